@@ -1,0 +1,43 @@
+"""The ways in which a question ends without a bound."""
+
+
+class NoBoundError(ArithmeticError):
+    r"""
+    It is proved that no level works; the message says why.
+
+    EXAMPLES::
+
+        sage: from sage_qebounds import *
+        sage: LyapunovBoundProblem({"x": "x"}, "x^2").bound()
+        Traceback (most recent call last):
+        ...
+        NoBoundError: no level works: V grows without limit along (x) = (t), where V' >= 0 for all large t
+    """
+
+
+class UndecidedError(RuntimeError):
+    r"""
+    Time or memory ran out, or a search found nothing. This proves nothing.
+
+    EXAMPLES::
+
+        sage: from sage_qebounds import *
+        sage: PolynomialSystem({"x": "x^3"}).find_bound()
+        Traceback (most recent call last):
+        ...
+        UndecidedError: the search found no compact absorbing set of degree 2...
+    """
+
+
+class NoOptimumError(UndecidedError, ValueError):
+    r"""
+    The problem has no best bound: the infimum is not attained, or the scale of V is free.
+
+    EXAMPLES::
+
+        sage: from sage_qebounds import *
+        sage: LyapunovBoundProblem({"x": "1 - x"}, "p*x^2", assume="p > 0").optimize()
+        Traceback (most recent call last):
+        ...
+        NoOptimumError: the scale of V is left free...
+    """
