@@ -1,0 +1,64 @@
+"""Cut text, as people paste it or as engines print it, into tokens."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+from .names import GREEK, GREEK_WORDS, spelled
+
+END = "end of text"
+NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+
+_TOKEN = re.compile(
+    rf"{NUMBER.pattern}|[A-Za-z][A-Za-z0-9_]*|_root_"
+    r"|<==>|<=>|==>|<==|=>|->|<=|>=|==|!=|<>|/=|/\\|\\/|\*\*|&&|\|\||\S"
+)
+_SYNONYMS = {
+    "**": "^", "==": "=", "<>": "!=", "/=": "!=",
+    "/\\": "and", "&": "and", "&&": "and", "\\/": "or", "|": "or", "||": "or", "~": "not",
+    "==>": "implies", "=>": "implies", "->": "implies", "impl": "implies", "<==": "repl",
+    "<==>": "iff", "<=>": "iff", "equiv": "iff",
+    "True": "true", "TRUE": "true", "False": "false", "FALSE": "false",
+}  # fmt: skip
+_SYMBOLS = str.maketrans(
+    dict.fromkeys("−–‐‑﹣", "-")
+    | dict.fromkeys("·⋅∙•×∗", "*")
+    | dict.fromkeys("÷⁄∕", "/")
+    | dict.fromkeys("≤⩽", "<=")
+    | dict.fromkeys("≥⩾", ">=")
+    | dict.fromkeys("⇒⟹→", " implies ")
+    | dict.fromkeys("⇔⟺↔", " iff ")
+    | dict.fromkeys("\ufeff\u200b\u2060\u2062", " ")
+    | {"≠": "!=", "∧": " and ", "∨": " or ", "¬": " not ", "∀": " forall ", "∃": " exists "}
+)
+_SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_VULGAR_FRACTION = re.compile("(?<![0-9])[¼-¾⅐-⅞]")
+_GREEK_LETTER = re.compile(f"(?<!_)[{''.join(GREEK)}](?:_?[0-9]+|_[A-Za-z]+)?")
+_LATEX = {"cdot": "*", "times": "*", "left": "", "right": "", "le": "<=", "leq": "<=", "ge": ">=", "geq": ">="}
+
+
+def _plain(text: str) -> str:
+    if not text.isascii():
+        text = _SUPERSCRIPT.sub(lambda power: f"^({power[0]})", text)
+        text = _VULGAR_FRACTION.sub(lambda fraction: f"({fraction[0]})", text)
+        text = re.sub("(?<=[0-9])[¼-¾⅐-⅞]", "?", text)
+        text = unicodedata.normalize("NFKC", text).translate(_SYMBOLS)
+    if "\\" in text:
+        text = re.sub(r"(?<!/)\\([A-Za-z]+)", _latex_word, text).replace("\\,", " ")
+    text = re.sub(r"_\{(\w+)\}", r"_\1", text)
+    if not text.isascii():
+        # A Greek letter is a name of its own, so σx is a product.
+        text = spelled(_GREEK_LETTER.sub(lambda name: f" {name[0]} ", text))
+    return text
+
+
+def _latex_word(command: re.Match[str]) -> str:
+    word = command[1]
+    return f" {word}" if word in GREEK_WORDS else _LATEX.get(word, command[0])
+
+
+def tokenize(text: str, limit: int) -> list[str]:
+    if len(text) > limit:
+        raise ValueError(f"the text has {len(text)} characters, and the limit is {limit}; pass ring elements instead")
+    return [_SYNONYMS.get(token, token) for token in _TOKEN.findall(_plain(text))]
