@@ -1,0 +1,1 @@
+"""Formulas over the reals as plain trees: reading, printing, evaluating, and real roots."""

@@ -1,0 +1,134 @@
+"""Formulas as text that reads back, and as LaTeX."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from sage.all import latex
+from sage.misc.latex import latex_variable_name
+
+from ..aliases import Polynomial
+from ..inputs.rings import coefficients_in, exact_quotient, factors, fresh_name, names_in
+from . import tree
+from .evaluation import with_root_variable
+from .tree import EQ, GE, GT, LE, LT, NE, Atom, Junction, Leaf, Node, Quantified, RootAtom
+
+# Factoring makes a formula readable only as long as it is short.
+_FACTORED_ATOMS = 40
+_FACTORED_TERMS = 60
+
+
+@dataclass(frozen=True)
+class Notation:
+    polynomial: Callable[[Polynomial], str]
+    name: Callable[[str], str]
+    relations: dict[int, str]
+    truths: tuple[str, str]
+    connectives: tuple[str, str]
+    arrow: str
+    negation: str
+    quantifiers: tuple[str, str]
+    times: str
+    power: str
+    brackets: str
+    root: str
+
+
+TEXT = Notation(
+    str, str, tree.RELATION, ("false", "true"), (" or ", " and "), " implies ", "not {}",
+    ("exists {}: {}", "forall {}: {}"), "*", "{}^{}", "({})", "root({}, {}, {})",
+)  # fmt: skip
+LATEX = Notation(
+    lambda polynomial: str(latex(polynomial)),
+    latex_variable_name,
+    {LT: "<", EQ: "=", GT: ">", LE: r"\leq", NE: r"\neq", GE: r"\geq"},
+    (r"\mathrm{false}", r"\mathrm{true}"),
+    (r" \lor ", r" \land "),
+    r" \implies ",
+    r"\lnot {}",
+    (r"\exists {}\colon {}", r"\forall {}\colon {}"),
+    " ",
+    "{}^{{{}}}",
+    r"\left({}\right)",
+    r"\operatorname{{root}}_{{{}}}\left({}, {}\right)",
+)
+
+
+def written(node: Node, notation: Notation = TEXT) -> str:
+    factored = len(tree.leaves(node)) <= _FACTORED_ATOMS
+
+    def nested(part: Node) -> str:
+        plain = isinstance(part, (Atom, RootAtom))
+        return write(part) if plain else notation.brackets.format(write(part))
+
+    def write(part: Node) -> str:
+        if isinstance(part, Quantified):
+            names = ", ".join(map(notation.name, part.names))
+            return notation.quantifiers[part.universal].format(names, write(part.body))
+        if not isinstance(part, Junction):
+            return _leaf(part, notation, factored)
+        if part.arrow:
+            return nested(tree.negated(part.parts[0])) + notation.arrow + nested(part.parts[1])
+        text = notation.connectives[part.conjunctive].join(map(nested, part.parts))
+        return text or notation.truths[part.conjunctive]
+
+    return write(node)
+
+
+def _leaf(leaf: Leaf, notation: Notation, factored: bool) -> str:
+    if isinstance(leaf, Atom):
+        return _relation(leaf.polynomial, leaf.signs, notation, factored)
+    if leaf.otherwise:
+        return notation.negation.format(notation.brackets.format(written(tree.negated(leaf), notation)))
+    taken = names_in(*tree.polynomials_of(leaf))
+    name = fresh_name("t", taken)
+    _, value, defining = with_root_variable(leaf, name)
+    root = notation.root.format(leaf.index, notation.polynomial(defining), notation.name(name))
+    if len(leaf.value) == 2 and leaf.value[1] in (1, -1):
+        signs = leaf.signs if leaf.value[1] == -1 else tree.mirrored(leaf.signs)
+        return f"{notation.polynomial(-leaf.value[1] * leaf.value[0])} {notation.relations[signs]} {root}"
+    pattern = rf"(?<![\w\\{{]){re.escape(notation.name(name))}(?![\w])"
+    return f"{re.sub(pattern, lambda _: root, notation.polynomial(value))} {notation.relations[leaf.signs]} 0"
+
+
+def sides(polynomial: Polynomial, factored: bool = True) -> tuple[Polynomial, Polynomial]:
+    """The two sides, left minus right being ``polynomial``, that are shortest to write."""
+    zero = polynomial.parent().zero()
+    terms = [c * monomial for c, monomial in zip(polynomial.coefficients(), polynomial.monomials())]
+    lefts = [sum((term for term in terms if term.lc() > 0), zero)]
+    if factored and 3 < len(terms) <= _FACTORED_TERMS:
+        for x in polynomial.variables():
+            lefts.append(sum((term for term in terms if term.degree(x) > 0), zero))
+            if polynomial.degree(x) == 2:
+                _, b, a = coefficients_in(polynomial, x)
+                if a.divides(b * b):
+                    lefts.append(lefts[-1] + exact_quotient(b * b, 4 * a))  # a completed square
+        lefts.sort(key=lambda left: len(product_form(left) + product_form(left - polynomial)))
+    return lefts[0], lefts[0] - polynomial
+
+
+def _relation(polynomial: Polynomial, signs: int, notation: Notation, factored: bool) -> str:
+    left, right = sides(polynomial, factored)
+    if left.lc() < 0:
+        left, right, signs = -left, -right, tree.mirrored(signs)
+    write = (lambda side: product_form(side, notation)) if factored else notation.polynomial
+    return f"{write(left)} {notation.relations[signs]} {write(right)}"
+
+
+def product_form(polynomial: Polynomial, notation: Notation = TEXT) -> str:
+    """Factored, where that is shorter."""
+    expanded = notation.polynomial(polynomial)
+    if not 1 < polynomial.number_of_terms() <= _FACTORED_TERMS:
+        return expanded
+    unit, pieces = polynomial.lc(), []
+    found = sorted(factors(polynomial), key=lambda pair: (pair[0].number_of_terms(), str(pair[0])))
+    for factor, power in found:
+        unit /= factor.lc() ** power
+        text = notation.polynomial(factor)
+        text = text if factor.number_of_terms() == 1 else notation.brackets.format(text)
+        pieces.append(text if power == 1 else notation.power.format(text, power))
+    prefix = {1: "", -1: "-"}.get(unit, notation.polynomial(polynomial.parent()(unit)) + notation.times)
+    product = prefix + notation.times.join(pieces)
+    return product if len(re.sub(r"\\left|\\right", "", product)) < len(expanded) else expanded

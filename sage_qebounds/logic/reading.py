@@ -1,0 +1,106 @@
+"""Text and relations become formula trees."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from .. import limits
+from ..aliases import Polynomial, Ring
+from ..inputs.expansion import checked_names, expand
+from ..inputs.names import Vocabulary
+from ..inputs.objects import statement_of
+from ..inputs.rings import coefficients_in, generator, ring_of, sorted_names
+from ..inputs.syntax import MINUS_ONE, Syntax, parse_statement, words_in
+from ..inputs.tokens import tokenize
+from . import tree
+from .tree import NE, SIGNS, Node, RootAtom, all_of, any_of, atom, implication, negated
+
+# Stands for the root while a relation is expanded.
+_ROOT = "root__"
+_MAX_EQUIVALENCES = 10
+
+
+def read_text(text: str, known: Iterable[str] = (), literal_names: bool = False) -> Node:
+    """With ``literal_names``, for the output of programs, no name is taken for a product."""
+    tokens = tokenize(text, limits.MAX_FORMULA_CHARACTERS)
+    if tokens.count("iff") > _MAX_EQUIVALENCES:
+        raise ValueError(f"more equivalences than the limit of {_MAX_EQUIVALENCES}; write them with 'implies'")
+    words = words_in(tokens)
+    vocabulary = Vocabulary(known=words) if literal_names else Vocabulary(known=known, words=words)
+    return _build_checked(parse_statement(tokens, vocabulary))
+
+
+def read_relation(relation: Any) -> Node:
+    return _build_checked(statement_of(relation))
+
+
+def _build_checked(statement: Syntax) -> Node:
+    names = checked_names(_terms_in(statement))
+    return _build(statement, ring_of(sorted_names(names)))
+
+
+def _terms_in(statement: Syntax) -> Iterator[Syntax]:
+    kind = statement[0]
+    if kind == "relation":
+        difference, root = _difference(statement)
+        yield difference
+        if root:
+            yield from (root[2], ("name", root[3]))
+    elif kind in ("not", "forall", "exists"):
+        yield from _terms_in(statement[-1])
+    elif kind != "truth":
+        for part in statement[1]:
+            yield from _terms_in(part)
+
+
+def _difference(relation: Syntax) -> tuple[Syntax, Syntax | None]:
+    """Left side minus right side, with a variable in the place of a root; and that root."""
+    roots: list[Syntax] = []
+
+    def without_root(term: Syntax) -> Syntax:
+        if term[0] == "root":
+            roots.append(term)
+            return ("name", _ROOT)
+        if term[0] in ("sum", "product"):
+            return (term[0], [without_root(part) for part in term[1]])
+        return ("power", without_root(term[1]), term[2]) if term[0] == "power" else term
+
+    difference = without_root(("sum", [relation[2], ("product", [MINUS_ONE, relation[3]])]))
+    if any(root != roots[0] for root in roots):
+        raise ValueError("a relation may mention only one root; bind the other with a quantifier")
+    return difference, roots[0] if roots else None
+
+
+def _build(statement: Syntax, ring: Ring) -> Node:
+    kind = statement[0]
+    if kind == "truth":
+        return tree.truth(statement[1])
+    if kind == "relation":
+        return _build_relation(statement, ring)
+    if kind == "not":
+        return negated(_build(statement[1], ring))
+    if kind in ("forall", "exists"):
+        return tree.quantified(kind == "forall", statement[1], _build(statement[2], ring))
+    parts = [_build(part, ring) for part in statement[1]]
+    if kind in ("and", "or"):
+        return tree.junction(kind == "and", parts)
+    if kind == "iff":
+        return any_of(all_of(*parts), all_of(*map(negated, parts)))
+    return implication(*(parts if kind == "implies" else parts[::-1]))
+
+
+def _build_relation(relation: Syntax, ring: Ring) -> Node:
+    difference, root = _difference(relation)
+    signs = SIGNS[relation[1]]
+    top, bottom = expand(difference, ring)
+    if root is None:
+        return atom(top, signs) if bottom.is_one() else all_of(atom(bottom, NE), atom(top * bottom, signs))
+    defining, divisor = expand(root[2], ring)
+    if not (bottom.is_one() and divisor.is_one()):
+        raise ValueError("a relation with a root must not divide by a variable; multiply it out")
+    return RootAtom(_in(top, _ROOT), signs, _in(defining, root[3]), root[1])
+
+
+def _in(polynomial: Polynomial, name: str) -> tuple[Polynomial, ...]:
+    return coefficients_in(polynomial, generator(polynomial.parent(), name))
