@@ -1,0 +1,1 @@
+"""Quantifier elimination and simplification: the engines, and exact methods that need none."""

@@ -1,0 +1,207 @@
+"""QEPCAD B, started through ``sage.interfaces.qepcad``.
+
+Sage's session class finds and starts the program. The dialogue is ours, because Sage's has no time
+limit, takes a crash for an answer, and hangs on long lines.
+"""
+
+from __future__ import annotations
+
+import atexit
+import math
+import re
+import shlex
+import shutil
+import textwrap
+import tty
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from sage.features import Executable, FeatureNotPresentError
+
+from ..aliases import Polynomial
+from ..budget import Budget, OutOfTime
+from ..inputs.rings import primitive
+from ..logic import tree
+from ..logic.reading import read_text
+from ..logic.tree import Atom, Junction, Node, RootAtom
+from .prenex import generated_names, prenex, projection_order, with_named_roots
+from .process import Channel, EngineFailure, last_words
+
+HEAP_CELLS = (2_000_000, 30_000_000, 400_000_000)
+_ACTIVITY = "QEPCAD was working"
+_ANSWER = "An equivalent quantifier-free formula:"
+_PROMPT = r"Before Solution >"
+_TROUBLE = r"Error[ !][^\n]*\n|ERROR[^\n]*\n|Reason for the failure:[^\n]*\n|may not be valid|Warning! Some"
+_DOUBT = re.compile(r"may not be valid|Delineating polynomial|Warning! Some")
+
+
+class _HeapFull(EngineFailure):
+    pass
+
+
+class _DoubtfulProjection(EngineFailure):
+    pass
+
+
+def command(cells: int) -> str:
+    """Sage's command line, with the home directory that Debian's layout needs."""
+    try:
+        from sage.interfaces.qepcad import _qepcad_cmd
+
+        words = shlex.split(_qepcad_cmd(cells))
+    except (ImportError, FeatureNotPresentError):
+        words = []
+    if not words or shutil.which(words[2]) is None:
+        raise FeatureNotPresentError(
+            Executable("qepcad", "qepcad"),
+            resolution="Install it: 'pip install passagemath-qepcad', 'apt install qepcad' or 'sage -i qepcad'.",
+        )
+    debian_home = Path(words[1].removeprefix("qe="), "lib", "qepcad")
+    if (debian_home / "bin" / "qepcad.help").exists():
+        words[1] = f"qe={debian_home}"
+    return shlex.join([*words, "-noecho"])
+
+
+@contextmanager
+def _session(cells: int, budget: Budget) -> Iterator[Channel]:
+    line = command(cells)
+    if math.isfinite(budget.remaining()):
+        line += f" -t {min(int(budget.remaining()) + 5, 2**30)}"
+    from sage.interfaces.qepcad import Qepcad_expect
+
+    interface = Qepcad_expect(memcells=cells)
+    interface.set_server_and_command(command=line)
+    interface._change_prompt("")  # else Sage waits for the first prompt for ever
+    interface._do_cleaner = lambda: False  # else Sage kills this process number again at exit
+    try:
+        channel = Channel(interface.expect(), "QEPCAD")
+    except RuntimeError as error:
+        raise EngineFailure(f"QEPCAD did not start: {last_words(str(error))}") from None
+    try:
+        tty.setraw(interface.expect().child_fd)
+        yield channel
+    finally:
+        channel.close()
+        atexit.unregister(interface.quit)
+
+
+def _polynomial_text(polynomial: Polynomial) -> str:
+    return str(polynomial).replace("*", " ")
+
+
+def _text(node: Node) -> str:
+    if isinstance(node, Atom):
+        return f"{_polynomial_text(node.polynomial)} {tree.RELATION[node.signs].replace('!=', '/=')} 0"
+    if isinstance(node, RootAtom):
+        t = node.value[0]
+        defining = primitive(sum(c * t**k for k, c in enumerate(node.defining)))
+        return f"{'' if node.signs == tree.EQ else '~'}[{t} = _root_{node.index} {_polynomial_text(defining)}]"
+    assert isinstance(node, Junction) and node.parts
+    return "[" + (" /\\ " if node.conjunctive else " \\/ ").join(map(_text, node.parts)) + "]"
+
+
+def _wrapped(text: str) -> str:
+    return "\n".join(textwrap.wrap(text, 1000, break_long_words=False, break_on_hyphens=False))
+
+
+class _Question:
+    """A formula under generated names, in the order in which QEPCAD is to take its variables."""
+
+    def __init__(self, node: Node, context: Node, last: Sequence[str]) -> None:
+        prefix, self.matrix = prenex(with_named_roots(node))
+        present = tree.free_names(self.matrix)
+        prefix = [(universal, name) for universal, name in prefix if name in present]
+        free = present.difference(name for _, name in prefix)
+        order = projection_order(free.difference(last), self.matrix) + [n for n in last if n in free]
+        names = generated_names(order + [name for _, name in prefix])
+        self.originals = {new: old for old, new in names.items()}
+        # Leaving out assumptions is sound, and further variables would cost more than they bring.
+        assumed = [
+            part
+            for part in tree.conjuncts(context)
+            if part != tree.FALSE
+            and tree.free_names(part) <= free
+            and not (tree.has_quantifier(part) or tree.has_root(part))
+        ]
+        self.has_assumptions = bool(assumed)
+        if names:
+            quantifiers = "".join(f"({'A' if universal else 'E'} {names[name]})" for universal, name in prefix)
+            formula = _wrapped(f"{quantifiers}[{_text(tree.renamed(self.matrix, names))}].")
+            self.script = f"[]\n({','.join(names.values())})\n{len(order)}\n{formula}\n"
+            if assumed:
+                self.script += _wrapped(f"assume [{_text(tree.renamed(tree.all_of(*assumed), names))}]") + "\n"
+
+    def read(self, output: str) -> Node:
+        if "No cells have truth values" in output and self.has_assumptions:
+            return tree.FALSE  # they contradict each other, so every formula is equivalent
+        if output.count(_ANSWER) != 1:
+            raise EngineFailure(f"QEPCAD gave no answer: {last_words(output)}")
+        return read_answer(output.split(_ANSWER)[1].removesuffix(_PROMPT), self.originals, "QEPCAD")
+
+
+def read_answer(text: str, originals: dict[str, str], engine: str) -> Node:
+    """An engine's formula, back under the user's names."""
+    try:
+        node = read_text(text, literal_names=True)
+    except ValueError as error:
+        raise EngineFailure(f"{engine}'s answer is not a formula that can be read: {error}") from None
+    if not tree.free_names(node) <= originals.keys():
+        raise EngineFailure(f"{engine}'s answer has variables that were not asked about: {last_words(text)}")
+    return tree.renamed(node, originals)
+
+
+def _next_prompt(channel: Channel, budget: Budget) -> str:
+    output, complete = channel.read_until(f"{_PROMPT}|{_TROUBLE}", budget, _ACTIVITY)
+    if complete and output.endswith(_PROMPT):
+        return output
+    if "Too few cells reclaimed" in output:
+        raise _HeapFull("QEPCAD ran out of memory; try a smaller problem")
+    if _DOUBT.search(output):
+        raise _DoubtfulProjection("QEPCAD could not vouch for its projection; try engine='reduce'")
+    raise EngineFailure(
+        f"QEPCAD {'failed' if complete else 'crashed or was killed'} ({last_words(output)}); "
+        "try again with fewer free parameters, or with another engine"
+    )
+
+
+def _ask(question: _Question, style: str, cells: int, cautious: bool, budget: Budget) -> Node:
+    script = question.script
+    if cautious:
+        # Hong's projection is always valid, and in the plane so is McCallum's.
+        script += f"proj-operator ({','.join('m' + 'h' * (len(question.originals) - 2))})\n"
+    with _session(cells, budget) as channel:
+        channel.send(script + "go\ngo\ngo\n")
+        _next_prompt(channel, budget)
+        channel.send(f"solution-extension {'G' if style == 'cylindrical' else 'E'}\n")
+        answer = question.read(_next_prompt(channel, budget))
+        if style != "plain" or not tree.has_root(answer):
+            return answer
+        channel.send("solution-extension T\n")
+        try:
+            return question.read(_next_prompt(channel, budget.share(0.5, at_most=5)))
+        except (OutOfTime, EngineFailure):
+            return answer
+
+
+def eliminate(node: Node, context: Node, budget: Budget, style: str = "plain", last: Sequence[str] = ()) -> Node:
+    """A quantifier-free formula that is equivalent to ``node`` wherever ``context`` holds.
+
+    ``style`` is "plain" to avoid indexed roots where that is quick, "extended" to allow them, or
+    "cylindrical" for a description by cells. The free variables in ``last`` are projected first.
+    """
+    question = _Question(node, context, last)
+    if not question.originals:
+        return question.matrix
+    heap, cautious = 0, False
+    while True:
+        try:
+            return _ask(question, style, HEAP_CELLS[heap], cautious, budget)
+        except _HeapFull:
+            heap += 1
+            if heap == len(HEAP_CELLS):
+                raise
+        except _DoubtfulProjection:
+            if cautious:
+                raise
+            cautious = True
