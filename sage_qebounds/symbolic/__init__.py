@@ -1,0 +1,1 @@
+"""Exact results as Sage symbolic expressions."""

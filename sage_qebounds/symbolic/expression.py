@@ -1,0 +1,235 @@
+"""Sage's ``cases(...)`` and algebraic numbers in ``SR``, made to work throughout.
+
+As they come, ``cases`` can be neither differentiated nor plotted and does not compare radicals, and
+an algebraic number does not turn into SymPy. ``ExactExpression`` is such an expression with those
+methods mended.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from sage.all import CDF, SR, cases, fast_callable, latex
+from sage.rings.qqbar import AlgebraicNumber_base
+from sage.symbolic.expression import Expression
+from sage.symbolic.operators import add_vararg, mul_vararg
+
+from ..aliases import Symbolic
+from ..errors import NoBoundError
+from ..inputs.names import match
+from ..logic.printing import LATEX, TEXT
+from ..logic.roots import is_rational, minimal_polynomial, root_index
+from ..logic.tree import RELATION
+from . import conditions
+from .conditions import OPERATORS, Comparison, Condition
+from .indexed_root import real_root, sympy_real_root
+from .numbers import from_number, symbol, to_number
+
+Branch = tuple[Condition, Symbolic]
+
+
+def piecewise(branches: Iterable[Branch]) -> Symbolic:
+    """An expression from cases that exclude each other."""
+    kept = [(condition, value) for condition, value in branches if condition is not False]
+    for condition, value in kept:
+        if condition is True:
+            return exact(value)
+    if not kept:
+        raise NoBoundError("no level works at these parameter values: they are outside the bound's domain()")
+    return ExactExpression(cases([(conditions.as_relation(c), value) for c, value in kept]), tuple(kept))
+
+
+def exact(expression: Any) -> Symbolic:
+    """The expression itself, or an ``ExactExpression`` if it needs one."""
+    if not isinstance(expression, Expression) or isinstance(expression, ExactExpression):
+        return expression
+    return ExactExpression(expression) if _needs_mending(expression) else expression
+
+
+def settled(expression: Symbolic) -> Symbolic:
+    """If no variable is left, the number in its usual form."""
+    number = to_number(expression)
+    return exact(expression if number is None else from_number(number))
+
+
+def _needs_mending(expression: Symbolic) -> bool:
+    if expression.is_numeric():
+        return isinstance(expression.pyobject(), AlgebraicNumber_base)
+    return expression.operator() is real_root or any(map(_needs_mending, expression.operands()))
+
+
+def _arithmetic(operation: Callable[[Any, Any], Any], reflected: bool = False) -> Callable[..., Any]:
+    def method(self: ExactExpression, other: Any) -> Any:
+        try:
+            other = other if isinstance(other, Expression) else SR(other)
+        except TypeError:
+            return NotImplemented
+        return _combined(operation, *((other, self) if reflected else (self, other)))
+
+    return method
+
+
+def _combined(operation: Callable[[Any, Any], Any], left: Symbolic, right: Symbolic) -> Symbolic:
+    if getattr(left, "_branches", ()):
+        return left._map(lambda value: _combined(operation, value, right))
+    if getattr(right, "_branches", ()):
+        return right._map(lambda value: _combined(operation, left, value))
+    return exact(operation(_plain(left), _plain(right)))
+
+
+def _plain(expression: Symbolic) -> Symbolic:
+    return Expression(SR, expression)
+
+
+class ExactExpression(Expression):
+    r"""
+    A symbolic expression with cases or algebraic numbers in it, as ``level()`` returns.
+
+    EXAMPLES::
+
+        sage: from sage_qebounds import *
+        sage: a = var("a")
+        sage: level = LyapunovBoundProblem({"x": "1 - a*x", "y": "-y"}, "x^2 + y^2", assume="a > 0").bound().level()
+        sage: level
+        cases(((a >= 2, 1/4/(a - 1)),
+               (a < 2, a^(-2))))
+        sage: level.operator()
+        cases
+        sage: level.subs(a=sqrt(2)), diff(level, a).subs(a=3)
+        (1/2, -1/16)
+        sage: level._sympy_()
+        Piecewise((1/(4*(a - 1)), a >= 2), (a**(-2), True))
+        sage: plot(level, (a, 1, 4))
+        Graphics object consisting of 1 graphics primitive
+    """
+
+    def __init__(self, expression: Symbolic, branches: tuple[Branch, ...] = (), parent: Any = SR) -> None:
+        Expression.__init__(self, parent, expression)
+        self._branches = branches
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return (piecewise, (self._branches,)) if self._branches else (exact, (_plain(self),))
+
+    def _map(self, change: Callable[[Symbolic], Symbolic]) -> Symbolic:
+        if not self._branches:
+            return exact(change(_plain(self)))
+        return piecewise((condition, change(value)) for condition, value in self._branches)
+
+    def _repr_(self) -> str:
+        if not self._branches:
+            return repr(_plain(self))
+        rows = [f"({conditions.written(c, TEXT)}, {value!r})" for c, value in self._branches]
+        return "cases((" + ",\n       ".join(rows) + "))"
+
+    def _latex_(self) -> str:
+        if not self._branches:
+            return str(latex(_plain(self)))
+        rows = [rf"{latex(value)} & {conditions.written(c, LATEX)}" for c, value in self._branches]
+        return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
+
+    def substitute(self, *args: Any, **values: Any) -> Symbolic:
+        """Choose the case first, exactly, so that another case's pole does no harm."""
+        pairs = list(values.items())
+        for group in args:
+            if isinstance(group, dict):
+                pairs += group.items()
+            else:
+                pairs += [(e.lhs(), e.rhs()) for e in (group if isinstance(group, (list, tuple)) else [group])]
+        names = [str(variable) for variable in self.variables()]
+        table = {}
+        for key, value in pairs:
+            name, number = match(str(key), names), to_number(value)
+            key = symbol(name or key) if name or isinstance(key, str) else SR(key)
+            table[key] = SR(value) if number is None else from_number(number)
+        if not self._branches:
+            return settled(_plain(self).subs(table))
+        guarded = [(conditions.changed(c, lambda side: side.subs(table)), value) for c, value in self._branches]
+        return piecewise((c, settled(value.subs(table))) for c, value in guarded if c is not False)
+
+    subs = substitute
+
+    def __call__(self, *args: Any, **values: Any) -> Symbolic:
+        if args and not isinstance(args[0], dict):
+            return self.substitute(dict(zip(self.arguments(), args)), **values)
+        return self.substitute(*args, **values)
+
+    def derivative(self, *args: Any) -> Symbolic:
+        """Case by case."""
+        variables = args or self.variables()[:1]
+        return self._map(lambda value: value.derivative(*variables))
+
+    diff = differentiate = derivative
+
+    def sqrt(self, hold: bool = False) -> Symbolic:
+        return self._map(lambda value: value.sqrt(hold=hold))
+
+    def __neg__(self) -> Symbolic:
+        return self._map(operator.neg)
+
+    __add__, __radd__ = _arithmetic(operator.add), _arithmetic(operator.add, True)
+    __sub__, __rsub__ = _arithmetic(operator.sub), _arithmetic(operator.sub, True)
+    __mul__, __rmul__ = _arithmetic(operator.mul), _arithmetic(operator.mul, True)
+    __truediv__, __rtruediv__ = _arithmetic(operator.truediv), _arithmetic(operator.truediv, True)
+
+    def __pow__(self, exponent: Any, modulus: None = None) -> Symbolic:
+        return _combined(operator.pow, self, SR(exponent))
+
+    def _sympy_(self) -> Any:
+        return _to_sympy(self)
+
+    def function(self, *variables: Any) -> Symbolic:
+        plain = _plain(self).function(*variables)
+        return ExactExpression(plain, self._branches, plain.parent())
+
+    def _fast_callable_(self, builder: Any) -> Any:
+        variables = self.variables()
+        evaluate = _float_function(self, variables)
+        return builder.call(lambda *point: evaluate(*map(CDF, point)), *map(builder.var, variables))
+
+
+def _float_function(expression: Symbolic, variables: tuple[Symbolic, ...]) -> Callable[..., Any]:
+    """For drawing; not a number where no case applies."""
+    if not getattr(expression, "_branches", ()):
+        return fast_callable(_plain(expression), vars=variables, domain=CDF) if variables else lambda: CDF(expression)
+
+    def comparison(part: Comparison) -> Callable[..., bool]:
+        gap = _float_function(part.left - part.right, variables)
+        return lambda point: OPERATORS[part.signs](gap(*point).real(), 0)
+
+    def combination(conjunctive: bool, tests: list[Callable[..., bool]]) -> Callable[..., bool]:
+        return lambda point: (all if conjunctive else any)(test(point) for test in tests)
+
+    rows = [
+        (conditions.folded(condition, comparison, combination), _float_function(value, variables))
+        for condition, value in expression._branches
+    ]
+    return lambda *point: next((value(*point) for test, value in rows if test(point)), math.nan)
+
+
+def _to_sympy(expression: Symbolic) -> Any:
+    import sympy
+
+    def comparison(part: Comparison) -> Any:
+        relation = RELATION[part.signs]
+        return sympy.Rel(_to_sympy(part.left), _to_sympy(part.right), "==" if relation == "=" else relation)
+
+    def combination(conjunctive: bool, parts: list[Any]) -> Any:
+        return (sympy.And if conjunctive else sympy.Or)(*parts)
+
+    if branches := getattr(expression, "_branches", ()):
+        return sympy.Piecewise(*[(_to_sympy(v), conditions.folded(c, comparison, combination)) for c, v in branches])
+    expression = _plain(expression)
+    if not _needs_mending(expression):
+        return expression._sympy_()
+    if expression.is_numeric():
+        number = to_number(expression)
+        if is_rational(number):
+            return SR(number)._sympy_()
+        coefficients = [SR(c)._sympy_() for c in minimal_polynomial(number)]
+        return sympy.CRootOf(sympy.Poly(coefficients[::-1], sympy.Symbol("x")), root_index(number) - 1)
+    kind = expression.operator()
+    known = {add_vararg: sympy.Add, mul_vararg: sympy.Mul, operator.pow: sympy.Pow, real_root: sympy_real_root()}
+    return (known.get(kind) or getattr(sympy, kind._sympy_init_()))(*map(_to_sympy, expression.operands()))
