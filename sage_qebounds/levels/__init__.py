@@ -1,0 +1,1 @@
+"""The least level for a given candidate."""

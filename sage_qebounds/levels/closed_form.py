@@ -1,0 +1,181 @@
+"""Read the cases of the least level off the ``Structure`` of a definite quadratic problem.
+
+The best alpha is the least root of a cap, if g still falls there; or the stationary point of g; or,
+for special parameters, a pole that the numerator cancels.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from ..aliases import Polynomial, Symbolic
+from ..budget import Budget
+from ..errors import UndecidedError
+from ..inputs.rings import coefficients_in, convert, extended, factors, generator
+from ..logic import tree
+from ..logic.signs import tidy
+from ..logic.substitution import at_least_root
+from ..logic.tree import EQ, GE, GT, LE, NE, Node, all_of, any_of, atom, negated
+from ..qe.routes import is_satisfiable
+from ..qe.simplifier import simplify
+from ..symbolic.numbers import factored, symbol
+from .definite import Structure
+from .radicals import from_fraction, root_expression
+
+_SECONDS_PER_CASE = 3.0
+
+
+class Branch(NamedTuple):
+    """Where ``condition`` holds, g is least at the least root of ``locus``, and is floor + weight*top/bottom."""
+
+    condition: Node
+    locus: Polynomial
+    top: Polynomial
+    bottom: Polynomial
+
+
+def _before(factor: Polynomial, rate: Polynomial) -> list[Polynomial]:
+    """All are positive exactly to the left of the roots of ``factor``, which are real."""
+    degree = factor.degree(rate)
+    return [(-1) ** (degree - k) * _derivative(factor, rate, k) for k in range(degree)]
+
+
+def _derivative(polynomial: Polynomial, variable: Polynomial, order: int) -> Polynomial:
+    return polynomial.derivative(variable, order) if order else polynomial
+
+
+class ClosedForm:
+    def __init__(self, structure: Structure, budget: Budget) -> None:
+        self.structure = structure
+        self.rate = structure.rate
+        self.budget = budget
+        self.context = all_of(structure.assumptions, structure.dissipative)
+        self.has_one_pole = sum(pole.degree(self.rate) for pole in structure.poles) == 1
+        self.branches = [
+            branch._replace(condition=condition)
+            for branch in self._candidates()
+            if (condition := self._simplified(branch.condition)) != tree.FALSE
+        ]
+        if len(self.branches) == 1:
+            self.branches = [self.branches[0]._replace(condition=tree.TRUE)]
+
+    def _may_hold(self, condition: Node) -> bool:
+        try:
+            return is_satisfiable(all_of(self.context, condition), self.budget.share(0.1, _SECONDS_PER_CASE))
+        except UndecidedError:
+            return True  # an empty case that stays is useless, not wrong
+
+    def _simplified(self, condition: Node) -> Node:
+        self.budget.check("splitting into cases")
+        condition = tidy(condition, self.context)
+        if tree.has_root(condition) and tree.free_names(condition):
+            return condition if self._may_hold(condition) else tree.FALSE
+        condition = simplify(condition, self.context, self.budget.share(0.1, _SECONDS_PER_CASE))
+        return condition if self._may_hold(condition) else tree.FALSE
+
+    def _at(self, locus: Polynomial, polynomial: Polynomial, signs: int) -> Node:
+        return at_least_root(polynomial, signs, locus, self.rate)
+
+    def _precedes(self, locus: Polynomial, others: Sequence[Polynomial], signs: int) -> Node:
+        return all_of(*[self._at(locus, p, signs) for other in others for p in _before(other, self.rate)])
+
+    def _first_of(self, group: Sequence[Polynomial], k: int) -> Node:
+        """Ties go to the earlier factor."""
+        return all_of(self._precedes(group[k], group[:k], GT), self._precedes(group[k], group[k + 1 :], GE))
+
+    def _candidates(self) -> Iterator[Branch]:
+        structure, rate = self.structure, self.rate
+        top, bottom = structure.numerator, structure.denominator
+        flat = Branch(tree.TRUE, rate, 0 * top, rate**0)
+        if not structure.poles:
+            yield flat
+            return
+        # With this factor, ``slope`` has the sign of g' before the first pole.
+        orientation = coefficients_in(top, rate)[0] * coefficients_in(bottom, rate)[1]
+        slope = top.derivative(rate) * bottom - top * bottom.derivative(rate)
+        curved = atom(orientation, NE)
+        stopped = []
+        for k, cap in enumerate(structure.caps):
+            before_poles = tree.TRUE if self.has_one_pole else self._precedes(cap, structure.poles, GT)
+            stopped.append(all_of(before_poles, self._at(cap, orientation * slope, LE)))
+            yield Branch(all_of(curved, self._first_of(structure.caps, k), stopped[-1]), cap, top, bottom)
+        cancelled = [] if self.has_one_pole else list(self._cancelled_poles(orientation))
+        yield from cancelled
+        otherwise = [negated(condition) for condition in (*stopped, *[b.condition for b in cancelled])]
+        yield Branch(all_of(curved, *otherwise), self._stationary_locus(slope, orientation), top, bottom)
+        yield flat._replace(condition=negated(curved))
+
+    def _stationary_locus(self, slope: Polynomial, orientation: Polynomial) -> Polynomial:
+        """g' has no root up to 0 and one before the first pole, so the least root is the one."""
+        locus = self.rate**0
+        for factor, _ in factors(slope):
+            locus *= factor if factor.degree(self.rate) > 0 else 1
+        lead = coefficients_in(locus, self.rate)[-1]
+        sign = tidy(atom(lead, GT), all_of(self.context, atom(orientation, NE)))
+        return locus * {tree.TRUE: 1, tree.FALSE: -1}.get(sign, lead)
+
+    def _cancelled_poles(self, orientation: Polynomial) -> Iterator[Branch]:
+        """By l'Hôpital's rule. g has simple poles only, so the numerator lags one order at most."""
+        structure, rate = self.structure, self.rate
+        for k, pole in enumerate(structure.poles):
+            reached = all_of(
+                atom(orientation, NE), self._first_of(structure.poles, k), self._precedes(pole, structure.caps, GE)
+            )
+            for order in range(1, structure.denominator.degree(rate)):
+                tops = [_derivative(structure.numerator, rate, order + i) for i in (-1, 0, 1)]
+                bottoms = [_derivative(structure.denominator, rate, order + i) for i in (-1, 0, 1)]
+                vanishing = all_of(self._at(pole, tops[0], EQ), self._at(pole, bottoms[0], EQ))
+                reached = tidy(all_of(reached, vanishing), self.context)
+                if not (self._may_hold(vanishing) and self._may_hold(reached)):
+                    break
+                falls = self._at(pole, orientation * (tops[2] * bottoms[1] - tops[1] * bottoms[2]), LE)
+                yield Branch(all_of(reached, self._at(pole, bottoms[1], NE), falls), pole, tops[1], bottoms[1])
+
+    def level(self, branch: Branch) -> Symbolic:
+        structure, rate = self.structure, self.rate
+        coefficients = coefficients_in(branch.locus, rate)
+        if len(coefficients) == 2:
+            best = -coefficients[0] / coefficients[1]
+            top, bottom = (_evaluated(p, rate, best) for p in (branch.top, branch.bottom))
+            return from_fraction(structure.floor + structure.weight * top / bottom)
+        root = root_expression(coefficients, 1, all_of(self.context, branch.condition), degree_is_kept=True)
+        rest = factored(branch.top, branch.bottom).subs({symbol(str(rate)): root})
+        return from_fraction(structure.floor) + from_fraction(structure.weight) * rest
+
+    def _reaches(self, branch: Branch, level_name: str) -> Node:
+        """The level is at least g at this branch's alpha."""
+        structure = self.structure
+        ring = extended(self.rate.parent(), level_name)
+        fraction = structure.floor + structure.weight * branch.top / branch.bottom
+        top, bottom = convert(fraction.numerator(), ring), convert(fraction.denominator(), ring)
+        rate, locus = convert(self.rate, ring), convert(branch.locus, ring)
+        margin = generator(ring, level_name) * bottom - top
+        if branch.bottom == structure.denominator:
+            # Before the first pole, the sign of each factor with alpha is known.
+            positive = math.prod([_before(pole, self.rate)[0] for pole in structure.poles], start=self.rate)
+            rest = fraction.denominator() / positive
+            return at_least_root(margin * convert(rest.numerator() * rest.denominator(), ring), GE, locus, rate)
+        return at_least_root(margin * bottom, GE, locus, rate)
+
+    def levels_that_work(self, level_name: str) -> Node:
+        """Within the domain."""
+        if not self.has_one_pole or len(self.branches) == 1:
+            return any_of(*[all_of(b.condition, self._reaches(b, level_name)) for b in self.branches])
+        # g falls up to the stationary point, so the least level is the greatest value at a cap before it.
+        (pole,) = self.structure.poles
+        middle = pole.subs({self.rate: 2 * self.rate})
+        return all_of(
+            *[
+                any_of(
+                    self._at(b.locus, middle, GT) if b.locus in self.structure.caps else tree.FALSE,
+                    self._reaches(b, level_name),
+                )
+                for b in reversed(self.branches)
+            ]
+        )
+
+
+def _evaluated(polynomial: Polynomial, variable: Polynomial, value: Any) -> Any:
+    return sum(c * value**k for k, c in enumerate(coefficients_in(polynomial, variable)))

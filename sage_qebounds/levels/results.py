@@ -1,0 +1,30 @@
+"""What the routes hand back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..aliases import Number, Rational, Symbolic
+from ..logic.tree import Node
+
+
+@dataclass(frozen=True)
+class Least:
+    """The infimum of the levels that work, for numeric coefficients. It may be minus infinity.
+
+    ``exponential`` says that the exponential condition is proved for every greater level.
+    ``delays`` are then, if known, the best 1/alpha and a rational one from which to approach it.
+    """
+
+    level: Number
+    attained: bool = True
+    exponential: bool = False
+    delays: tuple[Number, Rational] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Where ``condition`` holds, the least level is ``level``."""
+
+    condition: Node
+    level: Symbolic
