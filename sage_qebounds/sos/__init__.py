@@ -1,0 +1,1 @@
+"""Sums of squares: floating point proposes them, and exact arithmetic accepts them."""
