@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 
 import numpy
@@ -42,6 +43,17 @@ class FloatPolynomials:
                 monomials *= padded[column]
             values[start : start + step] = monomials.T @ coefficients
         return values.reshape(*points.shape[:-1], -1)
+
+    def selected(self, which: Sequence[int]) -> FloatPolynomials:
+        part = copy.copy(self)
+        part.degrees, part._coefficients = [self.degrees[k] for k in which], self._coefficients[:, which]
+        return part
+
+    def magnitudes(self, points: Array) -> Array:
+        """The sums of the absolute values of the terms, to which the rounding errors are proportional."""
+        absolute = copy.copy(self)
+        absolute._coefficients = numpy.abs(self._coefficients)
+        return absolute(numpy.abs(points))
 
     def at(self, point: Array) -> Array:
         """The same for one point, with less overhead."""

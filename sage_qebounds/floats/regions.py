@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -88,6 +89,33 @@ class Region:
 
     def values(self, points: Array, which: Sequence[int] | slice = slice(None)) -> Array:
         return self._floats(points if self._inverse is None else (points - self._view.centre) @ self._inverse, which)
+
+    def with_hull(self, hull: int) -> Region:
+        other = copy.copy(self)
+        other.__dict__.pop("lens", None)
+        other.hull = hull
+        return other
+
+    def alone(self, index: int) -> Region:
+        """The compact set of one of the polynomials."""
+        part = self.with_hull(0)
+        part._floats = self._floats.selected([index])
+        part.degrees = part._floats.degrees
+        return part
+
+    def quadric(self, index: int) -> Array:
+        """As ``FloatPolynomials.quadric``, in the original coordinates."""
+        change = numpy.eye(self.dimension + 1)
+        change[:-1] = numpy.linalg.solve(self._view.axes, numpy.column_stack([change[:-1, :-1], -self._view.centre]))
+        return change.T @ self._floats.quadric(index) @ change
+
+    def typical_size(self) -> float:
+        return max(map(self._floats.typical_size, range(len(self.degrees))))
+
+    def log_size(self) -> float:
+        """Rough, but enough to rank regions by their volume."""
+        logarithm = numpy.linalg.slogdet(self.lens.axes)[1]
+        return logarithm if self.degrees == [2] else logarithm + math.log(self.sample(256, 8, 0)[1].sum() + 1e-300)
 
     def ellipsoid(self, index: int) -> Lens | None:
         lens = ellipsoid_of(self._floats.quadric(index)) if self.degrees[index] == 2 else None

@@ -1,0 +1,68 @@
+"""A floating-point value with its error."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+
+class Estimate(float):
+    r"""
+    A float that was found by sampling. Its error is three standard errors, and is not proved.
+
+    EXAMPLES::
+
+        sage: from sage_qebounds import Estimate
+        sage: volume = Estimate(141037.2, 260.0); volume
+        141040 +/- 260
+        sage: bool(volume < 150000)
+        True
+    """
+
+    _error: float
+
+    def __new__(cls, value: float, error: float) -> Estimate:
+        estimate = super().__new__(cls, value)
+        estimate._error = float(error)
+        return estimate
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Estimate, (float(self), self._error)
+
+    def _parts(self) -> list[str]:
+        places = 1 - math.floor(math.log10(self._error)) if 0 < self._error < math.inf else 0
+        return [f"{round(x, places):.12g}" for x in (float(self), self._error)]
+
+    def __repr__(self) -> str:
+        return " +/- ".join(self._parts())
+
+    def _latex_(self) -> str:
+        return r" \pm ".join(self._parts())
+
+    def error(self) -> float:
+        r"""
+        Return three times the standard error.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import Estimate
+            sage: Estimate(10.0, 0.5).error()
+            0.5
+        """
+        return self._error
+
+    def n(self, *args: Any, **options: Any) -> Any:
+        r"""
+        Return the value as a Sage real number, as for an exact volume.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import Estimate
+            sage: Estimate(10.0, 0.5).n(digits=3)
+            10.0
+        """
+        from sage.all import RR
+
+        return RR(float(self)).n(*args, **options)
+
+    numerical_approx = n

@@ -1,0 +1,1 @@
+"""Pictures, drawn in floating point from plain polynomials."""

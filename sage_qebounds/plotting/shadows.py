@@ -1,0 +1,107 @@
+"""The projection of a region onto some of the coordinates: a shadow, not a slice."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy
+from scipy.ndimage import binary_dilation, binary_erosion
+from scipy.spatial import cKDTree
+
+from ..aliases import Array
+from ..floats.regions import Lens, Region
+from .subject import Subject
+
+_ROUNDS = 40
+_GROWTHS = 4
+_FLAT = 1e-10
+
+
+class Shadow(NamedTuple):
+    """``depth`` is at most zero on the shadow, at the points of the grid with these ``axes``."""
+
+    axes: list[Array]
+    depth: Array
+
+
+def projected(lens: Lens, shown: Sequence[int]) -> Lens:
+    rows = lens.axes[list(shown)]
+    spread, turn = numpy.linalg.eigh(rows @ rows.T)
+    return Lens(lens.centre[list(shown)], turn * numpy.sqrt(spread.clip(min=0)))
+
+
+def ellipsoid_shadow(region: Region, shown: Sequence[int]) -> Lens | None:
+    lens = region.ellipsoid(0) if len(region.degrees) == 1 else None
+    return lens and projected(lens, shown)
+
+
+def _quadric_depth(quadric: Array, shown: Sequence[int], grid: Array) -> Array:
+    """The minimum over the hidden states is a Schur complement, or minus infinity."""
+    kept = [*shown, len(quadric) - 1]
+    hidden = [k for k in range(len(quadric)) if k not in kept]
+    rest, tolerance = quadric[numpy.ix_(kept, kept)], _FLAT * numpy.abs(quadric[:-1]).max()
+    curvatures, turn = numpy.linalg.eigh(quadric[numpy.ix_(hidden, hidden)])
+    for curvature, coupling in zip(curvatures, turn.T @ quadric[numpy.ix_(hidden, kept)]):
+        if curvature > tolerance:
+            rest = rest - numpy.outer(coupling, coupling) / curvature
+        elif curvature < -tolerance or numpy.abs(coupling).max() > tolerance:
+            return -numpy.ones(grid.shape[:-1])
+    points = numpy.concatenate([grid, numpy.ones((*grid.shape[:-1], 1))], axis=-1)
+    return ((points @ rest) * points).sum(axis=-1)
+
+
+def _searched_depth(subject: Subject, index: int, shown: Sequence[int], grid: Array) -> Array:
+    """Each grid point looks for the hidden states that put it deepest inside, and learns from its neighbours."""
+    region, box, chance = subject.shapes[index].region, subject.box_of(index), numpy.random.default_rng(0)
+    known = [subject.clouds[index], box.mean(axis=1)[None]] + [subject.orbit] * (subject.orbit is not None)
+    cloud, widths = numpy.concatenate(known), numpy.ptp(box, axis=1)
+    probe = cloud[:: len(cloud) // 200 + 1]
+    scales = numpy.median(numpy.abs(region.values(probe)), axis=0) + 1e-300
+    hidden = [k for k in range(region.dimension) if k not in shown]
+
+    def depth_at(points: Array) -> Array:
+        pieces = numpy.array_split(points, 1 + len(points) * len(scales) // 2_000_000)
+        subject.budget.check("projecting a set")
+        return numpy.concatenate([(region.values(piece) / scales).max(axis=-1) for piece in pieces])
+
+    flat = grid.reshape(-1, len(shown))
+    points = cloud[cKDTree(cloud[:, shown] / widths[shown]).query(flat / widths[shown])[1]]
+    points[:, shown] = flat
+    depth = depth_at(points)
+    numbers = numpy.arange(len(flat)).reshape(grid.shape[:-1])
+    for turn in range(_ROUNDS * min(len(hidden), 3)):
+        # Only the points next to the present edge of the shadow matter.
+        inside = (depth <= 0).reshape(numbers.shape)
+        near = numpy.flatnonzero(binary_dilation(inside, iterations=3) & ~binary_erosion(inside, iterations=2))
+        trial = points[near]
+        if turn % 3 == 0:
+            axis, shift = turn // 3 % len(shown), 1 - 2 * (turn // 3 // len(shown) % 2)
+            source = points[numpy.roll(numbers, shift, axis).ravel()[near]]
+            trial[:, hidden] = source[:, hidden]
+        else:
+            steps = 10 ** chance.uniform(-2.7, -0.5, (len(near), 1)) * chance.normal(size=(len(near), len(hidden)))
+            trial[:, hidden] += steps * widths[hidden]
+        if len(near):
+            values = depth_at(trial)
+            better = values < depth[near]
+            points[near[better]], depth[near[better]] = trial[better], values[better]
+    # Steep polynomials would pull an interpolated edge inwards.
+    return numpy.arcsinh(depth).reshape(numbers.shape)
+
+
+def shadow(subject: Subject, index: int, shown: Sequence[int], resolution: int) -> Shadow:
+    region, shown = subject.shapes[index].region, list(shown)
+    box = (subject.box if region.hull is None else subject.box_of(index))[shown]
+    for _ in range(_GROWTHS):
+        axes = [numpy.linspace(low, high, resolution) for low, high in box]
+        grid = numpy.stack(numpy.meshgrid(*axes, indexing="ij"), axis=-1)
+        if max(region.degrees) <= 2 and len(region.degrees) == 1:
+            depth = _quadric_depth(region.quadric(0), shown, grid)
+        else:
+            depth = _searched_depth(subject, index, shown, grid)
+        touches = any((depth.take([0, -1], axis) <= 0).any() for axis in range(len(shown)))
+        if region.hull is None or not touches:
+            break
+        box = box + numpy.ptp(box, axis=1)[:, None] * [-0.2, 0.2]
+    return Shadow(axes, depth)
