@@ -1,0 +1,48 @@
+r"""
+Exact, proved bounds on the trajectories of polynomial ODEs.
+
+::
+
+    sage: from sage_qebounds import *
+    sage: system = PolynomialSystem({"x": "1 - x - y^2", "y": "x*y - y"})
+    sage: LyapunovBoundProblem(system, "x^2 + y^2").bound()
+    Bound V <= 1 for V = x^2 + y^2
+    The set is compact, invariant and attracting.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Names load on first use, so that a worker thread can import the package without starting Sage.
+_MODULES = {
+    "PolynomialSystem": "system",
+    "LyapunovBoundProblem": "problem",
+    "Bound": "bound",
+    "Enclosure": "enclosure",
+    "UpperBound": "upper_bound",
+    "Estimate": "floats.estimate",
+    "Certificate": "certificate",
+    "Formula": "formula",
+    "forall": "formula",
+    "exists": "formula",
+    "real_root": "symbolic.indexed_root",
+    "plot_bounds": "enclosure",
+    "NoBoundError": "errors",
+    "NoOptimumError": "errors",
+    "UndecidedError": "errors",
+}
+__all__ = [*_MODULES, "systems"]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "systems":
+        return import_module(".systems", __name__)
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_MODULES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -18,7 +18,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from sage.all import QQ, SageObject, latex
+from sage.all import QQ, SR, SageObject, latex
 
 from . import checker
 from .aliases import Matrix, Polynomial, Rational, Symbolic
@@ -94,6 +94,8 @@ class Certificate(SageObject):
             text = f"limsup {brief(self._polynomial(claim.quantity[0]))} <= {level} along {solutions}"
         else:
             text = f"limsup V <= {level} along {solutions}, for V = {brief(self.candidate())}"
+        if claim.further:
+            text += f"; and {len(claim.further)} more such bound{'s' * (len(claim.further) > 1)}"
         return f"Certificate that {text}" + (f"\nNote: {self.note()}" if self.note() else "")
 
     def _latex_(self) -> str:
@@ -110,7 +112,7 @@ class Certificate(SageObject):
             sage: LyapunovBoundProblem({"x": "3 - x"}, "x^2").bound().certificate().level()
             9
         """
-        return QQ(self._claim.decay.gamma.as_integer_ratio())
+        return SR(QQ(self._claim.decay.gamma.as_integer_ratio()))
 
     def candidate(self) -> Polynomial:
         r"""
@@ -209,6 +211,7 @@ def certified(
     budget: Budget,
     quantity: tuple[Polynomial, Squares] | None = None,
     existence: Decay | None = None,
+    further: Sequence[Decay] = (),
     note: str = "",
 ) -> Certificate:
     """A certificate that the checker has accepted. The variables of the field's ring are the states."""
@@ -218,6 +221,8 @@ def certified(
         data["quantity"] = {"polynomial": _terms(quantity[0]), "squares": _squares(quantity[1])}
     if existence is not None:
         data["existence"] = _decay(existence)
+    if further:
+        data["further"] = [_decay(other) for other in further]
     certificate = Certificate(data)
     if not checker.verify(certificate._claim, lambda: budget.check("checking a certificate")):
         raise UndecidedError("the exact check rejected the proof that was proposed; try another degree")

@@ -41,6 +41,7 @@ class Claim(NamedTuple):
     decay: Decay
     quantity: tuple[Polynomial, Squares] | None
     existence: Decay | None
+    further: list[Decay]
 
 
 def _need(condition: object, problem: str) -> None:
@@ -123,7 +124,7 @@ def _decay(value: dict[str, Any], states: set[str]) -> Decay:
 
 
 def parse(data: dict[str, Any]) -> Claim:
-    _object(data, "the file", "format version system V alpha gamma decay", "growth quantity existence note")
+    _object(data, "the file", "format version system V alpha gamma decay", "growth quantity existence further note")
     _need(isinstance(data.get("note", ""), str), "the note is not text")
     _object(data["system"], "system", "states field")
     names, rights = data["system"]["states"], data["system"]["field"]
@@ -140,7 +141,11 @@ def parse(data: dict[str, Any]) -> Claim:
         _object(data["existence"], "existence", "V alpha gamma decay growth")
         existence = _decay(data["existence"], states)
     field = {name: _polynomial(right, states, "field") for name, right in zip(names, rights)}
-    return Claim(field, _decay(data, states), quantity, existence)
+    further = data.get("further", [])
+    _need(isinstance(further, list), "further is not a list")
+    for part in further:
+        _object(part, "an entry of further", "V alpha gamma decay", "growth")
+    return Claim(field, _decay(data, states), quantity, existence, [_decay(part, states) for part in further])
 
 
 def _sum(*terms: tuple[Fraction | int, Polynomial]) -> Polynomial:
@@ -210,7 +215,7 @@ def _holds(decay: Decay, field: dict[str, Polynomial], tick: Callable[[], None])
 
 def verify(claim: Claim, tick: Callable[[], None] = lambda: None) -> bool:
     """Whether all of the claim follows. ``tick`` is called often, and may raise to stop the work."""
-    if claim.decay.alpha <= 0 or not _holds(claim.decay, claim.field, tick):
+    if not all(decay.alpha > 0 and _holds(decay, claim.field, tick) for decay in [claim.decay, *claim.further]):
         return False
     # Any alpha will do here: a coercive function that grows at most exponentially rules out blow-up.
     if claim.existence is not None and not _holds(claim.existence, claim.field, tick):

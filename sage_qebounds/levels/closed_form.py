@@ -36,7 +36,7 @@ class Branch(NamedTuple):
     bottom: Polynomial
 
 
-def _before(factor: Polynomial, rate: Polynomial) -> list[Polynomial]:
+def before_roots(factor: Polynomial, rate: Polynomial) -> list[Polynomial]:
     """All are positive exactly to the left of the roots of ``factor``, which are real."""
     degree = factor.degree(rate)
     return [(-1) ** (degree - k) * _derivative(factor, rate, k) for k in range(degree)]
@@ -79,7 +79,7 @@ class ClosedForm:
         return at_least_root(polynomial, signs, locus, self.rate)
 
     def _precedes(self, locus: Polynomial, others: Sequence[Polynomial], signs: int) -> Node:
-        return all_of(*[self._at(locus, p, signs) for other in others for p in _before(other, self.rate)])
+        return all_of(*[self._at(locus, p, signs) for other in others for p in before_roots(other, self.rate)])
 
     def _first_of(self, group: Sequence[Polynomial], k: int) -> Node:
         """Ties go to the earlier factor."""
@@ -154,7 +154,7 @@ class ClosedForm:
         margin = generator(ring, level_name) * bottom - top
         if branch.bottom == structure.denominator:
             # Before the first pole, the sign of each factor with alpha is known.
-            positive = math.prod([_before(pole, self.rate)[0] for pole in structure.poles], start=self.rate)
+            positive = math.prod([before_roots(pole, self.rate)[0] for pole in structure.poles], start=self.rate)
             rest = fraction.denominator() / positive
             return at_least_root(margin * convert(rest.numerator() * rest.denominator(), ring), GE, locus, rate)
         return at_least_root(margin * bottom, GE, locus, rate)

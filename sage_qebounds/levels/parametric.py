@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ..budget import Budget
 from ..errors import NoBoundError, UndecidedError
 from ..formula import eliminated
@@ -42,7 +44,7 @@ class Parametric:
     def _short(self, condition: Node) -> Node:
         return simplify(condition, self.task.assumptions, self.budget.share(0.3, _SIMPLIFY_SECONDS))
 
-    def _elsewhere(self, quantify_level: bool = False) -> Node:
+    def elsewhere(self, quantify_level: bool = False) -> Node:
         """The condition on the level in the rest of the parameter space."""
         task = self.task
         if self.rest == tree.FALSE:
@@ -60,7 +62,7 @@ class Parametric:
         return all_of(self.rest, answer)
 
     def admissible(self) -> Node:
-        elsewhere = self._elsewhere(quantify_level=True)
+        elsewhere = self.elsewhere(quantify_level=True)
         return self.domain if elsewhere == tree.FALSE else self._short(any_of(self.domain, elsewhere))
 
     def levels_that_work(self) -> Node:
@@ -68,20 +70,23 @@ class Parametric:
         here: Node = tree.FALSE
         if self.structure is not None and self.domain != tree.FALSE:
             here = ClosedForm(self.structure, self.budget).levels_that_work(self.task.level_name)
-        return any_of(all_of(self.domain, here), self._elsewhere())
+        return any_of(all_of(self.domain, here), self.elsewhere())
 
-    def cases(self) -> list[Case]:
-        task, cases = self.task, []
+    def cases(self) -> tuple[list[Case], Node]:
+        """With their union."""
+        task, cases, domain = self.task, [], self.domain
         if self.structure is not None and self.domain != tree.FALSE:
             form = ClosedForm(self.structure, self.budget)
             for branch in form.branches:
                 condition = tidy(all_of(self.domain, branch.condition), task.assumptions)
-                cases.append(Case(condition, form.level(branch)))
-        if (elsewhere := self._elsewhere()) != tree.FALSE:
-            cases += cases_of(elsewhere, task.level_name, task.assumptions, self.budget)
+                cases.append(Case(condition, form.level(branch), exponential=True))
+        if (elsewhere := self.elsewhere()) != tree.FALSE:
+            found = cases_of(elsewhere, task.level_name, task.assumptions, self.budget)
+            cases += [replace(case, exponential=task.exponential) for case in found]
+            domain = self._short(any_of(domain, *[case.condition for case in found]))
         if not cases:
             raise self.no_bound()
-        return cases
+        return cases, domain
 
     def no_bound(self) -> NoBoundError:
         reason = "the condition fails at every level"

@@ -24,7 +24,8 @@ class Least:
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """Where ``condition`` holds, the least level is ``level``."""
+    """Where ``condition`` holds, the least level is ``level``. ``exponential`` is as in ``Least``."""
 
     condition: Node
     level: Symbolic
+    exponential: bool = False

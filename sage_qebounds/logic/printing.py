@@ -18,6 +18,7 @@ from .tree import EQ, GE, GT, LE, LT, NE, Atom, Junction, Leaf, Node, Quantified
 # Factoring makes a formula readable only as long as it is short.
 _FACTORED_ATOMS = 40
 _FACTORED_TERMS = 60
+_COLLECTED_TERMS = 7
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,25 @@ def _relation(polynomial: Polynomial, signs: int, notation: Notation, factored: 
     if left.lc() < 0:
         left, right, signs = -left, -right, tree.mirrored(signs)
     write = (lambda side: product_form(side, notation)) if factored else notation.polynomial
-    return f"{write(left)} {notation.relations[signs]} {write(right)}"
+    texts = [f"{write(left)} {notation.relations[signs]} {write(right)}"]
+    if factored and _COLLECTED_TERMS < polynomial.number_of_terms() <= _FACTORED_TERMS:
+        # By powers of the variable that has the fewest, as one writes an equation to be solved for it.
+        x = min(polynomial.variables(), key=lambda x: sum(map(bool, coefficients_in(polynomial, x))))
+        texts.append(f"{_collected(left - right, x, notation)} {notation.relations[signs]} 0")
+    return min(texts, key=lambda text: len(text) * (1 if text is texts[0] else 0.9))
+
+
+def _collected(polynomial: Polynomial, variable: Polynomial, notation: Notation) -> str:
+    terms = []
+    for power, coefficient in reversed(list(enumerate(coefficients_in(polynomial, variable)))):
+        if coefficient:
+            sign, size = (" - ", -coefficient) if coefficient.lc() < 0 else (" + ", coefficient)
+            text = product_form(size, notation)
+            if size.number_of_terms() > 1 and text == notation.polynomial(size):
+                text = notation.brackets.format(text)
+            parts = [text] * (not power or size != 1) + [notation.polynomial(variable**power)] * bool(power)
+            terms.append(sign + notation.times.join(parts))
+    return "".join(terms).removeprefix(" + ").replace(" - ", "-", int(terms[0].startswith(" - ")))
 
 
 def product_form(polynomial: Polynomial, notation: Notation = TEXT) -> str:

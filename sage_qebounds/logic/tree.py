@@ -174,11 +174,12 @@ def free_names(node: Node) -> set[str]:
     return names_in(*polynomials_of(node))
 
 
-def size(node: Node) -> tuple[int, int]:
-    """What simplification makes small: atoms first, where one with a root counts twice, then terms."""
+def size(node: Node) -> tuple[int, int, int]:
+    """What simplification makes small: atoms, where one with a root counts twice, then terms, then degrees."""
     found = leaves(node)
-    terms = sum(p.number_of_terms() for leaf in found for p in polynomials_of(leaf))
-    return sum(1 + isinstance(leaf, RootAtom) for leaf in found), terms
+    polynomials = [p for leaf in found for p in polynomials_of(leaf)]
+    atoms = sum(1 + isinstance(leaf, RootAtom) for leaf in found)
+    return atoms, sum(p.number_of_terms() for p in polynomials), sum(p.degree() for p in polynomials)
 
 
 def with_parts(node: Junction, parts: list[Node]) -> Node:

@@ -11,6 +11,7 @@ import numpy
 from sage.all import QQ, diagonal_matrix, matrix, vector
 
 from ..aliases import Array, Matrix, Polynomial, Rational, Vector
+from ..floats.regions import Region
 
 
 def rounded(value: float, digits: int) -> Rational:
@@ -84,3 +85,11 @@ def balanced_frame(field: Sequence[Polynomial]) -> Frame:
             sizes.append(math.log2(coefficient.denominator()) - math.log2(abs(coefficient.numerator())))
     logarithms = numpy.linalg.lstsq(numpy.array(rows), numpy.array(sizes), rcond=None)[0][:size]
     return Frame(field, vector(QQ, size), diagonal_matrix(QQ, [QQ(2) ** round(x) for x in logarithms]))
+
+
+def frame_around(field: Sequence[Polynomial], region: Region) -> Frame:
+    """In which a compact region is about the unit ball; only shifts and scales, so that sparsity is kept."""
+    centre, axes = region.lens
+    if not numpy.linalg.norm(axes, axis=1).all():
+        return plain_frame(field)
+    return plain_frame(field).fitted(centre, axes, diagonal=True)

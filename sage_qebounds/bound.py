@@ -1,0 +1,335 @@
+r"""
+The set `V \le \gamma`, with what is proved about it.
+
+The paper's Theorem 2, and its value at the classic parameters::
+
+    sage: from sage_qebounds import *
+    sage: B = LyapunovBoundProblem(systems.lorenz(), "x1^2 + x2^2 + (x3 - r - s)^2").bound(); B
+    Bound V <= gamma for V = x1^2 + x2^2 + (x3 - r - s)^2, assuming s > 0 and r > 0 and b > 0
+      gamma = 1/4*b^2*(r + s)^2/(b - 1) if s >= 1 and b >= 2
+      gamma = 1/4*b^2*(r + s)^2/((b - s)*s) if s < 1 and b >= 2*s
+      gamma = (r + s)^2 if b < 2 and b < 2*s
+    The set is compact, invariant and attracting.
+    sage: B.subs(s=10, r=28, b=8/3).radius()
+    152/15*sqrt(15)
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from sage.all import AA, QQ, PolynomialRing, SageObject
+
+from . import geometry, wording
+from .aliases import Graphics, Symbolic
+from .budget import Budget
+from .certificate import Certificate, certified
+from .formula import Formula, read_values
+from .inputs.names import ByName, require_known
+from .inputs.rings import convert, names_in, ring_of, split_by
+from .limits import DEFAULT_TIMEOUT
+from .logic.evaluation import value_of
+from .logic.roots import compare
+from .model import quotient_value
+from .points import read_point
+from .proofs import Proof, proof_of
+from .sublevel import ByCases, Sublevel, value_expression
+from .symbolic.expression import exact
+from .symbolic.numbers import from_polynomial, square_root, symbol
+
+if TYPE_CHECKING:
+    from .enclosure import Enclosure
+
+
+class Bound(SageObject):
+    r"""
+    The set `V \le \gamma`. No solution leaves it; it prints what more is proved.
+
+    It is made by ``bound()``, ``bisect()``, ``optimize()`` and ``find_bound()``.
+
+    EXAMPLES::
+
+        sage: from sage_qebounds import *
+        sage: lorenz = systems.lorenz(s=10, r=28, b=8/3)
+        sage: B = LyapunovBoundProblem(lorenz, "x2^2 + (x3 - 28)^2").bound(); B
+        Bound V <= 12544/15 = 836.266666667... for V = x2^2 + (x3 - 28)^2
+        The set is unbounded and invariant; it attracts the solutions that exist for all time.
+        sage: (1000, 0, 0) in B, (0, 30, 28) in B
+        (True, False)
+        sage: latex(B)
+        x_{2}^{2} + \left(x_{3} - 28\right)^{2} \leq \frac{12544}{15}
+    """
+
+    def __init__(
+        self,
+        sublevel: Sublevel,
+        values: Mapping[str, Symbolic] | None = None,
+        remark: str = "",
+        proof: Proof | None = None,
+    ) -> None:
+        self._set = sublevel
+        self._values = dict(values or {})
+        self._remark = remark
+        self._proof = proof
+
+    def _repr_(self) -> str:
+        return wording.text(self._set, self._values, self._remark)
+
+    def _latex_(self) -> str:
+        return wording.typeset(self._set)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Bound) and self._set.key == other._set.key and self._set.has_level_of(other._set)
+
+    def __hash__(self) -> int:
+        return hash(self._set.key[1])
+
+    def __contains__(self, point: Any) -> bool:
+        numeric = geometry.needs_values(self._set, "membership")
+        task = numeric.task
+        values = read_point(point, task.states) | numeric.pinned
+        return compare(value_of(task.candidate, values) / value_of(task.unit, values), numeric.level) <= 0
+
+    def __and__(self, other: Bound | Enclosure) -> Enclosure:
+        from .enclosure import Enclosure
+
+        return Enclosure([self, other])
+
+    def candidate(self) -> Any:
+        r"""
+        Return V, as a polynomial. Irrational values make its coefficients algebraic.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: B = LyapunovBoundProblem({"x": "-x"}, "(x - a)^2").bound()
+            sage: B.candidate(), B.subs(a=1).candidate()
+            (x^2 - 2*x*a + a^2, x^2 - 2*x + 1)
+        """
+        task, pinned = self._set.task, self._set.pinned
+        names = names_in(task.candidate, task.unit)
+        if not names & pinned.keys():
+            ring = ring_of(task.states) if names <= set(task.states) else task.ring
+            return quotient_value(convert(task.candidate, ring), convert(task.unit, ring))
+        if not names <= {*task.states, *pinned}:
+            return exact(self._set.at_pinned(from_polynomial(task.candidate) / from_polynomial(task.unit)))
+        unit, terms = value_of(task.unit, pinned), split_by(task.candidate, task.states)
+        return PolynomialRing(AA, len(task.states), task.states)(
+            {e: value_of(c, pinned) / unit for e, c in terms.items()}
+        )
+
+    def level(self) -> Symbolic:
+        r"""
+        Return `\gamma` as an exact symbolic expression; with parameters, by ``cases``.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: level = LyapunovBoundProblem(systems.lorenz84(), "x1^2 + x2^2 + x3^2").bound().level()
+            sage: level.n(digits=20), level.minpoly()
+            (66.271172839053530000, x^3 - 65*x^2 - 728/9*x - 2000/9)
+        """
+        return self._set.by_cases(lambda level, _: level)
+
+    def radius(self) -> Symbolic:
+        r"""
+        Return `\sqrt\gamma`.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: LyapunovBoundProblem({"x": "a - x"}, "x^2", assume="a > 0").bound().radius()
+            a
+        """
+        if isinstance(self._set, ByCases):
+            return self._set.by_cases(geometry.root_of)
+        if compare(self._set.level, QQ.zero()) < 0:
+            raise ValueError(f"the level {self.level()} is negative, so there is no radius; use level()")
+        return exact(square_root(self._set.level))
+
+    def volume(self, timeout: float = DEFAULT_TIMEOUT) -> Any:
+        r"""
+        Return the volume: exact for quadratic V, and otherwise an :class:`~sage_qebounds.floats.estimate.Estimate`.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: LyapunovBoundProblem({"x": "3 - x", "y": "-y"}, "x^2 + 4*y^2").bound().volume()
+            9/2*pi
+        """
+        with Budget(timeout) as budget:
+            return geometry.volume(self._set, budget)
+
+    def cases(self) -> list[tuple[Formula, Symbolic]]:
+        r"""
+        Return pairs of a condition and the level there. Under the assumptions, they partition :meth:`domain`.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: LyapunovBoundProblem(systems.lorenz(), "x2^2 + (x3 - r)^2").bound().cases()
+            [(b >= 2, 1/4*b^2*r^2/(b - 1)), (b < 2, r^2)]
+        """
+        return [(Formula(case.condition), exact(case.level)) for case in self._set.cases]
+
+    def domain(self) -> Formula:
+        r"""
+        Return the condition on the parameters under which the bound exists, assumptions included.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: LyapunovBoundProblem({"x": "1 - a*x"}, "x^2", assume="a < 5").bound().domain()
+            a < 5 and a > 0
+        """
+        sublevel = self._set
+        with Budget(DEFAULT_TIMEOUT) as budget:
+            return Formula([sublevel.assumptions(budget), sublevel.domain if isinstance(sublevel, ByCases) else ()])
+
+    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Bound:
+        r"""
+        Give parameters values: numbers, algebraic ones too, or expressions in other parameters.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: B = LyapunovBoundProblem({"x": "1 - a*x"}, "x^2").bound()
+            sage: B.subs(a=sqrt(2)).level()
+            1/2
+            sage: B.subs(a=-1)
+            Traceback (most recent call last):
+            ...
+            NoBoundError: no level works at a = -1: that is outside the domain, which needs a > 0
+        """
+        sublevel = self._set
+        free = [name for name in sublevel.task.parameters if name not in sublevel.pinned]
+        given = read_values({**(values or {}), **named}, free)
+        shown = {name: value_expression(value) for name, value in given.items()}
+        earlier = {name: x.subs({symbol(n): y for n, y in shown.items()}) for name, x in self._values.items()}
+        with Budget(DEFAULT_TIMEOUT) as budget:
+            return Bound(sublevel.subs(given, budget), earlier | shown, self._remark, self._proof)
+
+    def values(self) -> dict[Any, Symbolic]:
+        r"""
+        Return the values that ``subs``, ``optimize`` or ``monte_carlo`` gave the parameters.
+
+        Keys are found by name, whatever their type.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: values = LyapunovBoundProblem({"x": "3 - x"}, "(x - a)^2").optimize().values(); values
+            {a: 3}
+            sage: values["a"], values[var("a")], values[polygen(QQ, "a")]
+            (3, 3, 3)
+        """
+        return ByName({symbol(name): exact(value) for name, value in self._values.items()})
+
+    def extent(self, state: Any, timeout: float = DEFAULT_TIMEOUT) -> tuple[Symbolic, Symbolic]:
+        r"""
+        Return the least and the greatest value of a state on the set.
+
+        Above degree two, where the exact ends take more than a few seconds, these are rationals that
+        are proved to lie outside them.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: B = LyapunovBoundProblem(systems.lorenz(s=10, r=28, b=1), "x2^2 + (x3 - 28)^2").bound()
+            sage: B.extent("x3"), B.extent("x1")
+            ((0, 56), (-Infinity, +Infinity))
+        """
+        with Budget(timeout) as budget:
+            return geometry.extent(self._set, require_known(state, self._set.task.states, "state"), budget)
+
+    def is_compact(self, timeout: float = DEFAULT_TIMEOUT) -> bool:
+        r"""
+        Return whether the set is compact; with parameters, whether it is so throughout the domain.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: LyapunovBoundProblem(systems.lorenz(), "x2^2 + (x3 - r)^2").bound().is_compact()
+            False
+        """
+        with Budget(timeout) as budget:
+            return geometry.is_compact(self._set, budget)
+
+    def formula(self) -> Formula:
+        r"""
+        Return the set as a formula in the states.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: LyapunovBoundProblem({"x": "3 - x"}, "x^2").bound().formula()
+            x^2 <= 9
+        """
+        return Formula(geometry.needs_values(self._set, "formula()").formula())
+
+    def _proved(self, budget: Budget) -> Proof:
+        return self._proof or proof_of(geometry.needs_values(self._set, "a certificate"), budget)
+
+    def certificate(self, timeout: float = DEFAULT_TIMEOUT) -> Certificate:
+        r"""
+        Return a proof of the exponential condition that can be checked on its own.
+
+        Its numbers are rational. Where the bound's are not, its ``note()`` says what it proves instead.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: lorenz = systems.lorenz(s=10, r=28, b=8/3)
+            sage: proof = LyapunovBoundProblem(lorenz, "x1^2 + x2^2 + (x3 - 38)^2").bound().certificate()
+            sage: proof.level(), proof.verify()
+            (23104/15, True)
+        """
+        with Budget(timeout) as budget:
+            proof = self._proved(budget)
+            return certified(proof.field, proof.decay, budget, note=proof.note)
+
+    def plot(self, states: Any = None, **options: Any) -> Graphics:
+        r"""
+        Draw the shadows of the set on the coordinate planes, with an orbit.
+
+        With one free parameter, draw the radius against it; with more, the map of the cases, if they
+        depend on two at most. See :func:`~sage_qebounds.enclosure.plot_bounds` for the options.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: B = LyapunovBoundProblem(systems.lorenz(), "x1^2 + x2^2 + (x3 - r - s)^2").bound()
+            sage: B.plot(ranges={"s": (0, 3), "b": (0, 5)})
+            Graphics object consisting of ... graphics primitives
+            sage: B.subs(s=10, r=28, b=8/3).plot(["x1", "x3"]) + point((0, 38))
+            Graphics object consisting of ... graphics primitives
+        """
+        from . import pictures
+
+        if isinstance(self._set, ByCases):
+            return pictures.of_parameters(self._set, states, **options)
+        return pictures.shadows([[self._set]], states, **options)
+
+    def plot3d(self, states: Any = None, **options: Any) -> Graphics:
+        r"""
+        Draw the set, translucent, around an orbit; with more than three states, its projection.
+
+        INPUT:
+
+        - ``states`` -- three states (default: the first three)
+        - ``orbit``, ``ranges``, ``color``, ``legend_label`` -- as for :func:`~sage_qebounds.enclosure.plot_bounds`
+        - ``opacity`` -- between 0 and 1
+
+        OUTPUT: Sage 3D graphics. ``save("name.png")`` needs no outside viewer, and ``save("name.html")``
+        writes one file that opens offline.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: LyapunovBoundProblem(systems.lorenz84(), "x1^2 + x2^2 + x3^2").bound().plot3d()
+            Graphics3d Object
+        """
+        from . import pictures
+
+        return pictures.scene([geometry.needs_values(self._set, "plot3d()")], states, **options)

@@ -1,0 +1,86 @@
+"""Which levels work, whether one does, and for which parameters any does."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..aliases import Number
+from ..budget import Budget
+from ..errors import NoBoundError, UndecidedError
+from ..formula import eliminated
+from ..inputs.expansion import Quotient
+from ..logic import tree
+from ..logic.roots import compare, is_infinite
+from ..logic.signs import tidy
+from ..logic.substitution import compared_with_number, substituted
+from ..logic.tree import GE, GT, Node
+from ..model import Task
+from ..qe import routes
+from ..qe.simplifier import simplify
+from .conditions import raw_condition, reduced_condition
+from .numeric import least_level
+from .parametric import Parametric
+from .results import Least
+
+_SIMPLIFY_SECONDS = 10.0
+
+
+def at_level(task: Task, node: Node, level: Any) -> Node:
+    """``level`` is a number, a ``Quotient``, or ``None`` to keep the symbol."""
+    return node if level is None else substituted(node, {task.level_name: level})
+
+
+def least_or_none(task: Task, budget: Budget) -> Least | None:
+    try:
+        return least_level(task, "auto", budget, explain=False)
+    except NoBoundError:
+        return None
+
+
+def reaches(level: Number, least: Least | None) -> bool:
+    return least is not None and compare(level, least.level) >= (0 if least.attained else 1)
+
+
+def levels_that_work(task: Task, budget: Budget) -> Node:
+    """By the default route, not yet simplified."""
+    if task.unknowns:
+        return Parametric(task, "auto", budget).levels_that_work()
+    least = least_or_none(task, budget)
+    if least is None or is_infinite(least.level):
+        return tree.truth(least)
+    return compared_with_number(task.level_name, GE if least.attained else GT, least.level)
+
+
+def condition(task: Task, level: Any, engine: str, budget: Budget) -> Node:
+    if engine != "auto":
+        return eliminated(at_level(task, raw_condition(task), level), task.assumptions, engine, budget)
+    works = levels_that_work(task, budget)
+    if task.unknowns:
+        works = simplify(works, task.assumptions, budget.share(0.5, _SIMPLIFY_SECONDS))
+    if level is None:
+        return works
+    works = routes.eliminate(at_level(task, works, level), task.assumptions, engine, budget)
+    return simplify(works, task.assumptions, budget.share(0.5, _SIMPLIFY_SECONDS / 10))
+
+
+def holds(task: Task, level: Any, engine: str, budget: Budget) -> bool:
+    if engine != "auto":
+        works = raw_condition(task)
+    elif task.unknowns or isinstance(level, Quotient):
+        works = levels_that_work(task, budget)
+    else:
+        try:
+            return reaches(level, least_or_none(task, budget.share(0.6)))
+        except UndecidedError:
+            works = reduced_condition(task, budget)  # one level may be within reach where the least is not
+    works = at_level(task, works, level)
+    if not tree.free_names(works):
+        return routes.decide(works, engine, budget)
+    return routes.entails(task.assumptions, works, budget, engine)
+
+
+def admissible(task: Task, engine: str, budget: Budget) -> Node:
+    """Without the assumptions."""
+    if engine == "auto" and not task.unknowns:
+        return tree.truth(least_or_none(task, budget))
+    return Parametric(task, engine, budget).admissible()

@@ -1,0 +1,1 @@
+"""Searches over levels, parameters and candidates."""

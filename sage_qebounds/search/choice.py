@@ -1,0 +1,59 @@
+"""Find values that satisfy a formula."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from sage.all import QQ
+
+from ..aliases import Number, Rational
+from ..budget import Budget
+from ..logic import tree
+from ..logic.evaluation import Interval, solution_intervals
+from ..logic.roots import compare, is_infinite, rational_near, simplest_between
+from ..logic.substitution import substituted
+from ..logic.tree import Node
+from ..qe import routes
+from ..qe.cells import guessed_points
+
+_TRIES = 150
+
+
+def _inside(interval: Interval) -> Number:
+    """A simple rational well inside, or the only point."""
+    low, high = interval.low, interval.high
+    if compare(low, high) == 0:
+        return low
+    digits = 3
+    while True:
+        left, right = (
+            end if is_infinite(end) else rational_near(end, side, digits) for end, side in ((low, 1), (high, -1))
+        )
+        if is_infinite(left) or is_infinite(right):
+            return simplest_between(left, right)
+        if left < right:
+            return simplest_between((3 * left + right) / 4, (left + 3 * right) / 4)
+        digits *= 2
+
+
+def exact_solution(
+    node: Node, names: Sequence[str], given: dict[str, Number], engine: str, budget: Budget
+) -> dict[str, Number]:
+    """Extend ``given``, which is known to extend to a solution, by one variable after another."""
+    values = dict(given)
+    for k, name in enumerate(names):
+        shadow = tree.quantified(False, names[k + 1 :], substituted(node, values))
+        values[name] = _inside(solution_intervals(routes.eliminate(shadow, tree.TRUE, engine, budget), name)[0])
+    return values
+
+
+def guessed_solutions(node: Node, names: Sequence[str], budget: Budget) -> Iterator[dict[str, Rational]]:
+    """Simple points of a quantifier-free formula: all variables but one are guessed, and that one is solved for."""
+    for k, point in enumerate(guessed_points(names, _TRIES)):
+        budget.check("looking for admissible parameters")
+        name = names[k % len(names)]
+        line = substituted(node, {other: value for other, value in point.items() if other != name})
+        for interval in solution_intervals(line, name):
+            value = point[name] if tree.free_names(line) == set() else _inside(interval)
+            if value.parent() is QQ:
+                yield point | {name: value}

@@ -1,0 +1,214 @@
+"""The exact optimum over the parameters of a definite quadratic problem.
+
+Minimising over the parameters and alpha together, a minimum is a critical point on some stratum of
+the constraints. That gives finitely many candidates. To prove the best of them global, the open cells
+of a decomposition show that the objective is greater outside small boxes around it; inside a box the
+minimum exists, so it is a candidate.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cmp_to_key
+from itertools import combinations
+from typing import Any, NamedTuple
+
+from sage.all import QQ, RIF, Infinity, lcm
+
+from ..aliases import Number, Polynomial, Rational
+from ..errors import NoOptimumError
+from ..inputs.rings import coefficients_in, convert, factors, ring_of
+from ..levels.closed_form import before_roots
+from ..levels.definite import Structure
+from ..logic import tree
+from ..logic.evaluation import holds_at, value_of
+from ..logic.roots import compare, enclosure, is_rational, rational_near, simplest_between
+from ..logic.tree import EQ, GE, GT, LT, Atom, Junction, Node, all_of, any_of, atom
+from ..qe.cells import open_cells
+from ..qe.critical import AlgebraicPoint, CriticalPoints
+
+_BOX_SIZES = (QQ(1) / 30, QQ(1) / 1000)
+_THRESHOLD_DIGITS = (5, 10)
+
+
+class Optimum(NamedTuple):
+    values: dict[str, Number]
+    level: Number
+
+
+class _Candidate(NamedTuple):
+    cost: Number
+    point: AlgebraicPoint
+    gap: Any  # the level minus the floor, as a fraction
+
+
+def _holds(node: Node, point: AlgebraicPoint) -> bool:
+    if isinstance(node, Atom):
+        return bool(node.signs & tree.sign_bit(point.sign(node.polynomial)))
+    assert isinstance(node, Junction)
+    return (all if node.conjunctive else any)(_holds(part, point) for part in node.parts)
+
+
+def _irreducible(*polynomials: Polynomial) -> list[Polynomial]:
+    return list(dict.fromkeys(factor for p in polynomials for factor, _ in factors(p)))
+
+
+class Lagrange:
+    """``feasible``, a formula in ``free`` without roots, says where V is definite and has a bound."""
+
+    def __init__(self, structure: Structure, free: Sequence[str], feasible: Node, by_volume: bool) -> None:
+        self.free, self.by_volume, self.size = tuple(free), by_volume, len(structure.states)
+        self.ring = ring = ring_of((*free, str(structure.rate)))
+        self.rate, self.feasible = ring.gens()[-1], tree.moved(feasible, ring)
+        self.floor, self.weight, self.shape = map(self._fraction, (structure.floor, structure.weight, structure.shape))
+        self.top, self.bottom = convert(structure.numerator, ring), convert(structure.denominator, ring)
+        self.poles, self.caps = ([convert(p, ring) for p in group] for group in (structure.poles, structure.caps))
+        self.margins = [p for factor in self.poles + self.caps for p in before_roots(factor, self.rate)]
+        self.atoms = [leaf for leaf in tree.leaves(self.feasible) if isinstance(leaf, Atom)]
+        self.walls = _irreducible(*[leaf.polynomial for leaf in self.atoms if leaf.signs & EQ])
+        self.loose: list[Number] = []  # the costs on curves and surfaces of critical points
+
+    def _fraction(self, value: Any) -> Any:
+        value = value.parent().fraction_field()(value)
+        return self.ring.fraction_field()(convert(value.numerator(), self.ring)) / convert(
+            value.denominator(), self.ring
+        )
+
+    def _cost(self, gap: Any) -> Any:
+        return gap**self.size / self.shape if self.by_volume else self.floor + gap
+
+    def _gradient(self, gap: Any) -> list[Polynomial]:
+        """Up to a common factor that vanishes only where the gap does."""
+        if self.by_volume and gap:
+            slopes = [
+                self.size * gap.derivative(x) / gap - self.shape.derivative(x) / self.shape for x in self.ring.gens()
+            ]
+        else:
+            slopes = [self._cost(gap).derivative(x) for x in self.ring.gens()]
+        common = lcm([slope.denominator() for slope in slopes])
+        return [self.ring(slope * common) for slope in slopes]
+
+    def _formulas(self) -> Iterator[tuple[list[Polynomial], Any, Polynomial]]:
+        """Equations, the gap on them, and what must not vanish: in general, and at poles that cancel."""
+        yield [], self.weight * self.top / self.bottom, self.bottom
+        for pole in self.poles:
+            equations, top, bottom = [pole], self.top, self.bottom
+            while True:
+                equations = [p for p in (*equations, top) if p]
+                top, bottom = top.derivative(self.rate), bottom.derivative(self.rate)
+                if not bottom or self.ring.ideal(equations).saturation(self.ring.ideal(self.rate))[0].dimension() < 0:
+                    break
+                yield equations, self.weight * top / bottom, bottom
+                equations = [*equations, bottom]
+
+    def _on(self, equations: list[Polynomial], gap: Any, divisor: Polynomial, test: Node) -> Iterator[_Candidate]:
+        cost, shape = self._cost(gap), self.shape
+        avoided = _irreducible(divisor, gap.numerator(), cost.denominator(), shape.numerator(), shape.denominator())
+        found = CriticalPoints(equations, self._gradient(gap), avoided)
+        for point in found.points:
+            is_defined = point.sign(cost.denominator()) and point.sign(divisor)
+            if is_defined and _holds(test, point):
+                yield _Candidate(point.value(cost.numerator(), cost.denominator()), point, gap)
+            elif not found.all_isolated:
+                self.loose.append(point.value(cost.numerator(), cost.denominator()) if is_defined else -Infinity)
+
+    def _candidates(self) -> Iterator[_Candidate]:
+        def subsets(items: list[Polynomial], most: int) -> Iterator[list[Polynomial]]:
+            return (list(chosen) for count in range(most + 1) for chosen in combinations(items, count))
+
+        test = all_of(self.feasible, atom(self.rate, GT), *[atom(p, GE) for p in self.margins])
+        for equations, gap, divisor in self._formulas() if self.weight else ():
+            for active in subsets(self.caps + self.walls, len(self.free) + 1):
+                yield from self._on(equations + active, gap, divisor, test)
+        # Where the centre is an equilibrium of V', the level is the floor, whatever alpha.
+        flat = [p for p in coefficients_in(self.weight.numerator() * self.top, self.rate) if p]
+        flat = [self.ring.prod(_irreducible(p)) for p in flat]
+        for active in subsets(self.walls, len(self.free)):
+            yield from self._on([self.rate, *flat, *active], 0 * self.weight, self.ring.one(), self.feasible)
+
+    def _cheaper_point(self, threshold: Rational, outside: Node, slack: Rational) -> dict[str, Rational] | None:
+        """A point that costs less, where the weak constraints may be missed by the slack."""
+
+        def opened(leaf: Any) -> Node:
+            p = leaf.polynomial
+            if not leaf.signs & EQ:
+                return leaf
+            return all_of(*[atom(side * p + slack, GT) for side, bit in ((1, LT), (-1, GT)) if not leaf.signs & bit])
+
+        cost = self._cost(self.weight * self.top / self.bottom)
+        excess, divisor = cost.numerator() - threshold * cost.denominator(), cost.denominator()
+        region = all_of(tree.map_leaves(self.feasible, opened), outside, atom(self.rate, GT))
+        polynomials = [
+            excess,
+            divisor,
+            *self.poles,
+            *self.caps,
+            *[tree.polynomials_of(x)[0] for x in tree.leaves(region)],
+        ]
+        test = all_of(region, *[atom(p, GT) for p in self.margins], atom(excess * divisor, LT))
+        return next((p for p in open_cells(polynomials, self.ring.variable_names()) if holds_at(test, p)), None)
+
+    def _outside_box(self, point: AlgebraicPoint, size: Rational) -> Node | None:
+        """``None`` if the box may meet the edge of a strict constraint."""
+        sides, box = [], []
+        for x in self.ring.gens()[:-1]:
+            centre = enclosure(point.value(x), 64).center().exact_rational()
+            width = size * (abs(centre) or 1)
+            low, high = (
+                simplest_between(centre - width, centre - width / 2),
+                simplest_between(centre + width / 2, centre + width),
+            )
+            sides += [atom(x - low, LT), atom(x - high, GT)]
+            box.append(RIF(low, high))
+        strict = [leaf.polynomial for leaf in self.atoms if not leaf.signs & EQ]
+        strict += _irreducible(self.shape.numerator(), self.shape.denominator())
+        centred = [x + side.center().exact_rational() for x, side in zip(self.ring.gens(), box)] + [self.rate]
+        offsets = [side - RIF(side.center()) for side in box] + [RIF.zero()]
+        return None if any(RIF(p(*centred)(*offsets)).contains_zero() for p in strict) else any_of(*sides)
+
+    def _is_global(self, cost: Number, points: list[AlgebraicPoint]) -> bool:
+        if is_rational(cost) and self._cheaper_point(cost, tree.TRUE, QQ(10) ** -12) is None:
+            return True
+        for digits in _THRESHOLD_DIGITS:
+            slack = QQ(10) ** (-2 * digits)
+            boxes = [next(filter(None, (self._outside_box(p, size) for size in _BOX_SIZES)), None) for p in points]
+            if None in boxes:
+                return False
+            cheaper = self._cheaper_point(rational_near(cost, 1, digits), all_of(*filter(None, boxes)), slack)
+            if cheaper is None:
+                # A curve of critical points with a lower cost might still cross a box.
+                floor = rational_near(cost, -1, 2)
+                below = [value for value in self.loose if compare(value, cost) < 0]
+                return not below or (
+                    all(compare(value, floor) < 0 for value in below)
+                    and not self._cheaper_point(floor, tree.TRUE, slack)
+                )
+            self._raise_if_unattained(cheaper, cost)
+        return False
+
+    def _raise_if_unattained(self, point: dict[str, Rational], best: Number) -> None:
+        fraction = self._cost(self.weight * self.top / self.bottom)
+        cost = value_of(fraction.numerator(), point) / value_of(fraction.denominator(), point)
+        if holds_at(self.feasible, point) and all(compare(cost, other) < 0 for other in [best, *self.loose]):
+            raise unattained()
+
+    def optimum(self) -> Optimum | None:
+        """``None`` if no candidate is proved to be the best."""
+        candidates = sorted(self._candidates(), key=cmp_to_key(lambda a, b: compare(a.cost, b.cost)))
+        if not candidates:
+            if self.loose:
+                return None
+            raise unattained()
+        cost, point, gap = candidates[0]
+        if not self._is_global(cost, [other.point for other in candidates if compare(other.cost, cost) == 0]):
+            return None
+        level = self.floor + gap
+        values = {name: point.value(x) for name, x in zip(self.free, self.ring.gens())}
+        return Optimum(values, point.value(level.numerator(), level.denominator()))
+
+
+def unattained(infimum: str = "") -> NoOptimumError:
+    return NoOptimumError(
+        f"the infimum{infimum} is not attained: it is approached only at an open edge of the admissible parameters, "
+        "or at infinity; assume= a closed range, such as '1 <= p <= 10', or fix a parameter with subs()"
+    )

@@ -1,0 +1,200 @@
+"""The best bound over the free parameters: by critical points, else by elimination, else numerically."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+
+from sage.all import QQ, matrix
+
+from .. import geometry
+from ..aliases import Number, Polynomial
+from ..bound import Bound
+from ..budget import Budget
+from ..errors import NoBoundError, NoOptimumError, UndecidedError
+from ..inputs.rings import convert, extended, fresh_name, generator, names_in, sorted_names
+from ..isolation import isolated
+from ..levels import questions
+from ..levels.conditions import raw_condition
+from ..levels.definite import Structure
+from ..levels.parametric import Parametric
+from ..logic import tree
+from ..logic.evaluation import solution_intervals, value_of
+from ..logic.roots import is_infinite, is_rational, normalized
+from ..logic.substitution import substituted
+from ..logic.tree import LE, Node, all_of, atom
+from ..model import Task
+from ..qe import routes
+from ..sublevel import Numeric, solved
+from ..summary import with_decimal
+from ..symbolic.numbers import from_number
+from .choice import exact_solution, guessed_solutions
+from .lagrange import Lagrange, Optimum, unattained
+
+_EXACT_PARAMETERS = 2
+_EXPLAINING_SECONDS = 2.0
+
+
+def _scaling_parameters(task: Task) -> list[str]:
+    """Parameters whose rescaling only multiplies V by a constant, and keeps the assumptions."""
+    fixed, ring = task.flow.occurring_parameters(), task.ring
+    names = [name for name in task.unknowns if name not in fixed]
+    if not names or not task.candidate or tree.has_root(task.assumptions):
+        return []
+
+    def exponents(polynomial: Polynomial) -> list[list[int]]:
+        return [[m.degree(generator(ring, name)) for name in names] for m in convert(polynomial, ring).monomials()]
+
+    assumed = [tree.polynomials_of(leaf)[0] for leaf in tree.leaves(task.assumptions)]
+    tables = [exponents(p) for p in (task.candidate, task.unit, *assumed)]
+    rows = [[a - b for a, b in zip(row, table[0])] for table in tables for row in table]
+    for weights in matrix(QQ, rows).right_kernel().basis():
+        if sum(weight * (a - b) for weight, a, b in zip(weights, tables[0][0], tables[1][0])):
+            return [name for name, weight in zip(names, weights) if weight]
+    return []
+
+
+def _definite_structure(task: Task, by_volume: bool, budget: Budget) -> Structure | None:
+    """Only if the optimum is sure to lie where V is definite."""
+    try:
+        parametric = Parametric(task, "auto", budget)
+        if parametric.structure is None or not (by_volume or parametric.elsewhere() == tree.FALSE):
+            return None
+    except UndecidedError:
+        return None
+    if parametric.domain == tree.FALSE:
+        if by_volume and parametric.rest != tree.FALSE:
+            raise NoOptimumError("no values of the parameters give a compact bound; try objective='level'")
+        raise parametric.no_bound()
+    return parametric.structure
+
+
+class _Search:
+    """``free`` are the parameters that are left to choose, and ``feasible`` is what they must satisfy."""
+
+    def __init__(self, task: Task, by_volume: bool, engine: str, budget: Budget) -> None:
+        self.task, self.by_volume, self.engine = task, by_volume, engine
+        self.structure = structure = _definite_structure(task, by_volume, budget.share(0.3))
+        self.solved = structure.solved if structure else {}
+        incoming = names_in(*[value.numerator for value in self.solved.values()])
+        self.free = sorted_names(incoming.union(task.unknowns).difference(self.solved))
+        allowed = substituted(all_of(task.assumptions, structure.domain if structure else tree.TRUE), self.solved)
+        bystanders = sorted(tree.free_names(allowed).difference(self.free))
+        self.feasible = routes.eliminate(tree.quantified(False, bystanders, allowed), tree.TRUE, "auto", budget)
+
+    def completed(self, values: Mapping[str, Number]) -> dict[str, Number]:
+        others = {name: normalized(value_of(value.numerator, values)) for name, value in self.solved.items()}
+        return dict(sorted(({name: values[name] for name in self.free} | others).items()))
+
+    def exactly(self, budget: Budget) -> Optimum:
+        structure = self.structure
+        if structure and self.engine == "auto" and self.free and not tree.has_root(self.feasible):
+            lagrange = Lagrange(structure, self.free, self.feasible, self.by_volume)
+            try:
+                if found := isolated(lagrange.optimum, budget.share(0.6), "finding critical points"):
+                    return found
+            except NoOptimumError as error:
+                try:
+                    self._by_elimination(budget.share(at_most=_EXPLAINING_SECONDS))
+                except UndecidedError as other:
+                    raise (other if isinstance(other, NoOptimumError) else error) from None
+                raise
+            except UndecidedError:
+                pass
+        return self._by_elimination(budget)
+
+    def _by_elimination(self, budget: Budget) -> Optimum:
+        task, structure = self.task, self.structure
+        works = questions.levels_that_work(task, budget) if self.engine == "auto" else raw_condition(task)
+        works, names, cost = all_of(self.feasible, substituted(works, self.solved)), list(self.free), task.level_name
+        if self.by_volume:
+            if structure is None:
+                raise UndecidedError("the volume has no closed form")
+            cost = fresh_name("cost", task.ring.variable_names())
+            works, names = all_of(works, _volume_at_most(structure, task.level_name, cost)), [*names, task.level_name]
+        bystanders = sorted(tree.free_names(works) - {*names, cost})
+        works = tree.quantified(False, bystanders, works)
+        costs = solution_intervals(
+            routes.eliminate(tree.quantified(False, names, works), tree.TRUE, self.engine, budget), cost
+        )
+        if not costs:
+            raise NoBoundError("no level works for any values of the parameters")
+        least = costs[0].low
+        if not costs[0].low_closed:
+            raise unattained("" if self.by_volume else f" of the level, {with_decimal(from_number(least))},")
+        values = exact_solution(works, names, {cost: least}, self.engine, budget)
+        return Optimum(values, values[task.level_name])
+
+    def numerically(self, budget: Budget) -> dict[str, Number]:
+        from .descent import descend
+
+        def cost(values: Mapping[str, Number]) -> float:
+            try:
+                numeric = solved(self.task.subs(self.completed(values)), self.engine, budget, explain=False)
+            except (NoBoundError, ValueError):
+                return math.inf
+            if not self.by_volume:
+                return float(numeric.level)
+            if not geometry.is_coercive(numeric, budget):
+                return math.inf
+            return -math.inf if is_infinite(numeric.level) else geometry.region_of(numeric, True).log_size()
+
+        def starts() -> Iterator[dict[str, Number]]:
+            found = False
+            for start in guessed_solutions(self.feasible, self.free, budget):
+                found = True
+                yield start
+            if not found:
+                yield exact_solution(self.feasible, self.free, {}, "auto", budget)
+
+        best = descend(cost, self.free, (s for s in starts() if all(map(is_rational, s.values()))), budget)
+        if best is None:
+            raise UndecidedError(
+                "the search found no admissible values in the time given; try a larger timeout=, "
+                "or assume= ranges for the parameters"
+            )
+        return best
+
+
+def _volume_at_most(structure: Structure, level_name: str, cost_name: str) -> Node:
+    """In terms of the squared volume over that of the unit ball."""
+    ring = extended(structure.rate.parent(), level_name, cost_name)
+    field = ring.fraction_field()
+    floor, shape = (
+        field(convert(x.numerator(), ring)) / convert(x.denominator(), ring) for x in (structure.floor, structure.shape)
+    )
+    excess = (generator(ring, level_name) - floor) ** len(structure.states) - generator(ring, cost_name) * shape
+    return atom(excess.numerator() * excess.denominator(), LE)
+
+
+def optimize(task: Task, by_volume: bool, engine: str, budget: Budget) -> Bound:
+    if not task.unknowns:
+        return Bound(solved(task, engine, budget), remark="There is no parameter to optimise.")
+    if scaling := _scaling_parameters(task):
+        raise NoOptimumError(
+            f"the scale of V is left free: rescaling {', '.join(scaling)} changes the level, and not the set; "
+            f"fix one of them, as in subs({scaling[0]}=1)"
+        )
+    if by_volume and (missing := [name for name in task.states if name not in names_in(task.candidate)]):
+        raise ValueError(f"V does not depend on {missing[0]}, so the volume is infinite; try objective='level'")
+    search, objective = _Search(task, by_volume, engine, budget), "volume" if by_volume else "level"
+    optimum, remark = None, f"Its {objective} is proved to be the global minimum."
+    if 0 < len(search.free) <= _EXACT_PARAMETERS:
+        try:
+            optimum = search.exactly(budget.share(0.6))
+        except NoOptimumError:
+            raise
+        except UndecidedError:
+            pass
+    if optimum is None and search.free:
+        remark = f"A numerical search for the least {objective} chose these values; optimality is not proved."
+    values = search.completed(
+        optimum.values if optimum else search.numerically(budget.share(0.8)) if search.free else {}
+    )
+    pinned = {name: value for name, value in values.items() if not is_rational(value)}
+    rest = task.subs({name: value for name, value in values.items() if name not in pinned})
+    if optimum is not None and pinned:
+        numeric = Numeric(rest, pinned, optimum.level, task.exponential or search.structure is not None)
+    else:
+        numeric = solved(rest, engine, budget)
+    return Bound(numeric, {name: from_number(value) for name, value in values.items()}, remark)

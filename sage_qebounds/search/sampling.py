@@ -1,0 +1,157 @@
+"""The paper's Monte Carlo search. All draws are made first, so who proves them cannot change the result."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import pickle
+import random
+import uuid
+import warnings
+from collections import Counter
+from collections.abc import Generator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, wait
+from typing import Any, TypeAlias
+
+from sage.all import QQ
+from sage.misc.randstate import current_randstate
+
+from .. import limits
+from ..aliases import Rational
+from ..bound import Bound
+from ..budget import QUIET_SECONDS, Budget, progress_bar
+from ..enclosure import Enclosure
+from ..errors import NoBoundError, UndecidedError
+from ..inputs.expansion import read_rational
+from ..inputs.names import require_known
+from ..inputs.numbers import as_count
+from ..levels.numeric import least_level
+from ..levels.results import Least
+from ..model import Task
+from ..sublevel import Numeric, value_expression
+from . import worker
+
+Draw: TypeAlias = dict[str, Rational]
+Outcome: TypeAlias = Least | str  # or why there is none
+_GRID_DIGITS = 4
+_JOBS = 64
+_LARGEST_JOB = 100
+_JOBS_IN_FLIGHT = 1024
+
+
+def _read_ranges(task: Task, ranges: Any) -> dict[str, tuple[Rational, Rational]]:
+    if not isinstance(ranges, Mapping):
+        raise TypeError(f"ranges must be a dict from parameters to (low, high), not {type(ranges).__name__}")
+    result = {}
+    for key, ends in ranges.items():
+        name = require_known(key, task.parameters, "parameter")
+        if not isinstance(ends, (tuple, list)) or len(ends) != 2:
+            raise ValueError(f"the range of {name} must be a pair (low, high), not {ends!r}")
+        low, high = result[name] = tuple(read_rational(end, f"an end of the range of {name}") for end in ends)
+        if low > high:
+            raise ValueError(f"the range of {name} is empty, since {low} > {high}; swap its ends")
+    if shared := [name for name in task.flow.occurring_parameters() if name in (*task.unknowns, *result)]:
+        raise ValueError(
+            f"{shared[0]} is a parameter of the system, and bounds on different systems cannot be intersected; "
+            "give it a value with subs()"
+        )
+    if missing := [name for name in task.unknowns if name not in result]:
+        raise ValueError(f"{missing[0]} has no range; add it to ranges, or give it a value with subs()")
+    return dict(sorted(result.items()))
+
+
+def _draws(ranges: dict[str, tuple[Rational, Rational]], count: int, seed: int) -> Generator[Draw, None, None]:
+    chance, grids = random.Random(seed), {}
+    for name, (low, high) in ranges.items():
+        step = QQ(10) ** (((high - low) or QQ.one()).n().log10().floor() - _GRID_DIGITS)
+        grids[name] = low, step, int((high - low) / step) + 1
+    for _ in range(count):
+        yield {name: low + step * int(chance.random() * size) for name, (low, step, size) in grids.items()}
+
+
+def _outcome(task: Task, draw: Draw, engine: str, budget: Budget) -> Outcome:
+    try:
+        drawn = task.subs(draw)
+    except ValueError:  # it breaks the assumptions
+        return "inadmissible"
+    try:
+        return least_level(drawn, engine, budget.share(at_most=limits.DEFAULT_TIMEOUT), explain=False)
+    except NoBoundError:
+        return "inadmissible"
+    except UndecidedError:
+        return "undecided" if budget.remaining() else "unfinished"
+
+
+def serve(job: bytes) -> bytes:
+    task, draws, engine, seconds = pickle.loads(job)
+    budget = Budget(seconds)
+    budget.silence()
+    return pickle.dumps([_outcome(task, draw, engine, budget) for draw in draws if budget.remaining()])
+
+
+Results: TypeAlias = Generator[tuple[int, Draw, Outcome], None, None]
+
+
+def _in_turn(task: Task, draws: Any, engine: str, budget: Budget) -> Results:
+    for index, draw in enumerate(draws):
+        if not budget.remaining():
+            return
+        yield index, draw, _outcome(task, draw, engine, budget)
+
+
+def _by_executor(task: Task, draws: Any, count: int, engine: str, budget: Budget, executor: Any) -> Results:
+    size, owner = min(math.ceil(count / _JOBS), _LARGEST_JOB), uuid.uuid4().hex
+    starts = list(range(0, count, size))[::-1]
+    running: dict[Any, tuple[int, Sequence[Draw]]] = {}
+    try:
+        while (starts or running) and budget.remaining():
+            while starts and len(running) < _JOBS_IN_FLIGHT:
+                start = starts.pop()
+                chunk = [next(draws) for _ in range(min(size, count - start))]
+                job = pickle.dumps((task, chunk, engine, budget.remaining() + 1))
+                running[executor.submit(worker.run, job, owner)] = start, chunk
+            for future in wait(running, 0.1, FIRST_COMPLETED).done:
+                start, chunk = running.pop(future)
+                yield from zip(range(start, count), chunk, pickle.loads(future.result()))
+    finally:
+        for future in running:
+            future.cancel()
+        worker.stop_helpers(owner)
+
+
+def monte_carlo(
+    task: Task, ranges: Any, samples: Any, seed: Any, executor: Any, engine: str, budget: Budget
+) -> Enclosure:
+    ends, count = _read_ranges(task, ranges), as_count(samples, "samples", 1, limits.MAX_SAMPLES)
+    seed = current_randstate().python_random().getrandbits(64) if seed is None else as_count(seed, "seed", 0, 2**128)
+    executor = executor.get_executor() if hasattr(executor, "get_executor") else executor  # a Dask client
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(f"executor must be a concurrent.futures executor, not {type(executor).__name__}")
+    draws = _draws(ends, count, seed)
+    results = (
+        _in_turn(task, draws, engine, budget)
+        if executor is None
+        else _by_executor(task, draws, count, engine, budget, executor)
+    )
+    bounds: dict[int, Bound] = {}
+    others = Counter({"inadmissible": 0, "undecided": 0})
+    budget.silence()
+    try:
+        with contextlib.closing(results), progress_bar(total=count, unit="draw", delay=QUIET_SECONDS / 4) as bar:
+            for index, draw, outcome in results:
+                if isinstance(outcome, Least):
+                    values = {name: value_expression(value) for name, value in draw.items()}
+                    bounds[index] = Bound(Numeric(task.subs(draw), {}, outcome.level, outcome.exponential), values)
+                else:
+                    others[outcome] += 1
+                bar.update()
+    except KeyboardInterrupt:
+        if not bounds:
+            raise
+    others["unfinished"] = count - len(bounds) - others["inadmissible"] - others["undecided"]
+    if not bounds:
+        tally = ", ".join(f"{number} {kind}" for kind, number in others.items() if number)
+        raise UndecidedError(f"no draw gave a bound ({tally}); admissible() tells where the bounds are")
+    if others["unfinished"]:
+        warnings.warn(f"stopped early: {others['unfinished']} of {count} draws are unfinished", stacklevel=3)
+    return Enclosure([bounds[index] for index in sorted(bounds)], dict(others))

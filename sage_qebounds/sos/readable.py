@@ -1,0 +1,70 @@
+"""Turn the long fractions of a found ellipsoid into a V that a person could have written down."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from sage.all import QQ, matrix, vector
+
+from ..aliases import Matrix, Polynomial, Rational, Vector
+from ..budget import Budget
+from ..certificate import Decay
+from ..levels.numeric import by_linear_algebra
+from ..levels.quadric import ONE, dense, numeric_entries
+from ..levels.squares import quadratic_decay
+from ..logic.roots import is_infinite, is_rational, rational_near
+from .frames import power_of_ten_below, to_step
+from .template import Template, along
+
+_DIGITS = (2, 3, 4, 5, 7)
+_LEVEL_DIGITS = 8
+_ALLOWED_GROWTH = QQ(1) + QQ(1) / 10**6
+_MOST_STATES = 24
+
+
+def _form_and_centre(function: Polynomial) -> tuple[Matrix, Vector]:
+    entries, indices = numeric_entries(function), range(function.parent().ngens())
+    form = matrix(QQ, dense(entries, indices, indices, 0))
+    return form, -form.solve_right(vector(QQ, dense(entries, [ONE], indices, 0)[0]))
+
+
+def _squared_size(function: Polynomial, level: Rational) -> Rational:
+    form, centre = _form_and_centre(function)
+    return (level - function(*centre)) ** form.nrows() / form.det()
+
+
+def _rounded(decay: Decay, forms: Sequence[Polynomial], digits: int) -> Polynomial:
+    """``forms`` are in echelon form, so the coefficients of their leading terms can be rounded freely."""
+    form, centre = _form_and_centre(decay.function)
+    depth, unit = decay.gamma - decay.function(*centre), min(form.diagonal())
+    total, ring = 0, decay.function.parent()
+    for part in forms:
+        i, j = (index for index, power in part.lm().exponents()[0].sparse_iter() for _ in range(power))
+        step = power_of_ten_below(math.sqrt(form[i, i] / unit) * math.sqrt(form[j, j] / unit)) / 10**digits
+        total += to_step(float(decay.function.monomial_coefficient(part.lm()) / unit), step) * part
+    steps = [power_of_ten_below(math.sqrt(depth / weight)) / 10**digits for weight in form.diagonal()]
+    return ring(total(*[x - to_step(float(c), step) for x, c, step in zip(ring.gens(), centre, steps)]))
+
+
+def readable_ellipsoid(field: Sequence[Polynomial], decay: Decay, budget: Budget) -> Decay | None:
+    """Possible where V' is quadratic, since the least level of a rounded V is then quick to find exactly."""
+    if along(field, decay.function).degree() > 2 or len(field) > _MOST_STATES:
+        return None
+    basis = Template(field, 2, symmetric=False).basis
+    monomials = sorted({m for p in basis for m in p.monomials() if m.degree() == 2}, reverse=True)
+    echelon = matrix(QQ, [[p.monomial_coefficient(m) for m in monomials] for p in basis]).rref()
+    forms = [sum(c * m for c, m in zip(row, monomials)) for row in echelon if row]
+    allowed = _ALLOWED_GROWTH * _squared_size(decay.function, decay.gamma)
+    for digits in _DIGITS:
+        function = _rounded(decay, forms, digits)
+        derivative = along(field, function)
+        least = by_linear_algebra(function, derivative, True, budget) if derivative.degree() <= 2 else None
+        if least is None or least.delays is None or is_infinite(least.level):
+            continue
+        is_short = is_rational(least.level) and least.level.height().ndigits() <= _LEVEL_DIGITS
+        level = least.level if is_short else rational_near(least.level, 1, _LEVEL_DIGITS)
+        proof = quadratic_decay(function, derivative, level, least.delays, budget)
+        if proof is not None and proof.growth is not None and _squared_size(function, level) <= allowed:
+            return proof
+    return None

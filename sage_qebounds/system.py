@@ -1,0 +1,293 @@
+r"""
+Polynomial systems `\dot x = f(x)`.
+
+From the equations alone to a proof that anyone can check::
+
+    sage: from sage_qebounds import *
+    sage: system = PolynomialSystem({"x": "10*(y - x)", "y": "28*x - y - x*z", "z": "x*y - 8/3*z"})
+    sage: B = system.find_bound()
+    sage: B.volume().n(digits=5), B.certificate().verify()
+    (219590., True)
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from sage.all import SageObject, latex
+
+from . import limits
+from .aliases import Array, Polynomial
+from .bound import Bound
+from .budget import Budget
+from .enclosure import Enclosure
+from .equilibria import equilibria
+from .formula import Formula, read_values
+from .inputs.expansion import read_quotients, read_rational
+from .inputs.names import ByName
+from .inputs.numbers import as_count
+from .inputs.rings import convert, degree_in, names_in, ring_of
+from .limits import DEFAULT_TIMEOUT
+from .logic import tree
+from .logic.printing import LATEX, written
+from .model import Flow, quotient_value, read_flow
+from .points import Point, read_point
+from .upper_bound import UpperBound
+
+_SHOWN_STATES = 12
+_MAX_POINTS = 10**7
+
+
+class PolynomialSystem(SageObject):
+    r"""
+    The system `\dot x = f(x)` with polynomial right sides.
+
+    INPUT:
+
+    - ``field`` -- a dict from states to right sides, a list of right sides, or text with one equation
+      such as ``x' = y - x`` to a line
+    - ``states`` -- the states in order; needed with a list
+    - ``assume`` -- conditions on the parameters, as text or symbolic relations
+
+    Right sides may be ring elements, symbolic or SymPy expressions, or text. Every other variable is
+    a parameter. A float is read as the simplest rational that rounds to it.
+
+    EXAMPLES::
+
+        sage: from sage_qebounds import *
+        sage: PolynomialSystem({"u": "(v − 0.7u³)/C1", "v": "-u"}, assume="C1 > 0")
+        u' = (-7/10*u^3 + v)/C1
+        v' = -u
+        assuming C1 > 0
+        sage: R.<x, y> = QQ[]
+        sage: PolynomialSystem([y, -x], states=[x, y]) == PolynomialSystem("x' = y; y' = -x")
+        True
+    """
+
+    def __init__(self, field: Any, states: Any = None, assume: Any = ()) -> None:
+        self._flow = field if isinstance(field, Flow) else read_flow(field, states, assume)
+
+    def _rights(self) -> list[Any]:
+        return [quotient_value(f, self._flow.divisor) for f in self._flow.field]
+
+    def _repr_(self) -> str:
+        flow = self._flow
+        lines = [f"{name}' = {right}" for name, right in zip(flow.states, self._rights())]
+        if len(lines) > _SHOWN_STATES:
+            lines = [*lines[:3], f"... ({len(lines)} states)", lines[-1]]
+        return "\n".join(lines + [f"assuming {written(flow.assumptions)}"] * (flow.assumptions != tree.TRUE))
+
+    def _latex_(self) -> str:
+        rows = [rf"\dot{{{latex(x)}}} &= {latex(right)}" for x, right in zip(self.states(), self._rights())]
+        if self._flow.assumptions != tree.TRUE:
+            rows.append(f"& {written(self._flow.assumptions, LATEX)}")
+        return r"\begin{aligned} " + r" \\ ".join(rows) + r" \end{aligned}"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, PolynomialSystem) and self._flow.key == other._flow.key
+
+    def __hash__(self) -> int:
+        return hash(self._flow.key)
+
+    def states(self) -> tuple[Polynomial, ...]:
+        r"""
+        Return the states, as generators of a polynomial ring.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: systems.lorenz().states()
+            (x1, x2, x3)
+        """
+        return self._flow.ring.gens()[: len(self._flow.states)]
+
+    def parameters(self) -> tuple[Polynomial, ...]:
+        r"""
+        Return the other variables, in the order of their names.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: systems.lorenz().parameters()
+            (b, r, s)
+        """
+        return self._flow.ring.gens()[len(self._flow.states) :]
+
+    def assumptions(self) -> Formula:
+        r"""
+        Return what is assumed of the parameters.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: systems.lorenz(r=28).assumptions()
+            s > 0 and b > 0
+        """
+        return Formula(self._flow.assumptions)
+
+    def field(self) -> dict[Any, Any]:
+        r"""
+        Return the right side of each state. Keys are found by name, whatever their type.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: PolynomialSystem({"x": "0.7*y", "y": "-x"}).field()
+            {x: 7/10*y, y: -x}
+        """
+        return ByName(zip(self.states(), self._rights()))
+
+    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> PolynomialSystem:
+        r"""
+        Give parameters values: rational numbers, or expressions in other parameters.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: systems.lorenz().subs(s=10, b="2*r").parameters()
+            (r,)
+            sage: systems.lorenz().subs(s=-1)
+            Traceback (most recent call last):
+            ...
+            ValueError: s = -1 breaks the assumptions s > 0 and r > 0 and b > 0; choose values that satisfy them
+        """
+        return PolynomialSystem(self._flow.subs(read_values({**(values or {}), **named}, self._flow.parameters)))
+
+    def lie_derivative(self, V: Any) -> Any:
+        r"""
+        Return the derivative of ``V`` along the solutions.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: systems.lorenz().lie_derivative("x2^2 + (x3 - r)^2")
+            -2*x3^2*b + 2*x3*b*r - 2*x2^2
+        """
+        flow = self._flow
+        ring, ((top, bottom),) = read_quotients([V], flow.states, flow.parameters)
+        if degree_in(bottom, flow.states):
+            raise ValueError(f"V divides by {bottom}, so it is not polynomial in the states; multiply it out")
+        return quotient_value(flow.along(top), bottom * convert(flow.divisor, ring))
+
+    def equilibria(self, timeout: float = DEFAULT_TIMEOUT) -> list[Point]:
+        r"""
+        Return the real equilibria exactly, as tuples that can also be indexed by a state.
+
+        With parameters, these are the solutions in square roots for generic values; each is an
+        equilibrium where it is real.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: systems.lorenz(s=10, r=28, b=8/3).equilibria()
+            [(-6*sqrt(2), -6*sqrt(2), 27), (0, 0, 0), (6*sqrt(2), 6*sqrt(2), 27)]
+            sage: [point["x1"] for point in systems.lorenz().equilibria()]
+            [0, sqrt(b*(r - 1)), -sqrt(b*(r - 1))]
+        """
+        with Budget(timeout) as budget:
+            return [Point(point, self._flow.states) for point in equilibria(self._flow, budget)]
+
+    def _numeric_field(self, purpose: str) -> list[Polynomial]:
+        flow = self._flow
+        if names := flow.occurring_parameters():
+            raise ValueError(f"{purpose} needs a value for {', '.join(names)}; use subs() first")
+        return [convert(f, ring_of(flow.states)) for f in flow.field]
+
+    def trajectory(self, x0: Any, t_end: Any, points: int = 5001, timeout: float = DEFAULT_TIMEOUT) -> Array:
+        r"""
+        Integrate from ``x0`` in floating point. This proves nothing.
+
+        OUTPUT: a NumPy array with a row for each of ``points`` evenly spaced times from 0 to ``t_end``
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: orbit = PolynomialSystem({"x": "-x"}).trajectory([1], 1)
+            sage: orbit.shape, RR(orbit[-1][0]).n(digits=6)
+            ((5001, 1), 0.367879)
+        """
+        from .floats.orbits import Integrator
+
+        field, duration = self._numeric_field("trajectory()"), float(read_rational(t_end, "t_end"))
+        start = [float(x) for x in read_point(x0, self._flow.states).values()]
+        if not duration > 0:
+            raise ValueError(f"t_end must be positive, not {t_end}")
+        with Budget(timeout) as budget:
+            return Integrator(field, budget).orbit(start, duration, as_count(points, "points", 2, _MAX_POINTS))
+
+    def find_bound(self, degree: int = 2, timeout: float = DEFAULT_TIMEOUT) -> Bound:
+        r"""
+        Find V, and with it a compact absorbing set that is as small as the search can reach.
+
+        INPUT:
+
+        - ``degree`` -- of V: 2 for an ellipsoid, or 4, 6, 8, ... for a tighter set
+        - ``timeout`` -- seconds; when they run short, the result is the best so far
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: systems.lorenz(s=10, r=28, b=8/3).find_bound(degree=4).volume() < 60000
+            True
+            sage: PolynomialSystem({"x": "y", "y": "y*z - x", "z": "1 - y^2"}).find_bound()
+            Traceback (most recent call last):
+            ...
+            NoBoundError: no absorbing ellipsoid exists: ...
+        """
+        from .search import automatic
+
+        field, degree = self._numeric_field("find_bound()"), _even_degree(degree)
+        with Budget(timeout) as budget:
+            return automatic.find_bound(self._flow, field, degree, budget)
+
+    def upper_bound(self, quantity: Any, degree: int = 4, timeout: float = DEFAULT_TIMEOUT) -> UpperBound:
+        r"""
+        Prove a rational upper bound on the limsup of a polynomial along every solution.
+
+        That all solutions exist for all time is part of the proof. For a lower bound, bound ``-quantity``.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: systems.lorenz(s=10, r=28, b=8/3).upper_bound("x3", degree=4).level().n(digits=4)
+            48.45
+        """
+        from .search import automatic
+
+        field, degree, states = self._numeric_field("upper_bound()"), _even_degree(degree), self._flow.states
+        _, ((top, bottom),) = read_quotients([quantity], states)
+        if not bottom.is_one() or not names_in(top) <= set(states):
+            raise ValueError(
+                f"the quantity must be a polynomial in the states {', '.join(states[:20])}, not {quantity}"
+            )
+        if top.degree() > degree:
+            raise ValueError(f"the quantity has degree {top.degree()}; give a degree= of at least that")
+        with Budget(timeout) as budget:
+            return automatic.upper_bound(field, convert(top, ring_of(states)), degree, budget)
+
+    def find_enclosure(self, degree: int = 4, timeout: float = DEFAULT_TIMEOUT) -> Enclosure:
+        r"""
+        Find several absorbing sets up to this degree, each cutting something off the others.
+
+        When the time runs short, the result has the sets that were proved until then.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: E = systems.lorenz(s=10, r=28, b=8/3).find_enclosure(degree=2)  # long time
+            sage: bool(E.volume() < 0.7 * E.best().volume())  # long time
+            True
+        """
+        from .search import automatic
+
+        field, degree = self._numeric_field("find_enclosure()"), _even_degree(degree)
+        with Budget(timeout) as budget:
+            return automatic.find_enclosure(self._flow, field, degree, budget)
+
+
+def _even_degree(degree: Any) -> int:
+    degree = as_count(degree, "degree", 2, limits.MAX_SEARCH_DEGREE)
+    if degree % 2:
+        raise ValueError(f"degree must be even, since V has to be bounded below; try {degree + 1}")
+    return degree
