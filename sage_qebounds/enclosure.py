@@ -187,7 +187,7 @@ class Enclosure(SageObject):
 
     def plot(self, states: Any = None, **options: Any) -> Graphics:
         r"""
-        Draw the shadows of the intersection, and in thin lines those of its ellipsoids.
+        Draw the shadows of the intersection, and in thin lines those of its members if all are ellipsoids.
 
         See :func:`plot_bounds` for the options.
 

@@ -51,7 +51,7 @@ def _shape(sets: Sequence[Numeric]) -> Shape:
     if len(sets) == 1:
         return Shape(together.region, [], f"V ≤ {float(sets[0].level):.6g}")
     members = [lens for k in together.compact if (lens := together.member(k).ellipsoid(0))]
-    return Shape(together.region, members, f"intersection of {len(sets)} bounds")
+    return Shape(together.region, members if len(members) == len(sets) else [], f"intersection of {len(sets)} bounds")
 
 
 def _subject(groups: Sequence[Sequence[Numeric]], options: dict[str, Any], budget: Budget) -> Subject:

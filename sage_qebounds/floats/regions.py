@@ -18,6 +18,7 @@ from .polynomials import FloatPolynomials
 
 _REPLICATES = 16
 _PILOT_RAYS = 1024
+_FLAT = 1e-10
 
 
 class Lens(NamedTuple):
@@ -39,6 +40,20 @@ def ellipsoid_of(quadric: Array) -> Lens | None:
         return None
     centre = -numpy.linalg.solve(form, linear)
     return Lens(centre, math.sqrt(max(-quadric[-1, -1] - linear @ centre, 0.0)) * numpy.linalg.inv(lower).T)
+
+
+def quadric_shadow(quadric: Array, shown: Sequence[int]) -> Array | None:
+    """The minimum over the other states, a Schur complement; ``None`` if it is minus infinity."""
+    kept = [*shown, len(quadric) - 1]
+    hidden = [k for k in range(len(quadric)) if k not in kept]
+    rest, tolerance = quadric[numpy.ix_(kept, kept)], _FLAT * numpy.abs(quadric[:-1]).max()
+    curvatures, turn = numpy.linalg.eigh(quadric[numpy.ix_(hidden, hidden)])
+    for curvature, coupling in zip(curvatures, turn.T @ quadric[numpy.ix_(hidden, kept)]):
+        if curvature > tolerance:
+            rest = rest - numpy.outer(coupling, coupling) / curvature
+        elif curvature < -tolerance or numpy.abs(coupling).max() > tolerance:
+            return None
+    return rest
 
 
 def directions(count: int, dimension: int, seed: int) -> tuple[Array, Array]:

@@ -57,8 +57,6 @@ def _limits(subject: Subject, plane: Sequence[int], marks: Sequence[Mark]) -> Ar
     edges = [mark.points for mark in marks if mark.colour != _MEMBER_COLOUR and len(mark.points)]
     points = numpy.concatenate([box.T, *edges])
     grown = numpy.column_stack([numpy.nanmin(points, axis=0), numpy.nanmax(points, axis=0)])
-    if any(shape.members for shape in subject.shapes):
-        grown += numpy.ptp(grown, axis=1)[:, None] * [-0.1, 0.1]
     return numpy.array(
         [row if subject.states[k] in subject.ranges else other for k, row, other in zip(plane, box, grown)]
     )

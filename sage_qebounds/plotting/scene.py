@@ -106,7 +106,7 @@ class Scene(Graphics3dGroup):
             elif body.pieces:
                 shades = _shaded(body)
                 axes.add_collection3d(
-                    Poly3DCollection(body.pieces, facecolors=shades, linewidths=0, antialiased=False, zorder=1)
+                    Poly3DCollection(body.pieces, facecolors=shades, linewidths=0, antialiased=True, zorder=1)
                 )
         points = numpy.concatenate([numpy.zeros((0, 3)), *[piece for body in self._bodies for piece in body.pieces]])
         low, high = (points.min(axis=0), points.max(axis=0)) if len(points) else (numpy.zeros(3), numpy.zeros(3))

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy
-from scipy.ndimage import binary_dilation, binary_erosion
+from scipy.ndimage import binary_dilation, binary_erosion, map_coordinates
 from scipy.spatial import cKDTree
 
 from ..aliases import Array
-from ..floats.regions import Lens, Region
+from ..floats.regions import Lens, Region, quadric_shadow
 from .subject import Subject
 
 _ROUNDS = 40
 _GROWTHS = 4
-_FLAT = 1e-10
+_FAR = 3.0
+_THICKENING = 0.6
+_MISSED_SHARE = 0.01
 
 
 class Shadow(NamedTuple):
@@ -37,18 +39,25 @@ def ellipsoid_shadow(region: Region, shown: Sequence[int]) -> Lens | None:
 
 
 def _quadric_depth(quadric: Array, shown: Sequence[int], grid: Array) -> Array:
-    """The minimum over the hidden states is a Schur complement, or minus infinity."""
-    kept = [*shown, len(quadric) - 1]
-    hidden = [k for k in range(len(quadric)) if k not in kept]
-    rest, tolerance = quadric[numpy.ix_(kept, kept)], _FLAT * numpy.abs(quadric[:-1]).max()
-    curvatures, turn = numpy.linalg.eigh(quadric[numpy.ix_(hidden, hidden)])
-    for curvature, coupling in zip(curvatures, turn.T @ quadric[numpy.ix_(hidden, kept)]):
-        if curvature > tolerance:
-            rest = rest - numpy.outer(coupling, coupling) / curvature
-        elif curvature < -tolerance or numpy.abs(coupling).max() > tolerance:
-            return -numpy.ones(grid.shape[:-1])
+    rest = quadric_shadow(quadric, shown)
     points = numpy.concatenate([grid, numpy.ones((*grid.shape[:-1], 1))], axis=-1)
-    return ((points @ rest) * points).sum(axis=-1)
+    return -points[..., -1] if rest is None else ((points @ rest) * points).sum(axis=-1)
+
+
+def _in_pieces(subject: Subject, region: Region, points: Array, measure: Callable[[Array], Array]) -> Array:
+    """The greatest of the measures of the region's polynomials, at each point."""
+    results = []
+    for piece in numpy.array_split(points, 1 + len(points) * len(region.degrees) // 1_000_000):
+        subject.budget.check("projecting a set")
+        results.append(measure(piece).max(axis=-1))
+    return numpy.concatenate(results)
+
+
+def _distance(region: Region, points: Array, cells: Array) -> Array:
+    """From the zeros of each polynomial, to first order and in cells, so that edges can be interpolated."""
+    values = region.values(points)
+    slopes = sum(((region.values(points + 1e-3 * cell) - values) / 1e-3) ** 2 for cell in cells)
+    return (values / numpy.sqrt(slopes + 1e-300)).clip(-_FAR, _FAR)
 
 
 def _searched_depth(subject: Subject, index: int, shown: Sequence[int], grid: Array) -> Array:
@@ -61,9 +70,7 @@ def _searched_depth(subject: Subject, index: int, shown: Sequence[int], grid: Ar
     hidden = [k for k in range(region.dimension) if k not in shown]
 
     def depth_at(points: Array) -> Array:
-        pieces = numpy.array_split(points, 1 + len(points) * len(scales) // 2_000_000)
-        subject.budget.check("projecting a set")
-        return numpy.concatenate([(region.values(piece) / scales).max(axis=-1) for piece in pieces])
+        return _in_pieces(subject, region, points, lambda piece: region.values(piece) / scales)
 
     flat = grid.reshape(-1, len(shown))
     points = cloud[cKDTree(cloud[:, shown] / widths[shown]).query(flat / widths[shown])[1]]
@@ -86,8 +93,13 @@ def _searched_depth(subject: Subject, index: int, shown: Sequence[int], grid: Ar
             values = depth_at(trial)
             better = values < depth[near]
             points[near[better]], depth[near[better]] = trial[better], values[better]
-    # Steep polynomials would pull an interpolated edge inwards.
-    return numpy.arcsinh(depth).reshape(numbers.shape)
+    first, cell = flat[0], grid[(1,) * len(shown)] - flat[0]
+    cells = numpy.eye(region.dimension)[shown] * cell[:, None]
+    depth = _in_pieces(subject, region, points, lambda piece: _distance(region, piece, cells)).reshape(numbers.shape)
+    # A sheet that is thinner than a cell would fall apart, so it is drawn a little thicker.
+    members = cloud[region.contains(cloud)][:, shown]
+    missed = map_coordinates(depth, ((members - first) / cell).T, order=1, mode="nearest") > 0
+    return depth - _THICKENING * (region.hull is not None and missed.sum() > _MISSED_SHARE * len(missed))
 
 
 def shadow(subject: Subject, index: int, shown: Sequence[int], resolution: int) -> Shadow:

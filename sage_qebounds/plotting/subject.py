@@ -14,7 +14,7 @@ from sage.plot.colors import rgbcolor
 from ..aliases import Array, Polynomial
 from ..budget import Budget
 from ..floats.orbits import Integrator
-from ..floats.regions import Lens, Region
+from ..floats.regions import Lens, Region, quadric_shadow
 
 # Lightness and dashes both differ, so that the curves stay apart in greyscale.
 COLOURS = ("#08306b", "#d95f02", "#1b7837", "#cc79a7", "#000000", "#4eb3d3")
@@ -115,17 +115,30 @@ class Subject:
         points = [cloud] if self.orbit is None or self.start is not True else [cloud, self.orbit]
         if region.hull is not None:
             return _padded(numpy.concatenate(points), 0.12)
+        box = numpy.outer(numpy.ones(region.dimension), [-1, 1]) * 1.5 * region.typical_size()
         if self.orbit is not None and numpy.ptp(self.orbit, axis=0).all():
-            return _padded(self.orbit, 0.5)
-        return numpy.outer(numpy.ones(region.dimension), [-1, 1]) * 1.5 * region.typical_size()
+            box = _padded(self.orbit, 0.5)
+        if region.degrees == [2]:
+            for k, (low, high) in enumerate(box):
+                ends = _finite_ends(region.quadric(0), k)
+                pad = 0.1 * numpy.ptp([low, high, *ends])
+                box[k] = min([low, *ends - pad]), max([high, *ends + pad])
+        return box
 
     @cached_property
     def box(self) -> Array:
         corners = [self.box_of(k).T for k in range(len(self.shapes))]
-        box = _padded(numpy.concatenate(corners + [self.orbit] * (self.orbit is not None)), 0.0)
+        margin = 0.1 * any(shape.members for shape in self.shapes)
+        box = _padded(numpy.concatenate(corners + [self.orbit] * (self.orbit is not None)), margin)
         for name, ends in self.ranges.items():
             box[self.states.index(name)] = ends
         return box
+
+
+def _finite_ends(quadric: Array, index: int) -> Array:
+    """Of the range of one state on a quadric."""
+    line = quadric_shadow(quadric, [index])
+    return numpy.zeros(0) if line is None else numpy.roots([line[0, 0], 2 * line[0, 1], line[1, 1]]).real
 
 
 def _padded(points: Array, fraction: float) -> Array:
