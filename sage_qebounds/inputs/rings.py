@@ -77,6 +77,12 @@ def convert(polynomial: Polynomial, ring: Ring, renamed: Mapping[str, str] | Non
     )
 
 
+def convert_fraction(fraction: Any, ring: Ring) -> Any:
+    """An element of a fraction field, or a polynomial, in the fraction field of ``ring``."""
+    fraction = fraction.parent().fraction_field()(fraction)
+    return ring.fraction_field()(convert(fraction.numerator(), ring)) / convert(fraction.denominator(), ring)
+
+
 def substitute(polynomial: Polynomial, values: Mapping[str, Any]) -> Polynomial:
     """Replace variables, all at once, by rationals or by polynomials of the same ring."""
     ring = polynomial.parent()

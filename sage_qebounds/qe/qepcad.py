@@ -96,7 +96,7 @@ def _text(node: Node) -> str:
     if isinstance(node, RootAtom):
         t = node.value[0]
         defining = primitive(sum(c * t**k for k, c in enumerate(node.defining)))
-        return f"{'' if node.signs == tree.EQ else '~'}[{t} = _root_{node.index} {_polynomial_text(defining)}]"
+        return f"[{'' if node.signs == tree.EQ else '~'}[{t} = _root_{node.index} {_polynomial_text(defining)}]]"
     assert isinstance(node, Junction) and node.parts
     return "[" + (" /\\ " if node.conjunctive else " \\/ ").join(map(_text, node.parts)) + "]"
 

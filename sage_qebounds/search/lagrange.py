@@ -17,7 +17,7 @@ from sage.all import QQ, RIF, Infinity, lcm
 
 from ..aliases import Number, Polynomial, Rational
 from ..errors import NoOptimumError
-from ..inputs.rings import coefficients_in, convert, factors, ring_of
+from ..inputs.rings import coefficients_in, convert, convert_fraction, factors, ring_of
 from ..levels.closed_form import before_roots
 from ..levels.definite import Structure
 from ..logic import tree
@@ -60,19 +60,15 @@ class Lagrange:
         self.free, self.by_volume, self.size = tuple(free), by_volume, len(structure.states)
         self.ring = ring = ring_of((*free, str(structure.rate)))
         self.rate, self.feasible = ring.gens()[-1], tree.moved(feasible, ring)
-        self.floor, self.weight, self.shape = map(self._fraction, (structure.floor, structure.weight, structure.shape))
+        self.floor, self.weight, self.shape = (convert_fraction(x, ring) for x in (structure.floor, structure.weight, structure.shape))
         self.top, self.bottom = convert(structure.numerator, ring), convert(structure.denominator, ring)
         self.poles, self.caps = ([convert(p, ring) for p in group] for group in (structure.poles, structure.caps))
         self.margins = [p for factor in self.poles + self.caps for p in before_roots(factor, self.rate)]
         self.atoms = [leaf for leaf in tree.leaves(self.feasible) if isinstance(leaf, Atom)]
         self.walls = _irreducible(*[leaf.polynomial for leaf in self.atoms if leaf.signs & EQ])
+        strict = [part for part in tree.conjuncts(self.feasible) if isinstance(part, Atom) and not part.signs & EQ]
+        self.nonzero = _irreducible(*[part.polynomial for part in strict])
         self.loose: list[Number] = []  # the costs on curves and surfaces of critical points
-
-    def _fraction(self, value: Any) -> Any:
-        value = value.parent().fraction_field()(value)
-        return self.ring.fraction_field()(convert(value.numerator(), self.ring)) / convert(
-            value.denominator(), self.ring
-        )
 
     def _cost(self, gap: Any) -> Any:
         return gap**self.size / self.shape if self.by_volume else self.floor + gap
@@ -104,7 +100,7 @@ class Lagrange:
     def _on(self, equations: list[Polynomial], gap: Any, divisor: Polynomial, test: Node) -> Iterator[_Candidate]:
         cost, shape = self._cost(gap), self.shape
         avoided = _irreducible(divisor, gap.numerator(), cost.denominator(), shape.numerator(), shape.denominator())
-        found = CriticalPoints(equations, self._gradient(gap), avoided)
+        found = CriticalPoints(equations, self._gradient(gap), list(dict.fromkeys(avoided + self.nonzero)))
         for point in found.points:
             is_defined = point.sign(cost.denominator()) and point.sign(divisor)
             if is_defined and _holds(test, point):

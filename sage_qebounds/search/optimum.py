@@ -12,7 +12,7 @@ from ..aliases import Number, Polynomial
 from ..bound import Bound
 from ..budget import Budget
 from ..errors import NoBoundError, NoOptimumError, UndecidedError
-from ..inputs.rings import convert, extended, fresh_name, generator, names_in, sorted_names
+from ..inputs.rings import convert, convert_fraction, extended, fresh_name, generator, names_in, sorted_names
 from ..isolation import isolated
 from ..levels import questions
 from ..levels.conditions import raw_condition
@@ -159,10 +159,7 @@ class _Search:
 def _volume_at_most(structure: Structure, level_name: str, cost_name: str) -> Node:
     """In terms of the squared volume over that of the unit ball."""
     ring = extended(structure.rate.parent(), level_name, cost_name)
-    field = ring.fraction_field()
-    floor, shape = (
-        field(convert(x.numerator(), ring)) / convert(x.denominator(), ring) for x in (structure.floor, structure.shape)
-    )
+    floor, shape = convert_fraction(structure.floor, ring), convert_fraction(structure.shape, ring)
     excess = (generator(ring, level_name) - floor) ** len(structure.states) - generator(ring, cost_name) * shape
     return atom(excess.numerator() * excess.denominator(), LE)
 
