@@ -16,6 +16,7 @@ from .logic.printing import LATEX, written
 from .logic.roots import is_infinite
 from .sublevel import ByCases, Numeric, Sublevel
 from .summary import as_squares, brief, with_decimal
+from .symbolic.indexed_root import real_root
 from .symbolic.numbers import from_number, symbol
 
 _SECONDS = 2.0
@@ -36,12 +37,27 @@ def _claims(sublevel: Sublevel) -> str:
     )
 
 
+def _roots_in(expression: Symbolic) -> list[Symbolic]:
+    if expression.operator() is real_root:
+        return [expression]
+    return [root for operand in expression.operands() for root in _roots_in(operand)]
+
+
+def _with_named_root(level: Symbolic, name: str) -> str:
+    """A root that occurs several times is written out once."""
+    roots = _roots_in(level)
+    if len(roots) < 2:
+        return str(level)
+    return f"{level.subs({roots[0]: symbol(name)})} with {name} = {roots[0]}"
+
+
 def _case_lines(sublevel: ByCases) -> list[str]:
     common = tree.conjuncts(sublevel.common)
     lines = [f"where {written(sublevel.common)}:"] * bool(common)
     for case, condition in zip(sublevel.cases, tree.unified(*[case.condition for case in sublevel.cases])):
         own = tree.all_of(*[part for part in tree.conjuncts(condition) if part not in common])
-        lines.append(f"  {sublevel.task.level_name} = {case.level}" + f" if {written(own)}" * (own != tree.TRUE))
+        level = _with_named_root(case.level, sublevel.task.rate_name)
+        lines.append(f"  {sublevel.task.level_name} = {level}" + f" if {written(own)}" * (own != tree.TRUE))
     return lines
 
 

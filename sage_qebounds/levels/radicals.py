@@ -12,7 +12,7 @@ from sage.symbolic.operators import mul_vararg
 from ..aliases import Polynomial, Symbolic
 from ..inputs.expansion import lowest_terms, read_quotients
 from ..logic.signs import facts_of
-from ..logic.tree import GE, GT, LE, LT, Node
+from ..logic.tree import GE, LE, Node
 from ..symbolic.indexed_root import real_root
 from ..symbolic.numbers import factored, square_root
 
@@ -28,7 +28,7 @@ def root_expression(coefficients: Sequence[Polynomial], index: int, context: Nod
     if len(coefficients) == 2:
         return from_fraction(-coefficients[0] / coefficients[1])
     lead = coefficients[-1]
-    if len(coefficients) == 3 and (degree_is_kept or facts_of(context, lead.parent()).signs_of(lead) in (GT, LT)):
+    if len(coefficients) == 3 and degree_is_kept:
         centre = -coefficients[1] / (2 * lead)
         spread = readable_root(from_fraction(centre**2 - coefficients[0] / lead), context)
         return from_fraction(centre) + (-spread if index in (1, -2) else spread)

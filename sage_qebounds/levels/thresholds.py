@@ -1,20 +1,22 @@
-"""Read the least level off a quantifier-free condition on it, through QEPCAD's cells."""
+"""Solve a quantifier-free condition on the level for the least level.
+
+QEPCAD's cells name the roots that may be the least level. Each is asked in turn where it is.
+"""
 
 from __future__ import annotations
 
-from itertools import combinations
+from collections.abc import Iterator
 
 from sage.all import SR, Infinity
 
-from ..aliases import Polynomial
+from ..aliases import Polynomial, Symbolic
 from ..budget import Budget
 from ..errors import UndecidedError
 from ..inputs.rings import coefficients_in, generator
 from ..logic import tree
-from ..logic.signs import tidy
-from ..logic.tree import EQ, GE, GT, LE, LT, Atom, Junction, Leaf, Node, RootAtom, all_of, any_of, atom
+from ..logic.tree import GE, GT, LT, NE, Node, RootAtom, all_of, any_of, atom, implication, negated
 from ..qe import qepcad
-from ..qe.routes import is_satisfiable
+from ..qe.routes import entails, is_satisfiable
 from ..qe.simplifier import simplify
 from .radicals import root_expression
 from .results import Case
@@ -23,63 +25,65 @@ from .results import Case
 Threshold = tuple[tuple[Polynomial, ...], int] | None
 
 
-def _unreadable() -> UndecidedError:
-    return UndecidedError("the condition on the level was found, but not solved for it; try eliminate()")
+def _thresholds(cells: Node, level: Polynomial) -> Iterator[Threshold]:
+    for leaf in tree.leaves(cells):
+        if str(level) in tree.free_names(leaf):
+            coefficients = leaf.defining if isinstance(leaf, RootAtom) else coefficients_in(leaf.polynomial, level)
+            if len(coefficients) == 2:
+                yield coefficients, 1
+            elif isinstance(leaf, RootAtom):
+                yield coefficients, leaf.index
+            else:
+                yield from ((coefficients, -k) for k in range(1, len(coefficients)))
 
 
-def _terms(node: Node, name: str) -> list[tuple[Node, list[Leaf]]]:
-    """A disjunction of terms, each a condition without ``name`` and some atoms with it."""
-    if name not in tree.free_names(node):
-        return [(node, [])]
-    if isinstance(node, (Atom, RootAtom)):
-        return [(tree.TRUE, [node])]
-    assert isinstance(node, Junction)
-    if not node.conjunctive:
-        return [term for part in node.parts for term in _terms(part, name)]
-    terms: list[tuple[Node, list[Leaf]]] = [(tree.TRUE, [])]
-    for part in node.parts:
-        terms = [(all_of(c, d), a + b) for c, a in terms for d, b in _terms(part, name)]
-    return terms
+def _is_least(threshold: Threshold, condition: Node, level: Polynomial) -> Node:
+    """For all levels: those above the threshold work, and those below do not."""
+    if threshold is None:
+        return condition
+    coefficients, index = threshold
+    if len(coefficients) == 2:
+        constant, slope = coefficients
+        above, below, at_least = (atom(slope * (slope * level + constant), signs) for signs in (GT, LT, GE))
+        at_least = all_of(at_least, atom(slope, NE))
+    else:
+        above, below, at_least = (RootAtom((level, -(level**0)), signs, coefficients, index) for signs in (GT, LT, GE))
+    return all_of(any_of(below, at_least), implication(above, condition), implication(below, negated(condition)))
 
 
-def _threshold(leaf: Leaf, name: str) -> tuple[Threshold, Node]:
-    """The lower bound that this atom sets, and where it exists."""
-    level = generator(tree.polynomials_of(leaf)[0].parent(), name)
-    if isinstance(leaf, RootAtom):
-        if leaf.value != (level, -1) or leaf.signs not in (GE, GT) or leaf.otherwise:
-            raise _unreadable()
-        linear = len(leaf.defining) == 2
-        exists = atom(leaf.defining[1], tree.NE) if linear else RootAtom((0 * level,), EQ, leaf.defining, leaf.index)
-        return (leaf.defining, 1 if linear else leaf.index), exists
-    coefficients = coefficients_in(leaf.polynomial, level)
-    if len(coefficients) != 2 or not coefficients[1].is_constant():
-        raise _unreadable()
-    if leaf.signs not in ((GE, GT) if coefficients[1].lc() > 0 else (LE, LT)):
-        raise _unreadable()
-    return (coefficients, 1), tree.TRUE
+def _level(threshold: Threshold, region: Node, budget: Budget) -> Symbolic:
+    if threshold is None:
+        return SR(-Infinity)
+    coefficients, index = threshold
+    is_quadratic = len(coefficients) == 3 and entails(region, atom(coefficients[2], NE), budget)
+    return root_expression(coefficients, index, region, is_quadratic)
 
 
 def cases_of(condition: Node, name: str, context: Node, budget: Budget) -> list[Case]:
     """The infimum of the variable ``name`` under a condition that stays true as it grows."""
-    (cells,) = tree.unified(qepcad.eliminate(condition, context, budget, "cylindrical", last=[name]))
-    regions: dict[Threshold, list[Node]] = {}
-    for region, atoms in _terms(cells, name):
-        if len(atoms) > 1:
-            raise _unreadable()
-        threshold, exists = _threshold(atoms[0], name) if atoms else (None, tree.TRUE)
-        regions.setdefault(threshold, []).append(all_of(region, exists))
-    cases = []
-    for threshold, parts in regions.items():
-        region = _plain(any_of(*parts), context, budget)
-        if is_satisfiable(all_of(context, region), budget):
-            inside = all_of(context, region)
-            cases.append(Case(region, root_expression(*threshold, inside, False) if threshold else SR(-Infinity)))
-    if any(is_satisfiable(all_of(context, a.condition, b.condition), budget) for a, b in combinations(cases, 2)):
-        raise _unreadable()
+    cells = qepcad.eliminate(condition, context, budget, "cylindrical", last=name)
+    ring = tree.common_ring(cells, extra=[name])
+    cells, level = tree.moved(cells, ring), generator(ring, name)
+    condition = cells if tree.has_root(condition) else condition
+    found = sorted(dict.fromkeys(filter(None, _thresholds(cells, level))), key=lambda threshold: len(threshold[0]))
+    regions = {
+        threshold: qepcad.eliminate(
+            tree.quantified(True, [name], _is_least(threshold, condition, level)), context, budget, last=name
+        )
+        for threshold in [*found, None]
+    }
+    cases: list[Case] = []
+    for threshold in list(regions):
+        region = regions.pop(threshold)
+        # Where a later threshold ties with this one, either may have the point; the shorter formula decides.
+        untied = negated(all_of(region, any_of(*regions.values())))
+        own = all_of(region, *[negated(case.condition) for case in cases])
+        shortened = simplify(own, all_of(context, untied), budget.share(0.2))
+        region = simplify(all_of(shortened, *[negated(case.condition) for case in cases]), context, budget.share(0.2))
+        if is_satisfiable(inside := all_of(context, region), budget):
+            cases.append(Case(region, _level(threshold, inside, budget)))
+    left = all_of(condition, *[negated(case.condition) for case in cases])
+    missed = qepcad.eliminate(tree.quantified(False, [name], left), context, budget, last=name)
+    if is_satisfiable(all_of(context, missed), budget):
+        raise UndecidedError("the condition on the level was found, but not solved for it; try eliminate()")
     return cases
-
-
-def _plain(region: Node, context: Node, budget: Budget) -> Node:
-    if tree.has_root(region):
-        region = qepcad.eliminate(region, context, budget)
-    return simplify(tidy(region, context), context, budget.share(0.2))

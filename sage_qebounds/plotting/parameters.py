@@ -169,7 +169,14 @@ def case_map(
         if (depth < 0).any():
             room = distance_transform_edt(numpy.pad(depth < 0, 1))[1:-1, 1:-1]
             numbers.append(
-                text(str(k + 1), tuple(grid.reshape(-1, 2)[room.argmax()]), color="black", fontsize=14, zorder=5, clip=True)[0]
+                text(
+                    str(k + 1),
+                    tuple(grid.reshape(-1, 2)[room.argmax()]),
+                    color="black",
+                    fontsize=14,
+                    zorder=5,
+                    clip=True,
+                )[0]
             )
     limits = dict(zip(("xmin", "xmax", "ymin", "ymax"), (*windows[0], *windows[1])))
     picture = as_graphics(marks, [axis_label(name) for name in names], limits | options)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from ..inputs.rings import coefficients_in, convert, extended, fresh_name, generator, sorted_names
+from ..inputs.rings import coefficients_in, convert, extended, fresh_name, generator, names_in, sorted_names
 from ..logic import tree
 from ..logic.evaluation import with_root_variable
 from ..logic.substitution import rename_bound
@@ -32,10 +32,12 @@ def _replace_roots(node: Node, rewrite: Callable[[RootAtom, Callable[[], str]], 
     return tree.map_leaves(node, on_leaf)
 
 
-def with_named_roots(node: Node) -> Node:
-    """Each root gets a bound variable: the only atoms with roots left are ``t = root``."""
+def with_named_roots(node: Node, last: str | None = None) -> Node:
+    """Each root gets a bound variable, unless it is compared with ``last``, which comes after all that it depends on."""
 
     def rewrite(leaf: RootAtom, new_name: Callable[[], str]) -> Node:
+        if [str(c) for c in leaf.value] == [last, "-1"] and last not in names_in(*leaf.defining):
+            return leaf
         name = new_name()
         t, value, defining = with_root_variable(leaf, name)
         if defining.degree(t) < 1:

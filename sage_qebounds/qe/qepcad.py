@@ -13,7 +13,7 @@ import shlex
 import shutil
 import textwrap
 import tty
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -29,6 +29,7 @@ from .prenex import generated_names, prenex, projection_order, with_named_roots
 from .process import Channel, EngineFailure, last_words
 
 HEAP_CELLS = (2_000_000, 30_000_000, 400_000_000)
+_RELATIONS = tree.RELATION | {tree.NE: "/="}
 _ACTIVITY = "QEPCAD was working"
 _ANSWER = "An equivalent quantifier-free formula:"
 _PROMPT = r"Before Solution >"
@@ -92,11 +93,12 @@ def _polynomial_text(polynomial: Polynomial) -> str:
 
 def _text(node: Node) -> str:
     if isinstance(node, Atom):
-        return f"{_polynomial_text(node.polynomial)} {tree.RELATION[node.signs].replace('!=', '/=')} 0"
+        return f"{_polynomial_text(node.polynomial)} {_RELATIONS[node.signs]} 0"
     if isinstance(node, RootAtom):
         t = node.value[0]
         defining = primitive(sum(c * t**k for k, c in enumerate(node.defining)))
-        return f"[{'' if node.signs == tree.EQ else '~'}[{t} = _root_{node.index} {_polynomial_text(defining)}]]"
+        signs = tree.ANY ^ node.signs if node.otherwise else node.signs
+        return f"[{'~' * node.otherwise}[{t} {_RELATIONS[signs]} _root_{node.index} {_polynomial_text(defining)}]]"
     assert isinstance(node, Junction) and node.parts
     return "[" + (" /\\ " if node.conjunctive else " \\/ ").join(map(_text, node.parts)) + "]"
 
@@ -108,12 +110,12 @@ def _wrapped(text: str) -> str:
 class _Question:
     """A formula under generated names, in the order in which QEPCAD is to take its variables."""
 
-    def __init__(self, node: Node, context: Node, last: Sequence[str]) -> None:
-        prefix, self.matrix = prenex(with_named_roots(node))
+    def __init__(self, node: Node, context: Node, last: str | None) -> None:
+        prefix, self.matrix = prenex(with_named_roots(node, last))
         present = tree.free_names(self.matrix)
         prefix = [(universal, name) for universal, name in prefix if name in present]
         free = present.difference(name for _, name in prefix)
-        order = projection_order(free.difference(last), self.matrix) + [n for n in last if n in free]
+        order = projection_order(free - {last}, self.matrix) + [name for name in free if name == last]
         names = generated_names(order + [name for _, name in prefix])
         self.originals = {new: old for old, new in names.items()}
         # Leaving out assumptions is sound, and further variables would cost more than they bring.
@@ -184,11 +186,12 @@ def _ask(question: _Question, style: str, cells: int, cautious: bool, budget: Bu
             return answer
 
 
-def eliminate(node: Node, context: Node, budget: Budget, style: str = "plain", last: Sequence[str] = ()) -> Node:
+def eliminate(node: Node, context: Node, budget: Budget, style: str = "plain", last: str | None = None) -> Node:
     """A quantifier-free formula that is equivalent to ``node`` wherever ``context`` holds.
 
     ``style`` is "plain" to avoid indexed roots where that is quick, "extended" to allow them, or
-    "cylindrical" for a description by cells. The free variables in ``last`` are projected first.
+    "cylindrical" for a description by cells. ``last`` is a free variable to project first, or the only
+    quantified one.
     """
     question = _Question(node, context, last)
     if not question.originals:

@@ -60,7 +60,9 @@ class Lagrange:
         self.free, self.by_volume, self.size = tuple(free), by_volume, len(structure.states)
         self.ring = ring = ring_of((*free, str(structure.rate)))
         self.rate, self.feasible = ring.gens()[-1], tree.moved(feasible, ring)
-        self.floor, self.weight, self.shape = (convert_fraction(x, ring) for x in (structure.floor, structure.weight, structure.shape))
+        self.floor, self.weight, self.shape = (
+            convert_fraction(x, ring) for x in (structure.floor, structure.weight, structure.shape)
+        )
         self.top, self.bottom = convert(structure.numerator, ring), convert(structure.denominator, ring)
         self.poles, self.caps = ([convert(p, ring) for p in group] for group in (structure.poles, structure.caps))
         self.margins = [p for factor in self.poles + self.caps for p in before_roots(factor, self.rate)]
