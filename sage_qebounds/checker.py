@@ -58,7 +58,11 @@ def load(text: str | bytes) -> dict[str, Any]:
     """The JSON object in a file's content, if it is a certificate of a known version."""
     _need(len(text) <= MAX_CHARACTERS, f"it exceeds the limit of {MAX_CHARACTERS} characters")
     try:
-        data = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text, object_pairs_hook=_without_repeats)
+        data = json.loads(
+            text.lstrip("\ufeff") if isinstance(text, str) else text,
+            object_pairs_hook=_without_repeats,
+            parse_int=lambda digits: int(digits) if len(digits) < 10 else None,
+        )
     except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
         raise ValueError(f"the certificate is damaged: it is not valid JSON ({error})") from None
     _need(isinstance(data, dict) and data.get("format") == FORMAT, f'it does not say "format": "{FORMAT}"')

@@ -17,7 +17,8 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from sage.all import RealSet, SageObject
+from sage.all import RLF, RealSet, SageObject
+from sage.rings.real_lazy import LazyWrapper
 from sage.sets.real_set import InternalRealInterval
 
 from .aliases import Symbolic
@@ -30,7 +31,7 @@ from .logic import tree
 from .logic.evaluation import solution_intervals
 from .logic.printing import LATEX, written
 from .logic.reading import read_relation, read_text
-from .logic.roots import is_infinite, is_rational
+from .logic.roots import is_infinite
 from .logic.substitution import substituted
 from .logic.tree import Node
 from .qe import routes
@@ -248,7 +249,7 @@ class Formula(SageObject):
                 node = routes.eliminate(node, tree.TRUE, engine, budget)
         return RealSet(
             *[
-                InternalRealInterval(_end_point(low), low_closed, _end_point(high), high_closed, check=False)
+                InternalRealInterval(_end_point(low), low_closed, _end_point(high), high_closed)
                 for low, high, low_closed, high_closed in solution_intervals(node, name)
             ]
         )
@@ -292,10 +293,11 @@ class Formula(SageObject):
 
 
 def _end_point(number: Any) -> Any:
-    if is_infinite(number) or is_rational(number):
+    if is_infinite(number):
         return number
     radicals = from_number(number)
-    return number if radicals.is_numeric() else radicals
+    # RLF(radicals) would take the expression apart and print decimals.
+    return RLF(radicals.pyobject()) if radicals.is_numeric() else LazyWrapper(RLF, radicals)
 
 
 def read_formula(value: Any, known: Iterable[str] = ()) -> Node:

@@ -97,7 +97,7 @@ class Region:
                 p(*(centre + axes * vector(p.parent().gens()[:dimension])), *p.parent().gens()[dimension:])
                 for p in polynomials
             ]
-            self._view = Lens(numpy.array(centre, dtype=float), numpy.array(axes, dtype=float))
+            self._view = Lens(numpy.array(centre, dtype=float), axes.numpy(dtype=float))
         self._inverse = None if view is None else numpy.linalg.inv(self._view.axes).T
         self._floats = FloatPolynomials(polynomials, dimension)
         self.degrees = self._floats.degrees

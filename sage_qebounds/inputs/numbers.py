@@ -52,7 +52,8 @@ def as_rational(value: Any) -> Rational | None:
     if isinstance(value, Decimal):
         return QQ(value.as_integer_ratio()) if value.is_finite() else from_float(math.nan)
     if getattr(value, "is_Float", False) is True:
-        return from_float(RealField(max(value._prec, 2))(value._to_mpmath(value._prec)))
+        sign, mantissa, exponent, _ = value._mpf_
+        return from_float(RealField(max(value._prec, 2))((-1) ** sign * int(mantissa)) << int(exponent))
     if isinstance(value, numbers.Real):
         return from_float(value)
     return None

@@ -11,7 +11,6 @@ from ..formula import eliminated
 from ..inputs.expansion import Quotient
 from ..logic import tree
 from ..logic.roots import compare, is_infinite
-from ..logic.signs import tidy
 from ..logic.substitution import compared_with_number, substituted
 from ..logic.tree import GE, GT, Node
 from ..model import Task

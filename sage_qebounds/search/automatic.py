@@ -95,9 +95,7 @@ def _with_cuts(field: Field, degree: int, budget: Budget) -> list[_Found]:
     found = _sorted_sets(field, degree, budget.share(0.5))
     decay, frame = found[0]
     places, weights = found[0].region(*found[1:]).sample(4096, 16, 0)
-    inner = numpy.linalg.solve(
-        numpy.array(frame.axes, dtype=float), (places - numpy.array(frame.centre, dtype=float)).T
-    )
+    inner = numpy.linalg.solve(frame.axes.numpy(dtype=float), (places - numpy.array(frame.centre, dtype=float)).T)
     with contextlib.suppress(UndecidedError):
         for cut in cuts(frame, decay.function.degree(), float(decay.alpha), inner.T, weights, budget):
             found.append(_Found(cut, frame))

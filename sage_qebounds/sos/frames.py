@@ -59,7 +59,7 @@ class Frame:
 
     def fitted(self, centre: Array, axes: Array, diagonal: bool = False) -> Frame:
         """The frame whose unit ball is about the ellipsoid ``centre + axes*ball`` of this frame."""
-        own = numpy.array(self.axes, dtype=float)
+        own = self.axes.numpy(dtype=float)
         axes, centre = own @ axes, numpy.array(self.centre, dtype=float) + own @ centre
         # A triangular factor keeps uncoupled states apart, and with them the field's symmetries.
         lower = numpy.linalg.qr(axes.T, mode="r").T

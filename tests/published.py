@@ -1,0 +1,35 @@
+"""Published systems for the search. Equations and points: the dysts catalogue 0.96 (William Gilpin, MIT licence)."""
+
+from sage_qebounds import PolynomialSystem
+
+WITH_ELLIPSOID = {
+    "Lorenz84": (
+        [
+            "-33*x1/25 - x2**2 - x3**2 + 15939/2500",
+            "x1*x2 - 791*x1*x3/100 - x2 + 2097/500",
+            "791*x1*x2/100 + x1*x3 - x3",
+        ],
+        [1.9265, -0.134, -1.7215],
+    ),
+    "LorenzStenflo": (
+        ["-2*x1 + 2*x2 + 3*x4/2", "-x1*x3 + 26*x1 - x2", "x1*x2 - 7*x3/10", "-x1 - 2*x4"],
+        [4.2334, 9.0897, 21.8666, -1.4081],
+    ),
+    "Finance": (["x1*x2 + 4999*x1/1000 + x3", "-x1**2 - x2/5", "-x1 - 11*x3/10"], [-0.5166, -3.9569, 0.0013]),
+    "HyperLorenz": (
+        ["-10*x1 + 10*x2 + x4", "-x1*x3 + 28*x1 - x2", "x1*x2 - 2667*x3/1000", "-x1*x3 + 11*x4/10"],
+        [-9.1861, -0.6745, 16.4405, -145.0244],
+    ),
+}
+WITHOUT_ELLIPSOID = {
+    "Rossler": (["-x2 - x3", "x1 + x2/5", "x1*x3 - 57*x3/10 + 1/5"], [6.5134, 0.4772, 0.3416]),
+    "Chen": (["-35*x1 + 35*x2", "-x1*x3 - 7*x1 + 28*x2", "x1*x2 - 3*x3"], [3.269, 5.299, 19.4353]),
+    "SprottB": (["x2*x3", "x1 - x2", "-x1*x2 + 1"], [1.6878, 1.4848, -0.5371]),
+    "NoseHoover": (["x2", "-x1 + x2*x3", "3/2 - x2**2"], [-1.9759, 0.2465, 0.7902]),
+}
+
+
+def published(name):
+    """The system, and a point on its attractor."""
+    field, point = (WITH_ELLIPSOID | WITHOUT_ELLIPSOID)[name]
+    return PolynomialSystem(field, states=[f"x{k + 1}" for k in range(len(field))]), point

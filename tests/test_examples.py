@@ -1,0 +1,56 @@
+import re
+import subprocess
+import sys
+
+import pytest
+from support import ROOT
+
+EXAMPLES = ROOT / "examples"
+
+
+def python(*arguments, folder):
+    return subprocess.run([sys.executable, *arguments], cwd=folder, capture_output=True, text=True, check=True).stdout
+
+
+def test_the_demo_prints_the_table_and_a_lorenz_haken_bound(tmp_path):
+    output = python(EXAMPLES / "demo.py", folder=tmp_path)
+    assert all(radius in output for radius in ("39.246231", "38.163617", "182.895234", "176.530982", "43.955763"))
+    assert "gamma = (r + s)^2 if" in output
+
+
+def test_the_script_recreates_the_figures(tmp_path):
+    python(EXAMPLES / "paper.py", tmp_path, folder=tmp_path)
+    assert [path.stat().st_size > 10_000 for path in tmp_path.glob("figure*.png")] == [True] * 4
+
+
+@pytest.mark.parametrize("name", ["lorenz_tour", "your_own_system"])
+def test_notebooks_run_on_the_sage_kernel(name, tmp_path):
+    nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
+    notebook = nbformat.read(EXAMPLES / f"{name}.ipynb", as_version=4)
+    nbclient.NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    shown = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert any("image/png" in data for data in shown)
+    assert any("THREE" in data.get("text/html", "") for data in shown)
+
+
+def test_the_session_in_the_readme(tmp_path):
+    session = re.search(r"```\n(sage: .*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
+    script = """
+import doctest, sys, sage.all
+from sage.repl.preparse import preparse
+lines = [">>> " + preparse(line[6:]) if line.startswith("sage: ") else line for line in sys.argv[1].splitlines()]
+test = doctest.DocTestParser().get_doctest("\\n".join(lines), dict(vars(sage.all)), "README", None, 0)
+print(doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test).failed)
+"""
+    assert python("-c", script, session, folder=tmp_path) == "0\n"
+
+
+def test_importing_starts_no_process_and_loads_no_solver(tmp_path):
+    script = """
+import sys, sage.all
+events, before = [], set(sys.modules)
+sys.addaudithook(lambda event, _: events.append(event) if event.startswith(("os.fork", "subprocess", "os.posix_spawn", "os.system")) else None)
+from sage_qebounds import *
+print(events, sorted({"clarabel", "scipy", "sympy", "matplotlib"} & (set(sys.modules) - before)))
+"""
+    assert python("-c", script, folder=tmp_path) == "[] []\n"

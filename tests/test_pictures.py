@@ -1,0 +1,138 @@
+import os
+import re
+import shutil
+import subprocess
+
+import numpy
+import pytest
+from matplotlib.image import imread
+from matplotlib.path import Path
+from sage.all import Graphics, point, point3d
+from sage.plot.plot3d.base import Graphics3d
+from sage.plot.polygon import Polygon
+from support import SPHERE, V1, V2, V5
+
+from sage_qebounds import LyapunovBoundProblem, PolynomialSystem, plot_bounds, systems
+
+
+@pytest.fixture(scope="module")
+def sphere(classic):
+    return LyapunovBoundProblem(classic, SPHERE).bound()
+
+
+def lines(picture):
+    labelled = [part for part in picture if hasattr(part, "xdata") and part.options().get("legend_label")]
+    return {part.options()["legend_label"]: numpy.column_stack([part.xdata, part.ydata]) for part in labelled}
+
+
+def is_covered(picture, points):
+    areas = [Path(numpy.column_stack([part.xdata, part.ydata])) for part in picture if isinstance(part, Polygon)]
+    return numpy.any([area.contains_points(points) for area in areas], axis=0)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda system: LyapunovBoundProblem(system, SPHERE).bound(),
+        lambda system: LyapunovBoundProblem(system, V2).optimize(),
+        lambda system: LyapunovBoundProblem(system, "x2^2 + (x3 - 28)^2").bound(),
+        lambda system: LyapunovBoundProblem(system, "x1^2 - 20*x3").bound(),
+        lambda system: LyapunovBoundProblem(system, V5).monte_carlo({"p": (1, 3), "x30": (30, 40)}, 30, seed=1),
+        lambda system: system.find_bound(4),
+    ],
+    ids=["sphere", "optimum", "cylinder", "paraboloid", "enclosure", "quartic"],
+)
+def test_orbits_lie_inside_every_drawn_bound(classic, make, tmp_path):
+    result = make(classic)
+    independent = classic.trajectory([1, 1, 20], 30)[1000:]
+    for plane in ((0, 1), (0, 2), (1, 2)):
+        picture = result.plot([f"x{k + 1}" for k in plane])
+        assert is_covered(picture, independent[:, plane]).all()
+        assert is_covered(picture, lines(picture)["orbit"]).all()
+    scene = result.plot3d()
+    assert isinstance(scene, Graphics3d)
+    scene.save(tmp_path / "scene.png")
+    assert imread(tmp_path / "scene.png").std() > 0.02
+
+
+def test_a_shadow_is_not_a_slice():
+    field = {"x": "1 - x", "y": "-y", "z": "-z"}
+    for candidate in ("x^2 + y^2 + 9*(x - z)^2", "(x^2 + y^2 + 9*(x - z)^2)^2"):
+        bound = LyapunovBoundProblem(field, candidate).bisect("1/100")
+        (edge,) = lines(bound.plot(["x", "y"], orbit=False)).values()
+        reach = float(bound.level()) ** (1 / bound.candidate().degree())
+        assert numpy.linalg.norm(edge, axis=1) == pytest.approx(reach, rel=0.005)
+
+
+def test_graphics_add_and_save(sphere, tmp_path):
+    picture = sphere.plot(["x1", "x3"]) + point((0, 0))
+    assert isinstance(picture, Graphics)
+    assert picture.aspect_ratio() == 1
+    figure = plot_bounds([sphere, sphere], legend_label=["one", "other"], title="two spheres")
+    assert [axes.get_ylabel() for axes in figure.axes] == ["$x_{2}$", "$x_{3}$", "$x_{3}$"]
+    assert [text.get_text() for text in figure.legends[0].get_texts()] == ["orbit", "one", "other"]
+    for name, thing in (("plane.png", picture), ("panels.png", figure)):
+        thing.save(str(tmp_path / name))
+        assert imread(tmp_path / name).std() > 0.02
+
+
+def test_more_than_three_states_are_projected():
+    system = systems.lorenz_haken(s=10, r=28, b="8/3", d=1)
+    bound = LyapunovBoundProblem(system, "x1^2 + x2^2 + x3^2 + (x4 - 38)^2").bound()
+    low, high = bound.plot3d(["x1", "x4", "x2"]).bounding_box()
+    assert (low[1], high[1]) == pytest.approx(tuple(map(float, bound.extent("x4"))), abs=0.3)
+    assert len(bound.plot().axes) == 6
+
+
+def test_fewer_than_three_states(tmp_path):
+    plane = PolynomialSystem({"x": "x - x^3 + y", "y": "-x - y/5"}).find_bound()
+    assert any("Streamline" in type(part).__name__ for part in plane.plot())
+    plane.plot().save(str(tmp_path / "portrait.png"))
+    inside = lines(LyapunovBoundProblem({"x": "x - x^3"}, "x^2").bound().plot())["V ≤ 1"][:, 0]
+    assert (numpy.nanmin(inside), numpy.nanmax(inside)) == pytest.approx((-1, 1), abs=0.01)
+    with pytest.raises(ValueError, match="three states"):
+        plane.plot3d()
+
+
+def test_the_radius_curve_marks_poles_and_optimum(classic, tmp_path):
+    picture = LyapunovBoundProblem(classic, V2).bound().plot()
+    marks = lines(picture)
+    assert "optimum 38.1636 at 36.1177" in marks
+    assert marks["pole"][[0, -1], 0] == pytest.approx([31.6754, 44.3246], abs=1e-3)
+    picture.save(str(tmp_path / "curve.png"))
+
+
+def test_the_map_of_cases(tmp_path):
+    bound = LyapunovBoundProblem(systems.lorenz(), V1).bound()
+    picture = bound.plot(ranges={"s": (0, 3), "b": (0, 5)})
+    areas = [part for part in picture if isinstance(part, Polygon)]
+    for s, b in ((2, 4), (2, 1), (0.3, 3)):
+        assert [is_covered([area], [(s, b)])[0] for area in areas] == [bool(c.subs(s=s, b=b)) for c, _ in bound.cases()]
+    picture.save(str(tmp_path / "map.png"))
+    with pytest.raises(ValueError, match="room for two"):
+        LyapunovBoundProblem(systems.lorenz(), V2).bound().plot()
+
+
+def test_the_html_scene_needs_no_network(sphere, tmp_path):
+    (sphere.plot3d() + point3d((0, 0, 0))).save(tmp_path / "scene.html")
+    page = (tmp_path / "scene.html").read_text()
+    assert not re.search(r"<(script|link)[^>]*(src|href)=", page)
+    assert "WebGLRenderer" in page
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="optional - chromium is not installed")
+def test_the_html_scene_renders_in_a_browser(sphere, tmp_path):
+    sphere.plot3d().save(tmp_path / "scene.html")
+    flags = "--headless --disable-quic --no-first-run --disable-background-networking --disable-component-update "
+    flags += "--disable-sync --use-angle=swiftshader --enable-unsafe-swiftshader --virtual-time-budget=5000"
+    command = [
+        "chromium",
+        *flags.split(),
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+        f"--user-data-dir={tmp_path}/profile",
+    ]
+    command += ["--no-sandbox"] * (os.geteuid() == 0) + [f"--screenshot={tmp_path}/shot.png", "--window-size=800,600"]
+    subprocess.run([*command, (tmp_path / "scene.html").as_uri()], capture_output=True, check=True, timeout=120)
+    red, _, blue = imread(tmp_path / "shot.png")[100:, :, :3].transpose(2, 0, 1)
+    assert (blue - red > 0.03).mean() > 0.05, "the surface is missing"
+    assert (red - blue > 0.1).mean() > 0.002, "the orbit is missing"

@@ -1,0 +1,48 @@
+"""Redlog's answers to the paper's questions. They are large, and lie beside the repository if at all."""
+
+import pytest
+from support import ROOT, V1, V2, V3, V4
+
+from sage_qebounds import Formula, LyapunovBoundProblem, systems
+from sage_qebounds.budget import Budget
+from sage_qebounds.qe.reduce import SESSION
+
+FOLDER = ROOT.parent / "shared" / "redlog"
+pytestmark = pytest.mark.skipif(not FOLDER.is_dir(), reason="the recorded answers in ../shared/redlog are not there")
+NAMES = ["V1", "V2", "V3", "V4", "V2-symbolic"]
+
+
+def answer(name):
+    return Formula.from_redlog((FOLDER / f"{name}.answer").read_text())
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_answers_parse_and_print_back(name):
+    formula = answer(name)
+    assert len(formula.atoms()) > 50
+    assert Formula.from_redlog(formula.to_redlog()) == formula
+
+
+@pytest.mark.reduce
+@pytest.mark.parametrize("name", NAMES)
+def test_redlog_reads_what_is_printed(name):
+    formula = answer(name)
+    assert int(SESSION.evaluate(f"rlatnum({formula.to_redlog()})", Budget(120))) == len(formula.atoms())
+
+
+@pytest.mark.parametrize(("name", "candidate", "most"), [("V1", V1, 12), ("V3", V3, 12), ("V2", V2, 3), ("V4", V4, 3)])
+def test_answers_simplify_to_what_the_default_route_gives(classic, name, candidate, most):
+    system = systems.lorenz() if most > 3 else classic
+    simple = answer(name).simplify()
+    assert len(simple.atoms()) <= most
+    assert simple.is_equivalent(
+        LyapunovBoundProblem(system, candidate).eliminate("c^2") & system.assumptions() & "c > 0"
+    )
+
+
+def test_a_time_out_gives_the_smallest_formula_so_far():
+    formula = answer("V2")
+    partial = formula.simplify(timeout=0.3)
+    assert len(partial.atoms()) <= len(formula.atoms())
+    for point in ({"x30": 36, "c": 39}, {"x30": 36, "c": 38}, {"x30": 50, "c": 99}):
+        assert bool(partial.subs(point)) == bool(formula.subs(point))

@@ -1,0 +1,116 @@
+"""The REDUCE session: on recorded exchanges, and live where the program is installed."""
+
+import os
+import sys
+
+import pytest
+from sage.features import FeatureNotPresentError
+from support import ROOT, V1, V2, descendants, same
+
+from sage_qebounds import Formula, LyapunovBoundProblem, UndecidedError, exists, systems
+from sage_qebounds.budget import Budget
+from sage_qebounds.qe.reduce import SESSION, VARIABLE
+
+QUADRATIC = exists("x", "x^2 + p*x + q = 0")
+
+
+@pytest.fixture
+def reply(tmp_path, monkeypatch):
+    launcher = tmp_path / "launcher"
+    launcher.write_text(f'#!/bin/sh\nexec "{sys.executable}" "{ROOT}/tests/replay_reduce.py"\n')
+    launcher.chmod(0o755)
+    monkeypatch.setenv(VARIABLE, str(launcher))
+    monkeypatch.setenv("REPLY", str(tmp_path / "reply"))
+    yield (tmp_path / "reply").write_text
+    SESSION.close()
+
+
+@pytest.mark.parametrize("key", ["answer", "colours", "echo"])
+def test_an_answer_is_found_among_the_noise(reply, key):
+    reply(key)
+    assert QUADRATIC.eliminate(engine="reduce") == Formula("p^2 >= 4*q")
+
+
+def test_a_number_that_is_wrapped_over_two_lines(reply):
+    reply("wrapped")
+    assert Formula.from_redlog(SESSION.evaluate("", Budget(20))) == Formula(f"(v1 + 1)^9 + {10**90 + 7}*v1^2 > 0")
+
+
+def test_a_remark_is_not_part_of_the_answer(reply):
+    reply("remark")
+    assert SESSION.evaluate("", Budget(20)) == "f(v1)"
+
+
+def test_a_quantifier_that_is_left_goes_to_qepcad(reply):
+    reply("quantifier left")
+    formula = exists("x", "x^5 + a*x + 1 = 0 and x^4 + x > a^5")
+    assert formula.eliminate(engine="reduce").is_equivalent(formula.eliminate(engine="qepcad"))
+
+
+@pytest.mark.parametrize(
+    ("key", "message"),
+    [
+        ("error", "Zero divisor"),
+        ("prompt", "asked a question"),
+        ("crash", "crashed"),
+        ("silence", "time limit"),
+        ("nonsense", "not a formula"),
+        ("stranger", "not asked about"),
+    ],
+)
+def test_a_failure_is_never_an_answer_and_the_next_call_works(reply, key, message):
+    reply(key)
+    with pytest.raises(UndecidedError, match=message):
+        QUADRATIC.eliminate(engine="reduce", timeout=2 if key == "silence" else 60)
+    assert key in ("nonsense", "stranger") or not descendants("replay_reduce")
+    reply("answer")
+    assert QUADRATIC.eliminate(engine="reduce") == Formula("p^2 >= 4*q")
+
+
+def test_one_session_is_reused_and_survives_a_fork(reply):
+    reply("answer")
+    QUADRATIC.eliminate(engine="reduce")
+    (before,) = descendants("replay_reduce")
+    if (child := os.fork()) == 0:
+        try:
+            worked = QUADRATIC.eliminate(engine="reduce") == Formula("p^2 >= 4*q")
+            SESSION.close()
+        finally:
+            os._exit(0 if worked else 1)
+    assert os.waitpid(child, 0)[1] == 0
+    QUADRATIC.eliminate(engine="reduce")
+    assert descendants("replay_reduce") == [before]
+
+
+def test_without_reduce_the_error_says_where_to_get_it(monkeypatch):
+    monkeypatch.setenv(VARIABLE, "no-such-launcher")
+    with pytest.raises(FeatureNotPresentError, match=r"reduce-algebra\.sourceforge\.io"):
+        QUADRATIC.eliminate(engine="reduce")
+    assert QUADRATIC.eliminate() == Formula("p^2 >= 4*q")
+
+
+@pytest.mark.reduce
+def test_the_pipeline_of_the_paper(classic):
+    problem = LyapunovBoundProblem(systems.lorenz(), V1)
+    assert problem.eliminate("c^2", engine="reduce").is_equivalent(problem.eliminate("c^2"), assume="s, r, b > 0")
+    bound = problem.bound(engine="reduce")
+    assert len(bound.cases()) == 3
+    assert same(bound.subs(s=10, r=28, b="8/3").level(), "23104/15")
+    sphere = LyapunovBoundProblem(classic, V2).subs(x30=36)
+    assert sphere.bound(engine="reduce") == sphere.bound()
+    assert (sphere.holds(1457, engine="reduce"), sphere.holds(1456, engine="reduce")) == (True, False)
+    assert 0 <= float(sphere.bisect("1/10", engine="reduce").level() - sphere.bound().level()) <= 0.1
+
+
+@pytest.mark.reduce
+def test_input_longer_than_a_line_buffer():
+    formula = exists("x", [f"x > a - {10**60 + k}" for k in range(200)] + ["x < 0"])
+    assert formula.eliminate(engine="reduce") == Formula(f"a < {10**60}")
+
+
+@pytest.mark.reduce
+def test_a_live_error_and_a_live_quantifier_that_is_left():
+    with pytest.raises(UndecidedError, match="Zero divisor"):
+        SESSION.evaluate("1/0", Budget(20))
+    formula = exists("x", "x^5 + a*x + 1 = 0 and x^4 + x > a^5")
+    assert formula.eliminate(engine="reduce").is_equivalent(formula.eliminate(engine="qepcad"))
