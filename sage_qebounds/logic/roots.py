@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from sage.all import AA, QQ, ZZ, Infinity, RealIntervalField
+from sage.all import AA, QQ, ZZ, Infinity, RealIntervalField, pari
 
 from ..aliases import Number, Rational, Univariate
 from ..inputs.rings import LINE
@@ -142,9 +142,12 @@ def value_at(numerator: Univariate, denominator: Univariate, root: Number) -> Nu
     """The value of a rational function at a point that is not a pole."""
     if is_rational(root):
         return numerator(root) / denominator(root)
-    modulus = minimal_polynomial(root).__pari__()
-    element = numerator.__pari__().Mod(modulus) / denominator.__pari__().Mod(modulus)
-    minimal = LINE(element.charpoly()).radical().monic()
+    modulus = minimal_polynomial(root)
+    numerator, denominator = numerator % modulus, denominator % modulus
+    # The norm of y*denominator - numerator, by interpolation in y; inverting the denominator costs far more.
+    places = list(range(modulus.degree() + 1))
+    norms = [modulus.resultant(y * denominator - numerator) for y in places]
+    minimal = LINE(pari.polinterpolate(places, norms)).radical().monic()
     candidates = _isolate_irreducibles([minimal])
     for bits in _precisions():
         point = enclosure(root, bits)

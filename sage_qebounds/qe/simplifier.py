@@ -15,10 +15,11 @@ from ..aliases import Polynomial
 from ..budget import Budget
 from ..errors import UndecidedError
 from ..logic import tree
-from ..logic.evaluation import holds_at
+from ..logic.evaluation import holds_at, solution_intervals
 from ..logic.signs import tidy
-from ..logic.tree import Junction, Node, Quantified, all_of, negated
+from ..logic.tree import Atom, Junction, Node, Quantified, all_of, negated
 from . import qepcad
+from .cells import guess_solution
 
 # What one call of QEPCAD may be given, in the units of _weight.
 OWN_WEIGHT = 90
@@ -27,6 +28,7 @@ SECONDS_PER_CALL = 0.5
 # The final attempt on a whole formula.
 LAST_POLYNOMIALS = 12
 LAST_SECONDS = 2.0
+_PLAIN_ATOMS = 3
 
 Key = tuple[Polynomial, ...]
 
@@ -54,6 +56,22 @@ def _weakened(node: Node, kept: set[Key]) -> Node:
     return tree.map_leaves(node, lambda leaf: leaf if tree.polynomials_of(leaf) in kept else tree.TRUE)
 
 
+def _without_qepcad(node: Node, context: Node) -> Node | None:
+    """The answer for the smallest formulas, where starting QEPCAD would take most of the time."""
+    parts, names = tree.conjuncts(node), tree.free_names(node)
+    if not all(isinstance(part, Atom) for part in parts) or len(parts) > _PLAIN_ATOMS or tree.has_quantifier(context):
+        return None
+    related = [part for part in tree.conjuncts(context) if tree.free_names(part) & names]
+    if len(parts) == 1 and len(tree.free_names(all_of(node, *related))) == 1:
+        true, false = (solution_intervals(all_of(side, *related), min(names)) for side in (node, negated(node)))
+        return node if true and false else tree.truth(true)
+    if all(p.degree() == 1 for key in _keys(node) for p in key):
+        without_one = [all_of(negated(part), *[other for other in parts if other is not part]) for part in parts]
+        if all(guess_solution(all_of(case, *related)) for case in (node, *without_one)):
+            return node  # each atom is needed
+    return None
+
+
 class _Simplifier:
     def __init__(self, node: Node, assumptions: Node, budget: Budget) -> None:
         self.ring = tree.common_ring(node, assumptions)
@@ -75,6 +93,8 @@ class _Simplifier:
         others = [key for key in _keys(known) if key not in own]
         kept = {*own, *_lightest(others, TOTAL_WEIGHT - _weight(*own))}
         context = all_of(self.assumptions, _weakened(known, kept))
+        if (node, context) not in self.answers and (plain := _without_qepcad(node, context)) is not None:
+            self.answers[node, context] = plain
         if (node, context) not in self.answers:
             try:
                 answer = self.smaller(node, qepcad.eliminate(node, context, self.budget.share(at_most=seconds)))
@@ -140,4 +160,4 @@ def _deserves_last_try(node: Node) -> bool:
         return False
     if isinstance(node, Junction):
         return _weight(*_keys(node)) > OWN_WEIGHT and len(_keys(node)) <= LAST_POLYNOMIALS
-    return not isinstance(node, tree.Atom) or node.polynomial.degree() > 1
+    return not isinstance(node, Atom) or node.polynomial.degree() > 1
