@@ -128,7 +128,7 @@ class Bound(SageObject):
             sage: from sage_qebounds import *
             sage: level = LyapunovBoundProblem(systems.lorenz84(), "x1^2 + x2^2 + x3^2").bound().level()
             sage: level.n(digits=20), level.minpoly()
-            (66.271172839053530000, x^3 - 65*x^2 - 728/9*x - 2000/9)
+            (66.271172839053452766, x^3 - 65*x^2 - 728/9*x - 2000/9)
         """
         return self._set.by_cases(lambda level, _: level)
 

@@ -204,7 +204,7 @@ def _is_sum_of_squares(polynomial: Polynomial, squares: Squares, tick: Callable[
 
 
 def _holds(decay: Decay, field: dict[str, Polynomial], tick: Callable[[], None]) -> bool:
-    one = {(): Fraction(1)}
+    one: Polynomial = {(): Fraction(1)}
     change = _derivative(decay.function, field, tick)
     slack = _sum((-1, change), (-decay.alpha, decay.function), (decay.alpha * decay.gamma, one))
     if decay.growth is not None:

@@ -119,7 +119,7 @@ class Enclosure(SageObject):
             sage: from sage_qebounds import *
             sage: problem = LyapunovBoundProblem({"x": "1 - x"}, "p*x^2", assume="p > 0")
             sage: problem.monte_carlo({"p": (-1, 1)}, 10, seed=1).draws()
-            {'admissible': 5, 'inadmissible': 5, 'undecided': 0, 'unfinished': 0}
+            {'admissible': 4, 'inadmissible': 6, 'undecided': 0, 'unfinished': 0}
         """
         return {"admissible": len(self._bounds), "inadmissible": 0, "undecided": 0, "unfinished": 0} | self._draws
 

@@ -284,7 +284,8 @@ class Formula(SageObject):
         """
         node = without_roots(self._node)
         names = sorted(tree.all_names(node), key=lambda name: (name != name.lower(), name))
-        folded, used, new_names = {name.lower() for name in names}, set(), {}
+        folded, new_names = {name.lower() for name in names}, {}
+        used: set[str] = set()
         for name in names:
             if name.lower() in _REDUCE_WORDS | used or not name.isascii():
                 new_names[name] = fresh_name(re.sub(r"[^a-z0-9_]", "u", name.lower()) + "_v", folded | used)
@@ -353,7 +354,7 @@ def forall(variables: Any, formula: Any) -> Formula:
 
         sage: from sage_qebounds import *
         sage: F = forall("x, y", "x^2 + y^2 >= a*x*y"); F
-        forall x, y: x^2 + y^2 >= a*x*y
+        forall x, y: a*x*y <= x^2 + y^2
         sage: F.solve("a")
         [-2, 2]
     """

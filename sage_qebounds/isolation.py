@@ -47,7 +47,7 @@ def isolated(work: Callable[[], Result], budget: Budget, activity: str) -> Resul
 
 
 def _read_all(reader: int, budget: Budget, activity: str) -> bytes:
-    chunks = []
+    chunks: list[bytes] = []
     while True:
         budget.check(activity)
         if select.select([reader], [], [], min(POLL_SECONDS, budget.remaining()))[0]:

@@ -163,7 +163,7 @@ class LyapunovBoundProblem(SageObject):
 
             sage: from sage_qebounds import *
             sage: LyapunovBoundProblem({"x": "1 - x"}, "x^2").formula()
-            forall x: gamma < x^2 implies x^2 > x
+            forall x: x^2 > gamma implies x^2 > x
             sage: LyapunovBoundProblem({"x": "-x"}, "x^2", form="exponential").formula(1)
             exists alpha: forall x: alpha > 0 and alpha*x^2 <= 2*x^2 + alpha
         """
@@ -247,8 +247,9 @@ class LyapunovBoundProblem(SageObject):
         EXAMPLES::
 
             sage: from sage_qebounds import *
-            sage: LyapunovBoundProblem({"x": "2 - x^3"}, "x^2").bisect(1/100, engine="qepcad").level()
-            ...
+            sage: LyapunovBoundProblem({"x": "2 - x^3"}, "x^2").bisect(1/100, engine="qepcad")
+            Bound V <= 27/17 = 1.58823529412... for V = x^2
+            The set is compact, invariant and attracting. The level is within 1/100 of the least.
         """
         task, width = self._numeric_task("bisect()"), read_rational(tolerance, "tolerance")
         if width <= 0:
@@ -304,7 +305,7 @@ class LyapunovBoundProblem(SageObject):
             sage: from sage_qebounds import *
             sage: problem = LyapunovBoundProblem(systems.lorenz(s=10, r=28, b=8/3), "x1^2 + x2^2 + (x3 - x30)^2")
             sage: problem.monte_carlo({"x30": (30, 50)}, 20, seed=1)
-            Enclosure: the intersection of 12 bounds, from 20 draws (8 inadmissible)
+            Enclosure: the intersection of 9 bounds, from 20 draws (11 inadmissible)
         """
         with Budget(timeout) as budget:
             return sampling.monte_carlo(self._task, ranges, samples, seed, executor, check_engine(engine), budget)

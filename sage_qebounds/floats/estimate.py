@@ -3,7 +3,14 @@
 from __future__ import annotations
 
 import math
+import operator
+from collections.abc import Callable
 from typing import Any
+
+
+def _as_float(operation: Callable[[Any, Any], Any], reflected: bool = False) -> Any:
+    """Sage's numbers combine with a float, but not with an instance of a subclass."""
+    return lambda self, other: operation(other, float(self)) if reflected else operation(float(self), other)
 
 
 class Estimate(float):
@@ -15,8 +22,8 @@ class Estimate(float):
         sage: from sage_qebounds import Estimate
         sage: volume = Estimate(141037.2, 260.0); volume
         141040 +/- 260
-        sage: bool(volume < 150000)
-        True
+        sage: 140000 < volume < 150000.0, 2 * volume - 1/2, bool(volume < 10^5 * pi), RR(volume), SR(volume)
+        (True, 282073.9, True, 141037.200000000, ...)
     """
 
     _error: float
@@ -25,6 +32,13 @@ class Estimate(float):
         estimate = super().__new__(cls, value)
         estimate._error = float(error)
         return estimate
+
+    __add__, __radd__ = _as_float(operator.add), _as_float(operator.add, True)
+    __sub__, __rsub__ = _as_float(operator.sub), _as_float(operator.sub, True)
+    __mul__, __rmul__ = _as_float(operator.mul), _as_float(operator.mul, True)
+    __truediv__, __rtruediv__ = _as_float(operator.truediv), _as_float(operator.truediv, True)
+    __lt__, __le__, __gt__, __ge__ = map(_as_float, (operator.lt, operator.le, operator.gt, operator.ge))
+    __pow__ = _as_float(operator.pow)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Estimate, (float(self), self._error)

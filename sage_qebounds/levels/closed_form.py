@@ -114,7 +114,7 @@ class ClosedForm:
             locus *= factor if factor.degree(self.rate) > 0 else 1
         lead = coefficients_in(locus, self.rate)[-1]
         sign = tidy(atom(lead, GT), all_of(self.context, atom(orientation, NE)))
-        return locus * {tree.TRUE: 1, tree.FALSE: -1}.get(sign, lead)
+        return locus * (1 if sign == tree.TRUE else -1 if sign == tree.FALSE else lead)
 
     def _cancelled_poles(self, orientation: Polynomial) -> Iterator[Branch]:
         """By l'Hôpital's rule. g has simple poles only, so the numerator lags one order at most."""

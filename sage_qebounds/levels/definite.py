@@ -175,7 +175,8 @@ def _structure(task: Task) -> Structure:
         shape *= scale
     facts = facts_of(context, ring)
     found = dict.fromkeys(f for d in dict.fromkeys(determinants) for f, _ in factors(d) if f.degree(rate) > 0)
-    poles, caps = [], []
+    poles: list[Polynomial] = []
+    caps: list[Polynomial] = []
     for factor in sorted(found, key=lambda f: (f.degree(rate), len(f.variables()), str(f))):
         lead = coefficients_in(factor, rate)[-1]
         oriented = factor * {GT: 1, LT: -1}.get(facts.signs_of(lead), lead)

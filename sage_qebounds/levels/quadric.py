@@ -36,7 +36,7 @@ def parametric_entries(polynomial: Polynomial, states: Sequence[str]) -> Entries
 
 def combination(first: Entries, factor: Any, second: Entries) -> Entries:
     """``first + factor*second``."""
-    result = {ONE: {}} | {i: dict(row) for i, row in first.items()}
+    result: Entries = {ONE: {}, **{i: dict(row) for i, row in first.items()}}
     for i, row in second.items():
         for j, value in row.items():
             result.setdefault(i, {})[j] = result.get(i, {}).get(j, 0) + factor * value

@@ -51,7 +51,8 @@ def readable_root(square: Symbolic, context: Node) -> Symbolic:
             outside *= (base if half % 2 == 0 else _magnitude(base, context)) ** half
         else:
             inside *= factor
-    return outside * inside.sqrt()
+    top, bottom = inside.numerator_denominator(normalize=False)
+    return outside / bottom.sqrt() if top.is_trivially_equal(1) else outside * inside.sqrt()
 
 
 def _magnitude(expression: Symbolic, context: Node) -> Symbolic:

@@ -18,7 +18,8 @@ _DIGITS = (1, 2, 4, 8, 16, 32, 64)
 def _squares_above_minimum(polynomial: Polynomial) -> tuple[Rational, Squares] | None:
     """The minimum of a quadric, and the rest as one Gram matrix for each group of coupled states."""
     ring, entries = polynomial.parent(), numeric_entries(polynomial)
-    minimum, squares = polynomial.constant_coefficient(), []
+    minimum = polynomial.constant_coefficient()
+    squares: Squares = []
     for group in blocks(entries):
         labels = [*group, ONE]
         rows = dense(entries, labels, labels, QQ.zero())

@@ -19,7 +19,7 @@ from .subject import ORBIT_COLOUR, Subject, axis_label
 
 _RESOLUTION = 200
 _FILL = 0.08
-_MEMBER_COLOUR = "#999999"
+_MEMBER_COLOUR = "#b4b4b4"
 _COLUMNS = 3
 _LEGEND_COLUMNS = 6
 

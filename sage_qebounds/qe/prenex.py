@@ -33,7 +33,7 @@ def _replace_roots(node: Node, rewrite: Callable[[RootAtom, Callable[[], str]], 
 
 
 def with_named_roots(node: Node, last: str | None = None) -> Node:
-    """Each root gets a bound variable, unless it is compared with ``last``, which comes after all that it depends on."""
+    """Each root gets a bound variable, unless it is compared with ``last``, which follows all of its own."""
 
     def rewrite(leaf: RootAtom, new_name: Callable[[], str]) -> Node:
         if [str(c) for c in leaf.value] == [last, "-1"] and last not in names_in(*leaf.defining):

@@ -192,7 +192,8 @@ class Lagrange:
 
     def optimum(self) -> Optimum | None:
         """``None`` if no candidate is proved to be the best."""
-        candidates = sorted(self._candidates(), key=cmp_to_key(lambda a, b: compare(a.cost, b.cost)))
+        by_size = cmp_to_key(compare)
+        candidates = sorted(self._candidates(), key=lambda candidate: by_size(candidate.cost))
         if not candidates:
             if self.loose:
                 return None

@@ -9,7 +9,7 @@ import random
 import uuid
 import warnings
 from collections import Counter
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Generator, Mapping
 from concurrent.futures import FIRST_COMPLETED, wait
 from typing import Any, TypeAlias
 
@@ -102,7 +102,7 @@ def _in_turn(task: Task, draws: Any, engine: str, budget: Budget) -> Results:
 def _by_executor(task: Task, draws: Any, count: int, engine: str, budget: Budget, executor: Any) -> Results:
     size, owner = min(math.ceil(count / _JOBS), _LARGEST_JOB), uuid.uuid4().hex
     starts = list(range(0, count, size))[::-1]
-    running: dict[Any, tuple[int, Sequence[Draw]]] = {}
+    running: dict[Any, tuple[int, list[Draw]]] = {}
     try:
         while (starts or running) and budget.remaining():
             while starts and len(running) < _JOBS_IN_FLIGHT:

@@ -47,7 +47,7 @@ class _Round:
     def _add_determinant(self, conic: Conic) -> int:
         """[[P, Z], [Z', diag Z]] >= 0 for a triangular Z bounds det P by the product of Z's diagonal."""
         (mean,) = conic.new_variables(1)
-        logarithms = []
+        logarithms: list[int] = []
         for group in self.groups:
             size = len(group)
             lower = {(i, j): conic.new_variables(1)[0] for j in range(size) for i in range(j, size)}
@@ -107,7 +107,7 @@ def smallest_ellipsoid(field: Sequence[Polynomial], budget: Budget) -> Ellipsoid
             break
         rate = best_rate(attempt.cost, grid, 2)
         lens = None if rate is None else attempt.lens(attempt.solve(rate, 0.0))
-        if lens is None or not numpy.linalg.det(lens.axes):
+        if rate is None or lens is None or not numpy.linalg.det(lens.axes):
             if best is not None:
                 break
             frame, grid = frame.zoomed(_ZOOM), wide

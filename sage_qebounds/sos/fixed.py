@@ -75,7 +75,9 @@ class Lagrangian:
     def exactly(self, height: Rational) -> Ceiling | None:
         """At the least height itself, which succeeds when the solution consists of simple fractions."""
         point = self._solve(0.0)
-        for most in () if point is None else _DENOMINATORS:
+        if point is None:
+            return None
+        for most in _DENOMINATORS:
             rest = [QQ(Fraction(x).limit_denominator(most).as_integer_ratio()) for x in point[1:]]
             if ceiling := self._proved([height / self.units[0], *rest]):
                 return ceiling

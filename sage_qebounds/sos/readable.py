@@ -38,7 +38,8 @@ def _rounded(decay: Decay, forms: Sequence[Polynomial], digits: int) -> Polynomi
     """``forms`` are in echelon form, so the coefficients of their leading terms can be rounded freely."""
     form, centre = _form_and_centre(decay.function)
     depth, unit = decay.gamma - decay.function(*centre), min(form.diagonal())
-    total, ring = 0, decay.function.parent()
+    ring = decay.function.parent()
+    total = ring.zero()
     for part in forms:
         i, j = (index for index, power in part.lm().exponents()[0].sparse_iter() for _ in range(power))
         step = power_of_ten_below(math.sqrt(form[i, i] / unit) * math.sqrt(form[j, j] / unit)) / 10**digits
