@@ -49,7 +49,8 @@ def test_importing_starts_no_process_and_loads_no_solver(tmp_path):
     script = """
 import sys, sage.all
 events, before = [], set(sys.modules)
-sys.addaudithook(lambda event, _: events.append(event) if event.startswith(("os.fork", "subprocess", "os.posix_spawn", "os.system")) else None)
+starts = ("os.fork", "subprocess", "os.posix_spawn", "os.system")
+sys.addaudithook(lambda event, _: events.append(event) if event.startswith(starts) else None)
 from sage_qebounds import *
 print(events, sorted({"clarabel", "scipy", "sympy", "matplotlib"} & (set(sys.modules) - before)))
 """

@@ -1,0 +1,42 @@
+PYTHON ?= $(shell command -v python3.11 || echo python3)
+VENV := .venv
+READY := $(VENV)/.installed
+export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
+
+HAS_REDUCE = $(SAGE_QEBOUNDS_REDUCE)$(shell command -v redcsl || command -v redpsl || command -v reduce)
+comma := ,
+
+.PHONY: demo test lint doc figures benchmarks prompt notebook
+
+demo: $(READY)
+	$(VENV)/bin/python examples/demo.py
+
+test: $(READY)
+	$(VENV)/bin/python -m pytest
+	$(VENV)/bin/sage -t --long --optional=sage$(if $(HAS_REDUCE),$(comma)reduce) sage_qebounds doc/*.rst
+
+lint: $(READY)
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy
+
+doc: $(READY)
+	$(VENV)/bin/sphinx-build -W --keep-going -q doc build/doc
+
+figures: $(READY)
+	$(VENV)/bin/python examples/paper.py build/figures
+
+benchmarks: $(READY)
+	$(VENV)/bin/python benchmarks/run.py $(ONLY)
+
+prompt: $(READY)
+	$(VENV)/bin/sage
+
+notebook: $(READY)
+	$(VENV)/bin/python -m pip install --quiet jupyterlab
+	$(VENV)/bin/jupyter lab examples
+
+$(READY): pyproject.toml
+	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/python -m pip install --editable '.[passagemath,dev]'
+	touch $@
