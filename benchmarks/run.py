@@ -1,0 +1,166 @@
+"""Usage: python benchmarks/run.py [group ...]. Times are warm, and run from stating a problem to its result."""
+
+import contextlib
+import os
+import platform
+import random
+import resource
+import subprocess
+import sys
+from pathlib import Path
+
+from peers import clarabel_share, float_level, float_optimum, redlog_unsimplified, sage_qepcad, with_redlog
+from timing import duration, row
+
+from sage_qebounds import Formula, LyapunovBoundProblem, NoBoundError, PolynomialSystem, systems
+from sage_qebounds.budget import Budget
+from sage_qebounds.qe import reduce
+
+ROOT = Path(__file__).parent.parent
+sys.path.append(str(ROOT / "tests"))
+from published import WITH_ELLIPSOID, published  # noqa: E402
+from support import CHUA, V1, V2, V3, V4, V5, norm  # noqa: E402
+
+LORENZ = systems.lorenz()
+CLASSIC = LORENZ.subs(s=10, r=28, b="8/3")
+SPHERE = V2.replace("x30", "36")
+PAPER = {"V1": (LORENZ, V1, "implication"), "V2": (CLASSIC, V2, "exponential")}
+PAPER |= {"V3": (LORENZ, V3, "implication"), "V4": (CLASSIC, V4, "exponential")}
+
+
+def atoms(formula):
+    return f"{len(formula.atoms())} atoms"
+
+
+def volume(result):
+    return f"volume {float(result.volume()):.6g}"
+
+
+def dense_field(size):
+    chance = random.Random(0)
+    rows = [" + ".join(f"{chance.randint(-9, 9)}*x{j}" for j in range(1, size + 1)) for _ in range(size)]
+    return {f"x{i}": f"{terms} - {5 * size}*x{i} + {chance.randint(1, 9)}" for i, terms in enumerate(rows, 1)}
+
+
+def numeric():
+    def sphere():
+        return LyapunovBoundProblem(CLASSIC, SPHERE)
+
+    peers = {"raw QEPCAD": lambda: sphere().bound(engine="qepcad"), "NumPy, unproved": lambda: float_level(sphere())}
+    peers["QEPCAD through Sage's own interface, for the radius"] = sage_qepcad(sphere().formula("c^2"))
+    peers["Redlog, unsimplified"] = redlog_unsimplified(sphere().formula("c^2") & "c > 0")
+    row("Sphere at x30 = 36", lambda: sphere().bound().level(), 0.01, with_redlog(peers))
+    for name, state, target in [
+        ("Lorenz-96, 40 states", lambda: LyapunovBoundProblem(systems.lorenz96(40, F=8), norm(40)), 0.5),
+        ("Lorenz-96, 400 states", lambda: LyapunovBoundProblem(systems.lorenz96(400, F=8), norm(400)), 20),
+        ("Dense, 30 states", lambda: LyapunovBoundProblem(dense_field(30), norm(30)), 10),
+    ]:
+        row(name, lambda s=state: s().bound().level(), target, {"NumPy, unproved": lambda s=state: float_level(s())})
+    print(f"Peak memory so far: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024} MiB (target 1 GB)")
+    chua = {"raw QEPCAD": lambda: LyapunovBoundProblem(systems.chua(), CHUA).bound(engine="qepcad", timeout=20)}
+    row("Chua", lambda: LyapunovBoundProblem(systems.chua(), CHUA).bound().level(), 2, chua)
+
+
+def routes():
+    for name, (system, candidate, form) in PAPER.items():
+        problem = LyapunovBoundProblem(system, candidate, assume="c > 0", form=form)
+        peers = {
+            "eliminate(), default route": (lambda p=problem: p.eliminate("c^2"), atoms),
+            "Redlog, unsimplified": redlog_unsimplified(problem.formula("c^2")),
+            "Redlog, simplified": (lambda p=problem: p.eliminate("c^2", engine="reduce"), atoms),
+            "raw QEPCAD": (lambda p=problem: p.eliminate("c^2", engine="qepcad", timeout=20), atoms),
+        }
+        row(f"{name}, solved", problem.bound, 1, with_redlog(peers), lambda bound: f"{len(bound.cases())} cases")
+    free = LyapunovBoundProblem(LORENZ, V2, form="exponential")
+    peers = with_redlog({"Redlog, unsimplified": redlog_unsimplified(free.formula("c^2") & "c > 0")})
+    row("V2 with everything free", free.bound, 5, peers, lambda bound: f"{len(repr(bound).splitlines())} lines")
+
+
+def optima():
+    for name, candidate, start in (("V2", V2, {"x30": 38}), ("V4", V4, {"x30": 56})):
+        problem = LyapunovBoundProblem(CLASSIC, candidate)
+        peers = {"Nelder-Mead, unproved": lambda p=problem, s=start: float_optimum(p, s)}
+        row(f"{name}, least level", problem.optimize, 2, peers)
+    problem, start = LyapunovBoundProblem(CLASSIC, V5, assume="p > 0"), {"p": 1, "x30": 38}
+    peers = {"Nelder-Mead, unproved": lambda: float_optimum(problem, start, lambda point: point[0] ** (-2 / 3))}
+    row("V5, least volume", lambda: problem.optimize("volume"), 2, peers)
+
+
+def simplifier():
+    folder = ROOT.parent / "shared" / "redlog"
+    if not folder.is_dir():
+        print("Skipped: Redlog's recorded answers are not in ../shared/redlog")
+        return
+    text = (folder / "V2-symbolic.answer").read_text()
+    peers = with_redlog({"Redlog": lambda: reduce.SESSION.evaluate(f"rlatnum({text.strip().rstrip('$')})", Budget(60))})
+    row("Parse 850 KB", lambda: Formula.from_redlog(text), 5, peers)
+    for name in PAPER:
+        formula = Formula.from_redlog((folder / f"{name}.answer").read_text())
+        peers = {"one call of QEPCAD": (lambda f=formula: f.eliminate(engine="qepcad", timeout=20), atoms)}
+        row(f"Simplify {name} from {atoms(formula)}", formula.simplify, 10, peers, atoms)
+
+
+def sampling():
+    family = LyapunovBoundProblem(CLASSIC, "p1*x1^2 + p*x2^2 + p*(x3 - x30)^2", assume="p1, p > 0")
+    ranges, one = {"p1": (0.1, 5), "p": (0.1, 5), "x30": (10, 80)}, family.subs(p1=1, p=1.62, x30=32.83)
+    peers = with_redlog(
+        {
+            f"one ellipsoid by bisection, {name}": lambda e=engine: one.bisect(0.01, engine=e)
+            for name, engine in (("QEPCAD", "qepcad"), ("Redlog", "reduce"))
+        }
+    )
+
+    def describe(enclosure):
+        return f"{len(enclosure.bounds())} ellipsoids, volume {enclosure.volume()!r}"
+
+    row("Monte Carlo, 3,300 draws", lambda: family.monte_carlo(ranges, 3300, seed=1), 5, peers, describe)
+
+
+def search():
+    def refused(name):
+        with contextlib.suppress(NoBoundError):
+            published(name)[0].find_bound()
+
+    others = {name: published(name)[0] for name in WITH_ELLIPSOID} | {"Chua": systems.chua()}
+    others["Lorenz-Haken"] = systems.lorenz_haken(s=10, r=28, b="8/3", d="1/2")
+    others["Detuned Lorenz-Haken"] = systems.detuned_lorenz_haken(s=2, r=20, b="1/4", d="1/2")
+    rows = [("Lorenz, ellipsoid", CLASSIC.find_bound, 2, volume)]
+    rows += [(f"Lorenz, degree {d}", lambda d=d: CLASSIC.find_bound(d), None, volume) for d in (4, 6, 8)]
+    rows += [("Lorenz, enclosure of degree 6", lambda: CLASSIC.find_enclosure(6), 40, volume)]
+    rows += [
+        (
+            f"Lorenz, limsup {x}",
+            lambda x=x: CLASSIC.upper_bound(x, 6),
+            10,
+            lambda result: f"{float(result.level()):.7g}",
+        )
+        for x in ("x1", "x2", "x3")
+    ]
+    rows += [(f"{name}, ellipsoid", system.find_bound, 2, None) for name, system in others.items()]
+    rows += [("Lorenz-96 with 20 states, ellipsoid", systems.lorenz96(20, F=8).find_bound, 60, None)]
+    rows += [(f"{name}, refusal", lambda name=name: refused(name), 1, None) for name in ("Rossler", "NoseHoover")]
+    for name, work, target, describe in rows:
+        row(name, work, target, {}, describe)
+        print(f"    the same programs in Clarabel, unproved: {duration(clarabel_share(work))}", flush=True)
+
+
+def start():
+    def python(code):
+        return float(subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout)
+
+    script = "import time; {}; start = time.perf_counter(); {}; print(time.perf_counter() - start)"
+    ours = min(python(script.format("import sage.all", "from sage_qebounds import *")) for _ in range(3))
+    sage = min(python(script.format("pass", "import sage.all")) for _ in range(3))
+    print(f"Import: {duration(ours)} (target 300 ms)\n    Sage's own start: {duration(sage)}")
+
+
+GROUPS = {group.__name__: group for group in (numeric, routes, optima, simplifier, sampling, search, start)}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - GROUPS.keys():
+        sys.exit(f"no group {', '.join(unknown)}; the groups are {', '.join(GROUPS)}")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    PolynomialSystem({"x": "1 - x"}).find_bound()  # loads the solver
+    for name in sys.argv[1:] or GROUPS:
+        print(f"\n== {name}")
+        GROUPS[name]()

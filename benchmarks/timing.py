@@ -1,0 +1,44 @@
+"""One row of the report: our time, its target, and a peer measured in the same run."""
+
+import statistics
+import time
+
+from sage_qebounds import UndecidedError
+
+ENOUGH_SECONDS = 1.5
+
+
+def timed(work):
+    """The median time of warm calls, and the result. A call that takes seconds is made once."""
+    times = []
+    while sum(times) < ENOUGH_SECONDS and len(times) < 200:
+        start = time.perf_counter()
+        try:
+            result = work()
+        except UndecidedError as error:
+            return time.perf_counter() - start, error
+        times.append(time.perf_counter() - start)
+    return statistics.median(times[1:] or times), result
+
+
+def duration(seconds):
+    return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
+
+
+def cell(work, describe=None):
+    seconds, result = timed(work)
+    if isinstance(result, UndecidedError):
+        return None, f"undecided after {duration(seconds)}"
+    return seconds, duration(seconds) + (f", {describe(result)}" if describe else "")
+
+
+def row(name, work, target, peers, describe=None):
+    """``peers`` maps a name to a call, or to a call and a description of its result."""
+    seconds, text = cell(work, describe)
+    verdict = (
+        "" if target is None else f" (target {duration(target)}{'' if seconds and seconds <= target else ': MISSED'})"
+    )
+    print(f"{name}: {text}{verdict}", flush=True)
+    for peer, call in peers.items():
+        theirs, text = cell(*call) if isinstance(call, tuple) else cell(call)
+        print(f"    {peer}: {text}" + (f" [{theirs / seconds:.3g} x]" if theirs and seconds else ""), flush=True)
