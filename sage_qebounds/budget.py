@@ -67,7 +67,7 @@ class Budget:
         if now >= self._end:
             raise OutOfTime(
                 f"the time limit of {root.seconds:g} s ran out while {activity}; "
-                "try a larger timeout=, or give some parameters a value with subs()"
+                "try a larger timeout=, fewer free parameters, or a lower degree"
             )
         if now - root._start > QUIET_SECONDS and not root._silent:
             if root._status is None:

@@ -55,5 +55,6 @@ def brief(polynomial: Any, states: tuple[str, ...] = ()) -> str:
     if 0 < len(text) <= WIDTH:
         return text
     terms = list(zip(polynomial.coefficients(), polynomial.monomials()))
-    shown = " + ".join(f"{float(c):.6g}*{m}".removesuffix("*1") for c, m in terms[:_SHOWN_TERMS]).replace("+ -", "- ")
-    return f"{shown}{' + ...' * (len(terms) > _SHOWN_TERMS)} ({len(terms)} terms, rounded here)"
+    first = [f"{float(c):.6g}*{m}".removesuffix("*1").removeprefix("1*") for c, m in terms[:_SHOWN_TERMS]]
+    shown = " + ".join(first).replace("+ -", "- ")
+    return f"{shown}{' + ...' * (len(terms) > _SHOWN_TERMS)} ({len(terms)} terms, shortened here)"

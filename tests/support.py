@@ -1,7 +1,7 @@
 """Candidates of the paper, and helpers that several test files share."""
 
+import contextlib
 import os
-import subprocess
 from pathlib import Path
 
 from sage.all import AA, SR
@@ -32,12 +32,12 @@ def same(first, second):
 
 def descendants(name=""):
     """Process numbers of what this process started and whose command has this name in it."""
-    table = subprocess.run(["ps", "-eo", "pid=,ppid=,args="], capture_output=True, text=True, check=True).stdout
-    rows = [line.split(None, 2) for line in table.splitlines()]
-    family, found = [str(os.getpid())], []
-    for parent in family:
-        for pid, ppid, command in rows:
-            if ppid == parent and not command.startswith("ps "):
-                family.append(pid)
-                found += [int(pid)] * (name in command)
-    return found
+    rows = []
+    for folder in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):
+            parent = int((folder / "stat").read_text().rpartition(")")[2].split()[1])
+            rows.append((int(folder.name), parent, (folder / "cmdline").read_bytes()))
+    family = [os.getpid()]
+    for member in family:
+        family += [pid for pid, parent, _ in rows if parent == member]
+    return [pid for pid, _, command in rows if pid in family[1:] and name.encode() in command]

@@ -61,6 +61,16 @@ def test_upper_bounds_are_within_a_thousandth_of_the_attractor(classic, state, r
     assert result.certificate().verify()
 
 
+def test_a_stable_equilibrium_is_found_as_a_point():
+    system = PolynomialSystem({"x": "10^6 - 3*x", "y": "x - y"})
+    assert system.find_bound().extent("y") == (QQ(10**6) / 3, QQ(10**6) / 3)
+    assert system.find_enclosure().volume() == 0
+
+
+def test_an_upper_bound_of_a_constant(classic):
+    assert 3 <= QQ(classic.upper_bound(3).level()) < 3.001
+
+
 def test_an_upper_bound_without_a_compact_set():
     result = PolynomialSystem({"x": "1 - x", "y": "y"}).upper_bound("x", degree=2)
     assert 1 <= QQ(result.level()) < 1.001

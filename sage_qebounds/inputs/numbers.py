@@ -52,8 +52,8 @@ def as_rational(value: Any) -> Rational | None:
     if isinstance(value, Decimal):
         return QQ(value.as_integer_ratio()) if value.is_finite() else from_float(math.nan)
     if getattr(value, "is_Float", False) is True:
-        sign, mantissa, exponent, _ = value._mpf_
-        return from_float(RealField(max(value._prec, 2))((-1) ** sign * int(mantissa)) << int(exponent))
+        field, (sign, mantissa, exponent, _) = RealField(max(value._prec, 2)), value._mpf_
+        return from_float(field((-1) ** sign * int(mantissa)) * field(2) ** int(exponent))
     if isinstance(value, numbers.Real):
         return from_float(value)
     return None

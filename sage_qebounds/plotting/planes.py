@@ -19,6 +19,7 @@ from .subject import ORBIT_COLOUR, Subject, axis_label
 
 _RESOLUTION = 200
 _FILL = 0.08
+_DOT = 0.004  # of the view, for a set that is too small to see
 _MEMBER_COLOUR = "#b4b4b4"
 _COLUMNS = 3
 _LEGEND_COLUMNS = 6
@@ -34,6 +35,8 @@ def _marks(subject: Subject, plane: Sequence[int]) -> list[Mark]:
     behind, edges = [], []
     for index, (shape, style) in enumerate(zip(subject.shapes, subject.styles)):
         if lens := ellipsoid_shadow(shape.region, plane):
+            dot = _DOT * numpy.ptp(subject.box[list(plane)], axis=1).min()
+            lens = lens if numpy.abs(lens.axes).max() > dot else Lens(lens.centre, dot * numpy.eye(2))
             edge, filled = _ellipse(lens), [_ellipse(lens)]
         else:
             axes, depth = shadow(subject, index, plane, _RESOLUTION)

@@ -76,7 +76,9 @@ class Scene(Graphics3dGroup):
             for label, body in self._legend().items()
         )
         legend = f'<div style="position:absolute;top:8px;left:8px;font:14px sans-serif">{rows}</div>'
-        return type(output)(output.html.get_str().replace("</body>", f"{legend}</body>"))
+        # Debian's three.js is older than Sage's page expects.
+        page = output.html.get_str().replace("THREE.MathUtils", "(THREE.MathUtils || THREE.Math)")
+        return type(output)(page.replace("</body>", f"{legend}</body>"))
 
     def save(self, filename: Any, **options: Any) -> None:
         suffix = Path(filename).suffix.lower()

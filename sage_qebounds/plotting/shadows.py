@@ -13,7 +13,8 @@ from ..aliases import Array
 from ..floats.regions import Lens, Region, quadric_shadow
 from .subject import Subject
 
-_ROUNDS = 40
+_PATIENCE = 30  # rounds in which the shadow does not grow
+_MOST_ROUNDS = 300
 _GROWTHS = 4
 _FAR = 3.0
 _THICKENING = 0.6
@@ -77,21 +78,22 @@ def _searched_depth(subject: Subject, index: int, shown: Sequence[int], grid: Ar
     points[:, shown] = flat
     depth = depth_at(points)
     numbers = numpy.arange(len(flat)).reshape(grid.shape[:-1])
-    for turn in range(_ROUNDS * min(len(hidden), 3)):
+    turn = last_gain = 0
+    while hidden and turn < min(last_gain + _PATIENCE * min(len(hidden), 3), _MOST_ROUNDS):
+        turn += 1
         # Only the points next to the present edge of the shadow matter.
         inside = (depth <= 0).reshape(numbers.shape)
         near = numpy.flatnonzero(binary_dilation(inside, iterations=3) & ~binary_erosion(inside, iterations=2))
         trial = points[near]
-        if turn % 3 == 0:
-            axis, shift = turn // 3 % len(shown), 1 - 2 * (turn // 3 // len(shown) % 2)
-            source = points[numpy.roll(numbers, shift, axis).ravel()[near]]
-            trial[:, hidden] = source[:, hidden]
-        else:
-            steps = 10 ** chance.uniform(-2.7, -0.5, (len(near), 1)) * chance.normal(size=(len(near), len(hidden)))
-            trial[:, hidden] += steps * widths[hidden]
+        if turn % 2:
+            source = numpy.roll(numbers, chance.integers(-2, 3, len(shown)), range(len(shown)))
+            trial[:, hidden] = points[source.ravel()[near]][:, hidden]
+        steps = 10 ** chance.uniform(-3.5, -2 if turn % 2 else -0.2, (len(near), 1))
+        trial[:, hidden] += steps * chance.normal(size=(len(near), len(hidden))) * widths[hidden]
         if len(near):
             values = depth_at(trial)
             better = values < depth[near]
+            last_gain = turn if ((values <= 0) & (depth[near] > 0)).any() else last_gain
             points[near[better]], depth[near[better]] = trial[better], values[better]
     first, cell = flat[0], grid[(1,) * len(shown)] - flat[0]
     cells = numpy.eye(region.dimension)[shown] * cell[:, None]

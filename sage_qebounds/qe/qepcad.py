@@ -53,12 +53,12 @@ def command(cells: int) -> str:
         words = shlex.split(_qepcad_cmd(cells))
     except (ImportError, FeatureNotPresentError):
         words = []
-    if not words or shutil.which(words[2]) is None:
+    if not words or (program := shutil.which(words[2])) is None:
         raise FeatureNotPresentError(
             Executable("qepcad", "qepcad"),
             resolution="Install it: 'pip install passagemath-qepcad', 'apt install qepcad' or 'sage -i qepcad'.",
         )
-    debian_home = Path(words[1].removeprefix("qe="), "lib", "qepcad")
+    debian_home = Path(program).resolve().parent.parent / "lib" / "qepcad"
     if (debian_home / "bin" / "qepcad.help").exists():
         words[1] = f"qe={debian_home}"
     return shlex.join([*words, "-noecho"])

@@ -56,7 +56,8 @@ class _Helper:
         with contextlib.suppress(subprocess.TimeoutExpired):
             self.process.wait(_IDLE_SECONDS)
         self.process.kill()
-        self.process.wait()
+        with contextlib.suppress(OSError), self.process:  # closes the pipes
+            self.process.wait()
 
 
 def _here(job: bytes) -> bytes:

@@ -28,7 +28,7 @@ def cuts(
     searching, chance = budget.share(0.6), numpy.random.default_rng(0)
     promise = numpy.ones(len(places))
     for attempt in range(_ATTEMPTS):
-        if not searching.remaining() or len(places) < _FEWEST_PLACES:
+        if not searching.remaining() or len(places) < _FEWEST_PLACES or not weights.any():
             return
         odds = weights * promise * (0.1 + (places**2).sum(axis=1))
         target = places[chance.choice(len(places), p=odds / odds.sum())]

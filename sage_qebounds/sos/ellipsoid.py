@@ -68,7 +68,7 @@ class _Round:
 
     def solve(self, rate: Rational, margin: float) -> Array | None:
         self.budget.check(_ACTIVITY)
-        conic = self.program.constraints(rate, margin)
+        conic = self.program.constraints(rate, margin, self.budget)
         conic.zero(conic.row({self.program.depth: 1.0}), -1.0)
         # Around a stable equilibrium there is no smallest ellipsoid.
         conic.nonnegative(-self.program.floor_trace() / (_SIZE_CAP * self.size), 1.0)

@@ -36,7 +36,7 @@ def lowest_ceiling(
 
     def solve(rate: Rational, margin: float) -> Array | None:
         budget.check("searching for an upper bound")
-        conic = program.constraints(rate, margin)
+        conic = program.constraints(rate, margin, budget)
         return conic.minimize(conic.row({program.depth: 1.0}))
 
     def cost(rate: Rational) -> float:
@@ -51,7 +51,7 @@ def lowest_ceiling(
     for margin in MARGINS:
         point = solve(rate, margin)
         if point is not None and (proved := program.proved(point, rate, margin, scale)):
-            decay = proved.decay
+            decay = proved.decay._replace(growth=None)
             return Proved(decay._replace(function=decay.function + offset, gamma=decay.gamma + offset), proved.floor)
     return None
 
@@ -66,7 +66,7 @@ def no_blow_up(field: Sequence[Polynomial], budget: Budget) -> Decay | None:
     for factor in (4, 40, 4000):
         budget.check("proving that solutions exist for all time")
         rate = -rounded(factor * frame.pace, 2)
-        conic = program.constraints(rate, margin)
+        conic = program.constraints(rate, margin, budget)
         point = conic.minimize(program.floor_trace())
         if point is not None and (proved := program.proved(point, rate, margin)) and proved.decay.growth:
             return proved.decay

@@ -45,7 +45,7 @@ class Lagrangian:
         gram = self.gram
         if not self.terms <= gram.places.keys():
             return None
-        conic = Conic(2 + len(gram.free))
+        conic = Conic(2 + len(gram.free), self.budget)
         rows = sparse.hstack([gram.columns([self.frame.ring.one(), -self.constraint]), gram.free_columns()])
         constant = -gram.columns([self.objective]).toarray().ravel() - margin * numpy.array(gram.identity())
         conic.semidefinite(rows, constant, list(map(len, gram.blocks)))

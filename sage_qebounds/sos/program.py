@@ -10,6 +10,7 @@ from sage.all import QQ
 from scipy import sparse
 
 from ..aliases import Array, Matrix, Polynomial, Rational
+from ..budget import Budget
 from ..certificate import Decay, Growth, Squares
 from .frames import Frame, power_of_ten_below, rounded, to_step
 from .gram import Gram
@@ -72,9 +73,9 @@ class Program:
         """The decay is measured in units that keep both of its terms moderate."""
         return rounded(abs(float(rate)) + self.frame.pace / 20, 2)
 
-    def constraints(self, rate: Rational, margin: float) -> Conic:
+    def constraints(self, rate: Rational, margin: float, budget: Budget) -> Conic:
         floor, decay = self.template.floor, self.template.decay
-        conic = Conic(self._decay_free.stop)
+        conic = Conic(self._decay_free.stop, budget)
         conic.semidefinite(
             self._floor_rows,
             self._floor_constant - margin * numpy.array(floor.identity()),

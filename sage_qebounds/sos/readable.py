@@ -6,14 +6,16 @@ import math
 from collections.abc import Sequence
 
 from sage.all import QQ, matrix, vector
+from scipy.optimize import root
 
 from ..aliases import Matrix, Polynomial, Rational, Vector
 from ..budget import Budget
 from ..certificate import Decay
+from ..floats.polynomials import FloatPolynomials
 from ..levels.numeric import by_linear_algebra
 from ..levels.quadric import ONE, dense, numeric_entries
 from ..levels.squares import quadratic_decay
-from ..logic.roots import is_infinite, is_rational, rational_near
+from ..logic.roots import is_infinite, is_rational, rational_near, simplest_between
 from .frames import power_of_ten_below, to_step
 from .template import Template, along
 
@@ -21,6 +23,7 @@ _DIGITS = (2, 3, 4, 5, 7)
 _LEVEL_DIGITS = 8
 _ALLOWED_GROWTH = QQ(1) + QQ(1) / 10**6
 _MOST_STATES = 24
+_EQUILIBRIUM_ERROR = 1e-9
 
 
 def _form_and_centre(function: Polynomial) -> tuple[Matrix, Vector]:
@@ -34,7 +37,7 @@ def _squared_size(function: Polynomial, level: Rational) -> Rational:
     return (level - function(*centre)) ** form.nrows() / form.det()
 
 
-def _rounded(decay: Decay, forms: Sequence[Polynomial], digits: int) -> Polynomial:
+def _rounded(decay: Decay, forms: Sequence[Polynomial], digits: int, middle: Sequence[Rational] | None) -> Polynomial:
     """``forms`` are in echelon form, so the coefficients of their leading terms can be rounded freely."""
     form, centre = _form_and_centre(decay.function)
     depth, unit = decay.gamma - decay.function(*centre), min(form.diagonal())
@@ -45,7 +48,17 @@ def _rounded(decay: Decay, forms: Sequence[Polynomial], digits: int) -> Polynomi
         step = power_of_ten_below(math.sqrt(form[i, i] / unit) * math.sqrt(form[j, j] / unit)) / 10**digits
         total += to_step(float(decay.function.monomial_coefficient(part.lm()) / unit), step) * part
     steps = [power_of_ten_below(math.sqrt(depth / weight)) / 10**digits for weight in form.diagonal()]
-    return ring(total(*[x - to_step(float(c), step) for x, c, step in zip(ring.gens(), centre, steps)]))
+    middle = middle or [to_step(float(c), step) for c, step in zip(centre, steps)]
+    return ring(total(*[x - c for x, c in zip(ring.gens(), middle)]))
+
+
+def _equilibrium_near(field: Sequence[Polynomial], start: Vector) -> list[Rational] | None:
+    """If one attracts everything, there is no smallest ellipsoid, and the search stops short of it."""
+    found = root(FloatPolynomials(field, len(field)).at, list(map(float, start)), tol=1e-13)
+    if not found.success:
+        return None
+    error = QQ(_EQUILIBRIUM_ERROR * abs(found.x).max() or 1)
+    return [simplest_between(QQ(x) - error, QQ(x) + error) for x in found.x.tolist()]
 
 
 def readable_ellipsoid(field: Sequence[Polynomial], decay: Decay, budget: Budget) -> Decay | None:
@@ -57,8 +70,9 @@ def readable_ellipsoid(field: Sequence[Polynomial], decay: Decay, budget: Budget
     echelon = matrix(QQ, [[p.monomial_coefficient(m) for m in monomials] for p in basis]).rref()
     forms = [sum(c * m for c, m in zip(row, monomials)) for row in echelon if row]
     allowed = _ALLOWED_GROWTH * _squared_size(decay.function, decay.gamma)
-    for digits in _DIGITS:
-        function = _rounded(decay, forms, digits)
+    equilibrium = _equilibrium_near(field, _form_and_centre(decay.function)[1])
+    for digits, middle in [(_DIGITS[0], equilibrium), *[(digits, None) for digits in _DIGITS]]:
+        function = _rounded(decay, forms, digits, middle)
         derivative = along(field, function)
         least = by_linear_algebra(function, derivative, True, budget) if derivative.degree() <= 2 else None
         if least is None or least.delays is None or is_infinite(least.level):

@@ -11,6 +11,7 @@ import numpy
 from scipy import sparse
 
 from ..aliases import Array, Rational
+from ..budget import Budget
 from .frames import rounded
 
 _GOLDEN = (3 - math.sqrt(5)) / 2
@@ -20,8 +21,8 @@ _HOPELESS = ("PrimalInfeasible", "DualInfeasible", "AlmostPrimalInfeasible", "Al
 class Conic:
     """Constraints of the form ``constant + rows @ x`` in a cone. Rows may be shorter than x."""
 
-    def __init__(self, width: int) -> None:
-        self.width = width
+    def __init__(self, width: int, budget: Budget) -> None:
+        self.width, self.budget = width, budget
         self._rows: list[Any] = []
         self._constants: list[Array] = []
         self._cones: list[Any] = []
@@ -56,6 +57,7 @@ class Conic:
         settings = clarabel.DefaultSettings()
         settings.verbose, settings.max_threads, settings.max_iter = False, 1, 80
         settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-9
+        settings.time_limit = self.budget.remaining()
         settings.chordal_decomposition_enable = False
         blocks = [sparse.coo_matrix((r.data, (r.row, r.col)), (r.shape[0], self.width)) for r in self._rows]
         square = sparse.triu(numpy.zeros((1, 1)) if quadratic is None else quadratic, format="csc")

@@ -38,7 +38,7 @@ class Family:
 
     def constraints(self, rate: Rational) -> Conic:
         self.budget.check(_ACTIVITY)
-        return self.program.constraints(rate, _MARGIN)
+        return self.program.constraints(rate, _MARGIN, self.budget)
 
     def values(self, point: Array, places: Array) -> Array:
         return self.basis(places) @ point[: self.program.count]
