@@ -7,9 +7,13 @@ import sys
 import time
 from typing import Any
 
+from cysignals.signals import AlarmInterrupt
+
+from . import watchdog
 from .errors import UndecidedError
 
 QUIET_SECONDS = 2.0
+_GRACE_SECONDS = 1.0
 
 
 class OutOfTime(UndecidedError):
@@ -26,7 +30,7 @@ def progress_bar(**options: Any) -> Any:
 
 
 class Budget:
-    """The time that one public call may take. As a context, it clears its status line at the end."""
+    """The time that one public call may take. As a context, it also stops work that does not call ``check``."""
 
     def __init__(self, seconds: Any) -> None:
         if isinstance(seconds, (str, bool)):
@@ -38,14 +42,19 @@ class Budget:
         self._end = self._start + self.seconds
         self._root = self
         self._status: Any = None
-        self._silent = False
+        self._silent = self._armed = False
 
     def __enter__(self) -> Budget:
+        self._armed = watchdog.arm(self.seconds + _GRACE_SECONDS)
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, kind: type | None, *_: object) -> None:
+        if self._armed:
+            watchdog.disarm()
         if self._status is not None:
             self._status.close()
+        if self._armed and kind is AlarmInterrupt:
+            self.check("computing")
 
     def remaining(self) -> float:
         return max(0.0, self._end - time.monotonic())
@@ -68,7 +77,7 @@ class Budget:
             raise OutOfTime(
                 f"the time limit of {root.seconds:g} s ran out while {activity}; "
                 "try a larger timeout=, fewer free parameters, or a lower degree"
-            )
+            ) from None
         if now - root._start > QUIET_SECONDS and not root._silent:
             if root._status is None:
                 root._status = progress_bar(bar_format="{desc}")

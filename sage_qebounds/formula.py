@@ -13,6 +13,7 @@ The opening example of Röbenack, Voßwinkel and Richter: when is a quadratic al
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
@@ -22,7 +23,7 @@ from sage.rings.real_lazy import LazyWrapper
 from sage.sets.real_set import InternalRealInterval
 
 from .aliases import Symbolic
-from .budget import Budget
+from .budget import Budget, OutOfTime
 from .inputs.expansion import read_quotients
 from .inputs.names import match, name_of, names_of, require_known
 from .inputs.rings import fresh_name, sorted_names
@@ -201,8 +202,10 @@ class Formula(SageObject):
             sage: Formula("a*x^3 > 0 and (x^2 > 1 or x > 2)").simplify(assume="a > 0")
             x > 1
         """
-        with Budget(timeout) as budget:
-            return Formula(simplify(self._node, self._read(assume), budget))
+        context = self._read(assume)
+        with contextlib.suppress(OutOfTime), Budget(timeout) as budget:
+            return Formula(simplify(self._node, context, budget))
+        return self
 
     def is_equivalent(
         self, other: Any, assume: Any = (), engine: str = "auto", timeout: float = DEFAULT_TIMEOUT
@@ -247,10 +250,11 @@ class Formula(SageObject):
         with Budget(timeout) as budget:
             if tree.has_quantifier(node):
                 node = routes.eliminate(node, tree.TRUE, engine, budget)
+            intervals = solution_intervals(node, name)
         return RealSet(
             *[
                 InternalRealInterval(_end_point(low), low_closed, _end_point(high), high_closed)
-                for low, high, low_closed, high_closed in solution_intervals(node, name)
+                for low, high, low_closed, high_closed in intervals
             ]
         )
 

@@ -7,6 +7,7 @@ import time
 from itertools import product
 
 import pytest
+from sage.all import ZZ
 from support import V2, descendants
 
 from sage_qebounds import Formula, LyapunovBoundProblem, UndecidedError, exists, forall, systems
@@ -71,6 +72,21 @@ def test_ctrl_c(engine, others):
         long_work(engine)
     thread.join()
     check_recovery(engine, others)
+
+
+def test_work_that_never_looks_at_the_clock_is_stopped():
+    with pytest.raises(UndecidedError, match="time limit"), Budget(0.1):
+        ZZ(2**1277 - 1).factor()
+    assert signal.getitimer(signal.ITIMER_REAL) == (0, 0)
+
+
+def test_a_timer_of_the_user_is_left_alone():
+    signal.setitimer(signal.ITIMER_REAL, 500)
+    try:
+        assert exists("x", "x > 0")
+        assert signal.getitimer(signal.ITIMER_REAL)[0] > 400
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
 
 
 @pytest.fixture

@@ -11,6 +11,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from sage.all import AA, QQ, ZZ, Infinity, RealIntervalField, pari
+from sage.rings.qqbar import ANBinaryExpr, ANUnaryExpr
 
 from ..aliases import Number, Rational, Univariate
 from ..inputs.rings import LINE
@@ -115,12 +116,33 @@ def normalized(number: Number) -> Number:
     """A rational if possible, else an element of AA whose minimal polynomial is at hand."""
     if is_rational(number):
         return QQ(number)
-    polynomial = number.minpoly()
+    polynomial = minimal_polynomial(number)
     return -polynomial[0] if polynomial.degree() == 1 else number
 
 
 def minimal_polynomial(number: Number) -> Univariate:
-    return LINE([-number, 1]) if is_rational(number) else LINE(number.minpoly().list())
+    if is_rational(number):
+        return LINE([-number, 1])
+    if not hasattr(number, "_minimal_polynomial") and (multiple := _vanishing_at(number)) is not None:
+        candidates = [factor.monic() for factor, _ in multiple.factor()]
+        for bits in _precisions():
+            if len(candidates) == 1:
+                break
+            point = enclosure(number, bits)
+            candidates = [factor for factor in candidates if factor(point).contains_zero()]
+        number._minimal_polynomial = candidates[0]
+    return LINE(number.minpoly().list())
+
+
+def _vanishing_at(number: Number) -> Univariate | None:
+    """For a sum, product or quotient that AA has put off, a polynomial from those of its operands."""
+    recipe = getattr(number, "_descr", None)
+    if isinstance(recipe, ANUnaryExpr) and recipe._op in "-~" and recipe._arg.parent() is AA:
+        inner = minimal_polynomial(recipe._arg)
+        return inner(-LINE.gen()) if recipe._op == "-" else inner.reverse()
+    if isinstance(recipe, ANBinaryExpr) and recipe._left.parent() is recipe._right.parent() is AA:
+        return minimal_polynomial(recipe._left).composed_op(minimal_polynomial(recipe._right), recipe._op)
+    return None
 
 
 def enclosure(number: Number, bits: int) -> Any:

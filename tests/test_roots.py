@@ -1,0 +1,36 @@
+"""Real algebraic numbers, against Sage's own arithmetic."""
+
+import operator
+
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from sage.all import AA, QQ
+
+from sage_qebounds.inputs.rings import LINE
+from sage_qebounds.logic.roots import compare, minimal_polynomial, real_roots, value_at
+
+polynomials = st.lists(st.integers(-3, 3), min_size=2, max_size=4).map(LINE).filter(lambda p: p.degree() > 0)
+roots = polynomials.filter(real_roots).flatmap(lambda p: st.tuples(st.just(p), st.integers(0, len(real_roots(p)) - 1)))
+
+
+def both(root):
+    polynomial, index = root
+    return AA(real_roots(polynomial)[index]), polynomial.roots(AA, multiplicities=False)[index]
+
+
+@given(roots, roots, st.sampled_from([operator.add, operator.sub, operator.mul, operator.truediv]))
+def test_arithmetic_and_order(first, second, operation):
+    (a, their_a), (b, their_b) = both(first), both(second)
+    assume(their_b != 0)
+    assert minimal_polynomial(-operation(a, ~b)) == (-operation(their_a, ~their_b)).minpoly()
+    assert compare(a, b) == (their_a - their_b).sign()
+    assert compare(a + b - b, a) == 0
+
+
+@given(roots, polynomials, polynomials)
+def test_the_value_of_a_rational_function(root, top, bottom):
+    theirs = both(root)[1]
+    assume(bottom(theirs) != 0)
+    value = value_at(top, bottom, real_roots(root[0])[root[1]])
+    assert value == top(theirs) / bottom(theirs)
+    assert (value.parent() is QQ) == (top(theirs) / bottom(theirs) in QQ)
