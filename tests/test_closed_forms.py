@@ -160,6 +160,7 @@ def check_against_solving_afresh(problem, values):
         bound = problem.bound()
     except NoBoundError:
         bound = None
+    condition = problem.eliminate()
     names = sorted({str(x) for x in (*problem.system().parameters(), *problem.candidate().variables())} & {"a", "b"})
     for point in (dict(zip(names, row)) for row in product(values, repeat=len(names))):
         try:
@@ -169,9 +170,10 @@ def check_against_solving_afresh(problem, values):
         except NoBoundError:
             assert bound is None or not bound.domain().subs(point), (problem, point)
             continue
-        assert sum(bool(condition.subs(point)) for condition, _ in bound.cases()) == 1, (problem, point)
+        assert sum(bool(case.subs(point)) for case, _ in bound.cases()) == 1, (problem, point)
         assert same(bound.level().subs(**point), expected), (problem, point)
         assert same(bound.subs(point).level(), expected), (problem, point)
+        assert same(condition.subs(point).solve("gamma").inf(), expected), (problem, point)
     return bound
 
 
@@ -199,3 +201,17 @@ def test_substituting_equals_solving_the_substituted_problem(seed):
 @pytest.mark.parametrize("form", ["implication", "exponential"])
 def test_closed_forms_of_other_degrees_and_shapes(field, candidate, form):
     assert check_against_solving_afresh(LyapunovBoundProblem(field, candidate, form=form), [-1, 0, 1, 2])
+
+
+@pytest.mark.parametrize(
+    "field",
+    [
+        {"x": "a - x", "y": "1 - b*y"},
+        {"x": "a - x", "y": "a - b*y", "z": "1 - 3*z"},
+        {"x": "a - x", "y": "a - b*y", "z": "1 - 3*z", "w": "a - b^2*w"},
+        {"x": "a + b*y - x", "y": "a - y", "z": "1 - 4*z", "w": "-2*w"},
+    ],
+)
+def test_poles_that_coincide_and_cancel(field):
+    problem = LyapunovBoundProblem(field, " + ".join(f"{x}^2" for x in field), assume="b >= 0")
+    assert check_against_solving_afresh(problem, [0, QQ(1) / 2, 1, 2, 3])

@@ -1,11 +1,12 @@
 """Read the cases of the least level off the ``Structure`` of a definite quadratic problem.
 
-The best alpha is the least root of a cap, if g still falls there; or the stationary point of g; or,
-for special parameters, a pole that the numerator cancels.
+The best alpha is the least root of a cap, if g still falls there, or else the least root of the
+numerator of g'. That is the stationary point or, for special parameters, a pole that cancels.
 """
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ from ..aliases import Polynomial, Symbolic
 from ..budget import Budget
 from ..errors import UndecidedError
 from ..inputs.rings import coefficients_in, convert, extended, factors, generator
+from ..isolation import isolated
 from ..logic import tree
 from ..logic.signs import tidy
 from ..logic.substitution import at_least_root
@@ -24,7 +26,7 @@ from ..symbolic.numbers import factored, symbol
 from .definite import Structure
 from .radicals import from_fraction, root_expression
 
-_SECONDS_PER_CASE = 3.0
+_SECONDS_PER_CASE = 2.0
 
 
 class Branch(NamedTuple):
@@ -101,10 +103,11 @@ class ClosedForm:
             before_poles = tree.TRUE if self.has_one_pole else self._precedes(cap, structure.poles, GT)
             stopped.append(all_of(before_poles, self._at(cap, orientation * slope, LE)))
             yield Branch(all_of(curved, self._first_of(structure.caps, k), stopped[-1]), cap, top, bottom)
-        cancelled = [] if self.has_one_pole else list(self._cancelled_poles(orientation))
-        yield from cancelled
-        otherwise = [negated(condition) for condition in (*stopped, *[b.condition for b in cancelled])]
-        yield Branch(all_of(curved, *otherwise), self._stationary_locus(slope, orientation), top, bottom)
+        locus, moving = self._stationary_locus(slope, orientation), all_of(curved, *map(negated, stopped))
+        if self.has_one_pole:
+            yield Branch(moving, locus, top, bottom)
+        else:
+            yield from self._among_poles(moving, locus, curved)
         yield flat._replace(condition=negated(curved))
 
     def _stationary_locus(self, slope: Polynomial, orientation: Polynomial) -> Polynomial:
@@ -116,22 +119,31 @@ class ClosedForm:
         sign = tidy(atom(lead, GT), all_of(self.context, atom(orientation, NE)))
         return locus * (1 if sign == tree.TRUE else -1 if sign == tree.FALSE else lead)
 
-    def _cancelled_poles(self, orientation: Polynomial) -> Iterator[Branch]:
-        """By l'Hôpital's rule. g has simple poles only, so the numerator lags one order at most."""
-        structure, rate = self.structure, self.rate
-        for k, pole in enumerate(structure.poles):
-            reached = all_of(
-                atom(orientation, NE), self._first_of(structure.poles, k), self._precedes(pole, structure.caps, GE)
-            )
-            for order in range(1, structure.denominator.degree(rate)):
-                tops = [_derivative(structure.numerator, rate, order + i) for i in (-1, 0, 1)]
-                bottoms = [_derivative(structure.denominator, rate, order + i) for i in (-1, 0, 1)]
-                vanishing = all_of(self._at(pole, tops[0], EQ), self._at(pole, bottoms[0], EQ))
-                reached = tidy(all_of(reached, vanishing), self.context)
-                if not (self._may_hold(vanishing) and self._may_hold(reached)):
-                    break
-                falls = self._at(pole, orientation * (tops[2] * bottoms[1] - tops[1] * bottoms[2]), LE)
-                yield Branch(all_of(reached, self._at(pole, bottoms[1], NE), falls), pole, tops[1], bottoms[1])
+    def _among_poles(self, condition: Node, locus: Polynomial, curved: Node) -> Iterator[Branch]:
+        """Formulas for g = N/(alpha*D) that are not 0/0 where the first pole cancels.
+
+        Where g' = 0, g is (alpha*N' - N)/(alpha^2*D'), and so it is at a simple pole that cancels, by
+        l'Hôpital's rule. All roots of D are real, so D' vanishes no earlier than at a multiple pole.
+        """
+        rate, top = self.rate, self.structure.numerator
+        poles = math.prod(self.structure.poles)
+        branch = Branch(condition, locus, rate * top.derivative(rate) - top, rate**2 * poles.derivative(rate))
+        for order in range(2, poles.degree(rate)):
+            if not self._may_vanish([_derivative(p, rate, k) for p in (top, poles) for k in range(order)], curved):
+                break
+            multiple = self._at(locus, _derivative(poles, rate, order - 1), EQ)
+            yield branch._replace(condition=all_of(branch.condition, negated(multiple)))
+            limit = _derivative(top, rate, order), rate * _derivative(poles, rate, order)
+            branch = Branch(all_of(condition, multiple), locus, *limit)
+        yield branch
+
+    def _may_vanish(self, polynomials: list[Polynomial], curved: Node) -> bool:
+        """Together, for some positive alpha."""
+        ideal = self.rate.parent().ideal(polynomials)
+        with contextlib.suppress(UndecidedError):
+            if isolated(ideal.dimension, self.budget.share(0.1, _SECONDS_PER_CASE), "splitting into cases") < 0:
+                return False
+        return self._may_hold(all_of(curved, atom(self.rate, GT), *[atom(p, EQ) for p in polynomials]))
 
     def level(self, branch: Branch) -> Symbolic:
         structure, rate = self.structure, self.rate

@@ -132,7 +132,8 @@ def at_least_root(value: Polynomial, signs: int, defining: Polynomial, variable:
     """
     coefficients = coefficients_in(defining, variable)
     degree, lead = len(coefficients) - 1, coefficients[-1]
-    while (excess := value.degree(variable) - degree) >= 0:
+    # Above degree two, the remainder would only be longer.
+    while degree <= 2 and (excess := value.degree(variable) - degree) >= 0:
         value = lead * value - coefficients_in(value, variable)[-1] * variable**excess * defining
     rest = coefficients_in(value, variable)
     if len(rest) == 1:
