@@ -1,13 +1,16 @@
 """What one would do without this package: raw engines, and floating point that proves nothing."""
 
 import time
+from typing import Any
 
 import numpy
 import sage.all  # noqa: F401
 from sage.interfaces.qepcad import qepcad as sage_interface
 from scipy.linalg import eigh
 from scipy.optimize import minimize, minimize_scalar
+from timing import Describe, Work
 
+from sage_qebounds import Formula, LyapunovBoundProblem
 from sage_qebounds.budget import Budget
 from sage_qebounds.floats.polynomials import FloatPolynomials
 from sage_qebounds.qe import qepcad, reduce
@@ -15,17 +18,17 @@ from sage_qebounds.search import automatic
 from sage_qebounds.sos import solver
 
 
-def with_redlog(peers):
+def with_redlog(peers: dict[str, Any]) -> dict[str, Any]:
     return {name: call for name, call in peers.items() if "Redlog" not in name or reduce.Reduce().is_present()}
 
 
-def redlog_unsimplified(formula):
+def redlog_unsimplified(formula: Formula) -> tuple[Work, Describe]:
     """Only REDUCE's own work: the question is printed beforehand, and the answer is not parsed."""
     question = f"rlqe({formula.to_redlog()})"
     return lambda: reduce.SESSION.evaluate(question, Budget(60)), lambda text: f"{len(text) / 1024:.1f} KiB"
 
 
-def sage_qepcad(formula):
+def sage_qepcad(formula: Formula) -> Work:
     """A universal formula in the variable order of Sage's interface, which is alphabetical."""
     free = [str(variable) for variable in formula.free_variables()]
     bound = list(formula._node.names)
@@ -33,7 +36,7 @@ def sage_qepcad(formula):
     return lambda: sage_interface(text, vars=f"({','.join(free + bound)})", memcells=50_000_000)
 
 
-def float_level(problem):
+def float_level(problem: LyapunovBoundProblem) -> float:
     """The S-procedure in NumPy, for a definite quadric."""
     size = len(problem.system().states())
     floats = FloatPolynomials([problem.candidate(), problem.derivative()], size)
@@ -42,25 +45,25 @@ def float_level(problem):
     if largest <= 0:
         return numpy.inf
 
-    def level(rate):
+    def level(rate: float) -> float:
         pencil = first + second / rate
         return pencil[-1, -1] - pencil[-1, :-1] @ numpy.linalg.solve(pencil[:-1, :-1], pencil[:-1, -1])
 
     return minimize_scalar(level, bounds=(0, largest), method="bounded", options={"xatol": 1e-10}).fun
 
 
-def float_optimum(problem, start, weight=lambda point: 1):
-    def cost(point):
+def float_optimum(problem: LyapunovBoundProblem, start: dict[str, float], weight: Any = lambda point: 1) -> float:
+    def cost(point: numpy.ndarray) -> float:
         return float_level(problem.subs(dict(zip(start, point.tolist())))) * weight(point)
 
     return minimize(cost, list(start.values()), method="Nelder-Mead").fun
 
 
-def clarabel_share(search):
+def clarabel_share(search: Work) -> float:
     """The seconds that a search spends in the solver, which a floating-point tool would spend too."""
     solve, isolated, spent = solver.Conic.minimize, automatic.isolated, []
 
-    def clocked(*args):
+    def clocked(*args: Any) -> Any:
         start = time.perf_counter()
         result = solve(*args)
         spent.append(time.perf_counter() - start)

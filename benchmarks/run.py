@@ -12,7 +12,7 @@ from pathlib import Path
 from peers import clarabel_share, float_level, float_optimum, redlog_unsimplified, sage_qepcad, with_redlog
 from timing import duration, row
 
-from sage_qebounds import Formula, LyapunovBoundProblem, NoBoundError, PolynomialSystem, systems
+from sage_qebounds import Bound, Enclosure, Formula, LyapunovBoundProblem, NoBoundError, PolynomialSystem, systems
 from sage_qebounds.budget import Budget
 from sage_qebounds.qe import reduce
 
@@ -28,22 +28,22 @@ PAPER = {"V1": (LORENZ, V1, "implication"), "V2": (CLASSIC, V2, "exponential")}
 PAPER |= {"V3": (LORENZ, V3, "implication"), "V4": (CLASSIC, V4, "exponential")}
 
 
-def atoms(formula):
+def atoms(formula: Formula) -> str:
     return f"{len(formula.atoms())} atoms"
 
 
-def volume(result):
+def volume(result: Bound | Enclosure) -> str:
     return f"volume {float(result.volume()):.6g}"
 
 
-def dense_field(size):
+def dense_field(size: int) -> dict[str, str]:
     chance = random.Random(0)
     rows = [" + ".join(f"{chance.randint(-9, 9)}*x{j}" for j in range(1, size + 1)) for _ in range(size)]
     return {f"x{i}": f"{terms} - {5 * size}*x{i} + {chance.randint(1, 9)}" for i, terms in enumerate(rows, 1)}
 
 
-def numeric():
-    def sphere():
+def numeric() -> None:
+    def sphere() -> LyapunovBoundProblem:
         return LyapunovBoundProblem(CLASSIC, SPHERE)
 
     peers = {"raw QEPCAD": lambda: sphere().bound(engine="qepcad"), "NumPy, unproved": lambda: float_level(sphere())}
@@ -61,7 +61,7 @@ def numeric():
     row("Chua", lambda: LyapunovBoundProblem(systems.chua(), CHUA).bound().level(), 2, chua)
 
 
-def routes():
+def routes() -> None:
     for name, (system, candidate, form) in PAPER.items():
         problem = LyapunovBoundProblem(system, candidate, assume="c > 0", form=form)
         peers = {
@@ -76,7 +76,7 @@ def routes():
     row("V2 with everything free", free.bound, 5, peers, lambda bound: f"{len(repr(bound).splitlines())} lines")
 
 
-def optima():
+def optima() -> None:
     for name, candidate, start in (("V2", V2, {"x30": 38}), ("V4", V4, {"x30": 56})):
         problem = LyapunovBoundProblem(CLASSIC, candidate)
         peers = {"Nelder-Mead, unproved": lambda p=problem, s=start: float_optimum(p, s)}
@@ -86,7 +86,7 @@ def optima():
     row("V5, least volume", lambda: problem.optimize("volume"), 2, peers)
 
 
-def simplifier():
+def simplifier() -> None:
     folder = ROOT.parent / "shared" / "redlog"
     if not folder.is_dir():
         print("Skipped: Redlog's recorded answers are not in ../shared/redlog")
@@ -100,7 +100,7 @@ def simplifier():
         row(f"Simplify {name} from {atoms(formula)}", formula.simplify, 10, peers, atoms)
 
 
-def sampling():
+def sampling() -> None:
     family = LyapunovBoundProblem(CLASSIC, "p1*x1^2 + p*x2^2 + p*(x3 - x30)^2", assume="p1, p > 0")
     ranges, one = {"p1": (0.1, 5), "p": (0.1, 5), "x30": (10, 80)}, family.subs(p1=1, p=1.62, x30=32.83)
     peers = with_redlog(
@@ -110,14 +110,14 @@ def sampling():
         }
     )
 
-    def describe(enclosure):
+    def describe(enclosure: Enclosure) -> str:
         return f"{len(enclosure.bounds())} ellipsoids, volume {enclosure.volume()!r}"
 
     row("Monte Carlo, 3,300 draws", lambda: family.monte_carlo(ranges, 3300, seed=1), 5, peers, describe)
 
 
-def search():
-    def refused(name):
+def search() -> None:
+    def refused(name: str) -> None:
         with contextlib.suppress(NoBoundError):
             published(name)[0].find_bound()
 
@@ -144,8 +144,8 @@ def search():
         print(f"    the same programs in Clarabel, unproved: {duration(clarabel_share(work))}", flush=True)
 
 
-def start():
-    def python(code):
+def start() -> None:
+    def python(code: str) -> float:
         return float(subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout)
 
     script = "import time; {}; start = time.perf_counter(); {}; print(time.perf_counter() - start)"

@@ -2,13 +2,17 @@
 
 import statistics
 import time
+from collections.abc import Callable
+from typing import Any
 
 from sage_qebounds import UndecidedError
 
+Work = Callable[[], Any]
+Describe = Callable[[Any], str]
 ENOUGH_SECONDS = 1.5
 
 
-def timed(work):
+def timed(work: Work) -> tuple[float, Any]:
     """The median time of warm calls, and the result. A call that takes seconds is made once."""
     times = []
     while sum(times) < ENOUGH_SECONDS and len(times) < 200:
@@ -21,18 +25,18 @@ def timed(work):
     return statistics.median(times[1:] or times), result
 
 
-def duration(seconds):
+def duration(seconds: float) -> str:
     return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
 
 
-def cell(work, describe=None):
+def cell(work: Work, describe: Describe | None = None) -> tuple[float | None, str]:
     seconds, result = timed(work)
     if isinstance(result, UndecidedError):
         return None, f"undecided after {duration(seconds)}"
     return seconds, duration(seconds) + (f", {describe(result)}" if describe else "")
 
 
-def row(name, work, target, peers, describe=None):
+def row(name: str, work: Work, target: float | None, peers: dict[str, Any], describe: Describe | None = None) -> None:
     """``peers`` maps a name to a call, or to a call and a description of its result."""
     seconds, text = cell(work, describe)
     verdict = (

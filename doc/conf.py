@@ -4,6 +4,7 @@ import sage.all  # noqa: F401
 from pygments.lexer import inherit
 from pygments.lexers.python import PythonLexer
 from pygments.token import Generic
+from sphinx.application import Sphinx
 
 import sage_qebounds
 
@@ -24,5 +25,5 @@ class SessionLexer(PythonLexer):
     tokens = {"root": [(r"^(sage:|\.\.\.\.:)", Generic.Prompt), (r"^(?!sage:|\.\.\.\.:).+", Generic.Output), inherit]}
 
 
-def setup(app):
+def setup(app: Sphinx) -> None:
     app.add_lexer("sage-session", SessionLexer)

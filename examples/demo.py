@@ -1,12 +1,12 @@
 """The table of five bounds from the paper, and a Lorenz-Haken bound with every parameter free."""
 
-from sage_qebounds import LyapunovBoundProblem, systems
+from sage_qebounds import Bound, LyapunovBoundProblem, systems
 
 LORENZ = systems.lorenz(s=10, r=28, b="8/3")
 ELLIPSOIDS = LyapunovBoundProblem(LORENZ, "p1*x1^2 + p*x2^2 + p*(x3 - x30)^2", assume="p1 > 0, p > 0")
 
 
-def paper_bounds():
+def paper_bounds() -> dict[str, Bound]:
     return {
         "V1": ELLIPSOIDS.bound().subs(p1=1, p=1, x30=38),
         "V2": ELLIPSOIDS.subs(p1=1, p=1).optimize(),
@@ -16,7 +16,7 @@ def paper_bounds():
     }
 
 
-def print_table(bounds):
+def print_table(bounds: dict[str, Bound]) -> None:
     print("Lorenz system with s = 10, r = 28, b = 8/3; p1*x1^2 + p*x2^2 + p*(x3 - x30)^2 <= c^2\n")
     print(f"{'':18}{'p1':>4}{'p':>10}{'x30':>12}{'c':>14}{'volume':>14}")
     for name, bound in bounds.items():

@@ -2,6 +2,7 @@
 
 import sys
 from pathlib import Path
+from typing import Any
 
 from demo import ELLIPSOIDS, LORENZ, paper_bounds, print_table
 
@@ -11,7 +12,7 @@ folder = Path(sys.argv[1] if sys.argv[1:] else "figures")
 folder.mkdir(parents=True, exist_ok=True)
 
 
-def save(picture, name):
+def save(picture: Any, name: str) -> None:
     picture.save(str(folder / name))
     print("wrote", folder / name)
 
