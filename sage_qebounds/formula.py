@@ -37,6 +37,7 @@ from .logic.substitution import substituted
 from .logic.tree import Node
 from .qe import routes
 from .qe.prenex import without_roots
+from .qe.process import without_colours
 from .qe.reduce import redlog_text, unwrapped
 from .qe.simplifier import simplify
 from .symbolic.numbers import from_number, symbol, to_number
@@ -271,7 +272,7 @@ class Formula(SageObject):
         """
         if not isinstance(text, str):
             raise TypeError(f"from_redlog takes text, not {type(text).__name__}")
-        return Formula(read_text(unwrapped(text.replace("\r", "")), literal_names=True))
+        return Formula(read_text(unwrapped(without_colours(text)), literal_names=True))
 
     def to_redlog(self) -> str:
         r"""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,8 +12,9 @@ from .aliases import Polynomial, Ring
 from .budget import Budget
 from .errors import UndecidedError
 from .formula import read_formula
+from .inputs.equations import read_equations
 from .inputs.expansion import Quotient, common_multiple, lowest_terms, read_quotients
-from .inputs.names import loose, match, name_of, names_of, spelled
+from .inputs.names import loose, match
 from .inputs.rings import convert, exact_quotient, extended, fresh_name, names_in, ring_of, sorted_names, substitute
 from .logic import tree
 from .logic.printing import written
@@ -24,9 +24,6 @@ from .logic.tree import GT, LT, Node, atom
 from .qe.routes import entails, is_satisfiable
 
 _CHECK_SECONDS = 10
-_EQUATION = re.compile(
-    r"\s*(?:d\s*(?P<leibniz>[^\s/]+)\s*/\s*dt|(?P<prime>[^\s'′]+)\s*['′])\s*=(?P<right>.*)", re.DOTALL
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,7 +143,7 @@ def assumptions_key(assumptions: Node) -> frozenset[str]:
 
 
 def read_flow(field: Any, states: Any, assume: Any) -> Flow:
-    names, rights = _equations(field, states)
+    names, rights = read_equations(field, states)
     if not 0 < len(names) <= limits.MAX_STATES:
         raise ValueError(f"a system needs at least one state, and the limit is {limits.MAX_STATES}; got {len(names)}")
     if len(set(names)) < len(names):
@@ -162,43 +159,6 @@ def read_task(flow: Flow, candidate: Any, assume: Any, exponential: bool) -> Tas
         parts = tree.unified(*tree.conjuncts(flow.assumptions), *tree.conjuncts(assumptions))
         return _task(flow, quotient, _consistent(tree.all_of(*dict.fromkeys(parts))), exponential)
     return _task(flow, quotient, flow.assumptions, exponential)
-
-
-def _equations(field: Any, states: Any) -> tuple[tuple[str, ...], list[Any]]:
-    if isinstance(field, str):
-        field = _equations_in_text(field)
-    elif isinstance(field, Mapping):
-        field = [(name_of(state), right) for state, right in field.items()]
-    elif hasattr(field, "parent") and not hasattr(field, "is_vector") or not hasattr(field, "__iter__"):
-        raise TypeError(f"field must be a dict from states to right sides, or a list, not {type(field).__name__}")
-    elif states is None:
-        raise ValueError("a list of right sides needs states=[...]; or give a dict from states to right sides")
-    else:
-        names, rights = names_of(states), list(field)
-        if len(names) > len(rights):
-            raise ValueError(f"the state {names[len(rights)]} has no equation; give one right side for each state")
-        if len(names) < len(rights):
-            raise ValueError(f"there are {len(rights)} right sides but {len(names)} states; name a state for each")
-        return names, rights
-    keys = tuple(name for name, _ in field)
-    if states is None or len(set(keys)) < len(keys):
-        return keys, [right for _, right in field]
-    order = tuple(match(name, keys) or name for name in names_of(states))
-    if missing := [name for name in order if name not in keys]:
-        raise ValueError(f"the state {missing[0]} has no equation; add it to the dict, or leave it out of states")
-    if extra := [name for name in keys if name not in order]:
-        raise ValueError(f"{extra[0]} has an equation but is not among the states; add it to states")
-    return order, [dict(field)[name] for name in order]
-
-
-def _equations_in_text(text: str) -> list[tuple[str, str]]:
-    equations = []
-    for line in filter(str.strip, re.split(r"[\n;,]", text.removeprefix("\ufeff"))):
-        found = _EQUATION.fullmatch(line)
-        if found is None:
-            raise ValueError(f'cannot read {line.strip()[:60]!r} as an equation such as "x\' = y - x"')
-        equations.append((name_of(spelled(found["leibniz"] or found["prime"])), found["right"]))
-    return equations
 
 
 def _read_with_assumptions(

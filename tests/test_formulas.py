@@ -64,6 +64,10 @@ def test_relations_of_every_kind():
     assert latex(forall("a", expected)) == r"\forall a\colon 2 a^{2} > 1"
 
 
+def test_redlog_text_as_it_is_copied_from_a_terminal():
+    assert Formula.from_redlog("\ufeff\x1b[32ma**2 - 12\r\n3 <> 0\x1b[0m$\r\n") == Formula("a^2 != 123")
+
+
 def test_a_formula_with_free_variables_has_no_truth_value():
     with pytest.raises(ValueError, match="x is free"):
         bool(Formula("x > 0"))

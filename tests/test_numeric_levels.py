@@ -119,6 +119,14 @@ def test_every_level_may_work():
     assert (-(10**9),) not in bound
 
 
+def test_the_derivative_is_the_slope_along_an_orbit(classic):
+    problem = LyapunovBoundProblem(classic, "x1^2*x3 + x2^4")
+    before, middle, after = (row.tolist() for row in classic.trajectory([1, 2, 3], 2e-5, points=3))
+    slope = (problem.candidate()(*after) - problem.candidate()(*before)) / 2e-5
+    assert problem.derivative() == classic.lie_derivative(problem.candidate())
+    assert float(problem.derivative()(*middle)) == pytest.approx(float(slope), rel=1e-5)
+
+
 def test_a_quartic_set():
     bound = LyapunovBoundProblem({"x": "2 - x", "y": "-y"}, "x^4 + y^2").bound()
     assert same(bound.level(), 16)

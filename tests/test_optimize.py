@@ -6,6 +6,8 @@ from sage.all import AA, QQ, dumps, loads, polygen
 from support import V2, V4, V5, same
 
 from sage_qebounds import LyapunovBoundProblem, NoBoundError, NoOptimumError
+from sage_qebounds.budget import OutOfTime
+from sage_qebounds.search import optimum
 
 z = polygen(QQ)
 PROVED = "proved to be the global minimum"
@@ -70,6 +72,16 @@ def test_three_parameters_are_searched_numerically(classic):
     assert "optimality is not proved" in repr(best)
     assert float(best.volume()) == pytest.approx(219592.15, rel=1e-6)
     assert problem.subs(best.values()).holds(best.level())
+
+
+def test_after_a_time_out_the_search_is_numerical(classic, monkeypatch):
+    def too_slow(*_):
+        raise OutOfTime("the time limit ran out")
+
+    monkeypatch.setattr(optimum._Search, "exactly", too_slow)
+    best = LyapunovBoundProblem(classic, V2).optimize()
+    assert "optimality is not proved" in repr(best)
+    assert float(best.radius()) == pytest.approx(38.1636170254629, rel=1e-8)
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 5, 6, 8, 9, 10, 11, 12, 13, 14])

@@ -126,7 +126,7 @@ class ClosedForm:
         l'Hôpital's rule. All roots of D are real, so D' vanishes no earlier than at a multiple pole.
         """
         rate, top = self.rate, self.structure.numerator
-        poles = math.prod(self.structure.poles)
+        poles = math.prod(self.structure.poles, start=rate**0)
         branch = Branch(condition, locus, rate * top.derivative(rate) - top, rate**2 * poles.derivative(rate))
         for order in range(2, poles.degree(rate)):
             if not self._may_vanish([_derivative(p, rate, k) for p in (top, poles) for k in range(order)], curved):

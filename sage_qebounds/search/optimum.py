@@ -91,7 +91,7 @@ class _Search:
         if structure and self.engine == "auto" and self.free and not tree.has_root(self.feasible):
             lagrange = Lagrange(structure, self.free, self.feasible, self.by_volume)
             try:
-                if found := isolated(lagrange.optimum, budget.share(0.6), "finding critical points"):
+                if found := isolated(lagrange.optimum, budget.share(0.85), "finding critical points"):
                     return found
             except NoOptimumError as error:
                 try:
@@ -178,7 +178,7 @@ def optimize(task: Task, by_volume: bool, engine: str, budget: Budget) -> Bound:
     optimum, remark = None, f"Its {objective} is proved to be the global minimum."
     if 0 < len(search.free) <= _EXACT_PARAMETERS:
         try:
-            optimum = search.exactly(budget.share(0.6))
+            optimum = search.exactly(budget.share(0.7))
         except NoOptimumError:
             raise
         except UndecidedError:
