@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 from generators import nonlinear_problem, quadratic_problem
-from sage.all import AA, QQ, SR, Infinity, dumps, latex, loads, pi, polygen, sqrt
+from sage.all import AA, QQ, RDF, SR, Infinity, dumps, latex, loads, pi, polygen, sqrt
 from support import CHUA, SPHERE, norm, same
 
 from sage_qebounds import LyapunovBoundProblem, NoBoundError, UndecidedError, systems
@@ -121,7 +121,7 @@ def test_every_level_may_work():
 
 def test_the_derivative_is_the_slope_along_an_orbit(classic):
     problem = LyapunovBoundProblem(classic, "x1^2*x3 + x2^4")
-    before, middle, after = (row.tolist() for row in classic.trajectory([1, 2, 3], 2e-5, points=3))
+    before, middle, after = (list(map(RDF, row)) for row in classic.trajectory([1, 2, 3], 2e-5, points=3))
     slope = (problem.candidate()(*after) - problem.candidate()(*before)) / 2e-5
     assert problem.derivative() == classic.lie_derivative(problem.candidate())
     assert float(problem.derivative()(*middle)) == pytest.approx(float(slope), rel=1e-5)
@@ -169,6 +169,6 @@ def test_orbits_end_inside_random_compact_bounds():
             continue
         if "attracting" in repr(bound):
             end = problem.system().trajectory([7] * len(problem.system().states()), 200, points=3)[-1]
-            assert float(bound.candidate()(*end.tolist())) <= float(bound.level()) + 0.01, (seed, problem)
+            assert float(bound.candidate()(*map(RDF, end))) <= float(bound.level()) + 0.01, (seed, problem)
             checked += 1
     assert checked > 10

@@ -4,7 +4,7 @@ import operator
 
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from sage.all import AA, QQ
+from sage.all import AA, QQ, dumps, loads
 
 from sage_qebounds.inputs.rings import LINE
 from sage_qebounds.logic.roots import compare, minimal_polynomial, real_roots, value_at
@@ -25,6 +25,7 @@ def test_arithmetic_and_order(first, second, operation):
     assert minimal_polynomial(-operation(a, ~b)) == (-operation(their_a, ~their_b)).minpoly()
     assert compare(a, b) == (their_a - their_b).sign()
     assert compare(a + b - b, a) == 0
+    assert minimal_polynomial(loads(dumps(a))) == their_a.minpoly()
 
 
 @given(roots, polynomials, polynomials)

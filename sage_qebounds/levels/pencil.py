@@ -29,6 +29,9 @@ Table = tuple[tuple[Rational, ...], ...]
 
 def least_level(candidate: Entries, derivative: Entries, exponential: bool) -> Least | None:
     """``None`` if no level works."""
+    states = (candidate.keys() | derivative.keys()) - {ONE}
+    if is_positive_definite(candidate, states) and not is_positive_definite(opposite(derivative), states):
+        return None  # the usual way to fail, and quick to see: on some ray from the centre, W >= 0
     best = _minimum(candidate, derivative)
     has_rate = best is not None and best.inner > 0
     if exponential:

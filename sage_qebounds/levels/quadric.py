@@ -44,7 +44,7 @@ def combination(first: Entries, factor: Any, second: Entries) -> Entries:
 
 
 def opposite(entries: Entries) -> Entries:
-    return combination({}, -1, entries)
+    return {i: {j: -value for j, value in row.items()} for i, row in entries.items()}
 
 
 def dense(entries: Entries, rows: Sequence[int], columns: Sequence[int], zero: Any) -> list[list[Any]]:

@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from sage.all import AA, QQ, ZZ, Infinity, RealIntervalField, pari
-from sage.rings.qqbar import ANBinaryExpr, ANUnaryExpr
+from sage.rings.qqbar import ANBinaryExpr, ANRational, ANRoot, ANUnaryExpr
 
 from ..aliases import Number, Rational, Univariate
 from ..inputs.rings import LINE
@@ -135,8 +135,12 @@ def minimal_polynomial(number: Number) -> Univariate:
 
 
 def _vanishing_at(number: Number) -> Univariate | None:
-    """For a sum, product or quotient that AA has put off, a polynomial from those of its operands."""
+    """From how AA has noted the number: as a root, or as an operation that it has put off."""
     recipe = getattr(number, "_descr", None)
+    if isinstance(recipe, ANRoot):
+        coefficients = [getattr(c, "_descr", c) for c in recipe._poly.poly()]
+        if all(isinstance(c, (ANRational, type(QQ.one()))) for c in coefficients):
+            return LINE([getattr(c, "_value", c) for c in coefficients])
     if isinstance(recipe, ANUnaryExpr) and recipe._op in "-~" and recipe._arg.parent() is AA:
         inner = minimal_polynomial(recipe._arg)
         return inner(-LINE.gen()) if recipe._op == "-" else inner.reverse()

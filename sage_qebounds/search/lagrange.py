@@ -27,8 +27,9 @@ from ..logic.tree import EQ, GE, GT, LT, Atom, Junction, Node, all_of, any_of, a
 from ..qe.cells import open_cells
 from ..qe.critical import AlgebraicPoint, CriticalPoints
 
+Box = dict[Polynomial, tuple[Rational, Rational]]
 _BOX_SIZES = (QQ(1) / 30, QQ(1) / 1000)
-_THRESHOLD_DIGITS = (5, 10)
+_THRESHOLD_DIGITS = (6, 11)
 
 
 class Optimum(NamedTuple):
@@ -53,6 +54,19 @@ def _irreducible(*polynomials: Polynomial) -> list[Polynomial]:
     return list(dict.fromkeys(factor for p in polynomials for factor, _ in factors(p)))
 
 
+def _interval_around(centre: Rational, width: Rational) -> tuple[Rational, Rational]:
+    return simplest_between(centre - width, centre - width / 2), simplest_between(centre + width / 2, centre + width)
+
+
+def _may_vanish(polynomial: Polynomial, box: Box) -> bool:
+    """By interval arithmetic about the middle of the box."""
+    if not set(polynomial.variables()) <= box.keys():
+        return True
+    ends = [box.get(x, (0, 0)) for x in polynomial.parent().gens()]
+    centred = polynomial(*[x + QQ(low + high) / 2 for x, (low, high) in zip(polynomial.parent().gens(), ends)])
+    return RIF(centred(*[RIF(low - high, high - low) / 2 for low, high in ends])).contains_zero()
+
+
 class Lagrange:
     """``feasible``, a formula in ``free`` without roots, says where V is definite and has a bound."""
 
@@ -70,7 +84,8 @@ class Lagrange:
         self.walls = _irreducible(*[leaf.polynomial for leaf in self.atoms if leaf.signs & EQ])
         strict = [part for part in tree.conjuncts(self.feasible) if isinstance(part, Atom) and not part.signs & EQ]
         self.nonzero = _irreducible(*[part.polynomial for part in strict])
-        self.loose: list[Number] = []  # the costs on curves and surfaces of critical points
+        # The cost on each curve or surface of critical points, with equations that hold there.
+        self.loose: list[tuple[Number, list[Polynomial]]] = []
 
     def _cost(self, gap: Any) -> Any:
         return gap**self.size / self.shape if self.by_volume else self.floor + gap
@@ -108,7 +123,8 @@ class Lagrange:
             if is_defined and _holds(test, point):
                 yield _Candidate(point.value(cost.numerator(), cost.denominator()), point, gap)
             elif not found.all_isolated:
-                self.loose.append(point.value(cost.numerator(), cost.denominator()) if is_defined else -Infinity)
+                value = point.value(cost.numerator(), cost.denominator()) if is_defined else -Infinity
+                self.loose.append((value, equations))
 
     def _candidates(self) -> Iterator[_Candidate]:
         def subsets(items: list[Polynomial], most: int) -> Iterator[list[Polynomial]]:
@@ -146,48 +162,51 @@ class Lagrange:
         test = all_of(region, *[atom(p, GT) for p in self.margins], atom(excess * divisor, LT))
         return next((p for p in open_cells(polynomials, self.ring.variable_names()) if holds_at(test, p)), None)
 
-    def _outside_box(self, point: AlgebraicPoint, size: Rational) -> Node | None:
-        """``None`` if the box may meet the edge of a strict constraint."""
-        sides, box = [], []
-        for x in self.ring.gens()[:-1]:
-            centre = enclosure(point.value(x), 64).center().exact_rational()
-            width = size * (abs(centre) or 1)
-            low, high = (
-                simplest_between(centre - width, centre - width / 2),
-                simplest_between(centre + width / 2, centre + width),
-            )
-            sides += [atom(x - low, LT), atom(x - high, GT)]
-            box.append(RIF(low, high))
+    def _box_around(self, point: AlgebraicPoint) -> Box | None:
+        """``None`` if even a small box may meet the edge of a strict constraint."""
         strict = [leaf.polynomial for leaf in self.atoms if not leaf.signs & EQ]
         strict += _irreducible(self.shape.numerator(), self.shape.denominator())
-        centred = [x + side.center().exact_rational() for x, side in zip(self.ring.gens(), box)] + [self.rate]
-        offsets = [side - RIF(side.center()) for side in box] + [RIF.zero()]
-        return None if any(RIF(p(*centred)(*offsets)).contains_zero() for p in strict) else any_of(*sides)
+        centres = {x: enclosure(point.value(x), 64).center().exact_rational() for x in self.ring.gens()[:-1]}
+        for size in _BOX_SIZES:
+            box = {x: _interval_around(centre, size * (abs(centre) or 1)) for x, centre in centres.items()}
+            if not any(_may_vanish(p, box) for p in strict):
+                return box
+        return None
 
     def _is_global(self, cost: Number, points: list[AlgebraicPoint]) -> bool:
         if is_rational(cost) and self._cheaper_point(cost, tree.TRUE, QQ(10) ** -12) is None:
             return True
+        boxes = [box for point in points if (box := self._box_around(point))]
+        if len(boxes) < len(points):
+            return False
+        sides = [[atom(x - end, sign) for x in box for end, sign in zip(box[x], (LT, GT))] for box in boxes]
+        outside = all_of(*[any_of(*beyond) for beyond in sides])
         for digits in _THRESHOLD_DIGITS:
             slack = QQ(10) ** (-2 * digits)
-            boxes = [next(filter(None, (self._outside_box(p, size) for size in _BOX_SIZES)), None) for p in points]
-            if None in boxes:
-                return False
-            cheaper = self._cheaper_point(rational_near(cost, 1, digits), all_of(*filter(None, boxes)), slack)
+            cheaper = self._cheaper_point(rational_near(cost, 1, digits), outside, slack)
             if cheaper is None:
-                # A curve of critical points with a lower cost might still cross a box.
-                floor = rational_near(cost, -1, 2)
-                below = [value for value in self.loose if compare(value, cost) < 0]
-                return not below or (
-                    all(compare(value, floor) < 0 for value in below)
-                    and not self._cheaper_point(floor, tree.TRUE, slack)
-                )
+                return self._is_least_inside(cost, boxes, slack)
             self._raise_if_unattained(cheaper, cost)
         return False
+
+    def _is_least_inside(self, cost: Number, boxes: list[Box], slack: Rational) -> bool:
+        """Whether no curve of critical points with a lower cost crosses a box."""
+        below = [
+            value
+            for value, equations in self.loose
+            if compare(value, cost) < 0 and any(all(_may_vanish(p, box) for p in equations) for box in boxes)
+        ]
+        floor = rational_near(cost, -1, 2)
+        if any(compare(value, floor) >= 0 for value in below):
+            return False
+        return not below or self._cheaper_point(floor, tree.TRUE, slack) is None
 
     def _raise_if_unattained(self, point: dict[str, Rational], best: Number) -> None:
         fraction = self._cost(self.weight * self.top / self.bottom)
         cost = value_of(fraction.numerator(), point) / value_of(fraction.denominator(), point)
-        if holds_at(self.feasible, point) and all(compare(cost, other) < 0 for other in [best, *self.loose]):
+        if holds_at(self.feasible, point) and all(
+            compare(cost, other) < 0 for other in [best, *[value for value, _ in self.loose]]
+        ):
             raise unattained()
 
     def optimum(self) -> Optimum | None:
