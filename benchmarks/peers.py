@@ -4,8 +4,6 @@ import time
 from typing import Any
 
 import numpy
-import sage.all  # noqa: F401
-from sage.interfaces.qepcad import qepcad as sage_interface
 from scipy.linalg import eigh
 from scipy.optimize import minimize, minimize_scalar
 from timing import Describe, Work
@@ -13,7 +11,7 @@ from timing import Describe, Work
 from sage_qebounds import Formula, LyapunovBoundProblem
 from sage_qebounds.budget import Budget
 from sage_qebounds.floats.polynomials import FloatPolynomials
-from sage_qebounds.qe import qepcad, reduce
+from sage_qebounds.qe import reduce
 from sage_qebounds.search import automatic
 from sage_qebounds.sos import solver
 
@@ -26,14 +24,6 @@ def redlog_unsimplified(formula: Formula) -> tuple[Work, Describe]:
     """Only REDUCE's own work: the question is printed beforehand, and the answer is not parsed."""
     question = f"rlqe({formula.to_redlog()})"
     return lambda: reduce.SESSION.evaluate(question, Budget(60)), lambda text: f"{len(text) / 1024:.1f} KiB"
-
-
-def sage_qepcad(formula: Formula) -> Work:
-    """A universal formula in the variable order of Sage's interface, which is alphabetical."""
-    free = [str(variable) for variable in formula.free_variables()]
-    bound = list(formula._node.names)
-    text = "".join(f"(A {name})" for name in bound) + f"[{qepcad._text(formula._node.body)}]"
-    return lambda: sage_interface(text, vars=f"({','.join(free + bound)})", memcells=50_000_000)
 
 
 def float_level(problem: LyapunovBoundProblem) -> float:

@@ -9,7 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from peers import clarabel_share, float_level, float_optimum, redlog_unsimplified, sage_qepcad, with_redlog
+from peers import clarabel_share, float_level, float_optimum, redlog_unsimplified, with_redlog
 from timing import duration, row
 
 from sage_qebounds import Bound, Enclosure, Formula, LyapunovBoundProblem, NoBoundError, PolynomialSystem, systems
@@ -47,7 +47,6 @@ def numeric() -> None:
         return LyapunovBoundProblem(CLASSIC, SPHERE)
 
     peers = {"raw QEPCAD": lambda: sphere().bound(engine="qepcad"), "NumPy, unproved": lambda: float_level(sphere())}
-    peers["QEPCAD through Sage's own interface, for the radius"] = sage_qepcad(sphere().formula("c^2"))
     peers["Redlog, unsimplified"] = redlog_unsimplified(sphere().formula("c^2") & "c > 0")
     row("Sphere at x30 = 36", lambda: sphere().bound().level(), 0.01, with_redlog(peers))
     for name, state, target in [
