@@ -15,7 +15,17 @@ from .formula import read_formula
 from .inputs.equations import read_equations
 from .inputs.expansion import Quotient, common_multiple, lowest_terms, read_quotients
 from .inputs.names import loose, match
-from .inputs.rings import convert, exact_quotient, extended, fresh_name, names_in, ring_of, sorted_names, substitute
+from .inputs.rings import (
+    along,
+    convert,
+    exact_quotient,
+    extended,
+    fresh_name,
+    names_in,
+    ring_of,
+    sorted_names,
+    substitute,
+)
 from .logic import tree
 from .logic.printing import written
 from .logic.roots import is_rational
@@ -49,12 +59,6 @@ class Flow:
     def occurring_parameters(self) -> tuple[str, ...]:
         """Those that the equations need, without the ones that only an assumption mentions."""
         return sorted_names(names_in(*self.field, self.divisor).difference(self.states))
-
-    def along(self, polynomial: Polynomial) -> Polynomial:
-        """The derivative along ``field`` of a polynomial whose ring starts with the states."""
-        ring = polynomial.parent()
-        slopes = (polynomial.derivative(x) for x in ring.gens()[: len(self.states)])
-        return sum((slope * convert(f, ring) for slope, f in zip(slopes, self.field) if slope), ring.zero())
 
     @cached_property
     def equations_key(self) -> tuple[Any, ...]:
@@ -99,7 +103,7 @@ class Task:
     @cached_property
     def derivative(self) -> Polynomial:
         """A positive multiple of V'."""
-        return self.flow.along(self.candidate)
+        return along(self.flow.field, self.candidate)
 
     @cached_property
     def unknowns(self) -> tuple[str, ...]:

@@ -27,7 +27,7 @@ from .formula import Formula, read_values
 from .inputs.expansion import read_quotients, read_rational
 from .inputs.names import ByName
 from .inputs.numbers import as_count
-from .inputs.rings import convert, degree_in, names_in, ring_of
+from .inputs.rings import along, convert, degree_in, names_in, ring_of
 from .limits import DEFAULT_TIMEOUT
 from .logic import tree
 from .logic.printing import LATEX, written
@@ -168,7 +168,7 @@ class PolynomialSystem(SageObject):
         ring, ((top, bottom),) = read_quotients([V], flow.states, flow.parameters)
         if degree_in(bottom, flow.states):
             raise ValueError(f"V divides by {bottom}, so it is not polynomial in the states; multiply it out")
-        return quotient_value(flow.along(top), bottom * convert(flow.divisor, ring))
+        return quotient_value(along(flow.field, top), bottom * convert(flow.divisor, ring))
 
     def equilibria(self, timeout: float = DEFAULT_TIMEOUT) -> list[Point]:
         r"""

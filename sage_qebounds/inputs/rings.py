@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -102,6 +102,17 @@ def factors(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
     if polynomial.degree() == 1:
         return [(primitive(polynomial), 1)]
     return [(primitive(factor), int(power)) for factor, power in polynomial.factor()]
+
+
+def distinct_factors(*polynomials: Polynomial) -> list[Polynomial]:
+    return list(dict.fromkeys(factor for p in polynomials for factor, _ in factors(p)))
+
+
+def along(field: Sequence[Polynomial], polynomial: Polynomial) -> Polynomial:
+    """The derivative along a field of a polynomial whose ring starts with the states."""
+    ring = polynomial.parent()
+    slopes = (polynomial.derivative(x) for x in ring.gens()[: len(field)])
+    return sum((slope * convert(f, ring) for slope, f in zip(slopes, field) if slope), ring.zero())
 
 
 def coefficients_in(polynomial: Polynomial, variable: Polynomial) -> tuple[Polynomial, ...]:

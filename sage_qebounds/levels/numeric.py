@@ -10,7 +10,7 @@ from sage.all import Infinity
 from ..aliases import Number, Polynomial
 from ..budget import Budget
 from ..errors import NoBoundError, UndecidedError
-from ..inputs.rings import convert, factors, names_in, ring_of
+from ..inputs.rings import convert, distinct_factors, names_in, ring_of
 from ..isolation import isolated
 from ..logic import tree
 from ..logic.evaluation import solution_intervals
@@ -103,7 +103,7 @@ def critical_values(function: Polynomial, surface: Polynomial, budget: Budget) -
     """Values of ``function`` on ``surface = 0``, in order, among which are all its local extrema."""
 
     def work() -> list[Number]:
-        squarefree = math.prod([factor for factor, _ in factors(surface)], start=surface.parent().one())
+        squarefree = math.prod(distinct_factors(surface), start=surface.parent().one())
         points = CriticalPoints([squarefree], function.gradient()).points
         return sorted((point.value(function) for point in points), key=cmp_to_key(compare))
 

@@ -13,7 +13,7 @@ from ..inputs.rings import (
     LINE,
     coefficients_in,
     convert,
-    factors,
+    distinct_factors,
     fresh_name,
     names_in,
     ring_of,
@@ -86,17 +86,13 @@ def with_root_variable(leaf: RootAtom, name: str) -> tuple[Polynomial, Polynomia
 
 def projection(polynomials: list[Polynomial], variable: Polynomial) -> list[Polynomial]:
     """Irreducible polynomials without ``variable``, away from whose zeros the roots in it never meet."""
-    irreducible = list(dict.fromkeys(factor for p in polynomials for factor, _ in factors(p)))
+    irreducible = distinct_factors(*polynomials)
     involved = [p for p in irreducible if p.degree(variable) > 0]
     shadows = [coefficients_in(p, variable)[-1] for p in involved]
-    shadows += [resultant(p, p.derivative(variable), variable) for p in involved if p.degree(variable) > 1]
-    shadows += [resultant(p, q, variable) for p, q in combinations(involved, 2)]
+    shadows += [p.resultant(p.derivative(variable), variable) for p in involved if p.degree(variable) > 1]
+    shadows += [p.resultant(q, variable) for p, q in combinations(involved, 2)]
     kept = [p for p in irreducible if p.degree(variable) == 0]
-    return list(dict.fromkeys(kept + [factor for p in shadows for factor, _ in factors(p)]))
-
-
-def resultant(first: Polynomial, second: Polynomial, variable: Polynomial) -> Polynomial:
-    return first.resultant(second, variable)
+    return list(dict.fromkeys(kept + distinct_factors(*shadows)))
 
 
 def _boundaries(leaf: Atom | RootAtom) -> list[Univariate]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from sage.all import QQ
 
 from ..aliases import Polynomial, Rational
-from ..inputs.rings import factors, generator, substitute, to_univariate
+from ..inputs.rings import distinct_factors, generator, substitute, to_univariate
 from ..logic import tree
 from ..logic.evaluation import holds_at, projection
 from ..logic.roots import isolate, points_between
@@ -23,7 +23,7 @@ def open_cells(polynomials: Sequence[Polynomial], names: Sequence[str]) -> Itera
     This is the full-dimensional part of a cylindrical decomposition (Strzebonski, "Solving systems
     of strict polynomial inequalities", 2000). It can take long, so run it ``isolated``.
     """
-    current = list(dict.fromkeys(factor for p in polynomials for factor, _ in factors(p)))
+    current = distinct_factors(*polynomials)
     layers: list[list[Polynomial]] = []
     for name in reversed(names):
         variable = generator(polynomials[0].parent(), name)

@@ -17,7 +17,7 @@ from sage.all import QQ, RIF, Infinity, lcm
 
 from ..aliases import Number, Polynomial, Rational
 from ..errors import NoOptimumError
-from ..inputs.rings import coefficients_in, convert, convert_fraction, factors, ring_of
+from ..inputs.rings import coefficients_in, convert, convert_fraction, distinct_factors, ring_of
 from ..levels.closed_form import before_roots
 from ..levels.definite import Structure
 from ..logic import tree
@@ -50,10 +50,6 @@ def _holds(node: Node, point: AlgebraicPoint) -> bool:
     return (all if node.conjunctive else any)(_holds(part, point) for part in node.parts)
 
 
-def _irreducible(*polynomials: Polynomial) -> list[Polynomial]:
-    return list(dict.fromkeys(factor for p in polynomials for factor, _ in factors(p)))
-
-
 def _interval_around(centre: Rational, width: Rational) -> tuple[Rational, Rational]:
     return simplest_between(centre - width, centre - width / 2), simplest_between(centre + width / 2, centre + width)
 
@@ -81,9 +77,9 @@ class Lagrange:
         self.poles, self.caps = ([convert(p, ring) for p in group] for group in (structure.poles, structure.caps))
         self.margins = [p for factor in self.poles + self.caps for p in before_roots(factor, self.rate)]
         self.atoms = [leaf for leaf in tree.leaves(self.feasible) if isinstance(leaf, Atom)]
-        self.walls = _irreducible(*[leaf.polynomial for leaf in self.atoms if leaf.signs & EQ])
+        self.walls = distinct_factors(*[leaf.polynomial for leaf in self.atoms if leaf.signs & EQ])
         strict = [part for part in tree.conjuncts(self.feasible) if isinstance(part, Atom) and not part.signs & EQ]
-        self.nonzero = _irreducible(*[part.polynomial for part in strict])
+        self.nonzero = distinct_factors(*[part.polynomial for part in strict])
         # The cost on each curve or surface of critical points, with equations that hold there.
         self.loose: list[tuple[Number, list[Polynomial]]] = []
 
@@ -116,7 +112,7 @@ class Lagrange:
 
     def _on(self, equations: list[Polynomial], gap: Any, divisor: Polynomial, test: Node) -> Iterator[_Candidate]:
         cost, shape = self._cost(gap), self.shape
-        avoided = _irreducible(divisor, gap.numerator(), cost.denominator(), shape.numerator(), shape.denominator())
+        avoided = distinct_factors(divisor, gap.numerator(), cost.denominator(), shape.numerator(), shape.denominator())
         found = CriticalPoints(equations, self._gradient(gap), list(dict.fromkeys(avoided + self.nonzero)))
         for point in found.points:
             is_defined = point.sign(cost.denominator()) and point.sign(divisor)
@@ -136,7 +132,7 @@ class Lagrange:
                 yield from self._on(equations + active, gap, divisor, test)
         # Where the centre is an equilibrium of V', the level is the floor, whatever alpha.
         flat = [p for p in coefficients_in(self.weight.numerator() * self.top, self.rate) if p]
-        flat = [self.ring.prod(_irreducible(p)) for p in flat]
+        flat = [self.ring.prod(distinct_factors(p)) for p in flat]
         for active in subsets(self.walls, len(self.free)):
             yield from self._on([self.rate, *flat, *active], 0 * self.weight, self.ring.one(), self.feasible)
 
@@ -165,7 +161,7 @@ class Lagrange:
     def _box_around(self, point: AlgebraicPoint) -> Box | None:
         """``None`` if even a small box may meet the edge of a strict constraint."""
         strict = [leaf.polynomial for leaf in self.atoms if not leaf.signs & EQ]
-        strict += _irreducible(self.shape.numerator(), self.shape.denominator())
+        strict += distinct_factors(self.shape.numerator(), self.shape.denominator())
         centres = {x: enclosure(point.value(x), 64).center().exact_rational() for x in self.ring.gens()[:-1]}
         for size in _BOX_SIZES:
             box = {x: _interval_around(centre, size * (abs(centre) or 1)) for x, centre in centres.items()}

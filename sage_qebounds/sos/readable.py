@@ -12,12 +12,13 @@ from ..aliases import Matrix, Polynomial, Rational, Vector
 from ..budget import Budget
 from ..certificate import Decay
 from ..floats.polynomials import FloatPolynomials
+from ..inputs.rings import along
 from ..levels.numeric import by_linear_algebra
 from ..levels.quadric import ONE, dense, numeric_entries
 from ..levels.squares import quadratic_decay
 from ..logic.roots import is_infinite, is_rational, rational_near, simplest_between
 from .frames import power_of_ten_below, to_step
-from .template import Template, along
+from .template import Template
 
 _DIGITS = (2, 3, 4, 5, 7)
 _LEVEL_DIGITS = 8

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from sage.all import GF, QQ, matrix
 
 from ..aliases import Polynomial, Rational
+from ..inputs.rings import along
 from .gram import Exponents, Gram, Symmetries, monomials_up_to, parity, support
 
 
@@ -15,11 +16,6 @@ def sign_symmetries(field: Sequence[Polynomial], *kept: Polynomial) -> Symmetrie
     rows = [[e + (k == i) for k, e in enumerate(exponents)] for i, f in enumerate(field) for exponents in f.exponents()]
     rows += [list(exponents) for exponents in support(kept)] + [[0] * len(field)]
     return [[int(flip) for flip in flips] for flips in matrix(GF(2), rows).right_kernel().basis()]
-
-
-def along(field: Sequence[Polynomial], polynomial: Polynomial) -> Polynomial:
-    ring = polynomial.parent()
-    return sum((polynomial.derivative(x) * field[ring.gens().index(x)] for x in polynomial.variables()), ring.zero())
 
 
 class Template:
