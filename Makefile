@@ -3,8 +3,7 @@ VENV := .venv
 READY := $(VENV)/.installed
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 
-HAS_REDUCE = $(SAGE_QEBOUNDS_REDUCE)$(shell command -v redcsl || command -v redpsl || command -v reduce)
-comma := ,
+OPTIONAL = $(shell $(VENV)/bin/python -c "from sage_qebounds.qe.reduce import Reduce; print('sage,reduce' if Reduce().is_present() else 'sage')")
 
 .PHONY: demo test lint doc figures benchmarks prompt notebook
 
@@ -13,7 +12,7 @@ demo: $(READY)
 
 test: $(READY)
 	$(VENV)/bin/python -m pytest
-	$(VENV)/bin/sage -t --long --optional=sage$(if $(HAS_REDUCE),$(comma)reduce) sage_qebounds doc/*.rst
+	$(VENV)/bin/sage -t --long --optional=$(OPTIONAL) sage_qebounds doc/*.rst
 
 lint: $(READY)
 	$(VENV)/bin/ruff check .

@@ -86,13 +86,11 @@ def optima() -> None:
 
 
 def simplifier() -> None:
-    folder = ROOT.parent / "shared" / "redlog"
-    if not folder.is_dir():
-        print("Skipped: Redlog's recorded answers are not in ../shared/redlog")
-        return
-    text = (folder / "V2-symbolic.answer").read_text()
-    peers = with_redlog({"Redlog": lambda: reduce.SESSION.evaluate(f"rlatnum({text.strip().rstrip('$')})", Budget(60))})
-    row("Parse 850 KB", lambda: Formula.from_redlog(text), 5, peers)
+    folder, largest = ROOT / "tests" / "data" / "redlog", ROOT.parent / "shared" / "redlog" / "V2-symbolic.answer"
+    if largest.exists():
+        text = largest.read_text()
+        peers = {"Redlog": lambda: reduce.SESSION.evaluate(f"rlatnum({text.strip().rstrip('$')})", Budget(60))}
+        row("Parse 850 KB", lambda: Formula.from_redlog(text), 5, with_redlog(peers))
     for name in PAPER:
         formula = Formula.from_redlog((folder / f"{name}.answer").read_text())
         peers = {"one call of QEPCAD": (lambda f=formula: f.eliminate(engine="qepcad", timeout=20), atoms)}

@@ -19,29 +19,30 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from sage.all import AA, QQ, PolynomialRing, SageObject
+from sage.all import AA, PolynomialRing, SageObject
 
 from . import geometry, wording
 from .aliases import Graphics, Symbolic
 from .budget import Budget
+from .calls import public
 from .certificate import Certificate, certified
 from .formula import Formula, read_values
 from .inputs.names import ByName, require_known
 from .inputs.rings import convert, names_in, ring_of, split_by
 from .limits import DEFAULT_TIMEOUT
 from .logic.evaluation import value_of
-from .logic.roots import compare
 from .model import quotient_value
 from .points import read_point
 from .proofs import Proof, proof_of
-from .sublevel import ByCases, Sublevel, value_expression
+from .sublevel import ByCases, Sublevel, value_expression, with_values
 from .symbolic.expression import exact
-from .symbolic.numbers import from_polynomial, square_root, symbol
+from .symbolic.numbers import from_polynomial, symbol
 
 if TYPE_CHECKING:
     from .enclosure import Enclosure
 
 
+@public
 class Bound(SageObject):
     r"""
     The set `V \le \gamma`. No solution leaves it; it prints what more is proved.
@@ -87,9 +88,7 @@ class Bound(SageObject):
 
     def __contains__(self, point: Any) -> bool:
         numeric = geometry.needs_values(self._set, "membership")
-        task = numeric.task
-        values = read_point(point, task.states) | numeric.pinned
-        return compare(value_of(task.candidate, values) / value_of(task.unit, values), numeric.level) <= 0
+        return numeric.contains(list(read_point(point, numeric.task.states).values()))
 
     def __and__(self, other: Bound | Enclosure) -> Enclosure:
         from .enclosure import Enclosure
@@ -114,9 +113,9 @@ class Bound(SageObject):
             return quotient_value(convert(task.candidate, ring), convert(task.unit, ring))
         if not names <= {*task.states, *pinned}:
             return exact(self._set.at_pinned(from_polynomial(task.candidate) / from_polynomial(task.unit)))
-        unit, terms = value_of(task.unit, pinned), split_by(task.candidate, task.states)
+        terms = split_by(task.candidate, task.states)
         return PolynomialRing(AA, len(task.states), task.states)(
-            {e: value_of(c, pinned) / unit for e, c in terms.items()}
+            {e: value_of(c, pinned, task.unit) for e, c in terms.items()}
         )
 
     def level(self) -> Symbolic:
@@ -130,11 +129,11 @@ class Bound(SageObject):
             sage: level.n(digits=20), level.minpoly()
             (66.271172839053452766, x^3 - 65*x^2 - 728/9*x - 2000/9)
         """
-        return self._set.by_cases(lambda level, _: level)
+        return self._set.level_expression()
 
     def radius(self) -> Symbolic:
         r"""
-        Return `\sqrt\gamma`.
+        Return `\sqrt\gamma`. Where the level is negative, asking for it raises a ``ValueError``.
 
         EXAMPLES::
 
@@ -142,11 +141,8 @@ class Bound(SageObject):
             sage: LyapunovBoundProblem({"x": "a - x"}, "x^2", assume="a > 0").bound().radius()
             a
         """
-        if isinstance(self._set, ByCases):
-            return self._set.by_cases(geometry.root_of)
-        if compare(self._set.level, QQ.zero()) < 0:
-            raise ValueError(f"the level {self.level()} is negative, so there is no radius; use level()")
-        return exact(square_root(self._set.level))
+        with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
+            return geometry.radius(self._set, budget)
 
     def volume(self, timeout: float = DEFAULT_TIMEOUT) -> Any:
         r"""
@@ -184,7 +180,7 @@ class Bound(SageObject):
             a < 5 and a > 0
         """
         sublevel = self._set
-        with Budget(DEFAULT_TIMEOUT) as budget:
+        with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
             return Formula([sublevel.assumptions(budget), sublevel.domain if isinstance(sublevel, ByCases) else ()])
 
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Bound:
@@ -206,8 +202,8 @@ class Bound(SageObject):
         free = [name for name in sublevel.task.parameters if name not in sublevel.pinned]
         given = read_values({**(values or {}), **named}, free)
         shown = {name: value_expression(value) for name, value in given.items()}
-        earlier = {name: x.subs({symbol(n): y for n, y in shown.items()}) for name, x in self._values.items()}
-        with Budget(DEFAULT_TIMEOUT) as budget:
+        earlier = {name: with_values(x, given) for name, x in self._values.items()}
+        with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
             return Bound(sublevel.subs(given, budget), earlier | shown, self._remark, self._proof)
 
     def values(self) -> dict[Any, Symbolic]:

@@ -21,8 +21,9 @@ from typing import Any, NamedTuple
 from sage.all import QQ, SR, SageObject, latex
 
 from . import checker
-from .aliases import Matrix, Polynomial, Rational, Symbolic
+from .aliases import Matrix, Polynomial, Rational, Ring, Symbolic
 from .budget import Budget
+from .calls import public
 from .errors import UndecidedError
 from .inputs.rings import generator, ring_of
 from .limits import DEFAULT_TIMEOUT
@@ -47,6 +48,17 @@ class Decay(NamedTuple):
     gamma: Rational
     squares: Squares
     growth: Growth | None = None
+
+    def in_ring(self, ring: Ring) -> Decay:
+        """With the states spelled as in this ring; they go by position."""
+
+        def moved(squares: Squares) -> Squares:
+            return [([ring(p.dict()) for p in basis], gram) for basis, gram in squares]
+
+        if ring is self.function.parent():
+            return self
+        growth = self.growth and self.growth._replace(squares=moved(self.growth.squares))
+        return self._replace(function=ring(self.function.dict()), squares=moved(self.squares), growth=growth)
 
 
 class Certificate(SageObject):
@@ -85,6 +97,7 @@ class Certificate(SageObject):
             total += term
         return total
 
+    @public
     def _repr_(self) -> str:
         claim, level = self._claim, with_decimal(self.level())
         solutions = (
@@ -100,7 +113,9 @@ class Certificate(SageObject):
 
     def _latex_(self) -> str:
         subject = self._polynomial(self._claim.quantity[0]) if self._claim.quantity else self.candidate()
-        return rf"\limsup_{{t \to \infty}} \left({latex(subject)}\right) \leq {latex(self.level())}"
+        is_complete = self._claim.decay.growth or self._claim.existence
+        proviso = "" if is_complete else r" \quad \text{if the solution exists for all time}"
+        return rf"\limsup_{{t \to \infty}} \left({latex(subject)}\right) \leq {latex(self.level())}" + proviso
 
     def level(self) -> Symbolic:
         r"""

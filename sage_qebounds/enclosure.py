@@ -18,7 +18,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sage.all import SageObject, latex
 
@@ -26,20 +26,20 @@ from . import geometry
 from .aliases import Graphics
 from .bound import Bound
 from .budget import Budget
+from .calls import public
 from .certificate import Certificate, certified
-from .errors import UndecidedError
 from .floats.estimate import Estimate
 from .formula import Formula
+from .intersection import Intersection
 from .limits import DEFAULT_TIMEOUT
+from .logic import tree
 from .points import read_point
 from .sublevel import Numeric
-
-if TYPE_CHECKING:
-    from .intersection import Intersection
 
 _TYPESET_BOUNDS = 4
 
 
+@public
 class Enclosure(SageObject):
     r"""
     The intersection of bounds on one system. It is invariant, and attracts what each of them attracts.
@@ -66,9 +66,7 @@ class Enclosure(SageObject):
         return [geometry.needs_values(bound._set, "an intersection") for bound in self._bounds]
 
     @cached_property
-    def _floats(self) -> Intersection:
-        from .intersection import Intersection
-
+    def _together(self) -> Intersection:
         return Intersection(self._sets)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -94,8 +92,7 @@ class Enclosure(SageObject):
         return Enclosure([self, other])
 
     def __contains__(self, point: Any) -> bool:
-        exact = read_point(point, self._bounds[0]._set.task.states)
-        return all(exact in self._bounds[k] for k in self._floats.in_doubt(list(exact.values())))
+        return self._together.contains(read_point(point, self._together.states))
 
     def bounds(self) -> list[Bound]:
         r"""
@@ -125,7 +122,7 @@ class Enclosure(SageObject):
 
     def best(self) -> Bound:
         r"""
-        Return the bound of least volume, or the first if none is compact. Volumes are compared as floats.
+        Return the bound of least volume, or the first if none is compact. Above degree two, volumes are sampled.
 
         EXAMPLES::
 
@@ -134,7 +131,8 @@ class Enclosure(SageObject):
             sage: (B.subs(a=3) & B.subs(a=-2)).best().values()
             {a: -2}
         """
-        return self._bounds[self._floats.best or 0]
+        with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
+            return self._bounds[self._together.best(budget) or 0]
 
     def volume(self, timeout: float = DEFAULT_TIMEOUT) -> Estimate:
         r"""
@@ -148,10 +146,8 @@ class Enclosure(SageObject):
             sage: bool(abs(volume - 2) <= volume.error() < 0.01)
             True
         """
-        if self._floats.region.hull is None:
-            raise UndecidedError("the enclosure is not known to be compact; intersect it with a compact bound")
         with Budget(timeout) as budget:
-            return geometry.sampled_volume(self._floats.region, budget)
+            return Estimate(*self._together.volume(budget))
 
     def formula(self) -> Formula:
         r"""
@@ -164,7 +160,8 @@ class Enclosure(SageObject):
             sage: (B.subs(a=1/2) & B.subs(a=-1/2)).formula().solve("x")
             [-1, 1]
         """
-        return Formula([numeric.formula() for numeric in self._sets])
+        states = self._together.states
+        return Formula([tree.renamed(s.formula(), dict(zip(s.task.states, states))) for s in self._sets])
 
     def certificate(self, timeout: float = DEFAULT_TIMEOUT) -> Certificate:
         r"""
@@ -180,10 +177,9 @@ class Enclosure(SageObject):
         with Budget(timeout) as budget:
             first, *others = proofs = [bound._proved(budget) for bound in self._bounds]
             changed = sum(bool(proof.note) for proof in proofs)
-            note = f"In {changed} of the bounds, rationals replace irrational numbers; each gamma is just above."
-            return certified(
-                first.field, first.decay, budget, further=[p.decay for p in others], note=note * bool(changed)
-            )
+            note = f"For {changed} of the bounds, gamma or V is not the bound's own; its certificate() says why."
+            further = [proof.decay.in_ring(first.field[0].parent()) for proof in others]
+            return certified(first.field, first.decay, budget, further=further, note=note if changed else "")
 
     def plot(self, states: Any = None, **options: Any) -> Graphics:
         r"""
@@ -227,6 +223,7 @@ def _check_one_system(sets: Sequence[Numeric]) -> None:
         raise ValueError("these bounds belong to different systems; give the parameters the same values in each")
 
 
+@public
 def plot_bounds(bounds: Iterable[Bound | Enclosure], states: Any = None, **options: Any) -> Graphics:
     r"""
     Draw the shadows of several bounds or enclosures of one system in one figure.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cmp_to_key
 from typing import Any
 
 from sage.all import QQ, PolynomialRing
@@ -13,6 +14,7 @@ from .inputs.rings import coefficients_in, convert, generator, names_in
 from .isolation import isolated
 from .levels.radicals import root_expression
 from .logic import tree
+from .logic.roots import compare
 from .logic.signs import tidy
 from .logic.tree import GE, atom
 from .model import Flow
@@ -27,7 +29,10 @@ def equilibria(flow: Flow, budget: Budget) -> list[list[Symbolic]]:
 
 
 def _infinitely_many() -> ValueError:
-    return ValueError("the equilibria are not isolated, even among complex points; describe them with a Formula")
+    return ValueError(
+        "the field has infinitely many zeros, if complex ones count, so "
+        "its equilibria cannot be listed; describe them with a Formula"
+    )
 
 
 def _numeric(flow: Flow) -> list[list[Symbolic]]:
@@ -36,7 +41,10 @@ def _numeric(flow: Flow) -> list[list[Symbolic]]:
     if ideal.dimension() > 0:
         raise _infinitely_many()
     points = [[point.value(x) for x in ring.gens()] for point in real_points(ideal)] if ideal.dimension() == 0 else []
-    return [list(map(from_number, point)) for point in sorted(points, key=lambda point: list(map(float, point)))]
+    return [
+        list(map(from_number, point))
+        for point in sorted(points, key=lambda point: list(map(cmp_to_key(compare), point)))
+    ]
 
 
 def _generic(flow: Flow) -> list[list[Symbolic]]:

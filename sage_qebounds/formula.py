@@ -24,8 +24,9 @@ from sage.sets.real_set import InternalRealInterval
 
 from .aliases import Symbolic
 from .budget import Budget, OutOfTime
+from .calls import public
 from .inputs.expansion import read_quotients
-from .inputs.names import match, name_of, names_of, require_known
+from .inputs.names import match, matches, name_of, names_of, require_known
 from .inputs.rings import fresh_name, sorted_names
 from .limits import DEFAULT_TIMEOUT
 from .logic import tree
@@ -48,6 +49,7 @@ _REDUCE_WORDS = frozenset(
 )
 
 
+@public
 class Formula(SageObject):
     r"""
     A formula over the real numbers, with polynomial relations, connectives and quantifiers.
@@ -110,7 +112,7 @@ class Formula(SageObject):
                 f"the formula has no truth value, since {', '.join(sorted_names(free))} is free; "
                 "use subs(), forall() or exists() first, and & | ~ in place of and, or, not"
             )
-        with Budget(DEFAULT_TIMEOUT) as budget:
+        with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
             return routes.decide(self._node, "auto", budget)
 
     def implies(self, other: Any) -> Formula:
@@ -142,8 +144,9 @@ class Formula(SageObject):
             true
         """
         free = tree.free_names(self._node)
-        given = [(match(name_of(key), free), value) for key, value in {**(values or {}), **named}.items()]
-        return Formula(substituted(self._node, read_values({k: v for k, v in given if k is not None}, free)))
+        given = {name_of(key): value for key, value in {**(values or {}), **named}.items()}
+        used = {meant: given[name] for name, meant in matches(given, free).items()}
+        return Formula(substituted(self._node, read_values(used, free)))
 
     def free_variables(self) -> tuple[Symbolic, ...]:
         r"""
@@ -341,16 +344,17 @@ def read_value(value: Any, known: Collection[str]) -> Any:
 def eliminated(node: Node, context: Node, engine: str, budget: Budget) -> Node:
     """``routes.eliminate``, and then simplification where the answer is not QEPCAD's own."""
     answer = routes.eliminate(node, context, engine, budget)
-    return answer if engine == "qepcad" else simplify(answer, context, budget)
+    return answer if engine == "qepcad" else simplify(answer, context, budget.share(0.7))
 
 
 def _quantify(universal: bool, variables: Any, formula: Any) -> Formula:
     names = names_of(variables)
     node = read_formula(formula, names)
-    free = tree.free_names(node)
-    return Formula(tree.quantified(universal, [match(name, free) or name for name in names], node))
+    meant = matches(names, tree.free_names(node))
+    return Formula(tree.quantified(universal, [meant.get(name, name) for name in names], node))
 
 
+@public
 def forall(variables: Any, formula: Any) -> Formula:
     r"""
     Return the formula that says that ``formula`` holds for all real values of ``variables``.
@@ -366,6 +370,7 @@ def forall(variables: Any, formula: Any) -> Formula:
     return _quantify(True, variables, formula)
 
 
+@public
 def exists(variables: Any, formula: Any) -> Formula:
     r"""
     Return the formula that says that ``formula`` holds for some real values of ``variables``.

@@ -1,73 +1,109 @@
-"""Several numeric bounds together, in floating point."""
+"""Several numeric bounds together."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
-import numpy
+from sage.all import QQ, ZZ, matrix, vector
 
 from . import geometry
-from .aliases import Number
+from .aliases import Matrix, Number, Polynomial
 from .budget import Budget
-from .floats.polynomials import FloatPolynomials
-from .floats.regions import Region
+from .coordinates import AffineCoordinates
+from .errors import UndecidedError
+from .inputs.rings import names_in, ring_of
 from .levels.growth import is_proved_coercive
-from .logic.roots import is_infinite
+from .logic.roots import is_infinite, is_rational, rational_near
 from .sublevel import Numeric
 
+if TYPE_CHECKING:
+    from .floats.regions import Region
+
 _GROWTH_SECONDS = 5.0
-# Far above the rounding errors of a sum of 500,000 terms of degree 100, relative to its terms.
-_SAFETY = 1e-9
-_SAFE_EXPONENT = 100
 
 
 class Intersection:
+    """The members may spell their states differently, so these go by position."""
+
     def __init__(self, sets: Sequence[Numeric]) -> None:
         self.sets = sets
         self.states = sets[0].task.states
-        self.polynomials = [numeric.rounded_excess for numeric in sets]
-        self.view = next((numeric.view for numeric in sets if numeric.view is not None), None)
+        self.ring = ring_of(self.states)
+        self.is_empty = any(is_infinite(numeric.level) for numeric in sets)
 
     @cached_property
-    def _members(self) -> Region:
-        return Region(self.polynomials, len(self.states), None, self.view)
+    def polynomials(self) -> list[Polynomial]:
+        return [self.ring(numeric.rounded_excess.dict()) for numeric in self.sets]
 
-    @cached_property
-    def compact(self) -> list[int]:
+    def compact(self, budget: Budget) -> list[int]:
         """The members that are quickly proved to be compact and not empty."""
-        budget = Budget(_GROWTH_SECONDS)
-        return [k for k, s in enumerate(self.sets) if not is_infinite(s.level) and geometry.is_coercive(s, budget)]
+        quick = budget.share(0.5, _GROWTH_SECONDS)
+        return [k for k, s in enumerate(self.sets) if not is_infinite(s.level) and geometry.is_coercive(s, quick)]
 
-    def member(self, index: int) -> Region:
-        return self._members.alone(index)
+    def best(self, budget: Budget) -> int | None:
+        """The compact member of least volume."""
+        from .floats.locating import squared_ellipsoid_size
+        from .regions import region_of
+
+        if self.is_empty:
+            return next(k for k, numeric in enumerate(self.sets) if is_infinite(numeric.level))
+        compact = self.compact(budget)
+        ellipsoids = [k for k in compact if self.polynomials[k].degree() == 2]
+        rivals = sorted(ellipsoids, key=lambda k: squared_ellipsoid_size(self.polynomials[k]))[:1]
+        rivals += [k for k in compact if self.polynomials[k].degree() > 2]
+        if len(rivals) <= 1:
+            return rivals[0] if rivals else None
+        return min(rivals, key=lambda k: region_of(self.sets[k]).log_size())
+
+    def region(self, budget: Budget) -> Region:
+        """Of an intersection that is not empty."""
+        from .floats.regions import Region
+        from .regions import compact_region, region_of
+
+        polynomials, best = self.polynomials, self.best(budget)
+        if best is not None:
+            hull = region_of(self.sets[best], budget)
+        elif is_proved_coercive(total := sum(polynomials), self.states, budget.share(0.5, _GROWTH_SECONDS)):
+            # Where all polynomials are at most zero, so is their sum.
+            hull = compact_region(total, None, max(numeric.resolution for numeric in self.sets), budget)
+            polynomials, best = [*polynomials, total], len(polynomials)
+        else:
+            return Region(polynomials, None, AffineCoordinates(self.ring))
+        chart = AffineCoordinates(self.ring, hull.chart.centre, hull.chart.axes)
+        return Region(polynomials, best, chart, hull.inner_points, hull.is_flat)
+
+    def volume(self, budget: Budget) -> tuple[float, float]:
+        if self.is_empty:
+            return 0.0, 0.0
+        region = self.region(budget)
+        if region.hull is not None:
+            return region.volume(lambda: budget.check("sampling a volume"))
+        if any(geometry.is_quadric(s) and geometry.volume(s, budget).is_trivial_zero() for s in self.sets):
+            return 0.0, 0.0
+        raise UndecidedError("the enclosure is not known to be compact; intersect it with a compact bound")
 
     @cached_property
-    def best(self) -> int | None:
-        if len(self.compact) == 1:
-            return self.compact[0]
-        return min(self.compact, key=lambda k: self.member(k).log_size(), default=None)
+    def _table(self) -> tuple[list[Polynomial], Matrix]:
+        """Monomials, and for each member a row that is negative on them only at points inside."""
+        rows = []
+        for numeric, polynomial in zip(self.sets, self.polynomials):
+            if names_in(numeric.task.candidate, numeric.task.unit) & numeric.pinned.keys():
+                polynomial = self.ring.zero()
+            elif not is_rational(numeric.level):
+                polynomial = self.ring(numeric.rounded_candidate.dict()) - rational_near(numeric.level, -1, 15)
+            rows.append(polynomial * polynomial.denominator())
+        monomials = list({monomial for row in rows for monomial in row.monomials()})
+        return monomials, matrix(ZZ, [[row.monomial_coefficient(m) for m in monomials] for row in rows])
 
-    @cached_property
-    def region(self) -> Region:
-        if self.best is not None:
-            return self._members.with_hull(self.best)
-        # Where all polynomials are at most zero, so is their sum.
-        total = sum(self.polynomials)
-        if len(self.sets) > 1 and is_proved_coercive(total, self.states, Budget(_GROWTH_SECONDS)):
-            return Region([*self.polynomials, total], len(self.states), len(self.polynomials), self.view)
-        return self._members
-
-    @cached_property
-    def _plain(self) -> FloatPolynomials:
-        return FloatPolynomials(self.polynomials, len(self.states))
-
-    def in_doubt(self, point: Sequence[Number]) -> list[int]:
-        """The members that may not contain the point, the likeliest first."""
-        place = numpy.array([float(x) for x in point])
-        sizes = numpy.abs(place[[x != 0 for x in point]])
-        with numpy.errstate(all="ignore"):
-            if (numpy.abs(numpy.log10(sizes)) * max(self._plain.degrees) > _SAFE_EXPONENT).any():
-                return list(range(len(self.sets)))
-            margins = self._plain(place) / self._plain.magnitudes(place)
-        return [k for k in numpy.argsort(-margins) if not margins[k] < -_SAFETY or self.sets[k].pinned]
+    def contains(self, point: Mapping[str, Number]) -> bool:
+        if self.is_empty:
+            return False
+        values, unsettled = list(point.values()), list(self.sets)
+        if all(map(is_rational, values)):
+            monomials, rows = self._table
+            terms = vector(QQ, [monomial(*values) for monomial in monomials])
+            signs = rows * (terms * terms.denominator()).change_ring(ZZ)
+            unsettled = [numeric for numeric, sign in zip(self.sets, signs) if sign >= 0]
+        return all(numeric.contains(values) for numeric in unsettled)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from . import limits
@@ -14,7 +14,7 @@ from .errors import UndecidedError
 from .formula import read_formula
 from .inputs.equations import read_equations
 from .inputs.expansion import Quotient, common_multiple, lowest_terms, read_quotients
-from .inputs.names import loose, match
+from .inputs.names import comparable, match
 from .inputs.rings import (
     along,
     convert,
@@ -40,13 +40,22 @@ _CHECK_SECONDS = 10
 class Flow:
     """x' = field/divisor, where the divisor is positive and free of states.
 
-    Leaving the divisor out only changes the unit of time, which no bound depends on.
+    Leaving the divisor out only changes the unit of time, which no bound depends on. ``time`` is the name that
+    the equations gave to time, as ``dx/dt`` does; no parameter may have it.
     """
 
     states: tuple[str, ...]
     field: tuple[Polynomial, ...]
     divisor: Polynomial
     assumptions: Node
+    time: str | None = None
+
+    def require_constant(self, names: Iterable[str], what: str) -> None:
+        if self.time in set(names).difference(self.states):
+            raise ValueError(
+                f"{self.time} is time here, since the equations differentiate by it, and {what} must not depend on "
+                f"time; add the state d{self.time}/d{self.time} = 1, or give a constant parameter another name"
+            )
 
     @property
     def ring(self) -> Ring:
@@ -62,7 +71,8 @@ class Flow:
 
     @cached_property
     def equations_key(self) -> tuple[Any, ...]:
-        return tuple(map(loose, self.states)), tuple(map(polynomial_key, (*self.field, self.divisor)))
+        states = comparable(self.ring.variable_names())[: len(self.states)]
+        return tuple(states), tuple(map(polynomial_key, (*self.field, self.divisor)))
 
     @cached_property
     def key(self) -> tuple[Any, ...]:
@@ -75,7 +85,7 @@ class Flow:
             return self
         assumptions = substituted_assumptions(self.assumptions, values)
         rights = [_composed(Quotient(f, self.divisor), values, self.states) for f in self.field]
-        return _flow(self.states, rights, assumptions)
+        return _flow(self.states, rights, assumptions, self.time)
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,9 +143,14 @@ class Task:
         return _task(self.flow.subs(values), candidate, assumptions, self.exponential)
 
 
+@lru_cache(maxsize=64)
+def _comparable_names(ring: Ring) -> list[str]:
+    return comparable(ring.variable_names())
+
+
 def polynomial_key(polynomial: Polynomial) -> frozenset[Any]:
     """Equal for equal polynomials, whatever their rings and the spelling of their variables."""
-    names = [loose(name) for name in polynomial.parent().variable_names()]
+    names = _comparable_names(polynomial.parent())
     return frozenset(
         (frozenset((names[i], power) for i, power in exponents.sparse_iter()), coefficient)
         for exponents, coefficient in polynomial.dict().items()
@@ -147,14 +162,14 @@ def assumptions_key(assumptions: Node) -> frozenset[str]:
 
 
 def read_flow(field: Any, states: Any, assume: Any) -> Flow:
-    names, rights = read_equations(field, states)
+    names, rights, time = read_equations(field, states)
     if not 0 < len(names) <= limits.MAX_STATES:
         raise ValueError(f"a system needs at least one state, and the limit is {limits.MAX_STATES}; got {len(names)}")
     if len(set(names)) < len(names):
         repeated = next(name for name in names if names.count(name) > 1)
         raise ValueError(f"the state {repeated} has two equations; give each state exactly one")
     assumptions, quotients = _read_with_assumptions(rights, assume, names, ())
-    return _flow(names, quotients, _consistent(assumptions))
+    return _flow(names, quotients, _consistent(assumptions), time)
 
 
 def read_task(flow: Flow, candidate: Any, assume: Any, exponential: bool) -> Task:
@@ -175,7 +190,7 @@ def _read_with_assumptions(
     if tree.has_quantifier(assumptions):
         raise ValueError("an assumption must not have quantifiers; eliminate() them first")
     _, quotients = read_quotients(values, states, {*parameters, *mentioned})
-    if spellings := _respellings(mentioned, quotients):
+    if spellings := _respellings(mentioned.difference(parameters), quotients):
         assumptions = tree.renamed(assumptions, spellings)
     return assumptions, quotients
 
@@ -190,7 +205,7 @@ def _respellings(mentioned: set[str], quotients: list[Quotient]) -> dict[str, st
 
 def _may_hold(assumptions: Node) -> bool:
     try:
-        with Budget(_CHECK_SECONDS) as budget:
+        with Budget(_CHECK_SECONDS, adjustable=False) as budget:
             return assumptions == tree.TRUE or is_satisfiable(assumptions, budget)
     except UndecidedError:
         return True  # a claim under assumptions that never hold is empty, not wrong
@@ -254,7 +269,7 @@ def _over_positive_denominator(
             f"division by the state {min(divided_by)} is not polynomial; multiply all right sides by the "
             "denominator if it is positive, which keeps the orbits"
         )
-    with Budget(_CHECK_SECONDS) as budget:
+    with Budget(_CHECK_SECONDS, adjustable=False) as budget:
         if not entails(assumptions, atom(common, GT), budget):
             if not entails(assumptions, atom(common, LT), budget):
                 raise ValueError(f"division by {common} needs its sign; add assume='{common} > 0' or '{common} < 0'")
@@ -262,13 +277,18 @@ def _over_positive_denominator(
     return [top * exact_quotient(common, bottom) for top, bottom in zip(tops, bottoms)], common
 
 
-def _flow(states: tuple[str, ...], rights: Sequence[Quotient], assumptions: Node) -> Flow:
+def _flow(states: tuple[str, ...], rights: Sequence[Quotient], assumptions: Node, time: str | None) -> Flow:
     field, divisor = _over_positive_denominator(rights, states, assumptions)
-    return Flow(states, tuple(field), divisor, assumptions)
+    flow = Flow(states, tuple(field), divisor, assumptions, time)
+    flow.require_constant(flow.parameters, "the right sides and assumptions")
+    if time in states and field[states.index(time)] != divisor:
+        raise ValueError(f"{time} is time here, so d{time}/d{time} is 1; give this state another name")
+    return flow
 
 
 def _task(flow: Flow, candidate: Quotient, assumptions: Node, exponential: bool) -> Task:
     (numerator,), unit = _over_positive_denominator([candidate], flow.states, assumptions, flow.parameters)
+    flow.require_constant(unit.parent().variable_names(), "V and its assumptions")
     return Task(flow, numerator, unit, assumptions, exponential)
 
 

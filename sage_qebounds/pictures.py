@@ -5,32 +5,33 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .aliases import Graphics
+from .aliases import Graphics, Rational
 from .budget import Budget
+from .coordinates import normalised
+from .floats.regions import Region
 from .inputs.expansion import read_rational
 from .inputs.names import names_of, require_known
 from .inputs.rings import sorted_names
 from .intersection import Intersection
 from .limits import DEFAULT_TIMEOUT
 from .logic import tree
-from .logic.roots import is_infinite
+from .logic.decimals import approximation, decimal_text
 from .plotting import parameters, planes, space
 from .plotting.subject import Shape, Subject, styles_for
+from .plotting.viewpoint import Viewpoint
 from .points import read_point
 from .sublevel import ByCases, Numeric
 
 _ALL_PLANES = 4
 
 
-def _read_ranges(ranges: Any, names: Sequence[str], kind: str) -> dict[str, tuple[float, float]]:
+def _read_ranges(ranges: Any, names: Sequence[str], kind: str) -> dict[str, tuple[Rational, Rational]]:
     if not isinstance(ranges or {}, Mapping):
         raise TypeError(f"ranges must be a dict from {kind}s to (low, high), not {type(ranges).__name__}")
     result = {}
     for key, ends in (ranges or {}).items():
         name = require_known(key, names, kind)
-        numbers = (
-            [float(read_rational(end, "an end of a range")) for end in ends] if isinstance(ends, (tuple, list)) else []
-        )
+        numbers = [read_rational(end, "an end of a range") for end in ends] if isinstance(ends, (tuple, list)) else []
         if len(numbers) != 2 or numbers[0] >= numbers[1]:
             raise ValueError(f"the range of {name} must be a pair (low, high) with low < high, not {ends!r}")
         result[name] = numbers[0], numbers[1]
@@ -44,25 +45,32 @@ def _chosen(variables: Any, known: Sequence[str], kind: str) -> list[str]:
     return names
 
 
-def _shape(sets: Sequence[Numeric]) -> Shape:
-    if any(is_infinite(numeric.level) for numeric in sets):
-        raise ValueError("the set is empty, since every level works; there is nothing to draw")
-    together = Intersection(sets)
+def _nothing_to_draw() -> ValueError:
+    return ValueError("the set is empty, since every level works; there is nothing to draw")
+
+
+def _shape(sets: Sequence[Numeric], region: Region) -> Shape:
     if len(sets) == 1:
-        return Shape(together.region, [], f"V ≤ {float(sets[0].level):.6g}")
-    members = [lens for k in together.compact if (lens := together.member(k).ellipsoid(0))]
-    return Shape(together.region, members if len(members) == len(sets) else [], f"intersection of {len(sets)} bounds")
+        return Shape(region, [], f"V ≤ {decimal_text(sets[0].level, 6)}")
+    members = [lens for k in range(len(sets)) if (lens := region.ellipsoid(k))]
+    return Shape(region, members if len(members) == len(sets) else [], f"intersection of {len(sets)} bounds")
 
 
 def _subject(groups: Sequence[Sequence[Numeric]], options: dict[str, Any], budget: Budget) -> Subject:
     """Takes its own options out of ``options``."""
+    if any(numeric.is_empty for sets in groups for numeric in sets):
+        raise _nothing_to_draw()
     first = groups[0][0]
-    states, orbit = first.task.states, options.pop("orbit", True)
-    if not isinstance(orbit, bool):
-        orbit = [float(x) for x in read_point(orbit, states).values()]
-    shapes = [_shape(sets) for sets in groups]
+    states, orbit, field = first.task.states, options.pop("orbit", True), first.rounded_field()
     ranges = _read_ranges(options.pop("ranges", None), states, "state")
-    return Subject(states, first.rounded_field(), shapes, styles_for(shapes, options), orbit, ranges, budget)
+    regions = [Intersection(sets).region(budget) for sets in groups]
+    view = Viewpoint(states, regions, field)
+    if not isinstance(orbit, bool):
+        orbit = view.inward_point([approximation(x, 60) for x in read_point(orbit, states).values()])
+    shapes = [_shape(sets, region.seen_from(view.chart)) for sets, region in zip(groups, regions)]
+    inner, speed = normalised(view.chart.inward_field(field)) if field else (None, 1)
+    windows = {name: view.inward_range(name, ends) for name, ends in ranges.items()}
+    return Subject(states, inner, shapes, styles_for(shapes, options), orbit, windows, budget, view, float(speed))
 
 
 def shadows(groups: Sequence[Sequence[Numeric]], states: Any, **options: Any) -> Graphics:
@@ -84,9 +92,17 @@ def scene(sets: Sequence[Numeric], states: Any, **options: Any) -> Graphics:
 
 
 def of_parameters(sublevel: ByCases, chosen: Any, **options: Any) -> Graphics:
-    assumptions, free = sublevel.assumptions(Budget(DEFAULT_TIMEOUT)), sublevel.free
+    with Budget(options.pop("timeout", DEFAULT_TIMEOUT)) as budget:
+        return _of_parameters(sublevel, chosen, options, budget)
+
+
+def _of_parameters(sublevel: ByCases, chosen: Any, options: dict[str, Any], budget: Budget) -> Graphics:
+    if sublevel.is_empty:
+        raise _nothing_to_draw()
+    assumptions, free = sublevel.assumptions(budget), sublevel.free
     deciding = sorted_names(set().union(*[tree.free_names(case.condition) for case in sublevel.cases]))
-    ranges = _read_ranges(options.pop("ranges", None), free, "parameter")
+    given = _read_ranges(options.pop("ranges", None), free, "parameter")
+    ranges = {name: (float(low), float(high)) for name, (low, high) in given.items()}
     if chosen is not None:
         names = _chosen(chosen, free, "parameter")
     else:

@@ -21,6 +21,7 @@ from sage.all import SageObject, latex
 
 from .bound import Bound
 from .budget import Budget
+from .calls import public
 from .enclosure import Enclosure
 from .formula import Formula, read_value, read_values
 from .inputs.expansion import Quotient, read_rational
@@ -34,12 +35,13 @@ from .model import Task, quotient_value, read_task
 from .qe.routes import check_engine
 from .search import bisection, optimum, sampling
 from .sublevel import solved, solved_by_cases
-from .summary import as_squares, brief
+from .summary import about_time, as_squares, brief
 from .system import PolynomialSystem
 
 _FORMS = ("implication", "exponential")
 
 
+@public
 class LyapunovBoundProblem(SageObject):
     r"""
     The question for which levels `\gamma` a candidate V bounds a system.
@@ -77,6 +79,7 @@ class LyapunovBoundProblem(SageObject):
         candidate = brief(task.candidate, task.states) if task.unit.is_one() else self.candidate()
         lines = [line for line in repr(self.system()).split("\n") if not line.startswith("assuming ")]
         lines += [f"assuming {written(task.assumptions)}"] * (task.assumptions != tree.TRUE)
+        lines += filter(None, [about_time(task.parameters)])
         return "\n".join([f"Bound problem ({_FORMS[task.exponential]} form) for V = {candidate} along", *lines])
 
     def _latex_(self) -> str:
@@ -97,6 +100,7 @@ class LyapunovBoundProblem(SageObject):
         value = read_value(level, task.ring.variable_names())
         if isinstance(value, Quotient) and (states := names_in(*value).intersection(task.states)):
             raise ValueError(f"the level must not depend on the state {min(states)}; move that term into V")
+        task.flow.require_constant(names_in(*value) if isinstance(value, Quotient) else (), "the level")
         return value
 
     def _numeric_task(self, purpose: str) -> Task:
@@ -222,6 +226,7 @@ class LyapunovBoundProblem(SageObject):
         Return the bound with the least level, exactly; with parameters, in closed form.
 
         In the exponential form, this is the infimum of the levels that work, which bounds the limsup too.
+        If the time suffices only where V is positive definite, the result assumes that, and says so.
 
         EXAMPLES::
 
@@ -236,13 +241,17 @@ class LyapunovBoundProblem(SageObject):
         """
         solve = solved_by_cases if self._task.unknowns else solved
         with Budget(timeout) as budget:
-            return Bound(solve(self._task, check_engine(engine), budget))
+            sublevel = solve(self._task, check_engine(engine), budget)
+        if sublevel.task is self._task:
+            return Bound(sublevel)
+        return Bound(sublevel, remark="V is assumed to be positive definite, since the other case was left undecided.")
 
     def bisect(self, tolerance: Any = 1e-3, engine: str = "auto", timeout: float = DEFAULT_TIMEOUT) -> Bound:
         r"""
         Return a bound with a rational level that is proved, and at most ``tolerance`` above the least.
 
-        As in the paper, each step asks the engine about one level.
+        As in the paper, each step asks the engine about one level. After a time-out, the result is the least
+        level that was proved, and says how far off it may be.
 
         EXAMPLES::
 

@@ -15,6 +15,7 @@ from .inputs.rings import convert, ring_of
 from .isolation import isolated
 from .levels.numeric import by_linear_algebra
 from .levels.squares import quadratic_decay, quadric_growth
+from .logic.decimals import decimal_text
 from .logic.roots import compare, is_infinite, is_rational, rational_near
 from .sublevel import Numeric, nearby_rational, solved
 from .summary import with_decimal
@@ -50,17 +51,21 @@ def proof_of(numeric: Numeric, budget: Budget) -> Proof:
     if compare(decay.gamma, level) == 0:
         return Proof(field, decay)
     reason = "has no exact proof of this form that was found" if is_rational(level) else "is irrational"
+    which = "level" if is_rational(level) else "least level"
     shown = with_decimal(from_number(level)).split(" = ")[-1]
-    return Proof(field, decay, f"The least level {shown} {reason}; gamma is a rational just above it.")
+    return Proof(field, decay, f"The {which} {shown} {reason}; gamma is a rational just above it.")
 
 
 def _nearby_proof(numeric: Numeric, budget: Budget) -> Proof:
     values = {name: nearby_rational(value, _DIGITS) for name, value in numeric.pinned.items()}
-    try:
-        proof = proof_of(solved(numeric.task.subs(values), "auto", budget), budget)
-    except NoBoundError:
-        raise UndecidedError("no level works at the rational values next to these irrational ones") from None
     shown = ", ".join(f"{name} = {value}" for name, value in values.items())
+    try:
+        nearby = solved(numeric.task.subs(values), "auto", budget)
+    except (NoBoundError, ValueError):
+        raise UndecidedError(
+            f"a certificate needs rational values, and there is no bound at the nearby {shown}; choose some with subs()"
+        ) from None
+    proof = proof_of(nearby, budget)
     note = f"Irrational values are replaced by {shown}; gamma is a rational just above the least level there."
     return proof._replace(note=note)
 
@@ -82,21 +87,22 @@ def _by_linear_algebra(numeric: Numeric, function: Polynomial, derivative: Polyn
         if decay := quadratic_decay(function, derivative, gamma, least.delays, budget):
             return decay
     raise UndecidedError(
-        "the exponential condition holds only for an irrational alpha, which a certificate cannot state"
+        "no rational alpha was found for the exponential condition, and a certificate cannot state an irrational one"
     )
 
 
 def _by_sums_of_squares(
     numeric: Numeric, field: list[Polynomial], function: Polynomial, derivative: Polynomial, budget: Budget
 ) -> Decay:
+    from .regions import region_of
     from .sos.fixed import Lagrangian
-    from .sos.frames import balanced_frame, frame_around, plain_frame
+    from .sos.frames import frame_around, natural_frames, plain_frame
 
     gamma = _targets(numeric)[0]
     is_coercive = geometry.is_coercive(numeric, budget.share(0.2))
 
     def search() -> Decay | None:
-        frame = frame_around(field, geometry.region_of(numeric, True)) if is_coercive else balanced_frame(field)
+        frame = frame_around(field, region_of(numeric)) if is_coercive else natural_frames(field)[0]
         ceiling = Lagrangian(frame, function, derivative, budget).lowest(at_least=gamma)
         if ceiling is None or ceiling.height > gamma:
             ceiling = Lagrangian(plain_frame(field), function, derivative, budget).exactly(gamma) or ceiling
@@ -113,9 +119,9 @@ def _by_sums_of_squares(
 
     decay = isolated(search, budget, "searching for a sum of squares")
     if decay is None or decay.gamma - gamma > _SLACK * (abs(gamma) or 1):
-        found = "" if decay is None else f" below {float(decay.gamma):.8g}"
+        found = "any level" if decay is None else f"a level below {decimal_text(decay.gamma, 8)}"
         raise UndecidedError(
-            f"no sum of squares was found for the exponential condition at a level{found}; "
+            f"no sum of squares was found for the exponential condition at {found}; "
             "it may be stricter than the implication here: try form='exponential', or system.find_bound()"
         )
     return decay

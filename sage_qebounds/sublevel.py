@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
-from sage.all import Infinity
+from sage.all import QQ, SR, Infinity
 
 from .aliases import Number, Polynomial, Rational, Symbolic
 from .budget import Budget
@@ -19,26 +19,29 @@ from .levels.numeric import least_level
 from .levels.parametric import Parametric
 from .levels.results import Case
 from .logic import tree
-from .logic.evaluation import sign_of
+from .logic.evaluation import sign_of, value_of
 from .logic.printing import written
 from .logic.roots import compare, is_infinite, is_rational, minimal_polynomial, rational_near, root_index
 from .logic.signs import tidy
 from .logic.substitution import equals_number, substituted
-from .logic.tree import EQ, GT, LE, LT, Node, RootAtom, all_of, atom
+from .logic.tree import EQ, GT, LE, LT, Node, RootAtom, all_of, any_of, atom
 from .model import Task, polynomial_key, substituted_assumptions
 from .qe.routes import entails, is_satisfiable
-from .symbolic.conditions import from_node
-from .symbolic.expression import exact, piecewise
+from .symbolic.conditions import Combination, from_node
+from .symbolic.expression import Branch, piecewise, specialised
 from .symbolic.numbers import factored, from_number, symbol, to_number
 
-_ROUNDED_DIGITS = 25
+_MOST_DIGITS = 1500
+
+# From a finite level, and what is known where it holds, to a value or to cases of values.
+LevelFunction: TypeAlias = Callable[[Symbolic, Node], Symbolic | list[Branch]]
 
 
 def value_expression(value: Any) -> Symbolic:
     return factored(*value) if isinstance(value, Quotient) else from_number(value)
 
 
-def nearby_rational(number: Number, digits: int = _ROUNDED_DIGITS) -> Rational:
+def nearby_rational(number: Number, digits: int) -> Rational:
     return number if is_rational(number) else rational_near(number, 1, digits)
 
 
@@ -50,7 +53,13 @@ class _Sublevel:
     pinned: dict[str, Number]
 
     def at_pinned(self, expression: Symbolic) -> Symbolic:
-        return _with_values(expression, self.pinned)
+        return with_values(expression, self.pinned)
+
+    def by_cases(self, formula: LevelFunction, if_empty: Symbolic) -> Symbolic:
+        raise NotImplementedError
+
+    def level_expression(self) -> Symbolic:
+        return self.by_cases(lambda level, _: level, SR(-Infinity))
 
     def assumptions(self, budget: Budget) -> Node:
         """On the parameters that are not pinned."""
@@ -102,8 +111,17 @@ class Numeric(_Sublevel):
     def cases(self) -> tuple[Case, ...]:
         return (Case(tree.TRUE, from_number(self.level), self.exponential),)
 
-    def by_cases(self, formula: Callable[[Symbolic, Node], Symbolic]) -> Symbolic:
-        return exact(formula(from_number(self.level), tree.TRUE))
+    @property
+    def is_empty(self) -> bool:
+        return is_infinite(self.level)
+
+    def by_cases(self, formula: LevelFunction, if_empty: Symbolic) -> Symbolic:
+        return piecewise(_branches(self.cases[0], tree.TRUE, formula, if_empty))
+
+    def contains(self, coordinates: Sequence[Number]) -> bool:
+        task = self.task
+        point = dict(zip(task.states, coordinates)) | self.pinned
+        return compare(value_of(task.candidate, point, task.unit), self.level) <= 0
 
     def sign(self, polynomial: Polynomial, budget: Budget) -> int | None:
         return sign_of(polynomial, self.pinned)
@@ -123,7 +141,20 @@ class Numeric(_Sublevel):
 
     @cached_property
     def _nearby(self) -> dict[str, Rational]:
-        return {name: nearby_rational(value) for name, value in self.pinned.items()}
+        return {name: nearby_rational(value, 4 * self._height + 40) for name, value in self.pinned.items()}
+
+    @cached_property
+    def _height(self) -> int:
+        """The digits of the longest number that defines the set; it is rounded by far less than they can tell."""
+        numbers = [x for x in (self.level, *self.pinned.values()) if not is_infinite(x)]
+        coefficients = [*self.task.candidate.coefficients(), *[c for x in numbers for c in minimal_polynomial(x)]]
+        return min(max((c.height().ndigits() for c in coefficients), default=0), _MOST_DIGITS)
+
+    @property
+    def resolution(self) -> Rational:
+        """Values of ``rounded_excess`` that are smaller than this may be due to the rounding."""
+        is_exact = not self.pinned and (self.is_empty or is_rational(self.level))
+        return QQ.zero() if is_exact else QQ(10) ** -(2 * self._height + 20)
 
     @cached_property
     def rounded_candidate(self) -> Polynomial:
@@ -133,7 +164,7 @@ class Numeric(_Sublevel):
     def rounded_excess(self) -> Polynomial:
         """V - level, for floating-point work."""
         candidate = self.rounded_candidate
-        return candidate**0 if is_infinite(self.level) else candidate - nearby_rational(self.level)
+        return candidate**0 if self.is_empty else candidate - nearby_rational(self.level, 4 * self._height + 40)
 
     def rounded_field(self) -> list[Polynomial] | None:
         """``None`` if the equations have a free parameter, which the bound does not depend on."""
@@ -179,14 +210,18 @@ class ByCases(_Sublevel):
 
     @cached_property
     def context(self) -> Node:
-        """Where the bound exists."""
-        return all_of(self.task.assumptions, self._pinning, self.domain)
+        """Where the bound exists, and its level is finite."""
+        finite = [case.condition for case in self.cases if not case.level.is_infinity()]
+        where = self.domain if len(finite) == len(self.cases) else any_of(*finite)
+        return all_of(self.task.assumptions, self._pinning, where)
 
-    def by_cases(self, formula: Callable[[Symbolic, Node], Symbolic]) -> Symbolic:
-        return piecewise(
-            (from_node(case.condition), formula(case.level, all_of(self.task.assumptions, case.condition)))
-            for case in self.cases
-        )
+    @property
+    def is_empty(self) -> bool:
+        return all(case.level.is_infinity() for case in self.cases)
+
+    def by_cases(self, formula: LevelFunction, if_empty: Symbolic) -> Symbolic:
+        assumptions = self.task.assumptions
+        return piecewise(branch for case in self.cases for branch in _branches(case, assumptions, formula, if_empty))
 
     def sign(self, polynomial: Polynomial, budget: Budget) -> int | None:
         """``None`` if it varies."""
@@ -210,9 +245,8 @@ class ByCases(_Sublevel):
             if condition == tree.TRUE or is_satisfiable(
                 all_of(substituted(task.assumptions, pinned), condition), budget
             ):
-                cases.append(
-                    replace(case, condition=condition, level=_with_values(_with_values(case.level, values), pinned))
-                )
+                level = with_values(with_values(case.level, values), pinned)
+                cases.append(replace(case, condition=condition, level=level))
         if not cases:
             shown = ", ".join(f"{name} = {value_expression(value)}" for name, value in values.items())
             raise NoBoundError(
@@ -230,8 +264,19 @@ def _without_quantifiers(node: Node, context: Node, budget: Budget) -> Node:
     return eliminated(node, context, "auto", budget) if tree.has_quantifier(node) else node
 
 
-def _with_values(expression: Symbolic, values: Mapping[str, Any]) -> Symbolic:
-    return expression.subs({symbol(name): value_expression(x) for name, x in values.items()}) if values else expression
+def with_values(expression: Symbolic, values: Mapping[str, Any]) -> Symbolic:
+    if not values:
+        return expression
+    numbers = {name: x for name, x in values.items() if not isinstance(x, Quotient)}
+    return specialised(expression, {symbol(name): value_expression(x) for name, x in values.items()}, numbers)
+
+
+def _branches(case: Case, assumptions: Node, formula: LevelFunction, if_empty: Symbolic) -> list[Branch]:
+    condition = from_node(case.condition)
+    value = if_empty if case.level.is_infinity() else formula(case.level, all_of(assumptions, case.condition))
+    if not isinstance(value, list):
+        return [(condition, value)]
+    return [(inner if condition is True else Combination(True, (condition, inner)), part) for inner, part in value]
 
 
 def _settled(result: ByCases, budget: Budget) -> Sublevel:
@@ -249,7 +294,10 @@ def _settled(result: ByCases, budget: Budget) -> Sublevel:
 
 
 def solved_by_cases(task: Task, engine: str, budget: Budget) -> ByCases:
-    cases, domain = Parametric(task, engine, budget).cases()
+    """If only the part where V is definite could be solved, the result's task assumes that."""
+    cases, domain, assumed = Parametric(task, engine, budget).cases()
+    if assumed != tree.TRUE:
+        task = replace(task, assumptions=all_of(task.assumptions, assumed))
     return ByCases(task, {}, tuple(cases), domain)
 
 

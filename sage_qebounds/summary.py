@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 from sage.all import QQ, SR
 
 from .aliases import Polynomial
-from .inputs.numbers import from_literal
 from .inputs.rings import coefficients_in, exact_quotient, positions
+from .logic.decimals import decimal_text, rounded
 from .logic.printing import TEXT, Notation, product_form
+from .logic.roots import is_rational
+from .symbolic.numbers import to_number
 
 WIDTH = 200
 _SHOWN_TERMS = 6
@@ -22,9 +25,15 @@ def with_decimal(value: Any) -> str:
     text = str(value)
     if value.variables() or value.is_infinity() or value.is_integer() or text.endswith("?"):
         return text
-    decimal = f"{float(value):.12g}"
-    is_exact = value.is_numeric() and value.pyobject() == from_literal(decimal.lstrip("-")) * value.pyobject().sign()
-    return f"{text} = " * (len(text) < 50) + decimal + "..." * (not is_exact)
+    number = to_number(value)
+    decimal = decimal_text(number, 12)
+    is_exact = is_rational(number) and rounded(number, 12) == number
+    return (f"{text} = " if len(text) < 50 else "") + decimal + ("" if is_exact else "...")
+
+
+def about_time(parameters: Iterable[str]) -> str:
+    """A warning for a parameter that looks like time, or nothing."""
+    return " ".join(f"Here {name} is a constant parameter, not time." for name in parameters if name in ("t", "time"))
 
 
 def as_squares(polynomial: Polynomial, states: tuple[str, ...], notation: Notation = TEXT) -> str:
@@ -55,6 +64,6 @@ def brief(polynomial: Any, states: tuple[str, ...] = ()) -> str:
     if 0 < len(text) <= WIDTH:
         return text
     terms = list(zip(polynomial.coefficients(), polynomial.monomials()))
-    first = [f"{float(c):.6g}*{m}".removesuffix("*1").removeprefix("1*") for c, m in terms[:_SHOWN_TERMS]]
+    first = [f"{decimal_text(c, 6)}*{m}".removesuffix("*1").removeprefix("1*") for c, m in terms[:_SHOWN_TERMS]]
     shown = " + ".join(first).replace("+ -", "- ")
     return f"{shown}{' + ...' * (len(terms) > _SHOWN_TERMS)} ({len(terms)} terms, shortened here)"

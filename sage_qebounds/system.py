@@ -21,6 +21,7 @@ from . import limits
 from .aliases import Array, Polynomial
 from .bound import Bound
 from .budget import Budget
+from .calls import public
 from .enclosure import Enclosure
 from .equilibria import equilibria
 from .formula import Formula, read_values
@@ -30,6 +31,7 @@ from .inputs.numbers import as_count
 from .inputs.rings import along, convert, degree_in, names_in, ring_of
 from .limits import DEFAULT_TIMEOUT
 from .logic import tree
+from .logic.decimals import approximation
 from .logic.printing import LATEX, written
 from .model import Flow, quotient_value, read_flow
 from .points import Point, read_point
@@ -39,6 +41,7 @@ _SHOWN_STATES = 12
 _MAX_POINTS = 10**7
 
 
+@public
 class PolynomialSystem(SageObject):
     r"""
     The system `\dot x = f(x)` with polynomial right sides.
@@ -168,6 +171,7 @@ class PolynomialSystem(SageObject):
         ring, ((top, bottom),) = read_quotients([V], flow.states, flow.parameters)
         if degree_in(bottom, flow.states):
             raise ValueError(f"V divides by {bottom}, so it is not polynomial in the states; multiply it out")
+        flow.require_constant(ring.variable_names(), "V")
         return quotient_value(along(flow.field, top), bottom * convert(flow.divisor, ring))
 
     def equilibria(self, timeout: float = DEFAULT_TIMEOUT) -> list[Point]:
@@ -207,14 +211,14 @@ class PolynomialSystem(SageObject):
             sage: orbit.shape, RR(orbit[-1][0]).n(digits=6)
             ((5001, 1), 0.367879)
         """
-        from .floats.orbits import Integrator
+        from .floats.orbits import trajectory
 
-        field, duration = self._numeric_field("trajectory()"), float(read_rational(t_end, "t_end"))
-        start = [float(x) for x in read_point(x0, self._flow.states).values()]
+        field, duration = self._numeric_field("trajectory()"), read_rational(t_end, "t_end")
+        start = [approximation(x, 40) for x in read_point(x0, self._flow.states).values()]
         if not duration > 0:
             raise ValueError(f"t_end must be positive, not {t_end}")
         with Budget(timeout) as budget:
-            return Integrator(field, budget).orbit(start, duration, as_count(points, "points", 2, _MAX_POINTS))
+            return trajectory(field, start, duration, as_count(points, "points", 2, _MAX_POINTS), budget)
 
     def find_bound(self, degree: int = 2, timeout: float = DEFAULT_TIMEOUT) -> Bound:
         r"""
@@ -233,7 +237,7 @@ class PolynomialSystem(SageObject):
             sage: PolynomialSystem({"x": "y", "y": "y*z - x", "z": "1 - y^2"}).find_bound()
             Traceback (most recent call last):
             ...
-            NoBoundError: no absorbing ellipsoid exists: ...
+            NoBoundError: no quadratic V meets the global condition: ...
         """
         from .search import automatic
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 from sage.all import SageObject, latex
 
 from .aliases import Polynomial, Symbolic
+from .calls import public
 from .certificate import Certificate
 from .summary import brief, with_decimal
 
 
+@public
 class UpperBound(SageObject):
     r"""
     A proved bound on the limsup of a polynomial along every solution.

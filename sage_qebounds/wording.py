@@ -13,9 +13,8 @@ from .budget import Budget
 from .errors import UndecidedError
 from .logic import tree
 from .logic.printing import LATEX, written
-from .logic.roots import is_infinite
 from .sublevel import ByCases, Numeric, Sublevel
-from .summary import as_squares, brief, with_decimal
+from .summary import about_time, as_squares, brief, with_decimal
 from .symbolic.indexed_root import real_root
 from .symbolic.numbers import from_number, symbol
 
@@ -23,18 +22,18 @@ _SECONDS = 2.0
 
 
 def _claims(sublevel: Sublevel) -> str:
-    if isinstance(sublevel, Numeric) and is_infinite(sublevel.level):
-        return "Every level works, since V' < 0 everywhere."
+    if sublevel.is_empty:
+        return "Every level works, since V' < 0 everywhere; the set is empty."
+    finite = [case for case in sublevel.cases if not case.level.is_infinity()]
+    subject = "The set" if len(finite) == len(sublevel.cases) else "Where the level is finite, the set"
     shape = ""
     with contextlib.suppress(UndecidedError), Budget(_SECONDS) as budget:
         if geometry.is_coercive(sublevel, budget):
-            return "The set is compact, invariant and attracting."
-        shape = "unbounded and " * (isinstance(sublevel, Numeric) and geometry.is_quadric(sublevel))
-    return (
-        f"The set is {shape}invariant"
-        + "; it attracts the solutions that exist for all time" * sublevel.exponential
-        + "."
-    )
+            return f"{subject} is compact, invariant and attracting."
+        if isinstance(sublevel, Numeric) and geometry.is_quadric(sublevel):
+            shape = "unbounded and "
+    attracts = all(case.exponential for case in finite)
+    return f"{subject} is {shape}invariant{'; it attracts the solutions that exist for all time' if attracts else ''}."
 
 
 def _roots_in(expression: Symbolic) -> list[Symbolic]:
@@ -72,7 +71,9 @@ def text(sublevel: Sublevel, values: Mapping[str, Symbolic], remark: str) -> str
         lines.append("at " + ", ".join(f"{name} = {with_decimal(value)}" for name, value in values.items()))
     if isinstance(sublevel, ByCases):
         lines += _case_lines(sublevel)
-    return "\n".join([*lines, f"{_claims(sublevel)} {remark}".strip()])
+    return "\n".join(
+        [*lines, " ".join(filter(None, [_claims(sublevel), about_time([*task.parameters, *values]), remark]))]
+    )
 
 
 def typeset(sublevel: Sublevel) -> str:
@@ -80,4 +81,5 @@ def typeset(sublevel: Sublevel) -> str:
     candidate = as_squares(task.candidate, task.states, LATEX)
     candidate = candidate if task.unit.is_one() else rf"\frac{{{candidate}}}{{{latex(task.unit)}}}"
     pinned = [rf",\quad {latex(symbol(name))} = {latex(from_number(x))}" for name, x in sublevel.pinned.items()]
-    return rf"{candidate} \leq {latex(sublevel.by_cases(lambda level, _: level))}" + "".join(pinned)
+    constant = [rf",\quad {latex(symbol(name))} \text{{ constant}}" for name in task.parameters if about_time([name])]
+    return rf"{candidate} \leq {latex(sublevel.level_expression())}" + "".join(pinned + constant)

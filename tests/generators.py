@@ -2,7 +2,10 @@
 
 import random
 
-from sage.all import QQ, PolynomialRing
+import numpy
+from sage.all import QQ, RDF, PolynomialRing, matrix, vector
+
+from sage_qebounds import PolynomialSystem
 
 _SPARSE = [0, 0, 0, 1, -1, 1, -1, 2, -2, 3]
 
@@ -67,3 +70,47 @@ def parametric_problem(seed):
         candidate,
         chance.choice(["a > 0", "a > 0", "a > 0, b > 0", ()] if a not in weights else ["a > 0"]),
     )
+
+
+def dissipative_problem(seed):
+    """A field, and a weighted norm that decreases far out: by linear damping, or by a cubic term in some states."""
+    chance = random.Random(seed)
+    size = chance.choice([2, 2, 3])
+    states = PolynomialRing(QQ, size, list("xyz"[:size])).gens()
+    weights = [chance.choice([1, 1, 2, 3, 10]) for _ in states]
+    field = [chance.choice([0, 1, -2, 5]) - chance.choice([1, 2, QQ(1) / 10]) * x for x in states]
+    for i in range(size):
+        for j in range(i):
+            exchange = chance.choice([0, 1, -3, 7]) + chance.choice([0, 0, 1, -2]) * chance.choice(states)
+            field[i] += weights[j] * exchange * states[j]
+            field[j] -= weights[i] * exchange * states[i]
+    if seed % 3:
+        x = states[0]
+        field[0] += (
+            chance.choice([0, 2, 4]) * x + chance.choice([0, 3, -1]) * x**2 - chance.choice([1, QQ(1) / 2]) * x**3
+        )
+    return dict(zip(states, field)), sum(w * x**2 for w, x in zip(weights, states))
+
+
+def rotated_lorenz(copies, seed=0):
+    """Lorenz systems side by side, in coordinates that are rotated in floating point; and a point on the attractor."""
+    size = 3 * copies
+    turn = matrix(RDF, numpy.linalg.qr(numpy.random.default_rng(seed).normal(size=(size, size)))[0].tolist())
+    states = PolynomialRing(RDF, size, [f"u{k + 1}" for k in range(size)]).gens()
+    old, rights = turn.T * vector(states), []
+    for x, y, z in zip(old[::3], old[1::3], old[2::3]):
+        rights += [10 * (y - x), 28 * x - y - x * z, x * y - 8 * z / 3]
+    start = turn * vector(RDF, [x for k in range(copies) for x in (-5.8 + k, -1.8 - k, 29.4)])
+    return PolynomialSystem(list(turn * vector(rights)), states=states), list(start)
+
+
+def degenerate_problem(seed):
+    """A field, a V and assumptions in one parameter, with a bound whose set is often flat, empty or unbounded."""
+    chance = random.Random(seed)
+    x, y, a = PolynomialRing(QQ, "x,y,a").gens()
+    field = {x: chance.choice([a - x, -x, a**2 - 2 - x, a - 1 - 2 * x]), y: chance.choice([-y, 1 - y, a - 3 * y])}
+    squares = chance.choice([x**2, (x - a) ** 2]) + chance.choice([0, y**2, (a**2 + 1) * (y - 1) ** 2])
+    offset = chance.choice([0, a, a**2 + a, -1])
+    if seed % 5 == 0:
+        return {x: chance.choice([-a, -(a**2), a - x]), y: -y}, x + offset + chance.choice([0, y**2]), ()
+    return field, squares + offset + (0 if a in squares.variables() else a), chance.choice([(), "a >= -1"])

@@ -2,6 +2,8 @@
 
 import contextlib
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 from sage.all import AA, SR
@@ -28,6 +30,13 @@ def same(first, second):
     if first.is_infinity() or second.is_infinity():
         return str(first) == str(second)
     return AA(first) == AA(second)
+
+
+def run_python(script):
+    """What a script prints in a process of its own."""
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=300)
+    assert result.returncode == 0, result.stderr[-2000:]
+    return result.stdout
 
 
 def descendants(name=""):

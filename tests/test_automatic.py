@@ -1,10 +1,14 @@
 """Bounds from the equations alone, checked by their certificates and by integrated orbits."""
 
+import time
+
 import pytest
+from generators import dissipative_problem, rotated_lorenz
 from published import WITH_ELLIPSOID, WITHOUT_ELLIPSOID, published
 from sage.all import QQ, dumps, loads
 
 from sage_qebounds import Certificate, LyapunovBoundProblem, NoBoundError, PolynomialSystem, UndecidedError, systems
+from sage_qebounds.search import automatic
 
 
 def check(result, system, start, duration=60):
@@ -92,7 +96,7 @@ def test_an_enclosure_of_degree_six(classic):
 
 @pytest.mark.parametrize("name", WITHOUT_ELLIPSOID)
 def test_no_ellipsoid_is_proved(name):
-    with pytest.raises(NoBoundError, match="no absorbing ellipsoid"):
+    with pytest.raises(NoBoundError, match="no quadratic V meets the global condition"):
         published(name)[0].find_bound()
 
 
@@ -114,3 +118,62 @@ def test_a_bad_degree(classic, degree):
 def test_parameters_need_values():
     with pytest.raises(ValueError, match="needs a value for b, r, s"):
         systems.lorenz().find_bound()
+
+
+def test_only_the_global_condition_is_refuted():
+    with pytest.raises(NoBoundError, match="global condition") as caught:
+        PolynomialSystem({"x": "-x", "y": "-y + x^2"}).find_bound()
+    assert "no absorbing" not in str(caught.value)
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+def test_cancellation_up_to_rounding_is_called_that(copies):
+    with pytest.raises(NoBoundError, match="cancel only up to rounding"):
+        rotated_lorenz(copies)[0].find_bound(timeout=20)
+
+
+@pytest.mark.parametrize(
+    ("equations", "candidate"),
+    [
+        ("x' = -y + 1.5x^2 - 0.5x^3; y' = 3x - y", "3*x^2 + y^2"),
+        (
+            "x' = -(z + 10^6)^2 - 10x - 5y - 5(z + 10^6); y' = 5x - 2(y + 10^6); z' = (z + 10^6)*x + 5x - (z + 10^6)",
+            "x^2 + y^2 + (z + 10^6)^2",
+        ),
+        ("x' = 10^200 - x", "(x - 10^200)^2"),
+        ("x' = 1 - x - x^3/10^12 + x^2/10^7", "x^2"),
+    ],
+)
+def test_the_search_does_as_well_as_a_candidate(equations, candidate):
+    found, given = PolynomialSystem(equations).find_bound(), LyapunovBoundProblem(equations, candidate).bound()
+    assert found.certificate().verify()
+    assert float(found.volume()) <= 1.001 * float(given.volume())
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_search_finds_an_ellipsoid_where_a_simple_one_has_a_certificate(seed):
+    field, candidate = dissipative_problem(seed)
+    given = LyapunovBoundProblem(field, candidate).bound()
+    assert given.certificate().verify()
+    found = PolynomialSystem(field).find_bound()
+    assert found.certificate().verify()
+    assert float(found.volume()) <= 1.05 * float(given.volume()) + 1e-3
+
+
+def test_a_time_out_returns_the_set_that_was_proved_before(classic, monkeypatch):
+    monkeypatch.setattr(automatic, "smallest_set", lambda *_: time.sleep(600))
+    bound = classic.find_bound(4, timeout=5)
+    assert bound.certificate().verify()
+    assert "time limit of 5 s ran out" in repr(bound)
+
+
+def test_a_search_that_fails_does_not_blame_the_time(classic, monkeypatch):
+    monkeypatch.setattr(automatic, "smallest_set", lambda *_: None)
+    assert repr(classic.find_bound(4)).endswith("The search at degree 4 ended with no proof.")
+
+
+def test_an_upper_bound_for_the_jet_engine():
+    system = PolynomialSystem("x' = -y - 1.5x^2 - 0.5x^3; y' = 3x - y")
+    result = system.upper_bound("x", timeout=20)
+    assert result.certificate().verify()
+    assert system.trajectory([3, 3], 40)[2500:, 0].max() <= float(result.level()) < 1

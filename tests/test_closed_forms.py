@@ -9,6 +9,8 @@ from sage.all import QQ, SR, diff, dumps, latex, loads, plot, sqrt
 from support import V1, V2, V3, V4, norm, same
 
 from sage_qebounds import Formula, LyapunovBoundProblem, NoBoundError, forall, systems
+from sage_qebounds.budget import OutOfTime
+from sage_qebounds.levels import parametric
 
 s, r, b, x30 = SR.var("s r b x30")
 POSITIVE = "s > 0, r > 0, b > 0"
@@ -148,6 +150,19 @@ def test_an_indexed_root_evaluates_exactly():
     assert "real_root" in str(level)
     assert same(level.subs(a=2), problem.subs(a=2).bound().level())
     assert float(level._sympy_().subs(sympy.Symbol("a"), 2)) == pytest.approx(float(level.subs(a=2)))
+
+
+def test_a_time_out_keeps_the_part_where_v_is_definite(monkeypatch):
+    def too_slow(*_):
+        raise OutOfTime("the time limit ran out")
+
+    monkeypatch.setattr(parametric, "eliminated", too_slow)
+    bound = LyapunovBoundProblem({"x": "1 - x"}, "a*x^2").bound()
+    assert "assuming a > 0" in repr(bound)
+    assert "left undecided" in repr(bound)
+    assert same(bound.subs(a=3).level(), 3)
+    with pytest.raises(ValueError, match="breaks the assumptions"):
+        bound.subs(a=-1)
 
 
 def test_no_bound_for_any_parameters():

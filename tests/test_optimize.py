@@ -2,7 +2,7 @@ from itertools import product
 
 import pytest
 from generators import parametric_problem
-from sage.all import AA, QQ, dumps, loads, polygen
+from sage.all import AA, QQ, Infinity, dumps, loads, polygen
 from support import V2, V4, V5, same
 
 from sage_qebounds import LyapunovBoundProblem, NoBoundError, NoOptimumError
@@ -64,6 +64,35 @@ def test_an_infimum_that_is_not_attained(classic):
 def test_a_free_scale(classic, objective):
     with pytest.raises(NoOptimumError, match=r"scale of V is left free.*subs\(p=1\)"):
         LyapunovBoundProblem(classic, "q*x1^2 + p*x2^2 + p*(x3 - x30)^2", assume="p, q > 0").optimize(objective)
+
+
+@pytest.mark.parametrize(
+    ("field", "candidate", "form", "level"),
+    [({"x": "-x^3"}, "x^2 + a^2", "exponential", 0), ({"x": "-1"}, "a*x^2 + x", "implication", -Infinity)],
+)
+def test_an_optimum_whose_level_is_an_infimum(field, candidate, form, level):
+    best = LyapunovBoundProblem(field, candidate, form=form, assume="-1 <= a <= 1").optimize()
+    assert same(best.values()["a"], 0)
+    assert same(best.level(), level)
+
+
+def test_the_least_volume_is_among_compact_sets():
+    problem = LyapunovBoundProblem({"x": "-x", "y": "1 - y"}, "x^2 + p*y^2", assume="p = 0 or 1 <= p <= 2")
+    assert same(problem.subs(p=0).bound().volume(), 0)
+    assert "among compact sets" in repr(problem.optimize("volume"))
+
+
+def test_choosing_a_parameter_of_the_system_is_called_that(classic):
+    assert "most favourable system" in repr(
+        LyapunovBoundProblem({"x": "a - x"}, "x^2", assume="1 <= a <= 2").optimize()
+    )
+    assert "favourable" not in repr(LyapunovBoundProblem(classic, V2).optimize())
+
+
+def test_optima_of_volume_zero():
+    assert float(LyapunovBoundProblem({"x": "a + b + c - x"}, "(x - 1)^2").optimize("volume").volume()) == 0
+    problem = LyapunovBoundProblem({"u": "a^2 - 2*u - 2"}, "(a^2 + 1)*u^2 + a^3 - a", assume="-1 <= a <= 2")
+    assert float(problem.optimize("volume").volume()) == 0
 
 
 def test_three_parameters_are_searched_numerically(classic):

@@ -7,7 +7,7 @@ import numpy
 import pytest
 from matplotlib.image import imread
 from matplotlib.path import Path
-from sage.all import Graphics, point, point3d
+from sage.all import QQ, Graphics, point, point3d
 from sage.plot.plot3d.base import Graphics3d
 from sage.plot.polygon import Polygon
 from support import SPHERE, V1, V2, V5
@@ -111,6 +111,36 @@ def test_the_map_of_cases(tmp_path):
     picture.save(str(tmp_path / "map.png"))
     with pytest.raises(ValueError, match="room for two"):
         LyapunovBoundProblem(systems.lorenz(), V2).bound().plot()
+
+
+@pytest.mark.parametrize("options", [{"frame": False}, {"zoom": 2}, {"aspect_ratio": [1, 1, 2]}])
+def test_a_scene_takes_the_options_of_sages_own(sphere, tmp_path, options):
+    scene = sphere.plot3d(orbit=False)
+    scene.save(tmp_path / "plain.png")
+    scene.save(tmp_path / "other.png", **options)
+    assert not numpy.array_equal(imread(tmp_path / "plain.png"), imread(tmp_path / "other.png"))
+
+
+def test_an_unknown_option_is_named(sphere):
+    with pytest.raises(TypeError, match="no option colour"):
+        sphere.plot(colour="red")
+
+
+@pytest.mark.parametrize(("centre", "size"), [(10**8, 1), (0, QQ(10) ** -20), (1, QQ(10) ** -20), (10**200, 1)])
+@pytest.mark.parametrize("power", [2, 4])
+def test_a_far_or_tiny_set_is_drawn_like_any_other(centre, size, power, tmp_path):
+    field = {"x": f"{centre + size} - x", "y": "-y"}
+    picture = LyapunovBoundProblem(field, f"(x - {centre})^{power} + y^{power}").bound().plot()
+    orbit, edge = lines(picture).values()
+    is_shifted = picture._extra_kwds["axes_labels"][0] != "$x$"
+    assert is_shifted == (centre > 10**9 * size)
+    x = edge[:, 0] if is_shifted else (edge[:, 0] - centre) / float(size)
+    assert (numpy.nanmin(x), numpy.nanmax(x)) == pytest.approx((-1, 1), abs=0.01)
+    assert orbit[-1, 0] == pytest.approx(
+        numpy.nanmax(edge[:, 0]), abs=0.01 * numpy.ptp(orbit[:, 0]) + 0.01 * is_shifted
+    )
+    picture.save(str(tmp_path / "picture.png"))
+    assert imread(tmp_path / "picture.png").std() > 0.02
 
 
 def test_the_html_scene_needs_no_network(sphere, tmp_path):

@@ -1,21 +1,26 @@
 """A time-out, a killed program and Ctrl-C give an error, leave no process, and the next call works."""
 
 import os
+import pickle
 import signal
 import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 
 import pytest
-from support import V2, descendants
+from sage.all import QQ
+from support import V2, descendants, run_python
 
 from sage_qebounds import Formula, LyapunovBoundProblem, UndecidedError, exists, forall, systems
-from sage_qebounds.budget import Budget
-from sage_qebounds.isolation import isolated
+from sage_qebounds.budget import Budget, OutOfTime
+from sage_qebounds.calls import public
+from sage_qebounds.isolation import gathered, isolated
 from sage_qebounds.qe import qepcad
 from sage_qebounds.qe.reduce import SESSION
+from sage_qebounds.search import worker
 
 ENGINES = ["qepcad", pytest.param("reduce", marks=pytest.mark.reduce)]
 
@@ -75,16 +80,131 @@ def test_ctrl_c(engine, others):
     check_recovery(engine, others)
 
 
-def test_work_that_never_looks_at_the_clock_is_stopped():
-    # In a new process, since the notebook client of another test takes Sage's signal handler away.
-    script = """
+@pytest.mark.parametrize("engine", [*ENGINES, "fork"])
+def test_ctrl_c_at_any_moment(engine, others):
+    """An outside process sends it, as a terminal would, from the start of the call to well into the work."""
+    descriptors = len(os.listdir("/proc/self/fd"))
+    script = "import os, sys, time\nfor line in sys.stdin: time.sleep(float(line)); os.kill(os.getppid(), 2)"
+    with subprocess.Popen([sys.executable, "-S", "-c", script], stdin=subprocess.PIPE, bufsize=0) as sender:
+        question = forall("x, y, z", "x^4 + a*y^4*z + b*z^3*x + c*x*y*z + d*y^3*x + z^6 + y^6 > a*b*c*d")
+        for step in range(50):
+            with pytest.raises(KeyboardInterrupt):
+                sender.stdin.write(f"{step**2 / 50_000}\n".encode())
+                if engine == "fork":
+                    public(long_work)(engine, timeout=20)
+                else:
+                    question.eliminate(engine=engine, timeout=20)
+            SESSION.close()
+            assert set(descendants()) <= others | {sender.pid}, step
+    assert len(os.listdir("/proc/self/fd")) <= descriptors
+    check_recovery(engine, others)
+
+
+@pytest.mark.parametrize(
+    "host",
+    ["pass", "signal.signal(signal.SIGINT, signal.default_int_handler)", "signal.signal(signal.SIGINT, print)"],
+    ids=["Sage", "Jupyter's Python kernel", "a handler of its own"],
+)
+def test_work_that_never_looks_at_the_clock_is_stopped(host):
+    script = f"""
+import signal
 from sage.all import ZZ
+from sage_qebounds import UndecidedError
 from sage_qebounds.budget import Budget
-with Budget(0.1):
-    ZZ(2**1277 - 1).factor()
+{host}
+before = signal.getsignal(signal.SIGINT)
+for work in ("ZZ(2**1277 - 1).factor()", "while True: pass"):
+    try:
+        with Budget(0.01):
+            exec(work)
+    except UndecidedError as error:
+        print(str(error)[:32], signal.getsignal(signal.SIGINT) is before)
 """
-    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120)
-    assert "OutOfTime: the time limit of 0.1 s ran out" in result.stderr
+    assert run_python(script) == "the time limit of 0.01 s ran out True\n" * 2
+
+
+def test_every_public_method_refuses_another_thread():
+    script = """
+import inspect, threading
+from sage_qebounds import *
+problem = LyapunovBoundProblem(systems.lorenz84(), "x1^2 + x2^2 + x3^2")
+bound = problem.bound()
+calls = [systems.lorenz, lambda: forall("x", "x > 0"), lambda: repr(bound), lambda: (0, 0, 0) in bound]
+for thing in (problem, problem.system(), bound, bound & bound, problem.formula()):
+    calls += [getattr(thing, name) for name in vars(type(thing)) if not name.startswith("_")]
+def work():
+    for call in calls:
+        try:
+            call()
+        except UndecidedError as error:
+            print("main thread" in str(error))
+thread = threading.Thread(target=work)
+thread.start()
+thread.join()
+print(len(calls) > 40, len(calls))
+"""
+    *refusals, summary = run_python(script).splitlines()
+    assert summary == f"True {refusals.count('True')}"
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        "resource.setrlimit(resource.RLIMIT_NOFILE, (2000, resource.getrlimit(resource.RLIMIT_NOFILE)[1])); "
+        "files = [open(os.devnull) for _ in range(1100)]",
+        "signal.signal(signal.SIGCHLD, signal.SIG_IGN)",
+    ],
+    ids=["many open files", "SIGCHLD ignored"],
+)
+def test_unusual_hosts(setting):
+    script = f"""
+import os, resource, signal
+from sage_qebounds import *
+{setting}
+print(exists("x", "x^2 = a").eliminate(engine="qepcad"), PolynomialSystem("x' = 1 - x").find_bound().extent("x"))
+"""
+    assert run_python(script) == "a >= 0 (1, 1)\n"
+
+
+def test_a_share_of_the_time_is_not_called_the_limit():
+    with pytest.raises(OutOfTime, match="that one step was given") as caught:
+        Budget(60).share(at_most=1e-9).check("testing")
+    assert "limit" not in str(caught.value)
+
+
+def test_an_attempt_that_lacked_time_gets_what_the_next_one_leaves():
+    def slow(budget):
+        if budget.remaining() < 40:
+            raise OutOfTime("too short")
+        return "finished"
+
+    def hopeless(_):
+        raise UndecidedError("crashed")
+
+    assert Budget(60).in_turn(0.5, slow, hopeless) == "finished"
+
+
+def test_a_time_out_keeps_what_a_fork_has_yielded(others):
+    def search():
+        yield from (1, 2)
+        time.sleep(600)
+
+    found, obstacle = gathered(search, Budget(1), "testing")
+    assert (found, "time limit of 1 s" in str(obstacle)) == ([1, 2], True)
+    assert set(descendants()) <= others
+
+
+def test_a_pool_is_free_once_the_time_is_up():
+    """Each of these draws would outlast the test."""
+    field = {"x": "y^3 - x^5 + z", "y": "x*z^2 - y^5 + 1", "z": "x^2*y - z^5"}
+    problem = LyapunovBoundProblem(field, "(x - a)^4 + y^4 + z^4 + x*y*z", form="exponential")
+    with ProcessPoolExecutor(1) as pool:
+        pool.submit(int).result()
+        with pytest.raises(UndecidedError, match="unfinished"):
+            problem.monte_carlo({"a": (0, 1)}, 200, seed=1, executor=pool, timeout=1)
+        job = pickle.dumps((problem._task, [{"a": QQ(1)}], "auto", time.time()))
+        assert pickle.loads(pool.submit(worker.run, job).result()) == []
+        assert not descendants("qepcad")
 
 
 def test_a_timer_of_the_user_is_left_alone():

@@ -1,19 +1,20 @@
-"""Redlog's answers to the paper's questions. They are large, and lie beside the repository if at all."""
+"""Redlog's answers to the paper's questions. The largest lies beside the repository, if at all."""
 
 import pytest
-from support import ROOT, V1, V2, V3, V4
+from support import DATA, ROOT, V1, V2, V3, V4
 
 from sage_qebounds import Formula, LyapunovBoundProblem, systems
 from sage_qebounds.budget import Budget
+from sage_qebounds.qe import simplifier
 from sage_qebounds.qe.reduce import SESSION
 
-FOLDER = ROOT.parent / "shared" / "redlog"
-pytestmark = pytest.mark.skipif(not FOLDER.is_dir(), reason="the recorded answers in ../shared/redlog are not there")
-NAMES = ["V1", "V2", "V3", "V4", "V2-symbolic"]
+LARGEST = ROOT.parent / "shared" / "redlog" / "V2-symbolic.answer"
+ABSENT = pytest.mark.skipif(not LARGEST.exists(), reason="optional - the answer of 850 KB is not in the repository")
+NAMES = ["V1", "V2", "V3", "V4", pytest.param("V2-symbolic", marks=ABSENT)]
 
 
 def answer(name):
-    return Formula.from_redlog((FOLDER / f"{name}.answer").read_text())
+    return Formula.from_redlog((LARGEST if name == LARGEST.stem else DATA / "redlog" / f"{name}.answer").read_text())
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -40,9 +41,19 @@ def test_answers_simplify_to_what_the_default_route_gives(classic, name, candida
     )
 
 
-def test_a_time_out_gives_the_smallest_formula_so_far():
+def test_a_time_out_gives_the_smallest_formula_so_far(monkeypatch):
+    """The time runs out at a fixed step, so that the speed of the machine does not matter."""
+    ask, calls = simplifier.qepcad.eliminate, []
+
+    def last_for_a_few_calls(node, context, budget):
+        calls.append(node)
+        if len(calls) == 8:
+            budget._root._end = 0
+        return ask(node, context, Budget(20))
+
+    monkeypatch.setattr(simplifier.qepcad, "eliminate", last_for_a_few_calls)
     formula = answer("V2")
-    partial = formula.simplify(timeout=0.3)
-    assert len(partial.atoms()) <= len(formula.atoms())
+    partial = formula.simplify()
+    assert 3 < len(partial.atoms()) < 0.9 * len(formula.atoms())
     for point in ({"x30": 36, "c": 39}, {"x30": 36, "c": 38}, {"x30": 50, "c": 99}):
         assert bool(partial.subs(point)) == bool(formula.subs(point))

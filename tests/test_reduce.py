@@ -7,9 +7,10 @@ import pytest
 from sage.features import FeatureNotPresentError
 from support import ROOT, V1, V2, descendants, same
 
-from sage_qebounds import Formula, LyapunovBoundProblem, UndecidedError, exists, systems
+from sage_qebounds import Formula, LyapunovBoundProblem, UndecidedError, exists, forall, systems
 from sage_qebounds.budget import Budget
-from sage_qebounds.qe.reduce import SESSION, VARIABLE
+from sage_qebounds.qe import reduce
+from sage_qebounds.qe.reduce import LAUNCHERS, SESSION, VARIABLE, Reduce
 
 QUADRATIC = exists("x", "x^2 + p*x + q = 0")
 
@@ -87,6 +88,51 @@ def test_without_reduce_the_error_says_where_to_get_it(monkeypatch):
     with pytest.raises(FeatureNotPresentError, match=r"reduce-algebra\.sourceforge\.io"):
         QUADRATIC.eliminate(engine="reduce")
     assert QUADRATIC.eliminate() == Formula("p^2 >= 4*q")
+
+
+def program(folder, name, script):
+    (folder / name).write_text(f"#!/bin/sh\n{script}\n")
+    (folder / name).chmod(0o755)
+
+
+@pytest.fixture
+def path(tmp_path, monkeypatch):
+    """A folder at the front of the path, in which no launcher works until a test writes one."""
+    for name in LAUNCHERS:
+        program(tmp_path, name, "echo Failed to find a version of reduce that you have built; exit 1")
+    monkeypatch.delenv(VARIABLE, raising=False)
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    yield tmp_path
+    SESSION.close()
+
+
+@pytest.mark.parametrize("script", ["echo usage: reduce file.pdb; exit 2", "exec cat"])
+def test_another_program_named_reduce_is_not_taken_for_it(path, monkeypatch, script):
+    monkeypatch.setattr(reduce, "_START_SECONDS", 0.2)
+    program(path, "reduce", script)
+    hard = forall("x, y, z", "x^4 + a*y^4*z + b*z^3*x + c*x*y*z + d*y^3*x + z^6 + y^6 > a*b*c*d")
+    with pytest.raises(UndecidedError, match="time limit of 1 s ran out while QEPCAD was working"):
+        hard.eliminate(timeout=1)
+    assert not Reduce().is_present()
+    with pytest.raises(FeatureNotPresentError, match="did not load Redlog"):
+        QUADRATIC.eliminate(engine="reduce")
+
+
+def test_a_dead_launcher_is_passed_over(path, monkeypatch):
+    program(path, "redpsl", f'echo "$@" > {path}/options; exec "{sys.executable}" "{ROOT}/tests/replay_reduce.py"')
+    (path / "reply").write_text("answer")
+    monkeypatch.setenv("REPLY", str(path / "reply"))
+    assert QUADRATIC.eliminate(engine="reduce") == Formula("p^2 >= 4*q")
+    assert (path / "options").read_text() == "--no-rcfile\n"
+
+
+@pytest.mark.reduce
+def test_a_start_up_file_does_not_run(tmp_path, monkeypatch):
+    for name in (".reducerc", ".bootstrapreducerc"):
+        (tmp_path / name).write_text("let v1 = 0;\nend;\n")
+    monkeypatch.setenv("HOME", str(tmp_path))
+    SESSION.close()
+    assert QUADRATIC.eliminate(engine="reduce") == Formula("p^2 >= 4*q")
 
 
 @pytest.mark.reduce

@@ -4,9 +4,10 @@ import operator
 
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from sage.all import AA, QQ, dumps, loads
+from sage.all import AA, QQ, PolynomialRing, dumps, loads
 
 from sage_qebounds.inputs.rings import LINE
+from sage_qebounds.logic.fields import in_one_field, roots_with_coefficients
 from sage_qebounds.logic.roots import compare, minimal_polynomial, real_roots, value_at
 
 polynomials = st.lists(st.integers(-3, 3), min_size=2, max_size=4).map(LINE).filter(lambda p: p.degree() > 0)
@@ -35,3 +36,22 @@ def test_the_value_of_a_rational_function(root, top, bottom):
     value = value_at(top, bottom, real_roots(root[0])[root[1]])
     assert value == top(theirs) / bottom(theirs)
     assert (value.parent() is QQ) == (top(theirs) / bottom(theirs) in QQ)
+
+
+@given(roots, roots, roots)
+def test_arithmetic_in_one_field(first, second, third):
+    ours, (a, b, c) = zip(*map(both, (first, second, third)))
+    x, y, z = PolynomialRing(QQ, "x,y,z").gens()
+    point = in_one_field(ours)
+    assert abs(float(point.value(x * y - z, 1 + z * z)) - float((a * b - c) / (1 + c * c))) < 1e-12
+    assert point.sign(x - y) == (a - b).sign()
+
+
+@given(roots, st.integers(-2, 2), st.integers(1, 2))
+def test_roots_of_a_polynomial_with_irrational_coefficients(root, shift, multiplicity):
+    a, t = both(root)[0], AA["t"].gen()
+    found = roots_with_coefficients(list((t - a) ** multiplicity * (t**2 - a - shift)))
+    expected = {round(float(a), 9)}
+    if a + shift >= 0:
+        expected |= {round(sign * float(a + shift) ** 0.5, 9) for sign in (1, -1)}
+    assert [round(float(x), 9) for x in found] == sorted(expected)

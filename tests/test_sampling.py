@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
@@ -8,7 +9,8 @@ from sage.all import QQ, dumps, loads, pi, set_random_seed, sqrt
 from support import SPHERE, V2, V5, descendants, norm
 
 from sage_qebounds import LyapunovBoundProblem, NoBoundError, UndecidedError, systems
-from sage_qebounds.search import sampling
+from sage_qebounds.budget import OutOfTime
+from sage_qebounds.search import bisection, sampling
 
 RANGES = {"p": (0.1, 5), "x30": (10, 80)}
 
@@ -35,6 +37,21 @@ def test_bisect_at_the_edges(classic, engine):
     assert LyapunovBoundProblem({"x": "-1"}, "x").bisect(1, engine=engine).level().is_negative_infinity()
     with pytest.raises(NoBoundError):
         LyapunovBoundProblem(classic, norm(3)).bisect(1, engine=engine)
+
+
+def test_bisect_returns_what_it_has_proved_at_a_time_out(classic, monkeypatch):
+    decide, calls = bisection.routes.decide, []
+
+    def slowing(*args):
+        calls.append(None)
+        if len(calls) == 9:
+            raise OutOfTime("the time limit of 60 s ran out while QEPCAD was working; try more")
+        return decide(*args)
+
+    monkeypatch.setattr(bisection.routes, "decide", slowing)
+    bound = LyapunovBoundProblem({"x": "30 - x"}, "x^2").bisect("1/1000", engine="qepcad")
+    width = QQ(re.search(r"stopped early.*within (\S+) of the least", repr(bound))[1])
+    assert 1 < QQ(bound.level()) - 900 <= width
 
 
 def test_each_admissible_draw_has_its_least_bound(family, serial):

@@ -45,7 +45,7 @@ class Estimate(float):
 
     def _parts(self) -> list[str]:
         places = 1 - math.floor(math.log10(self._error)) if 0 < self._error < math.inf else 0
-        return [f"{round(x, places):.12g}" for x in (float(self), self._error)]
+        return [f"{round(x, places):.15g}" for x in (float(self), self._error)]
 
     def __repr__(self) -> str:
         return " +/- ".join(self._parts())

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Sequence
 
 import numpy
 
 from ..aliases import Array, Polynomial
 
-_CHUNK_ENTRIES = 2_000_000
+_CHUNK_ENTRIES = 200_000
 
 
 class FloatPolynomials:
@@ -27,33 +26,41 @@ class FloatPolynomials:
         # Each monomial is a product of columns; the last column of a padded point is 1.
         self._factors = numpy.array([[*m, *[dimension] * (width - len(m))] for m in monomials])
         self._coefficients = numpy.array([[found.get(m, 0.0) for found in terms] for m in monomials])
+        self._convex: dict[int, bool] = {}
+
+    def _monomials(self, points: Array) -> Array:
+        """A row for each monomial, and a column for each point."""
+        padded = numpy.vstack([points.T, numpy.ones(len(points))])
+        monomials = padded[self._factors[:, 0]]
+        for column in self._factors.T[1:]:
+            monomials *= padded[column]
+        return monomials
+
+    def _sums(self, points: Array, coefficients: Array) -> Array:
+        values = numpy.empty((len(points), coefficients.shape[1]))
+        step = max(1, _CHUNK_ENTRIES // len(self._factors))
+        for start in range(0, len(points), step):
+            values[start : start + step] = self._monomials(points[start : start + step]).T @ coefficients
+        return values
 
     def __call__(self, points: Array, which: Sequence[int] | slice = slice(None)) -> Array:
         """The last axis holds a point on the way in, and the values on the way out."""
-        points = numpy.asarray(points, dtype=float)
-        coefficients = self._coefficients[:, which]
-        flat = points.reshape(-1, self.dimension)
-        values = numpy.empty((len(flat), coefficients.shape[1]))
-        step = max(1, _CHUNK_ENTRIES // len(self._factors))
-        for start in range(0, len(flat), step):
-            rows = flat[start : start + step].T
-            padded = numpy.vstack([rows, numpy.ones(rows.shape[1])])
-            monomials = padded[self._factors[:, 0]]
-            for column in self._factors.T[1:]:
-                monomials *= padded[column]
-            values[start : start + step] = monomials.T @ coefficients
-        return values.reshape(*points.shape[:-1], -1)
+        points, coefficients = numpy.asarray(points, dtype=float), self._coefficients[:, which]
+        values = self._sums(points.reshape(-1, self.dimension), coefficients)
+        return values.reshape(*points.shape[:-1], coefficients.shape[1])
 
-    def selected(self, which: Sequence[int]) -> FloatPolynomials:
-        part = copy.copy(self)
-        part.degrees, part._coefficients = [self.degrees[k] for k in which], self._coefficients[:, which]
-        return part
+    def along(self, rays: Array, which: Sequence[int]) -> Array:
+        """For each ray u and each chosen p, the coefficients of p(r*u) in r, from the constant term up."""
+        degrees = (self._factors < self.dimension).sum(axis=1)
+        count = max(self.degrees[k] for k in which) + 1
+        parts = self._coefficients[:, which, None] * (degrees[:, None] == numpy.arange(count))[:, None, :]
+        return self._sums(rays, parts.reshape(len(parts), -1)).reshape(len(rays), len(which), count)
 
-    def magnitudes(self, points: Array) -> Array:
-        """The sums of the absolute values of the terms, to which the rounding errors are proportional."""
-        absolute = copy.copy(self)
-        absolute._coefficients = numpy.abs(self._coefficients)
-        return absolute(numpy.abs(points))
+    def is_convex_quadric(self, index: int) -> bool:
+        if index not in self._convex:
+            is_quadric = self.degrees[index] == 2
+            self._convex[index] = is_quadric and numpy.linalg.eigvalsh(self.quadric(index)[:-1, :-1])[0] > 0
+        return self._convex[index]
 
     def at(self, point: Array) -> Array:
         """The same for one point, with less overhead."""
@@ -68,7 +75,8 @@ class FloatPolynomials:
     def quadric(self, index: int) -> Array:
         """The symmetric matrix of a polynomial of degree two at most; the constant comes last."""
         matrix = numpy.zeros((self.dimension + 1, self.dimension + 1))
-        for factors, coefficient in zip(self._factors, self._coefficients[:, index]):
+        used = numpy.flatnonzero(self._coefficients[:, index])
+        for factors, coefficient in zip(self._factors[used], self._coefficients[used, index]):
             i, j = [*factors, self.dimension][:2]
             matrix[i, j] += coefficient / 2
             matrix[j, i] += coefficient / 2

@@ -2,23 +2,32 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy
-from sage.all import vector
-from scipy.optimize import minimize
-from scipy.special import gammaln, ndtri
+from sage.all import RR
+from scipy.special import gammaln
 
-from ..aliases import Array, Polynomial
+from ..aliases import Array, Polynomial, Vector
+from ..coordinates import AffineCoordinates
+from ..errors import UndecidedError
+from ..inputs.rings import to_univariate
+from ..logic.decimals import approximation
+from ..logic.roots import isolate, points_between
+from .locating import chart_at, fitted_chart, floats_in
 from .polynomials import FloatPolynomials
+from .rays import directions, stretches
 
-_REPLICATES = 16
-_PILOT_RAYS = 1024
+_REPLICATES = 32
+_RAYS = 512
+_PER_RAY = 16
 _FLAT = 1e-10
+_LOCAL_REACH = 3.0
+_SMALL_PART = 0.05
+_FEWEST_RAYS = 200
 
 
 class Lens(NamedTuple):
@@ -31,14 +40,18 @@ class Lens(NamedTuple):
         return self.centre + y @ self.axes.T
 
 
+def lens_of(chart: AffineCoordinates) -> Lens:
+    return Lens(numpy.array(chart.centre, dtype=float), chart.axes.numpy(dtype=float))
+
+
 def ellipsoid_of(quadric: Array) -> Lens | None:
     """The lens that maps the unit ball onto ``quadric <= 0``, if that is an ellipsoid or a point."""
     form, linear = quadric[:-1, :-1], quadric[:-1, -1]
     try:
         lower = numpy.linalg.cholesky(form)
+        centre = -numpy.linalg.solve(form, linear)
     except numpy.linalg.LinAlgError:
         return None
-    centre = -numpy.linalg.solve(form, linear)
     return Lens(centre, math.sqrt(max(-quadric[-1, -1] - linear @ centre, 0.0)) * numpy.linalg.inv(lower).T)
 
 
@@ -56,27 +69,6 @@ def quadric_shadow(quadric: Array, shown: Sequence[int]) -> Array | None:
     return rest
 
 
-def directions(count: int, dimension: int, seed: int) -> tuple[Array, Array]:
-    """Evenly spread unit vectors, each with a number between 0 and 1."""
-    from scipy.stats import qmc
-
-    uniform = qmc.Sobol(dimension + 1, seed=seed).random(count).clip(1e-12, 1 - 1e-12)
-    normal = ndtri(uniform[:, 1:])
-    return normal / numpy.linalg.norm(normal, axis=1, keepdims=True), uniform[:, 0]
-
-
-def outermost_roots(values: Callable[[Array], Array], degree: int, rays: Array) -> Array:
-    """On each ray r*u, the greatest r at which a polynomial of this degree vanishes; 0 if there is none."""
-    nodes = numpy.cos(numpy.pi * (numpy.arange(degree + 1) + 0.5) / (degree + 1))
-    coefficients = values(rays[:, None, :] * nodes[:, None]) @ numpy.linalg.inv(numpy.vander(nodes, increasing=True)).T
-    lead = numpy.maximum(coefficients[:, -1:], 1e-13 * numpy.abs(coefficients).max(axis=1, keepdims=True) + 1e-300)
-    companion = numpy.zeros((len(rays), degree, degree))
-    companion[:, 1:, :-1] = numpy.eye(degree - 1)
-    companion[:, :, -1] = -coefficients[:, :-1] / lead
-    roots = numpy.linalg.eigvals(companion)
-    return numpy.where(numpy.abs(roots.imag) < 1e-9, roots.real, 0).max(axis=1).clip(min=0)
-
-
 def log_ball_volume(dimension: int) -> float:
     return dimension / 2 * math.log(math.pi) - gammaln(dimension / 2 + 1)
 
@@ -84,57 +76,59 @@ def log_ball_volume(dimension: int) -> float:
 class Region:
     """``hull`` is the index of a polynomial whose own set is compact, or ``None``.
 
-    ``view`` is a rational centre and matrix of axes in which the region has moderate size. The
-    polynomials are moved there exactly, since rounding would spoil a small set far from the origin.
+    In ``chart``, the hull's set has moderate size. ``inner_points`` has a point in each of its parts that is known.
+    If it ``is_flat``, it has no inner point at all, and lies at the chart's centre.
     """
 
-    def __init__(self, polynomials: Sequence[Polynomial], dimension: int, hull: int | None, view: Any = None) -> None:
-        self.dimension, self.hull = dimension, hull
-        self._view = Lens(numpy.zeros(dimension), numpy.eye(dimension))
-        if view is not None:
-            centre, axes = view
-            polynomials = [
-                p(*(centre + axes * vector(p.parent().gens()[:dimension])), *p.parent().gens()[dimension:])
-                for p in polynomials
-            ]
-            self._view = Lens(numpy.array(centre, dtype=float), axes.numpy(dtype=float))
-        self._inverse = None if view is None else numpy.linalg.inv(self._view.axes).T
-        self._floats = FloatPolynomials(polynomials, dimension)
-        self.degrees = self._floats.degrees
+    def __init__(
+        self,
+        polynomials: Sequence[Polynomial],
+        hull: int | None,
+        chart: AffineCoordinates,
+        inner_points: Sequence[Vector] = (),
+        is_flat: bool = False,
+    ) -> None:
+        self.polynomials, self.hull, self.chart = list(polynomials), hull, chart
+        self.inner_points, self.is_flat = list(inner_points), is_flat
+        self.dimension = chart.ring.ngens()
+        self.degrees = [max(p.degree(), 0) for p in polynomials]
 
-    def values(self, points: Array, which: Sequence[int] | slice = slice(None)) -> Array:
-        return self._floats(points if self._inverse is None else (points - self._view.centre) @ self._inverse, which)
+    def seen_from(self, outer: AffineCoordinates) -> Region:
+        """The same set, with the y of these coordinates for states."""
+        inner = [outer.inward_point(point) for point in self.inner_points]
+        chart = self.chart.seen_from(outer)
+        if self.is_flat:
+            chart = AffineCoordinates(chart.ring, chart.centre)
+        return Region([outer.inward(p) for p in self.polynomials], self.hull, chart, inner, self.is_flat)
 
-    def with_hull(self, hull: int) -> Region:
-        other = copy.copy(self)
-        other.__dict__.pop("lens", None)
-        other.hull = hull
-        return other
+    @cached_property
+    def _floats(self) -> FloatPolynomials:
+        return floats_in(self.chart, self.polynomials)
 
-    def alone(self, index: int) -> Region:
-        """The compact set of one of the polynomials."""
-        part = self.with_hull(0)
-        part._floats = self._floats.selected([index])
-        part.degrees = part._floats.degrees
-        return part
+    @cached_property
+    def lens(self) -> Lens:
+        return lens_of(self.chart)
+
+    @cached_property
+    def _inverse(self) -> Array:
+        return self.chart.inverse.numpy(dtype=float).T
+
+    def values(self, points: Array) -> Array:
+        """Positive multiples of the polynomials. The last axis holds a point, and then the values."""
+        return self._floats((points - self.lens.centre) @ self._inverse)
 
     def quadric(self, index: int) -> Array:
         """As ``FloatPolynomials.quadric``, in the original coordinates."""
         change = numpy.eye(self.dimension + 1)
-        change[:-1] = numpy.linalg.solve(self._view.axes, numpy.column_stack([change[:-1, :-1], -self._view.centre]))
+        change[:-1] = self._inverse.T @ numpy.column_stack([change[:-1, :-1], -self.lens.centre])
         return change.T @ self._floats.quadric(index) @ change
 
     def typical_size(self) -> float:
         return max(map(self._floats.typical_size, range(len(self.degrees))))
 
-    def log_size(self) -> float:
-        """Rough, but enough to rank regions by their volume."""
-        logarithm = numpy.linalg.slogdet(self.lens.axes)[1]
-        return logarithm if self.degrees == [2] else logarithm + math.log(self.sample(256, 8, 0)[1].sum() + 1e-300)
-
     def ellipsoid(self, index: int) -> Lens | None:
         lens = ellipsoid_of(self._floats.quadric(index)) if self.degrees[index] == 2 else None
-        return lens and Lens(self._view(lens.centre), self._view.axes @ lens.axes)
+        return lens and Lens(self.lens(lens.centre), self.lens.axes @ lens.axes)
 
     def contains(self, points: Array) -> Array:
         flat = points.reshape(-1, self.dimension)
@@ -143,53 +137,101 @@ class Region:
             points.shape[:-1]
         )
 
-    def _reach(self, lens: Lens, rays: Array) -> Array:
-        assert self.hull is not None
-        hull = self.hull
-        return outermost_roots(lambda y: self.values(lens(y), [hull])[..., 0], self.degrees[hull], rays)
-
     @cached_property
-    def lens(self) -> Lens:
-        """For the hull."""
+    def patches(self) -> list[Patch]:
+        """They split the set: each part that is too small for the main chart has a neighbourhood of its own."""
         assert self.hull is not None
-        hull, size = self.hull, self.dimension
-        if exact := self.ellipsoid(hull):
-            return exact
-        lens = self._view
-        if self._inverse is None:
-            scale = self._floats.typical_size(hull)
-            starts = [numpy.zeros(size), *numpy.random.default_rng(0).normal(size=(4, size))]
-            lows = [minimize(lambda y: self._floats.at(scale * y)[hull], start) for start in starts]
-            lens = Lens(scale * min(lows, key=lambda low: low.fun).x, scale * numpy.eye(size))
-        for seed in range(4):
-            rays = directions(_PILOT_RAYS, size, seed)[0]
-            reach = self._reach(lens, rays)
-            outline = lens(rays * reach[:, None])
-            spread, turn = numpy.linalg.eigh(numpy.atleast_2d(numpy.cov(outline.T)) * size)
-            if not reach.any():
-                return Lens(lens.centre, numpy.zeros((size, size)))
-            lens = Lens(outline.mean(axis=0), turn * numpy.sqrt(spread.clip(min=1e-12 * spread[-1])))
-        return lens
+        hull = self.polynomials[self.hull]
+        main = fitted_chart(self.chart, self.polynomials, self.hull) if self.polynomials[1:] else self.chart
+        local: list[AffineCoordinates] = []
+        for point in self.inner_points:
+            own = fitted_chart(chart_at(hull, point), [hull], 0, local=True)
+            if not any(_covers(chart, own) for chart in [main, *local]):
+                local.append(own)
+        patches = [Patch(self, chart, local[:k], _LOCAL_REACH) for k, chart in enumerate(local)]
+        return [Patch(self, main, local, math.inf), *patches]
 
     def sample(self, rays: int, per_ray: int, seed: int) -> tuple[Array, Array]:
-        """Points of the region, with weights whose sum estimates its volume in units of the lens's."""
-        units, offsets = directions(rays, self.dimension, seed)
-        reach = self._reach(self.lens, units)
-        fractions = ((numpy.arange(per_ray) + offsets[:, None]) / per_ray) ** (1 / self.dimension)
-        points = self.lens((reach[:, None] * fractions)[..., None] * units[:, None, :])
-        inside = self.contains(points)
-        weights = numpy.broadcast_to(reach[:, None] ** self.dimension / (rays * per_ray), inside.shape)
-        return points[inside], weights[inside]
+        """Points of the region, with weights that are proportional to the volumes that they stand for."""
+        if self.is_flat:
+            return numpy.zeros((0, self.dimension)), numpy.zeros(0)
+        points, weights = [], []
+        for patch in self.patches:
+            places, shares = patch.sample(rays, per_ray, seed)
+            points.append(lens_of(patch.chart)(places[shares > 0]))
+            weights.append(shares[shares > 0] * float(patch.unit / self.patches[0].unit))
+        return numpy.concatenate(points), numpy.concatenate(weights)
+
+    def log_size(self) -> float:
+        """Rough, but enough to rank regions by their volume."""
+        if self.is_flat:
+            return -math.inf
+        return float(sum(patch.unit * RR(patch.sample(512, 4, 0)[1].sum()) for patch in self.patches).log())
 
     def volume(self, tick: Callable[[], None] = lambda: None) -> tuple[float, float]:
         """An estimate, and three times its standard error, from independently scrambled Sobol points."""
-        sign, logarithm = numpy.linalg.slogdet(self.lens.axes)
-        if not sign:
+        if self.is_flat:
             return 0.0, 0.0
-        estimates = []
+        if self.dimension == 1:
+            value = RR(_length(self.polynomials))
+            error = value * 1e-12
+        else:
+            parts = [patch.volume(tick) for patch in self.patches]
+            value, error = (sum(column) for column in zip(*parts))
+        if value + error and not 1e-300 < value + error < 1e300:
+            raise UndecidedError(f"the volume, about {value.n(digits=3)}, is beyond floating point; rescale the states")
+        return float(value), float(error)
+
+
+def _covers(chart: AffineCoordinates, part: AffineCoordinates) -> bool:
+    """Whether the part's unit ball is near that of the chart, and not much smaller."""
+    seen = part.seen_from(chart)
+    if max(map(abs, [*seen.centre, *seen.axes.list()])) > _LOCAL_REACH / 2:
+        return False
+    return abs(seen.axes.det()) > _SMALL_PART ** min(seen.axes.nrows(), 2)
+
+
+def _length(polynomials: Sequence[Polynomial]) -> float:
+    lines = [to_univariate(p) for p in polynomials]
+    roots = isolate(*lines)
+    inside = [k for k, x in enumerate(points_between(roots)) if all(line(x) <= 0 for line in lines)]
+    return sum(approximation(roots[k].number() - roots[k - 1].number(), 15) for k in inside)
+
+
+class Patch:
+    """The part of a region within ``reach`` of a chart's centre that no ``earlier`` chart has near its own."""
+
+    def __init__(
+        self, region: Region, chart: AffineCoordinates, earlier: Sequence[AffineCoordinates], reach: float
+    ) -> None:
+        assert region.hull is not None
+        self.chart, self.reach, self.hull = chart, reach, region.hull
+        self.floats = floats_in(chart, region.polynomials)
+        self.earlier = [lens_of(chart.seen_from(other)) for other in earlier]
+        self.unit = abs(RR(chart.axes.det())) * RR(log_ball_volume(region.dimension)).exp()
+        self._hull_size = abs(RR(region.chart.axes.det())) * RR(log_ball_volume(region.dimension)).exp()
+
+    def sample(self, count: int, per_ray: int, seed: int) -> tuple[Array, Array]:
+        """Points, a row for each ray, and weights whose sum estimates the volume in the patch's ``unit``."""
+        rays, offsets = directions(count, self.floats.dimension, seed)
+        found = stretches(self.floats, self.hull, rays, self.reach)
+        points, volumes = found.points(per_ray, offsets)
+        inside = (self.floats(points, found.unsolved) <= 0).all(axis=-1) if found.unsolved else True
+        for lens in self.earlier:
+            inside = inside & ~(numpy.linalg.norm(lens(points), axis=-1) <= _LOCAL_REACH)
+        return points, numpy.broadcast_to(volumes[:, None] / (count * per_ray), points.shape[:-1]) * inside
+
+    def volume(self, tick: Callable[[], None]) -> tuple[float, float]:
+        by_ray = []
         for seed in range(_REPLICATES):
             tick()
-            estimates.append(self.sample(1024, 16, seed)[1].sum())
-        unit = math.exp(logarithm + log_ball_volume(self.dimension))
-        error = max(3 * numpy.std(estimates, ddof=1) / math.sqrt(_REPLICATES), 3 / (_REPLICATES * 1024 * 16))
-        return unit * float(numpy.mean(estimates)), unit * float(error)
+            by_ray.append(self.sample(_RAYS, _PER_RAY, seed)[1].sum(axis=1))
+        weights = numpy.array(by_ray)
+        value = self.unit * RR(weights.sum() / _REPLICATES)
+        # One ray more or less must not take the truth out of the error bar.
+        spread = max(weights.sum(axis=1).std(ddof=1) / math.sqrt(_REPLICATES), weights.max() / _REPLICATES)
+        error = 3 * self.unit * RR(spread)
+        if weights.sum() ** 2 <= _FEWEST_RAYS * (weights**2).sum():
+            # So few rays carry the estimate that their spread says little about what the others have missed.
+            error = max(error, value) + min(self.unit, self._hull_size) * _FEWEST_RAYS / weights.size
+        return value, error

@@ -13,9 +13,15 @@ _EQUATION = re.compile(
 )
 
 
-def read_equations(field: Any, states: Any) -> tuple[tuple[str, ...], list[Any]]:
+def read_equations(field: Any, states: Any) -> tuple[tuple[str, ...], list[Any], str | None]:
+    """The states, their right sides, and the name of time if the equations use one."""
+    names_time = isinstance(field, str) and any(found["leibniz"] for found in _matches_in(field))
+    return *_states_and_rights(field, states), "t" if names_time else None
+
+
+def _states_and_rights(field: Any, states: Any) -> tuple[tuple[str, ...], list[Any]]:
     if isinstance(field, str):
-        field = _equations_in_text(field)
+        field = [(name_of(spelled(found["leibniz"] or found["prime"])), found["right"]) for found in _matches_in(field)]
     elif isinstance(field, Mapping):
         field = [(name_of(state), right) for state, right in field.items()]
     elif hasattr(field, "parent") and not hasattr(field, "is_vector") or not hasattr(field, "__iter__"):
@@ -40,11 +46,11 @@ def read_equations(field: Any, states: Any) -> tuple[tuple[str, ...], list[Any]]
     return order, [dict(field)[name] for name in order]
 
 
-def _equations_in_text(text: str) -> list[tuple[str, str]]:
+def _matches_in(text: str) -> list[re.Match[str]]:
     equations = []
     for line in filter(str.strip, re.split(r"[\n;,]", text.removeprefix("\ufeff"))):
         found = _EQUATION.fullmatch(line)
         if found is None:
             raise ValueError(f'cannot read {line.strip()[:60]!r} as an equation such as "x\' = y - x"')
-        equations.append((name_of(spelled(found["leibniz"] or found["prime"])), found["right"]))
+        equations.append(found)
     return equations

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Iterable
 from typing import Any
 
@@ -69,6 +70,19 @@ def match(name: str, known: Collection[str]) -> str | None:
     wanted = loose(name)
     found = [other for other in known if loose(other) == wanted]
     return found[0] if len(found) == 1 else None
+
+
+def matches(names: Collection[str], known: Collection[str]) -> dict[str, str]:
+    """As ``match``, for several names. Where two are spellings of each other, they are different variables."""
+    counts = Counter(map(loose, set(names)))
+    found = {name: match(name, known) if counts[loose(name)] == 1 or name in known else None for name in names}
+    return {name: meant for name, meant in found.items() if meant is not None}
+
+
+def comparable(names: Collection[str]) -> list[str]:
+    """What stays the same when variables are spelled otherwise. If both x1 and x_1 are there, that is the spelling."""
+    counts = Counter(map(loose, names))
+    return [loose(name) if counts[loose(name)] == 1 else f"={name}" for name in names]
 
 
 def require_known(variable: Any, known: Collection[str], kind: str) -> str:

@@ -8,7 +8,7 @@ from sage.all import QQ
 
 from ..aliases import Polynomial
 from ..budget import Budget, OutOfTime
-from ..inputs.rings import coefficients_in, generator, names_in, substitute
+from ..inputs.rings import coefficients_in, generator, names_in, ring_of, split_by, substitute
 from ..isolation import isolated
 from ..logic.evaluation import value_of
 from ..qe.cells import open_cells
@@ -29,6 +29,16 @@ def is_proved_coercive(polynomial: Polynomial, states: Sequence[str], budget: Bu
             polynomial = coefficients[0] - coefficients[1] ** 2 * ~(4 * coefficients[2].lc())
             remaining.remove(name)
     return not remaining or _has_definite_leading_part(polynomial, remaining, budget)
+
+
+def is_coercive_for_all(polynomial: Polynomial, states: Sequence[str], budget: Budget) -> bool:
+    """Whether it is proved for all values of the parameters, because these occur only in terms of lower weight."""
+    terms = split_by(polynomial, states)
+    fixed = {exponents: c.constant_coefficient() for exponents, c in terms.items() if c.is_constant()}
+    tops = [max((e[i] for e in fixed if sum(e) == e[i]), default=0) for i in range(len(states))]
+    if not all(tops) or any(sum(QQ(k) / top for k, top in zip(e, tops)) >= 1 for e in terms.keys() - fixed.keys()):
+        return False
+    return _has_definite_leading_part(ring_of(tuple(states))(fixed), list(states), budget)
 
 
 def _has_definite_leading_part(polynomial: Polynomial, states: list[str], budget: Budget) -> bool:

@@ -60,12 +60,12 @@ def by_linear_algebra(candidate: Polynomial, derivative: Polynomial, exponential
 
 
 def _of_any_degree(task: Task, budget: Budget) -> Least | None:
-    if not task.exponential:
-        try:
-            return _by_critical_points(task, budget.share(0.6))
-        except UndecidedError:
-            pass
-    return _by_elimination(task, reduced_condition(task, budget), "auto", budget)
+    def by_elimination(time: Budget) -> Least | None:
+        return _by_elimination(task, reduced_condition(task, time), "auto", time)
+
+    if task.exponential:
+        return by_elimination(budget)
+    return budget.in_turn(0.6, lambda time: _by_critical_points(task, time), by_elimination)
 
 
 def _by_elimination(task: Task, condition: tree.Node, engine: str, budget: Budget) -> Least | None:

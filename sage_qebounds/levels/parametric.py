@@ -53,7 +53,7 @@ class Parametric:
         if quantify_level:
             condition = tree.quantified(False, [task.level_name], condition)
         try:
-            answer = eliminated(condition, all_of(task.assumptions, self.rest), self.engine, self.budget.share(0.8))
+            answer = eliminated(condition, all_of(task.assumptions, self.rest), self.engine, self.budget)
         except UndecidedError as error:
             if self.structure is None:
                 raise
@@ -72,26 +72,34 @@ class Parametric:
             here = ClosedForm(self.structure, self.budget).levels_that_work(self.task.level_name)
         return any_of(all_of(self.domain, here), self.elsewhere())
 
-    def cases(self) -> tuple[list[Case], Node]:
-        """With their union."""
+    def cases(self) -> tuple[list[Case], Node, Node]:
+        """With their union, and with what has to be assumed because the rest could not be solved."""
         task, cases, domain = self.task, [], self.domain
         if self.structure is not None and self.domain != tree.FALSE:
             form = ClosedForm(self.structure, self.budget)
             for branch in form.branches:
                 condition = tidy(all_of(self.domain, branch.condition), task.assumptions)
                 cases.append(Case(condition, form.level(branch), exponential=True))
-        if (elsewhere := self.elsewhere()) != tree.FALSE:
-            found = cases_of(elsewhere, task.level_name, task.assumptions, self.budget)
+        try:
+            elsewhere = self.elsewhere()
+            found = (
+                [] if elsewhere == tree.FALSE else cases_of(elsewhere, task.level_name, task.assumptions, self.budget)
+            )
+        except UndecidedError:
+            if not cases:
+                raise
+            return cases, domain, negated(self.rest)
+        if found:
             cases += [replace(case, exponential=task.exponential) for case in found]
             domain = self._short(any_of(domain, *[case.condition for case in found]))
         if not cases:
             raise self.no_bound()
-        return cases, domain
+        return cases, domain, tree.TRUE
 
     def no_bound(self) -> NoBoundError:
         reason = "the condition fails at every level"
         if self.structure is not None and self.rest == tree.FALSE:
-            reason = "the quadratic part of V' is never negative definite, so V grows in some direction"
+            reason = "the quadratic part of V' is never negative definite, so V' >= 0 at points arbitrarily far out"
             if surplus := definite.surplus_terms(self.task):
                 term = product_form(sum(c * monomial for c, monomial in surplus[:4]))
                 kind = "cubic term" if surplus[0][1].degree() > 2 else "term"

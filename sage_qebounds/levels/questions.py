@@ -6,7 +6,7 @@ from typing import Any
 
 from ..aliases import Number
 from ..budget import Budget
-from ..errors import NoBoundError, UndecidedError
+from ..errors import NoBoundError
 from ..formula import eliminated
 from ..inputs.expansion import Quotient
 from ..logic import tree
@@ -68,10 +68,12 @@ def holds(task: Task, level: Any, engine: str, budget: Budget) -> bool:
     elif task.unknowns or isinstance(level, Quotient):
         works = levels_that_work(task, budget)
     else:
-        try:
-            return reaches(level, least_or_none(task, budget.share(0.6)))
-        except UndecidedError:
-            works = reduced_condition(task, budget)  # one level may be within reach where the least is not
+        # One level may be within reach where the least is not.
+        return budget.in_turn(
+            0.6,
+            lambda time: reaches(level, least_or_none(task, time)),
+            lambda time: routes.decide(at_level(task, reduced_condition(task, time), level), engine, time),
+        )
     works = at_level(task, works, level)
     if not tree.free_names(works):
         return routes.decide(works, engine, budget)

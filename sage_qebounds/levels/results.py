@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from ..aliases import Number, Rational, Symbolic
 from ..logic.tree import Node
+from ..symbolic.expression import exact
 
 
 @dataclass(frozen=True)
@@ -29,3 +31,6 @@ class Case:
     condition: Node
     level: Symbolic
     exponential: bool = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Case, (self.condition, exact(self.level), self.exponential)

@@ -6,14 +6,17 @@ import random
 from collections.abc import Iterator
 from itertools import combinations, islice
 
+from sage.all import QQ
+
 from ..aliases import Polynomial, Univariate
 from ..errors import NoBoundError
-from ..inputs.rings import LINE
+from ..inputs.rings import LINE, fresh_name, names_in
 from ..logic.printing import product_form
-from .quadric import blocks, dense, numeric_entries
+from .quadric import blocks, dense, numeric_entries, supremum
 
 _TRIES = 60
 _SHOWN_STATES = 8
+_SHOWN_TERMS = 6
 _DEGREE_WORDS = {3: "cubic", 5: "quintic"}
 
 Ray = tuple[list[int], list[int]]
@@ -62,19 +65,37 @@ def _on_ray(polynomial: Polynomial, line: list[Univariate]) -> Univariate:
 
 def escape(candidate: Polynomial, derivative: Polynomial, states: tuple[str, ...]) -> NoBoundError | None:
     """The error to raise if a ray is found on which V is unbounded and V' is finally not negative."""
+    t, level_line = fresh_name("t", candidate.parent().variable_names()), None
     for base, direction in _rays(derivative, len(states)):
         line = [LINE([start, step]) for start, step in zip(base, direction)]
         change = _on_ray(derivative, line)
         if change.leading_coefficient() >= 0:
             height = _on_ray(candidate, line)
             if height.degree() > 0 and height.leading_coefficient() > 0:
-                uncancelled = change.degree() == derivative.degree()
-                cause = uncancelled_terms(candidate, derivative) if uncancelled else ""
+                if not change:
+                    level_line = level_line or line
+                    continue
+                cause = uncancelled_terms(candidate, derivative) if change.degree() == derivative.degree() else ""
                 return NoBoundError(
-                    f"no level works: {cause}V grows without limit along {_written(states, line)}, "
-                    "where V' >= 0 for all large t"
+                    f"no level works: {cause}V grows without limit along {_written(states, line, t)}, "
+                    f"where V' >= 0 for all large {t}"
                 )
-    return None
+    return level_line and NoBoundError(f"no level works: {_vanishing(derivative, states, level_line, t)}")
+
+
+def _vanishing(derivative: Polynomial, states: tuple[str, ...], line: list[Univariate], t: str) -> str:
+    if not derivative:
+        return "V' = 0 everywhere, so V is conserved: no solution leaves its level, and V is unbounded"
+    is_never_positive = all(c < 0 and not any(k % 2 for k in e) for e, c in derivative.dict().items())
+    is_never_positive |= derivative.degree() <= 2 and supremum(numeric_entries(derivative), QQ.zero()) <= 0
+    shown = f" = {product_form(derivative)}" if derivative.number_of_terms() <= _SHOWN_TERMS else ""
+    moving = [name for name, x in zip(states, line) if x.degree() > 0]
+    resting = [name for name in states if name not in moving and name in names_in(derivative)]
+    example = f" such as {moving[0]}*{resting[0]}" if resting else ""
+    return (
+        f"V'{shown} {'is never positive, but ' if is_never_positive else ''}vanishes on the line "
+        f"{_written(states, line, t)}, on which V is unbounded; try adding a small mixed term{example} to V"
+    )
 
 
 def uncancelled_terms(candidate: Polynomial, derivative: Polynomial) -> str:
@@ -86,7 +107,7 @@ def uncancelled_terms(candidate: Polynomial, derivative: Polynomial) -> str:
     return f"the {_DEGREE_WORDS.get(degree, f'degree-{degree}')} term {shown} of V' does not cancel, so "
 
 
-def _written(states: tuple[str, ...], line: list[Univariate]) -> str:
-    pairs = [(name, str(x).replace("x", "t")) for name, x in zip(states, line) if x or len(line) <= _SHOWN_STATES]
+def _written(states: tuple[str, ...], line: list[Univariate], t: str) -> str:
+    pairs = [(name, str(x).replace("x", t)) for name, x in zip(states, line) if x or len(line) <= _SHOWN_STATES]
     names, values = (", ".join(column) for column in zip(*pairs))
     return f"({names}) = ({values})" + (", the other states being 0" if len(pairs) < len(line) else "")

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from sage.all import AA, QQ, Infinity
+from sage.all import QQ, Infinity, RealIntervalField
 
 from ..aliases import Number, Polynomial, Univariate
 from ..inputs.rings import (
@@ -18,44 +18,46 @@ from ..inputs.rings import (
     names_in,
     ring_of,
     sorted_names,
-    substitute,
     to_univariate,
 )
-from .roots import is_rational, isolate, points_between, real_roots, sign_at
+from .fields import in_one_field, roots_with_coefficients
+from .roots import enclosure, is_rational, isolate, points_between, real_roots
 from .tree import Atom, Junction, Node, Quantified, RootAtom, leaves, polynomials_of, sign_bit
 
 Point = Mapping[str, Number]
+_QUICK_BITS = 128
 
 
-def value_of(polynomial: Polynomial, point: Point) -> Number:
-    values = [point.get(name, QQ.zero()) for name in polynomial.parent().variable_names()]
+def _coordinates(point: Point, *polynomials: Polynomial) -> list[Number]:
+    """In the order of the ring, with 0 for a variable that does not matter."""
+    names = polynomials[0].parent().variable_names()
+    if all(map(is_rational, point.values())):
+        return [point.get(name, QQ.zero()) for name in names]
+    used = names_in(*polynomials)
+    return [point.get(name, QQ.zero()) if name in used else QQ.zero() for name in names]
+
+
+def value_of(polynomial: Polynomial, point: Point, divisor: Polynomial | None = None) -> Number:
+    """The divisor is of the same ring, and is not zero at the point."""
+    divisor = polynomial.parent().one() if divisor is None else divisor
+    values = _coordinates(point, polynomial, divisor)
     if all(map(is_rational, values)):
-        return QQ(polynomial(*values))
-    total = AA.zero()
-    for exponents, coefficient in polynomial.dict().items():
-        for index, power in exponents.sparse_iter():
-            coefficient = coefficient * values[index] ** power
-        total += coefficient
-    return total
+        return QQ(polynomial(*values)) / QQ(divisor(*values))
+    return in_one_field(values).value(polynomial, divisor)
 
 
 def sign_of(polynomial: Polynomial, point: Point) -> int:
-    if all(map(is_rational, point.values())):
-        return int(value_of(polynomial, point).sign())
-    irrational = [name for name in names_in(polynomial) if not is_rational(point[name])]
-    if len(irrational) != 1:
-        return int(value_of(polynomial, point).sign())
-    rest = substitute(polynomial, {name: x for name, x in point.items() if is_rational(x)})
-    return sign_at(to_univariate(rest), point[irrational[0]])
+    values = _coordinates(point, polynomial)
+    if all(map(is_rational, values)):
+        return int(QQ(polynomial(*values)).sign())
+    near = RealIntervalField(_QUICK_BITS)(polynomial(*[enclosure(x, _QUICK_BITS) for x in values]))
+    return in_one_field(values).sign(polynomial) if near.contains_zero() else 1 if near > 0 else -1
 
 
 def indexed_root(coefficients: list[Number], index: int) -> Number | None:
     """A real root of the polynomial with these coefficients, counted as in ``RootAtom``."""
-    if all(map(is_rational, coefficients)):
-        roots = real_roots(LINE(coefficients))
-    else:
-        polynomial = AA["x"](coefficients)
-        roots = sorted(polynomial.roots(multiplicities=False)) if polynomial.degree() > 0 else []
+    is_plain = all(map(is_rational, coefficients))
+    roots = real_roots(LINE(coefficients)) if is_plain else roots_with_coefficients(coefficients)
     return roots[index - (index > 0)] if abs(index) <= len(roots) else None
 
 
@@ -69,9 +71,8 @@ def holds_at(node: Node, point: Point) -> bool:
     root = indexed_root([value_of(c, point) for c in node.defining], node.index)
     if root is None:
         return node.otherwise
-    value = [value_of(c, point) for c in node.value]
-    sign = sign_at(LINE(value), root) if all(map(is_rational, value)) else AA["x"](value)(root).sign()
-    return bool(node.signs & sign_bit(sign))
+    name = fresh_name("t", {*point, *names_in(*polynomials_of(node))})
+    return bool(node.signs & sign_bit(sign_of(with_root_variable(node, name)[1], {**point, name: root})))
 
 
 def with_root_variable(leaf: RootAtom, name: str) -> tuple[Polynomial, Polynomial, Polynomial]:

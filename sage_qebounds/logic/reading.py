@@ -90,14 +90,28 @@ def _build(statement: Syntax, ring: Ring) -> Node:
     return implication(*(parts if kind == "implies" else parts[::-1]))
 
 
+def _divisors(term: Syntax) -> Iterator[Syntax]:
+    if term[0] == "power":
+        yield from _divisors(term[1])
+        if term[2] < 0:
+            yield term[1]
+    elif term[0] in ("sum", "product"):
+        for part in term[1]:
+            yield from _divisors(part)
+
+
 def _build_relation(relation: Syntax, ring: Ring) -> Node:
+    """A relation is false wherever it divides by zero, even if that factor cancels."""
     difference, root = _difference(relation)
     signs = SIGNS[relation[1]]
     top, bottom = expand(difference, ring)
+    terms = [difference] if root is None else [difference, root[2]]
+    divisors = [expand(divisor, ring).numerator for term in terms for divisor in _divisors(term)]
+    defined = all_of(*dict.fromkeys(atom(divisor, NE) for divisor in divisors))
     if root is None:
-        return atom(top, signs) if bottom.is_one() else all_of(atom(bottom, NE), atom(top * bottom, signs))
+        return all_of(defined, atom(top * bottom, signs))
     defining, divisor = expand(root[2], ring)
-    if not (bottom.is_one() and divisor.is_one()):
+    if defined != tree.TRUE or not (bottom.is_one() and divisor.is_one()):
         raise ValueError("a relation with a root must not divide by a variable; multiply it out")
     return RootAtom(_in(top, _ROOT), signs, _in(defining, root[3]), root[1])
 

@@ -6,7 +6,7 @@ recognised by division and everything else by interval arithmetic.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -36,7 +36,7 @@ class Isolated(NamedTuple):
         return root
 
 
-def _precisions() -> Iterator[int]:
+def precisions() -> Iterator[int]:
     bits = _START_BITS
     while True:
         yield bits
@@ -125,7 +125,7 @@ def minimal_polynomial(number: Number) -> Univariate:
         return LINE([-number, 1])
     if not hasattr(number, "_minimal_polynomial") and (multiple := _vanishing_at(number)) is not None:
         candidates = [factor.monic() for factor, _ in multiple.factor()]
-        for bits in _precisions():
+        for bits in precisions():
             if len(candidates) == 1:
                 break
             point = enclosure(number, bits)
@@ -160,7 +160,7 @@ def sign_at(polynomial: Univariate, root: Number) -> int:
     polynomial %= minimal_polynomial(root)
     if polynomial.is_constant():
         return int(polynomial[0].sign())
-    values = (polynomial(enclosure(root, bits)) for bits in _precisions())
+    values = (polynomial(enclosure(root, bits)) for bits in precisions())
     return next(1 if value > 0 else -1 for value in values if not value.contains_zero())
 
 
@@ -170,21 +170,31 @@ def value_at(numerator: Univariate, denominator: Univariate, root: Number) -> Nu
         return numerator(root) / denominator(root)
     modulus = minimal_polynomial(root)
     numerator, denominator = numerator % modulus, denominator % modulus
+    if not denominator:
+        raise ZeroDivisionError("the point is a pole")
+    if numerator.is_constant() and denominator.is_constant():
+        return numerator[0] / denominator[0]
     # The norm of y*denominator - numerator, by interpolation in y; inverting the denominator costs far more.
     places = list(range(modulus.degree() + 1))
     norms = [modulus.resultant(y * denominator - numerator) for y in places]
     minimal = LINE(pari.polinterpolate(places, norms)).radical().monic()
-    candidates = _isolate_irreducibles([minimal])
-    for bits in _precisions():
-        point = enclosure(root, bits)
-        value = numerator(point) / denominator(point)
-        if value.lower().is_infinity() or value.upper().is_infinity() or value.is_NaN():
-            continue
-        low, high = value.lower().exact_rational(), value.upper().exact_rational()
-        candidates = [c for c in candidates if c.low <= high and low <= c.high]
+
+    def value(bits: int) -> Any:
+        return numerator(enclosure(root, bits)) / denominator(enclosure(root, bits))
+
+    return only_root_within(_isolate_irreducibles([minimal]), value).number()
+
+
+def only_root_within(candidates: list[Isolated], interval: Callable[[int], Any]) -> Isolated:
+    """The candidate that is a given number, of which ``interval(bits)`` is an ever better enclosure."""
+    for bits in precisions():
         if len(candidates) == 1:
             break
-    return candidates[0].number()
+        value = interval(bits)
+        if not (value.lower().is_infinity() or value.upper().is_infinity() or value.is_NaN()):
+            low, high = value.lower().exact_rational(), value.upper().exact_rational()
+            candidates = [c for c in candidates if c.low <= high and low <= c.high]
+    return candidates[0]
 
 
 def root_index(number: Number) -> int:
@@ -200,7 +210,7 @@ def compare(first: Number, second: Number) -> int:
         return (ranks[0] > ranks[1]) - (ranks[0] < ranks[1])
     if is_rational(first) and is_rational(second):
         return int((first - second).sign())
-    for bits in _precisions():
+    for bits in precisions():
         difference = enclosure(first, bits) - enclosure(second, bits)
         if not difference.contains_zero():
             break

@@ -79,6 +79,9 @@ class Panels(Figure):
         FigureCanvasAgg(self)
 
     def save(self, filename: Any, **options: Any) -> None:
+        if "figsize" in options:
+            size = numpy.array(options.pop("figsize"), dtype=float)
+            self.set_size_inches(size if size.ndim else self.get_size_inches() * size / self.get_figwidth())
         self.savefig(filename, **({"bbox_inches": "tight"} | options))
 
     def _repr_png_(self) -> bytes:

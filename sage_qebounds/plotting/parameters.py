@@ -23,7 +23,8 @@ from ..logic.roots import real_roots
 from ..logic.tree import EQ, GT, LT, Atom, Junction, Node, all_of, any_of
 from ..symbolic.numbers import symbol
 from .marks import Mark, areas, as_graphics, joined, outline
-from .subject import COLOURS, DASHES, axis_label
+from .subject import COLOURS, DASHES
+from .viewpoint import axis_label
 
 Cases = Sequence[tuple[Node, Symbolic]]
 Ends = tuple[float, float]

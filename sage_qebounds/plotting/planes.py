@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
 import numpy
+from matplotlib.figure import Figure
 from sage.plot.streamline_plot import streamline_plot
 
 from ..aliases import Array, Graphics
@@ -15,7 +17,8 @@ from ..floats.polynomials import FloatPolynomials
 from ..floats.regions import Lens
 from .marks import Mark, Panels, areas, as_graphics, draw_on, joined, outline
 from .shadows import ellipsoid_shadow, projected, shadow
-from .subject import ORBIT_COLOUR, Subject, axis_label
+from .subject import ORBIT_COLOUR, Subject
+from .viewpoint import aspect_for
 
 _RESOLUTION = 200
 _FILL = 0.08
@@ -23,6 +26,7 @@ _DOT = 0.004  # of the view, for a set that is too small to see
 _MEMBER_COLOUR = "#b4b4b4"
 _COLUMNS = 3
 _LEGEND_COLUMNS = 6
+_FIGURE_OPTIONS = set(inspect.signature(Figure.__init__).parameters) - {"self", "kwargs"}
 
 
 def _ellipse(lens: Lens) -> Array:
@@ -35,8 +39,8 @@ def _marks(subject: Subject, plane: Sequence[int]) -> list[Mark]:
     behind, edges = [], []
     for index, (shape, style) in enumerate(zip(subject.shapes, subject.styles)):
         if lens := ellipsoid_shadow(shape.region, plane):
-            dot = _DOT * numpy.ptp(subject.box[list(plane)], axis=1).min()
-            lens = lens if numpy.abs(lens.axes).max() > dot else Lens(lens.centre, dot * numpy.eye(2))
+            dot = _DOT * numpy.ptp(subject.box[list(plane)], axis=1)
+            lens = lens if (numpy.abs(lens.axes).max(axis=1) > dot).any() else Lens(lens.centre, numpy.diag(dot))
             edge, filled = _ellipse(lens), [_ellipse(lens)]
         else:
             axes, depth = shadow(subject, index, plane, _RESOLUTION)
@@ -51,12 +55,13 @@ def _marks(subject: Subject, plane: Sequence[int]) -> list[Mark]:
     if subject.orbit is not None:
         width = 1.0 if len(subject.states) == 2 else 0.3
         behind.append(Mark(subject.orbit[:, list(plane)], ORBIT_COLOUR, width, label="orbit"))
-    return behind + edges
+    drawn = subject.view.axes(plane)
+    return [mark._replace(points=drawn(mark.points)) for mark in behind + edges]
 
 
 def _limits(subject: Subject, plane: Sequence[int], marks: Sequence[Mark]) -> Array:
     """The box, grown to hold every edge but those of single members, unless the user has set it."""
-    box = subject.box[list(plane)]
+    box = subject.view.axes(plane)(subject.box[list(plane)].T).T
     edges = [mark.points for mark in marks if mark.colour != _MEMBER_COLOUR and len(mark.points)]
     points = numpy.concatenate([box.T, *edges])
     grown = numpy.column_stack([numpy.nanmin(points, axis=0), numpy.nanmax(points, axis=0)])
@@ -71,19 +76,19 @@ def _one_plane(subject: Subject, plane: Sequence[int], options: dict[str, Any]) 
     # Limits that are set outlive an addition, so they are set only where something has to be clipped.
     clips = subject.ranges or any(shape.members for shape in subject.shapes)
     window = {"xmin": xmin, "xmax": xmax, "ymin": ymin, "ymax": ymax} if clips else {}
-    labels = [axis_label(subject.states[k]) for k in plane]
-    picture = as_graphics(marks, labels, window | {"aspect_ratio": 1} | options)
+    drawn, aspect = subject.view.axes(plane), aspect_for(numpy.ptp(limits, axis=1))
+    picture = as_graphics(marks, drawn.labels, window | {"aspect_ratio": aspect} | options)
     if len(subject.states) == 2 and subject.field is not None and subject.start is not False:
         field, order = FloatPolynomials(subject.field, 2), list(plane)
 
-        def component(k: int) -> Any:
-            return lambda x, y: field.at(numpy.array([x, y])[order])[k]
+        def component(axis: int) -> Any:
+            return lambda x, y: field.at(drawn.inward(numpy.array([x, y]))[order])[order[axis]] * drawn.scale[axis]
 
         flow = streamline_plot(
-            tuple(map(component, order)), *map(tuple, limits), plot_points=40, color="#c8c8c8", zorder=2
+            (component(0), component(1)), *map(tuple, limits), plot_points=40, color="#c8c8c8", zorder=2
         )
         picture.add_primitive(flow[0])
-    picture.set_aspect_ratio(1)
+    picture.set_aspect_ratio(aspect)
     return picture
 
 
@@ -91,28 +96,36 @@ def _phase_line(subject: Subject, options: dict[str, Any]) -> Graphics:
     """One state: its rate of change, over the set."""
     low, high = subject.box[0] + numpy.ptp(subject.box[0]) * numpy.array([-0.2, 0.2])
     places = numpy.linspace(low, high, 801)[:, None]
-    marks = []
+    marks, drawn = [], subject.view.axes([0])
     if subject.field is not None:
-        marks.append(
-            Mark(
-                numpy.hstack([places, FloatPolynomials(subject.field, 1)(places)]), ORBIT_COLOUR, 1, label="right side"
-            )
-        )
+        slopes = FloatPolynomials(subject.field, 1)(places) * subject.speed * drawn.scale
+        marks.append(Mark(numpy.hstack([drawn(places), slopes]), ORBIT_COLOUR, 1, label="right side"))
     for shape, style in zip(subject.shapes, subject.styles):
-        inside = numpy.where(shape.region.contains(places)[:, None], [1, 0] * places, numpy.nan)
+        inside = numpy.where(shape.region.contains(places)[:, None], [1, 0] * drawn(places), numpy.nan)
+        if shape.region.is_flat:
+            inside = [1, 0] * drawn(shape.region.lens.centre + _DOT * (high - low) * numpy.array([[-1], [1]]))
         marks.append(Mark(inside if numpy.isfinite(inside).any() else inside[:0], style.colour, 4, label=style.label))
-    name = axis_label(subject.states[0])
-    return as_graphics(marks, [name, rf"$\dot{{{name[1:-1]}}}$"], options)
+    (label,) = drawn.labels
+    rate = rf"$\dot{{{label[1:-1]}}}$" if drawn.names == list(subject.states) else "its rate of change"
+    return as_graphics(marks, [label, rate], options)
 
 
 def _panels(subject: Subject, planes: Sequence[Sequence[int]], options: dict[str, Any]) -> Panels:
     rows, title = math.ceil(len(planes) / _COLUMNS), options.pop("title", None)
+    gridlines = options.pop("gridlines", False)
+    if unknown := options.keys() - _FIGURE_OPTIONS:
+        raise TypeError(
+            f"a figure of several planes has no option {min(unknown)}; it has title, gridlines and "
+            f"{', '.join(sorted(_FIGURE_OPTIONS))}. For Sage's options, choose two states"
+        )
     figure = Panels(**({"figsize": (12, 4.2 * rows + 0.5), "constrained_layout": True} | options))
     for place, plane in enumerate(planes, 1):
-        axes, marks = figure.add_subplot(rows, _COLUMNS, place, aspect="equal"), _marks(subject, plane)
+        marks, labels = _marks(subject, plane), subject.view.axes(plane).labels
+        horizontal, vertical = limits = _limits(subject, plane, marks)
+        aspect = "equal" if aspect_for(numpy.ptp(limits, axis=1)) == 1 else "auto"
+        axes = figure.add_subplot(rows, _COLUMNS, place, aspect=aspect)
         draw_on(axes, marks)
-        horizontal, vertical = _limits(subject, plane, marks)
-        labels = [axis_label(subject.states[k]) for k in plane]
+        axes.grid(bool(gridlines))
         axes.set(xlim=horizontal, ylim=vertical, xlabel=labels[0], ylabel=labels[1])
     handles, names = figure.axes[0].get_legend_handles_labels()
     strip = 0.4 * math.ceil(len(names) / _LEGEND_COLUMNS) / figure.get_figheight()

@@ -17,9 +17,9 @@ from sage.plot.plot3d.base import Graphics3dGroup
 
 from ..aliases import Array
 from .marks import Panels
-from .subject import axis_label
 
 _STILLS = (".png", ".jpg", ".jpeg", ".pdf", ".svg")
+_STILL_OPTIONS = {"figsize", "dpi", "elevation", "azimuth", "title", "frame", "zoom", "aspect_ratio"}
 _LIGHT = numpy.array([0.3, -0.5, 0.8])
 
 
@@ -46,7 +46,7 @@ class Scene(Graphics3dGroup):
         Graphics3dGroup.__init__(self, list(parts))
         self._bodies, self._names, self._is_ours = bodies, names, is_ours
         self._set_extra_kwds(options)
-        self.aspect_ratio([1, 1, 1])
+        self.aspect_ratio(options.get("aspect_ratio", [1, 1, 1]))
 
     def __add__(self, other: Any) -> Scene:
         if other is None or isinstance(other, int) or other == 0:
@@ -80,26 +80,40 @@ class Scene(Graphics3dGroup):
         page = output.html.get_str().replace("THREE.MathUtils", "(THREE.MathUtils || THREE.Math)")
         return type(output)(page.replace("</body>", f"{legend}</body>"))
 
+    def _can_draw(self, options: dict[str, Any]) -> bool:
+        """Options that our stills do not have are left to Sage's viewers."""
+        return self._is_ours and options.keys() <= _STILL_OPTIONS
+
     def save(self, filename: Any, **options: Any) -> None:
         suffix = Path(filename).suffix.lower()
         if suffix == ".html":
             page = self._rich_repr_threejs(**(options | {"online": True})).html.get_str()
             Path(filename).write_text(_with_scripts_inside(page), encoding="utf-8")
-        elif suffix in _STILLS and self._is_ours and "viewer" not in options:
+        elif suffix in _STILLS and self._can_draw(options):
             self.matplotlib(**options).save(filename)
         else:
             Graphics3dGroup.save(self, str(filename), **options)
 
     def save_image(self, filename: Any, **options: Any) -> None:
-        if self._is_ours and "viewer" not in options:
+        if self._can_draw(options):
             self.matplotlib(**options).save(filename)
         else:
             Graphics3dGroup.save_image(self, str(filename), **options)
 
     def matplotlib(
-        self, figsize: Any = 6.5, dpi: float = 110, elevation: float = 16, azimuth: float = -52, title: str = ""
+        self,
+        figsize: Any = 6.5,
+        dpi: float = 110,
+        elevation: float = 16,
+        azimuth: float = -52,
+        title: str = "",
+        frame: bool | None = None,
+        zoom: float | None = None,
+        aspect_ratio: Any = None,
     ) -> Panels:
-        """A still of the scene."""
+        """A still of the scene. What is not given here is taken from the scene's own options."""
+        own = self._extra_kwds or {}
+        aspect = own.get("aspect_ratio", 1) if aspect_ratio is None else aspect_ratio
         figure = Panels(figsize=numpy.broadcast_to(numpy.array(figsize, dtype=float), 2).tolist(), dpi=float(dpi))
         axes = figure.add_subplot(projection="3d", computed_zorder=False, elev=float(elevation), azim=float(azimuth))
         for body in self._bodies:
@@ -112,10 +126,14 @@ class Scene(Graphics3dGroup):
                 )
         points = numpy.concatenate([numpy.zeros((0, 3)), *[piece for body in self._bodies for piece in body.pieces]])
         low, high = (points.min(axis=0), points.max(axis=0)) if len(points) else (numpy.zeros(3), numpy.zeros(3))
-        pad = numpy.maximum(high - low, (high - low).max() / 10 or 1.0) * 0.55
-        for letter, name, middle, half in zip("xyz", self._names, (low + high) / 2, pad):
-            axes.set(**{f"{letter}lim": (middle - half, middle + half), f"{letter}label": axis_label(name)})
-        axes.set_box_aspect(pad, zoom=0.88)
+        is_automatic = isinstance(aspect, str)
+        units = 1 / numpy.where(high > low, high - low, 1) if is_automatic else numpy.array(aspect, dtype=float)
+        sides = numpy.maximum((high - low) * units, ((high - low) * units).max() / 10 or 1.0)
+        for letter, name, middle, half in zip("xyz", self._names, (low + high) / 2, 0.55 * sides / units):
+            axes.set(**{f"{letter}lim": (middle - half, middle + half), f"{letter}label": name})
+        axes.set_box_aspect(sides / sides.max(), zoom=0.88 * float(own.get("zoom", 1) if zoom is None else zoom))
+        if not (own.get("frame", True) if frame is None else frame):
+            axes.set_axis_off()
         axes.locator_params(nbins=5)
         handles = [
             Line2D([], [], color=body.colour)
@@ -124,7 +142,7 @@ class Scene(Graphics3dGroup):
             for body in self._legend().values()
         ]
         axes.legend(handles, list(self._legend()), loc="upper left", frameon=False)
-        axes.set_title(title or (self._extra_kwds or {}).get("title", ""))
+        axes.set_title(title or own.get("title", ""))
         return figure
 
 

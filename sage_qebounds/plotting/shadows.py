@@ -35,6 +35,8 @@ def projected(lens: Lens, shown: Sequence[int]) -> Lens:
 
 
 def ellipsoid_shadow(region: Region, shown: Sequence[int]) -> Lens | None:
+    if region.is_flat:
+        return Lens(region.lens.centre[list(shown)], numpy.zeros((len(shown), len(shown))))
     lens = region.ellipsoid(0) if len(region.degrees) == 1 else None
     return lens and projected(lens, shown)
 

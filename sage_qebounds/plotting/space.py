@@ -17,6 +17,7 @@ from ..floats.regions import Lens
 from .scene import Body, Scene
 from .shadows import Shadow, ellipsoid_shadow, shadow
 from .subject import Subject
+from .viewpoint import aspect_for
 
 _RESOLUTION = 48
 _OPACITY = 0.22
@@ -52,18 +53,21 @@ def _faces(surface: Any) -> list[Array]:
 def draw(subject: Subject, shown: Sequence[int], options: dict[str, Any]) -> Graphics:
     label, colour, _ = subject.styles[0]
     opacity = float(options.pop("opacity", _OPACITY))
+    drawn = subject.view.axes(shown)
     if lens := ellipsoid_shadow(subject.shapes[0].region, shown):
-        surface = _ellipsoid(lens, color=colour, opacity=opacity)
+        surface = _ellipsoid(Lens(drawn(lens.centre), drawn.scale[:, None] * lens.axes), color=colour, opacity=opacity)
     else:
-        surface = _implicit(shadow(subject, 0, shown, _RESOLUTION), color=colour, opacity=opacity)
+        grid, depth = shadow(subject, 0, shown, _RESOLUTION)
+        surface = _implicit(Shadow(list(drawn(numpy.array(grid).T).T), depth), color=colour, opacity=opacity)
     faces = _faces(surface)
     parts, bodies = (
         [surface] * bool(faces),
         [Body(faces, colour, opacity, label if faces else f"{label} (fills the view)")],
     )
     if subject.orbit is not None:
-        points = subject.orbit[:, list(shown)]
+        points = drawn(subject.orbit[:, list(shown)])
         parts.append(Line(list(map(tuple, points.tolist())), thickness=1, color=_ORBIT_COLOUR))
         bodies.append(Body([points], _ORBIT_COLOUR, None, "orbit"))
-    names = [subject.states[k] for k in shown]
-    return Scene(parts, bodies, names, {"axes_labels": names, "aspect_ratio": [1, 1, 1]} | options)
+    widths = numpy.ptp(subject.box[list(shown)], axis=1) * drawn.scale
+    aspect = [1, 1, 1] if aspect_for(widths) == 1 else (widths.max() / widths).tolist()
+    return Scene(parts, bodies, drawn.labels, {"axes_labels": drawn.names, "aspect_ratio": aspect} | options)

@@ -8,13 +8,13 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy
-from sage.misc.latex import latex_variable_name
 from sage.plot.colors import rgbcolor
 
 from ..aliases import Array, Polynomial
 from ..budget import Budget
 from ..floats.orbits import Integrator
 from ..floats.regions import Lens, Region, quadric_shadow
+from .viewpoint import Viewpoint
 
 # Lightness and dashes both differ, so that the curves stay apart in greyscale.
 COLOURS = ("#08306b", "#d95f02", "#1b7837", "#cc79a7", "#000000", "#4eb3d3")
@@ -51,13 +51,9 @@ def styles_for(shapes: Sequence[Shape], options: dict[str, Any]) -> list[Style]:
     return [Style(a, tuple(rgbcolor(b)), c) for a, b, c in zip(labels, colours, column("linestyle", DASHES))]
 
 
-def axis_label(name: str) -> str:
-    return f"${latex_variable_name(name)}$".replace(r"\mbox", r"\mathrm")
-
-
 @dataclass
 class Subject:
-    """``start`` is a point, or whether to choose one. Without a ``field`` there is no orbit."""
+    """In the coordinates of ``view``. ``start`` is a point, or whether to choose one; an orbit needs a ``field``."""
 
     states: tuple[str, ...]
     field: list[Polynomial] | None
@@ -66,6 +62,8 @@ class Subject:
     start: Any
     ranges: dict[str, tuple[float, float]]
     budget: Budget
+    view: Viewpoint
+    speed: float  # the factor that has been taken out of the field
 
     @cached_property
     def clouds(self) -> list[Array]:
@@ -99,7 +97,7 @@ class Subject:
         if start is None:
             return None
         integrator = Integrator(self.field, self.budget)
-        limit = 100 * max(numpy.abs(start).max(), *[numpy.abs(cloud).max(initial=1e-9) for cloud in self.clouds])
+        limit = 100 * max(numpy.abs(start).max(), *[numpy.abs(cloud).max(initial=1e-3) for cloud in self.clouds])
         opening = integrator.orbit(start, integrator.natural_duration(start[None]) / 10, 200, limit)
         points = integrator.orbit(start, integrator.natural_duration(opening[::10]), _ORBIT_POINTS, limit)
         tail = points[len(points) // 10 :]

@@ -7,39 +7,14 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from sage.all import QQ, matrix, vector
 
-from ..aliases import Number, Polynomial, Ring, Univariate
+from ..aliases import Polynomial, Ring
 from ..inputs.rings import LINE
-from ..logic.roots import isolate, sign_at, value_at
-
-
-@dataclass(frozen=True)
-class AlgebraicPoint:
-    """A real point whose coordinates are polynomials in one root of the irreducible ``modulus``."""
-
-    modulus: Univariate
-    root: Number
-    coordinates: tuple[Univariate, ...]
-
-    def _image(self, polynomial: Polynomial) -> Univariate:
-        total = LINE.zero()
-        for exponents, coefficient in polynomial.dict().items():
-            term = LINE(coefficient)
-            for index, power in exponents.sparse_iter():
-                term = term * self.coordinates[index] ** power % self.modulus
-            total += term
-        return total
-
-    def sign(self, polynomial: Polynomial) -> int:
-        return sign_at(self._image(polynomial), self.root)
-
-    def value(self, numerator: Polynomial, denominator: Polynomial | None = None) -> Number:
-        bottom = LINE.one() if denominator is None else self._image(denominator)
-        return value_at(self._image(numerator), bottom, self.root)
+from ..logic.fields import AlgebraicPoint
+from ..logic.roots import isolate
 
 
 class _Quotient:

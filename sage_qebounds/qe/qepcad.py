@@ -1,26 +1,23 @@
-"""QEPCAD B, started through ``sage.interfaces.qepcad``.
+"""QEPCAD B, as ``sage.interfaces.qepcad`` finds it.
 
-Sage's session class finds and starts the program. The dialogue is ours, because Sage's has no time
-limit, takes a crash for an answer, and hangs on long lines.
+The dialogue is ours, because Sage's has no time limit, takes a crash for an answer, hangs on long lines,
+and can lose the process to an interrupt.
 """
 
 from __future__ import annotations
 
-import atexit
 import math
 import re
 import shlex
 import shutil
 import textwrap
-import tty
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from sage.features import Executable, FeatureNotPresentError
 
 from ..aliases import Polynomial
 from ..budget import Budget, OutOfTime
+from ..children import none_left
 from ..inputs.rings import primitive
 from ..logic import tree
 from ..logic.reading import read_text
@@ -45,7 +42,7 @@ class _DoubtfulProjection(EngineFailure):
     pass
 
 
-def command(cells: int) -> str:
+def command(cells: int, seconds: float) -> list[str]:
     """Sage's command line, with the home directory that Debian's layout needs."""
     try:
         from sage.interfaces.qepcad import _qepcad_cmd
@@ -61,30 +58,8 @@ def command(cells: int) -> str:
     debian_home = Path(program).resolve().parent.parent / "lib" / "qepcad"
     if (debian_home / "bin" / "qepcad.help").exists():
         words[1] = f"qe={debian_home}"
-    return shlex.join([*words, "-noecho"])
-
-
-@contextmanager
-def _session(cells: int, budget: Budget) -> Iterator[Channel]:
-    line = command(cells)
-    if math.isfinite(budget.remaining()):
-        line += f" -t {min(int(budget.remaining()) + 5, 2**30)}"
-    from sage.interfaces.qepcad import Qepcad_expect
-
-    interface = Qepcad_expect(memcells=cells)
-    interface.set_server_and_command(command=line)
-    interface._change_prompt("")  # else Sage waits for the first prompt for ever
-    interface._do_cleaner = lambda: False  # else Sage kills this process number again at exit
-    try:
-        channel = Channel(interface.expect(), "QEPCAD")
-    except RuntimeError as error:
-        raise EngineFailure(f"QEPCAD did not start: {last_words(str(error))}") from None
-    try:
-        tty.setraw(interface.expect().child_fd)
-        yield channel
-    finally:
-        channel.close()
-        atexit.unregister(interface.quit)
+    limit = ["-t", str(min(int(seconds) + 5, 2**30))] if math.isfinite(seconds) else []
+    return [*words, "-noecho", *limit]
 
 
 def _polynomial_text(polynomial: Polynomial) -> str:
@@ -172,7 +147,9 @@ def _ask(question: _Question, style: str, cells: int, cautious: bool, budget: Bu
     if cautious:
         # Hong's projection is always valid, and in the plane so is McCallum's.
         script += f"proj-operator ({','.join('m' + 'h' * (len(question.originals) - 2))})\n"
-    with _session(cells, budget) as channel:
+    budget.check(_ACTIVITY)
+    with none_left():
+        channel = Channel("QEPCAD", command(cells, budget.remaining_for_call()), raw=True)
         channel.send(script + "go\ngo\ngo\n")
         _next_prompt(channel, budget)
         channel.send(f"solution-extension {'G' if style == 'cylindrical' else 'E'}\n")

@@ -3,27 +3,28 @@
 from __future__ import annotations
 
 import atexit
+import contextlib
 import os
 import re
 import shutil
 import tempfile
 import textwrap
-import threading
 
-import pexpect
 from sage.features import Feature, FeatureNotPresentError, FeatureTestResult
 
-from ..budget import Budget
+from ..budget import Budget, OutOfTime
+from ..children import none_left
 from ..inputs.rings import sorted_names
 from ..logic import tree
 from ..logic.tree import Atom, Junction, Node, Quantified
 from .prenex import generated_names, without_roots
-from .process import POLL_SECONDS, Channel, EngineFailure, last_words
+from .process import Channel, EngineFailure, last_words
 from .qepcad import read_answer
 
 VARIABLE = "SAGE_QEBOUNDS_REDUCE"
 LAUNCHERS = ("redcsl", "redpsl", "reduce")
 _ACTIVITY = "REDUCE was working"
+_START_SECONDS = 10.0
 _SETTINGS = "off nat$ off echo$ load_package redlog$ rlset r$ on ofsfvs$ off rlverbose$ off rlqefb$"
 # Each mark is written in two pieces, so that an echo of the input is not taken for it.
 _BEGIN, _END = 'write "@@", "begin@@"$', 'write "@@", "end@@"$'
@@ -35,7 +36,7 @@ class Reduce(Feature):
     The computer algebra system REDUCE, as a Sage feature.
 
     It is the program named by the environment variable ``SAGE_QEBOUNDS_REDUCE`` if that is set, and
-    otherwise the first of ``redcsl``, ``redpsl`` and ``reduce`` on the path.
+    otherwise the first of ``redcsl``, ``redpsl`` and ``reduce`` on the path that starts and loads Redlog.
 
     EXAMPLES::
 
@@ -47,17 +48,11 @@ class Reduce(Feature):
     def __init__(self) -> None:
         Feature.__init__(self, "reduce", url="https://reduce-algebra.sourceforge.io")
 
-    def launcher(self) -> str | None:
-        chosen = os.environ.get(VARIABLE)
-        return next(filter(None, map(shutil.which, [chosen] if chosen else LAUNCHERS)), None)
-
     def is_present(self) -> FeatureTestResult:
-        # Not cached, so that setting the variable takes effect without a restart.
-        if self.launcher():
+        # Not cached by Sage, so that setting the variable takes effect without a restart.
+        if SESSION.can_start(Budget(None)):
             return FeatureTestResult(self, True)
-        chosen = os.environ.get(VARIABLE)
-        reason = f"{VARIABLE}={chosen} is not a program." if chosen else "No launcher is on the path."
-        return FeatureTestResult(self, False, reason=reason, resolution=self.resolution())
+        return FeatureTestResult(self, False, reason=SESSION.obstacle(), resolution=self.resolution())
 
     def resolution(self) -> str:
         return (
@@ -83,53 +78,87 @@ def unwrapped(text: str) -> str:
     return re.sub(r"(?<=[0-9])\n(?=[0-9])|(?<=[*<>])\n(?=[*=>])", "", text)
 
 
+class _NoAnswer(EngineFailure):
+    output = ""
+
+
+def _launchers() -> list[str]:
+    chosen = os.environ.get(VARIABLE)
+    return list(filter(None, map(shutil.which, [chosen] if chosen else LAUNCHERS)))
+
+
+def _identity(launcher: str) -> tuple[str, int]:
+    return launcher, os.stat(launcher).st_mtime_ns
+
+
 class Session:
-    """Any failure ends the process, since REDUCE may go on "with parsing only" after an error."""
+    """Any failure ends the process, since REDUCE may go on "with parsing only" after an error.
+
+    A launcher counts only once it has loaded Redlog: other programs are called ``reduce`` too, and REDUCE ships
+    a launcher for each of its two Lisps, whether that was built or not.
+    """
 
     def __init__(self) -> None:
         self._channel: Channel | None = None
         self._launcher: str | None = None
-        self._lock = threading.Lock()
+        self._working: set[tuple[str, int]] = set()
+        self._failures: dict[tuple[str, int], str] = {}
         atexit.register(self.close)
-        os.register_at_fork(after_in_child=self._after_fork)
-
-    def _after_fork(self) -> None:
-        self._lock = threading.Lock()
-        self.close()
+        os.register_at_fork(after_in_child=self.close)
 
     def close(self) -> None:
-        channel, self._channel = self._channel, None
-        if channel is not None:
-            channel.close()
+        if self._channel is not None:
+            self._channel.child.stop()
+        self._channel = None
+
+    def candidates(self) -> list[str]:
+        """The launchers that are not known to fail."""
+        return [launcher for launcher in _launchers() if _identity(launcher) not in self._failures]
+
+    def can_start(self, budget: Budget) -> bool:
+        if not self._working.intersection(map(_identity, self.candidates())):
+            with contextlib.suppress(FeatureNotPresentError, OutOfTime), none_left():
+                self._connected(budget)
+        return bool(self._working.intersection(map(_identity, self.candidates())))
+
+    def obstacle(self) -> str:
+        chosen = os.environ.get(VARIABLE)
+        tried = [f"{path} did not load Redlog: {self._failures.get(_identity(path))}." for path in _launchers()]
+        missing = f"{VARIABLE}={chosen} is not a program." if chosen else "No launcher is on the path."
+        return " ".join(tried) or missing
 
     def evaluate(self, expression: str, budget: Budget) -> str:
         """What REDUCE prints for one expression."""
-        while not self._lock.acquire(timeout=POLL_SECONDS):
-            budget.check("waiting for REDUCE")
-        try:
-            return self._run(self._connected(budget), f"{_BEGIN}\n{expression};", budget)
-        except BaseException:
-            self.close()
-            raise
-        finally:
-            self._lock.release()
+        with none_left():
+            channel = self._connected(budget)
+            channel.child.claim()
+            answer = self._run(channel, f"{_BEGIN}\n{expression};", budget)
+            channel.child.keep()
+        return answer
 
     def _connected(self, budget: Budget) -> Channel:
-        launcher = Reduce().launcher()
-        if launcher is None:
-            result = Reduce().is_present()
-            raise FeatureNotPresentError(Reduce(), result.reason, result.resolution)
-        if self._channel is None or launcher != self._launcher or not self._channel.is_usable():
+        for launcher in self.candidates():
+            if self._channel is not None and launcher == self._launcher and self._channel.child.is_usable():
+                return self._channel
             self.close()
-            # CSL opens a window if it can.
-            environment = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
-            options = ["-w"] if "csl" in os.path.basename(launcher) else []
             try:
-                child = pexpect.spawn(launcher, options, env=environment | {"TERM": "dumb"}, echo=False)
-            except (pexpect.ExceptionPexpect, OSError) as error:
-                raise EngineFailure(f"REDUCE did not start from {launcher}: {error}") from None
-            self._channel, self._launcher = Channel(child, "REDUCE"), launcher
-            self._run(self._channel, f"{_SETTINGS}\n{_BEGIN}", budget)
+                return self._started(launcher, budget)
+            except (EngineFailure, OutOfTime) as error:
+                self.close()
+                budget.check("starting REDUCE")
+                if _identity(launcher) in self._working:
+                    raise
+                said = f"it ended with {error.output!r}" if isinstance(error, _NoAnswer) else "it gave no answer"
+                self._failures[_identity(launcher)] = said
+        raise FeatureNotPresentError(Reduce(), self.obstacle(), Reduce().resolution())
+
+    def _started(self, launcher: str, budget: Budget) -> Channel:
+        # CSL opens a window if it can, and a start-up file would run inside the proof.
+        environment = {name: value for name, value in os.environ.items() if name != "DISPLAY"} | {"TERM": "dumb"}
+        options = ["-w", "--no-rcfile"] if "csl" in os.path.basename(launcher) else ["--no-rcfile"]
+        self._channel, self._launcher = Channel("REDUCE", [launcher, *options], environment), launcher
+        self._run(self._channel, f"{_SETTINGS}\n{_BEGIN}", budget.share(at_most=_START_SECONDS))
+        self._working.add(_identity(launcher))
         return self._channel
 
     def _run(self, channel: Channel, statements: str, budget: Budget) -> str:
@@ -146,7 +175,9 @@ def answer_in(output: str, complete: bool) -> str:
     found = re.search(r"@@begin@@\$?(.*)@@end@@$", output, re.DOTALL)
     if found is None:
         what = "reported an error or asked a question" if complete else "crashed or was killed"
-        raise EngineFailure(f"REDUCE {what} ({last_words(output)}); the next call starts it anew")
+        failure = _NoAnswer(f"REDUCE {what} ({last_words(output)}); the next call starts it anew")
+        failure.output = last_words(output)
+        raise failure
     remarks = re.compile(r"^(\*\*\* |\+\+\+ ).*$", re.MULTILINE)
     return unwrapped(remarks.sub("", found[1])).strip().rstrip("$")
 

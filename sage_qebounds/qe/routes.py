@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sage.features import FeatureNotPresentError
 
-from ..budget import Budget
+from ..budget import Budget, OutOfTime
 from ..errors import UndecidedError
 from ..inputs.expansion import Quotient
 from ..inputs.rings import coefficients_in, generator
@@ -15,6 +15,7 @@ from ..logic.substitution import substituted
 from ..logic.tree import EQ, Atom, Junction, Node, Quantified
 from . import qepcad, reduce
 from .cells import guess_solution
+from .process import EngineFailure
 
 ENGINES = ("auto", "qepcad", "reduce")
 
@@ -105,12 +106,23 @@ def solved_for(equation: Atom, name: str) -> Quotient | None:
 
 
 def _by_any_engine(node: Node, context: Node, budget: Budget) -> Node:
-    if not reduce.Reduce().is_present():
-        return qepcad.eliminate(node, context, budget)
+    """QEPCAD, and Redlog for the second half of the time if there is one that works."""
+
+    def has_redlog() -> bool:
+        return reduce.SESSION.can_start(budget)
+
     try:
-        return qepcad.eliminate(node, context, budget.share(0.5))
-    except (UndecidedError, FeatureNotPresentError):
+        return qepcad.eliminate(node, context, budget.share_if(has_redlog, 0.5))
+    except (UndecidedError, FeatureNotPresentError) as error:
+        if not budget.remaining() or not has_redlog():
+            raise
+        lacked_time = isinstance(error, OutOfTime)
+    try:
         return _by_redlog(node, context, budget)
+    except EngineFailure:
+        if not lacked_time:
+            raise
+    return qepcad.eliminate(node, context, budget)
 
 
 def decide(sentence: Node, engine: str, budget: Budget) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import count
 
 from sage.all import QQ, Infinity
 
@@ -14,14 +15,14 @@ from ..levels import questions
 from ..levels.conditions import raw_condition, reduced_condition
 from ..levels.numeric import least_level
 from ..levels.witness import escape
-from ..logic.roots import simplest_between
+from ..logic.roots import is_infinite, simplest_between
 from ..model import Task
 from ..qe import routes
 from ..sublevel import Numeric, solved
 
 # After this many steps outwards, ask whether there is anything to find.
 _PATIENCE = 12
-_STRIDE = 8
+_STRIDE = QQ(8)
 
 
 def _oracle(task: Task, engine: str, budget: Budget) -> tuple[Callable[[Rational], bool], bool]:
@@ -39,18 +40,29 @@ def _oracle(task: Task, engine: str, budget: Budget) -> tuple[Callable[[Rational
 
 
 def bisect(task: Task, tolerance: Rational, engine: str, budget: Budget) -> Bound:
-    works, exponential = _oracle(task, engine, budget)
-    near, step, steps = QQ.zero(), QQ.one(), 0
-    starts_inside = works(near)
-    while works(far := -step if starts_inside else step) == starts_inside:
-        budget.check("bracketing the level")
-        near, step, steps = far, step * _STRIDE, steps + 1
-        if steps == _PATIENCE and (whole := solved(task, engine, budget)).level is -Infinity:
-            return Bound(whole)
-    low, high = sorted([near, far])
-    while high - low > tolerance:
+    oracle, exponential = _oracle(task, engine, budget)
+    low, high = -Infinity, Infinity  # the greatest level that failed, and the least that worked
+
+    def works(level: Rational) -> bool:
+        nonlocal low, high
         budget.check("bisecting")
-        # Near the middle; a short fraction keeps the engine's numbers small.
-        middle = simplest_between((9 * low + 7 * high) / 16, (7 * low + 9 * high) / 16)
-        low, high = (low, middle) if works(middle) else (middle, high)
-    return Bound(Numeric(task, {}, high, exponential), remark=f"The level is within {tolerance} of the least.")
+        low, high = (low, level) if oracle(level) else (level, high)
+        return high == level
+
+    try:
+        side = -1 if works(QQ.zero()) else 1
+        for steps in count():
+            if works(side * _STRIDE**steps) == (side > 0):
+                break
+            if steps == _PATIENCE and (whole := solved(task, engine, budget)).is_empty:
+                return Bound(whole)
+        while high - low > tolerance:
+            # Near the middle; a short fraction keeps the engine's numbers small.
+            works(simplest_between((9 * low + 7 * high) / 16, (7 * low + 9 * high) / 16))
+        remark = f"The level is within {tolerance} of the least."
+    except UndecidedError as error:
+        if high is Infinity:
+            raise
+        remark = f"The bisection stopped early, since {str(error).split('; ')[0]}."
+        remark += "" if is_infinite(low) else f" The level is within {high - low} of the least."
+    return Bound(Numeric(task, {}, high, exponential), remark=remark)

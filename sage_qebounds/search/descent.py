@@ -13,7 +13,7 @@ from scipy.optimize import minimize
 from ..aliases import Array, Rational
 from ..budget import Budget
 from ..errors import UndecidedError
-from ..sos.frames import rounded
+from ..logic.decimals import rounded
 
 Values = dict[str, Rational]
 _STARTS = 8
@@ -37,14 +37,14 @@ def descend(
         return seen[point]
 
     def at_floats(point: Array) -> float:
-        return at(tuple(rounded(x, _DIGITS) for x in point)) if numpy.abs(point).max() < 1e100 else math.inf
+        return at(tuple(rounded(float(x), _DIGITS) for x in point)) if numpy.abs(point).max() < 1e100 else math.inf
 
     with contextlib.suppress(UndecidedError), numpy.errstate(all="ignore"):
         points = (tuple(start[name] for name in names) for start in starts)
         admissible = set(islice((point for point in points if at(point) < math.inf), _STARTS))
         for start in sorted(admissible, key=lambda point: (at(point), point))[:_DESCENTS]:
             place, value = numpy.array(start, dtype=float), at(start)
-            for _ in range(_RESTARTS):
+            for _ in range(_RESTARTS if math.isfinite(value) else 0):
                 simplex = numpy.vstack([place, place + numpy.diag(0.1 * numpy.where(place, place, 1))])
                 options = {
                     "initial_simplex": simplex,
@@ -59,9 +59,9 @@ def descend(
     best = min(seen, key=seen.__getitem__, default=None)
     if best is None or seen[best] == math.inf:
         return None
-    allowed = seen[best] + _NEGLIGIBLE * abs(seen[best])
+    allowed = seen[best] + (_NEGLIGIBLE * abs(seen[best]) if math.isfinite(seen[best]) else 0)
     with contextlib.suppress(UndecidedError):
         for k, value in enumerate(best):
-            shorter = (0 * value, *[rounded(float(value), digits) for digits in range(1, _DIGITS)], value)
+            shorter = (0 * value, *[rounded(value, digits) for digits in range(1, _DIGITS)], value)
             best = next(point for x in shorter if at(point := (*best[:k], x, *best[k + 1 :])) <= allowed)
     return dict(zip(names, best))

@@ -22,10 +22,11 @@ from ..levels.closed_form import before_roots
 from ..levels.definite import Structure
 from ..logic import tree
 from ..logic.evaluation import holds_at, value_of
+from ..logic.fields import AlgebraicPoint
 from ..logic.roots import compare, enclosure, is_rational, rational_near, simplest_between
 from ..logic.tree import EQ, GE, GT, LT, Atom, Junction, Node, all_of, any_of, atom
 from ..qe.cells import open_cells
-from ..qe.critical import AlgebraicPoint, CriticalPoints
+from ..qe.critical import CriticalPoints
 
 Box = dict[Polynomial, tuple[Rational, Rational]]
 _BOX_SIZES = (QQ(1) / 30, QQ(1) / 1000)

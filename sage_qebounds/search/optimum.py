@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Iterator, Mapping
 
@@ -10,7 +11,7 @@ from sage.all import QQ, matrix
 from .. import geometry
 from ..aliases import Number, Polynomial
 from ..bound import Bound
-from ..budget import Budget
+from ..budget import Budget, OutOfTime
 from ..errors import NoBoundError, NoOptimumError, UndecidedError
 from ..inputs.rings import convert, convert_fraction, extended, fresh_name, generator, names_in, sorted_names
 from ..isolation import isolated
@@ -21,8 +22,8 @@ from ..levels.parametric import Parametric
 from ..logic import tree
 from ..logic.evaluation import solution_intervals, value_of
 from ..logic.roots import is_infinite, is_rational, normalized
-from ..logic.substitution import substituted
-from ..logic.tree import LE, Node, all_of, atom
+from ..logic.substitution import compared_with_number, substituted
+from ..logic.tree import GT, LE, Node, all_of, atom
 from ..model import Task
 from ..qe import routes
 from ..sublevel import Numeric, solved
@@ -33,6 +34,7 @@ from .lagrange import Lagrange, Optimum, unattained
 
 _EXACT_PARAMETERS = 2
 _EXPLAINING_SECONDS = 2.0
+_FIRST_TRY_SECONDS = 5.0
 
 
 def _scaling_parameters(task: Task) -> list[str]:
@@ -64,7 +66,7 @@ def _definite_structure(task: Task, by_volume: bool, budget: Budget) -> Structur
         return None
     if parametric.domain == tree.FALSE:
         if by_volume and parametric.rest != tree.FALSE:
-            raise NoOptimumError("no values of the parameters give a compact bound; try objective='level'")
+            raise NoOptimumError("no values of the parameters give a bound with a definite V; try objective='level'")
         raise parametric.no_bound()
     return parametric.structure
 
@@ -95,10 +97,9 @@ class _Search:
                     return found
             except NoOptimumError as error:
                 try:
-                    self._by_elimination(budget.share(at_most=_EXPLAINING_SECONDS))
+                    return self._by_elimination(budget.share(at_most=_EXPLAINING_SECONDS))
                 except UndecidedError as other:
                     raise (other if isinstance(other, NoOptimumError) else error) from None
-                raise
             except UndecidedError:
                 pass
         return self._by_elimination(budget)
@@ -120,12 +121,20 @@ class _Search:
         if not costs:
             raise NoBoundError("no level works for any values of the parameters")
         least = costs[0].low
-        if not costs[0].low_closed:
-            raise unattained("" if self.by_volume else f" of the level, {with_decimal(from_number(least))},")
-        values = exact_solution(works, names, {cost: least}, self.engine, budget)
-        return Optimum(values, values[task.level_name])
+        if costs[0].low_closed:
+            values = exact_solution(works, names, {cost: least}, self.engine, budget)
+            return Optimum(values, values[task.level_name])
+        if not self.by_volume and (task.exponential or is_infinite(least)):
+            # Here the level of a bound is an infimum itself: it is enough that all greater levels work.
+            above = tree.TRUE if is_infinite(least) else compared_with_number(cost, GT, least)
+            attaining = tree.quantified(True, [cost], tree.implication(above, works))
+            attaining = routes.eliminate(attaining, tree.TRUE, self.engine, budget)
+            if routes.is_satisfiable(attaining, budget, self.engine):
+                return Optimum(exact_solution(attaining, names, {}, self.engine, budget), least)
+        raise unattained("" if self.by_volume else f" of the level, {with_decimal(from_number(least))},")
 
     def numerically(self, budget: Budget) -> dict[str, Number]:
+        from ..regions import region_of
         from .descent import descend
 
         def cost(values: Mapping[str, Number]) -> float:
@@ -137,7 +146,7 @@ class _Search:
                 return float(numeric.level)
             if not geometry.is_coercive(numeric, budget):
                 return math.inf
-            return -math.inf if is_infinite(numeric.level) else geometry.region_of(numeric, True).log_size()
+            return region_of(numeric).log_size()
 
         def starts() -> Iterator[dict[str, Number]]:
             found = False
@@ -145,15 +154,43 @@ class _Search:
                 found = True
                 yield start
             if not found:
+                if not routes.is_satisfiable(self.feasible, budget):
+                    return
                 yield exact_solution(self.feasible, self.free, {}, "auto", budget)
 
         best = descend(cost, self.free, (s for s in starts() if all(map(is_rational, s.values()))), budget)
         if best is None:
             raise UndecidedError(
-                "the search found no admissible values in the time given; try a larger timeout=, "
-                "or assume= ranges for the parameters"
+                f"the numerical search met no values that give a {'compact ' if self.by_volume else ''}bound; "
+                "see what admissible() says, or assume= ranges for the parameters"
             )
         return best
+
+    def bound(self, chosen: Mapping[str, Number], level: Number | None, is_optimal: bool, budget: Budget) -> Bound:
+        task, values = self.task, self.completed(chosen)
+        pinned = {name: value for name, value in values.items() if not is_rational(value)}
+        rest = task.subs({name: value for name, value in values.items() if name not in pinned})
+        if level is not None and pinned:
+            numeric = Numeric(rest, pinned, level, task.exponential or self.structure is not None)
+        else:
+            numeric = solved(rest, self.engine, budget)
+        return Bound(numeric, {name: from_number(x) for name, x in values.items()}, self._remark(is_optimal))
+
+    def _remark(self, is_optimal: bool) -> str:
+        if not is_optimal:
+            objective = "volume" if self.by_volume else "level"
+            remark = f"A numerical search for the least {objective} chose these values; optimality is not proved."
+        elif self.by_volume:
+            remark = "Its volume is proved to be the global minimum among compact sets, where V is definite."
+        else:
+            remark = "Its level is proved to be the global minimum."
+        chosen = [name for name in self.task.flow.occurring_parameters() if name in (*self.free, *self.solved)]
+        if not chosen:
+            return remark
+        return (
+            f"{remark}\nThe search chose {', '.join(chosen)} too, so this is the most favourable system, not the "
+            "worst. bound() covers each constant value; with_inputs, for the worst case, is not available yet."
+        )
 
 
 def _volume_at_most(structure: Structure, level_name: str, cost_name: str) -> Node:
@@ -169,29 +206,34 @@ def optimize(task: Task, by_volume: bool, engine: str, budget: Budget) -> Bound:
         return Bound(solved(task, engine, budget), remark="There is no parameter to optimise.")
     if scaling := _scaling_parameters(task):
         raise NoOptimumError(
-            f"the scale of V is left free: rescaling {', '.join(scaling)} changes the level, and not the set; "
+            f"the scale of V is left free: rescaling {', '.join(scaling)} only multiplies V by a constant, and keeps the set; "
             f"fix one of them, as in subs({scaling[0]}=1)"
         )
     if by_volume and (missing := [name for name in task.states if name not in names_in(task.candidate)]):
-        raise ValueError(f"V does not depend on {missing[0]}, so the volume is infinite; try objective='level'")
-    search, objective = _Search(task, by_volume, engine, budget), "volume" if by_volume else "level"
-    optimum, remark = None, f"Its {objective} is proved to be the global minimum."
-    if 0 < len(search.free) <= _EXACT_PARAMETERS:
+        raise ValueError(
+            f"V does not depend on {missing[0]}, so each volume is infinite or zero; try objective='level'"
+        )
+    search = _Search(task, by_volume, engine, budget)
+    if not search.free:
+        return search.bound({}, None, True, budget)
+    lacked_time = False
+    if len(search.free) <= _EXACT_PARAMETERS:
         try:
-            optimum = search.exactly(budget.share(0.7))
+            optimum = search.exactly(budget.share(0.3, _FIRST_TRY_SECONDS))
+            return search.bound(*optimum, True, budget)
         except NoOptimumError:
             raise
-        except UndecidedError:
-            pass
-    if optimum is None and search.free:
-        remark = f"A numerical search for the least {objective} chose these values; optimality is not proved."
-    values = search.completed(
-        optimum.values if optimum else search.numerically(budget.share(0.8)) if search.free else {}
-    )
-    pinned = {name: value for name, value in values.items() if not is_rational(value)}
-    rest = task.subs({name: value for name, value in values.items() if name not in pinned})
-    if optimum is not None and pinned:
-        numeric = Numeric(rest, pinned, optimum.level, task.exponential or search.structure is not None)
-    else:
-        numeric = solved(rest, engine, budget)
-    return Bound(numeric, {name: from_number(value) for name, value in values.items()}, remark)
+        except UndecidedError as error:
+            lacked_time = isinstance(error, OutOfTime)
+    if not lacked_time:
+        return search.bound(search.numerically(budget.share(0.8)), None, False, budget)
+    # With a proved bound in hand, the exact search can have all the time that is left.
+    fallback = None
+    with contextlib.suppress(UndecidedError):
+        fallback = search.bound(search.numerically(budget.share(0.3)), None, False, budget)
+    try:
+        return search.bound(*search.exactly(budget), True, budget)
+    except UndecidedError as error:
+        if fallback is None or isinstance(error, NoOptimumError):
+            raise
+    return fallback

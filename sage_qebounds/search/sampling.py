@@ -6,11 +6,13 @@ import contextlib
 import math
 import pickle
 import random
+import time
 import uuid
 import warnings
 from collections import Counter
 from collections.abc import Generator, Mapping
-from concurrent.futures import FIRST_COMPLETED, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+from itertools import islice
 from typing import Any, TypeAlias
 
 from sage.all import QQ
@@ -36,6 +38,7 @@ Outcome: TypeAlias = Least | str  # or why there is none
 _GRID_DIGITS = 4
 _JOBS = 64
 _LARGEST_JOB = 100
+_JOB_SECONDS = 0.25
 _JOBS_IN_FLIGHT = 1024
 
 
@@ -83,10 +86,18 @@ def _outcome(task: Task, draw: Draw, engine: str, budget: Budget) -> Outcome:
 
 
 def serve(job: bytes) -> bytes:
-    task, draws, engine, seconds = pickle.loads(job)
-    budget = Budget(seconds)
-    budget.silence()
-    return pickle.dumps([_outcome(task, draw, engine, budget) for draw in draws if budget.remaining()])
+    """The outcomes of the first few draws. A job is short, so that a run that stops leaves the pool free."""
+    task, draws, engine, deadline = pickle.loads(job)
+    outcomes: list[Outcome] = []
+    started = time.time()
+    if deadline > started:
+        with contextlib.suppress(UndecidedError), Budget(deadline - started) as budget:
+            budget.silence()
+            for draw in draws:
+                outcomes.append(_outcome(task, draw, engine, budget))
+                if time.time() > min(started + _JOB_SECONDS, deadline):
+                    break
+    return pickle.dumps(outcomes)
 
 
 Results: TypeAlias = Generator[tuple[int, Draw, Outcome], None, None]
@@ -101,18 +112,27 @@ def _in_turn(task: Task, draws: Any, engine: str, budget: Budget) -> Results:
 
 def _by_executor(task: Task, draws: Any, count: int, engine: str, budget: Budget, executor: Any) -> Results:
     size, owner = min(math.ceil(count / _JOBS), _LARGEST_JOB), uuid.uuid4().hex
-    starts = list(range(0, count, size))[::-1]
+    deadline = time.time() + budget.remaining()  # by the wall clock, which other processes share
+    waiting = ((start, list(islice(draws, size))) for start in range(0, count, size))
     running: dict[Any, tuple[int, list[Draw]]] = {}
+
+    def submit(start: int, chunk: list[Draw]) -> None:
+        running[executor.submit(worker.run, pickle.dumps((task, chunk, engine, deadline)), owner)] = start, chunk
+
     try:
-        while (starts or running) and budget.remaining():
-            while starts and len(running) < _JOBS_IN_FLIGHT:
-                start = starts.pop()
-                chunk = [next(draws) for _ in range(min(size, count - start))]
-                job = pickle.dumps((task, chunk, engine, budget.remaining() + 1))
-                running[executor.submit(worker.run, job, owner)] = start, chunk
+        while budget.remaining():
+            for job in islice(waiting, _JOBS_IN_FLIGHT - len(running)):
+                submit(*job)
+            if not running:
+                return
             for future in wait(running, 0.1, FIRST_COMPLETED).done:
                 start, chunk = running.pop(future)
-                yield from zip(range(start, count), chunk, pickle.loads(future.result()))
+                outcomes = pickle.loads(future.result())
+                yield from zip(range(start, count), chunk, outcomes)
+                if chunk[len(outcomes) :]:
+                    submit(start + len(outcomes), chunk[len(outcomes) :])
+    except BrokenExecutor as error:
+        raise UndecidedError(f"the executor has stopped working ({error}); start a new one") from error
     finally:
         for future in running:
             future.cancel()
@@ -145,13 +165,14 @@ def monte_carlo(
                 else:
                     others[outcome] += 1
                 bar.update()
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, UndecidedError):
         if not bounds:
             raise
     others["unfinished"] = count - len(bounds) - others["inadmissible"] - others["undecided"]
     if not bounds:
         tally = ", ".join(f"{number} {kind}" for kind, number in others.items() if number)
-        raise UndecidedError(f"no draw gave a bound ({tally}); admissible() tells where the bounds are")
+        advice = "try a larger timeout=" if others["unfinished"] else "admissible() tells where the bounds are"
+        raise UndecidedError(f"no draw gave a bound ({tally}); {advice}")
     if others["unfinished"]:
-        warnings.warn(f"stopped early: {others['unfinished']} of {count} draws are unfinished", stacklevel=3)
+        warnings.warn(f"stopped early: {others['unfinished']} of {count} draws are unfinished", stacklevel=4)
     return Enclosure([bounds[index] for index in sorted(bounds)], dict(others))

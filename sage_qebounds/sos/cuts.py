@@ -9,7 +9,8 @@ import numpy
 from ..aliases import Array, Rational
 from ..budget import Budget
 from ..certificate import Decay
-from .frames import Frame, rounded
+from ..logic.decimals import rounded
+from .frames import Frame
 from .tighten import Family
 
 _ATTEMPTS = 150
@@ -25,10 +26,10 @@ def cuts(
 ) -> Iterator[Decay]:
     """``places``, in the frame's coordinates, sample what is left, and ``weights`` are their volumes."""
     family = Family(frame, degree, budget)
-    searching, chance = budget.share(0.6), numpy.random.default_rng(0)
+    chance = numpy.random.default_rng(0)
     promise = numpy.ones(len(places))
     for attempt in range(_ATTEMPTS):
-        if not searching.remaining() or len(places) < _FEWEST_PLACES or not weights.any():
+        if not budget.remaining() or len(places) < _FEWEST_PLACES or not weights.any():
             return
         odds = weights * promise * (0.1 + (places**2).sum(axis=1))
         target = places[chance.choice(len(places), p=odds / odds.sum())]

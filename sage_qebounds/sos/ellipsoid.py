@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy
 from sage.all import QQ
 from scipy import sparse
 
-from ..aliases import Array, Polynomial, Rational
+from ..aliases import Array, Rational
 from ..budget import Budget
 from ..certificate import Decay
 from ..floats.polynomials import FloatPolynomials
 from ..floats.regions import Lens, ellipsoid_of
 from ..levels.quadric import blocks, numeric_entries
-from .frames import Frame, balanced_frame
+from .frames import Frame
 from .program import MARGINS, Program
 from .solver import Conic, best_rate
 from .template import Template
@@ -97,20 +97,20 @@ def rate_grid(pace: float, count: int, ratio: float) -> list[float]:
     return [4 * pace / ratio**k for k in reversed(range(count))]
 
 
-def smallest_ellipsoid(field: Sequence[Polynomial], budget: Budget) -> Ellipsoid | None:
-    """Each round's ellipsoid is the next round's unit ball, which is what copes with bad scaling."""
-    frame, best, shrunk = balanced_frame(field), None, 0
-    grid = wide = rate_grid(frame.pace, 12, 3.0)
+def ellipsoids(frame: Frame, budget: Budget) -> Iterator[Ellipsoid]:
+    """Ever better ones. Each round's ellipsoid is the next round's unit ball, which is what copes with bad scaling."""
+    is_found, shrunk, alpha = False, 0, None
     for _ in range(_ROUNDS):
         attempt = _Round(frame, budget)
         if attempt.program.template.missing_states():
             break
-        rate = best_rate(attempt.cost, grid, 2)
+        near = alpha and [float(alpha / frame.speed) * 2.0**k for k in range(-2, 3)]
+        rate = best_rate(attempt.cost, near or rate_grid(attempt.program.pace, 12, 3.0), 2)
         lens = None if rate is None else attempt.lens(attempt.solve(rate, 0.0))
         if rate is None or lens is None or not numpy.linalg.det(lens.axes):
-            if best is not None:
+            if is_found:
                 break
-            frame, grid = frame.zoomed(_ZOOM), wide
+            frame, alpha = frame.zoomed(_ZOOM), None
             continue
         widths = numpy.linalg.svd(lens.axes, compute_uv=False)
         is_settled = widths.max() < 2 and widths.min() > 0.5
@@ -121,10 +121,10 @@ def smallest_ellipsoid(field: Sequence[Polynomial], budget: Budget) -> Ellipsoid
         frame = frame.fitted(*lens)
         if Template(frame.field, 2).missing_states():
             frame = attempt.frame.fitted(*lens, diagonal=True)
+        alpha = decay and decay.alpha
         if decay is not None:
-            best = Ellipsoid(decay, frame)
+            is_found = True
+            yield Ellipsoid(decay, frame)
             shrunk += widths.min() < 2 / math.sqrt(_SIZE_CAP * attempt.size)
             if is_settled or shrunk == 2:
                 break
-        grid = [float(rate) * 2.0**k for k in range(-2, 3)] if decay is not None else wide
-    return best

@@ -10,8 +10,9 @@ from sage.all import QQ
 from ..aliases import Array, Polynomial, Rational
 from ..budget import Budget
 from ..certificate import Decay
+from ..logic.decimals import power_of_ten_below, rounded
 from .ellipsoid import rate_grid
-from .frames import Frame, balanced_frame, power_of_ten_below, rounded
+from .frames import Frame, natural_frames
 from .program import MARGINS, Program, Proved
 from .solver import best_rate
 from .template import Template
@@ -26,13 +27,13 @@ def lowest_ceiling(
     inner = frame.inward(quantity)
     offset = inner.constant_coefficient()
     size = max(map(abs, (inner - offset).coefficients()), default=QQ.one())
-    scale = power_of_ten_below(float(size))
+    scale = power_of_ten_below(size)
     template = Template(frame.field, degree, (inner - offset) * ~scale)
     if not template.covers_quantity():
         return None
     program = Program(frame, template)
     # Stopping the search early leaves time to prove what it has found.
-    searching = budget.share(0.6)
+    searching, feasible = budget.share(0.6), []
 
     def solve(rate: Rational, margin: float) -> Array | None:
         budget.check("searching for an upper bound")
@@ -40,13 +41,13 @@ def lowest_ceiling(
         return conic.minimize(conic.row({program.depth: 1.0}))
 
     def cost(rate: Rational) -> float:
-        point = solve(rate, MARGINS[0]) if searching.remaining() else None
+        point = solve(rate, MARGINS[0]) if searching.remaining() or not feasible else None
+        feasible.extend([] if point is None else [rate])
         return math.inf if point is None else float(point[program.depth])
 
     grid = rate_grid(frame.pace, 12, 3.0) if typical_rate is None else [typical_rate * 1.6**k for k in range(-1, 4)]
     rate = best_rate(cost, grid, _REFINEMENTS)
     if rate is None:
-        searching.check("searching for an upper bound")
         return None
     for margin in MARGINS:
         point = solve(rate, margin)
@@ -58,7 +59,7 @@ def lowest_ceiling(
 
 def no_blow_up(field: Sequence[Polynomial], budget: Budget) -> Decay | None:
     """A coercive quadric that grows at most exponentially along solutions."""
-    frame = balanced_frame(field)
+    frame = natural_frames(field)[0]
     template = Template(frame.field, 2, decaying=False)
     if template.missing_states():
         return None

@@ -13,7 +13,8 @@ from scipy import sparse
 from ..aliases import Array, Polynomial, Rational
 from ..budget import Budget
 from ..certificate import Squares
-from .frames import Frame, power_of_ten_below, to_step
+from ..logic.decimals import power_of_ten_below, to_step
+from .frames import Frame
 from .gram import Gram, support
 from .program import MARGINS, is_semidefinite, squares_of
 from .solver import Conic
@@ -35,7 +36,7 @@ class Lagrangian:
     def __init__(self, frame: Frame, objective: Polynomial, constraint: Polynomial, budget: Budget) -> None:
         self.frame, self.budget = frame, budget
         inner = [frame.inward(objective), frame.inward(constraint)]
-        self.units = [power_of_ten_below(float(max(map(abs, p.coefficients()), default=1))) for p in inner]
+        self.units = [power_of_ten_below(max(map(abs, p.coefficients()), default=1)) for p in inner]
         self.objective, self.constraint = (p * ~unit for p, unit in zip(inner, self.units))
         self.terms = support([*inner, frame.ring.one()])
         self.gram = Gram(self.terms, frame.ring.ngens(), [])

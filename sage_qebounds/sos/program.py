@@ -12,7 +12,8 @@ from scipy import sparse
 from ..aliases import Array, Matrix, Polynomial, Rational
 from ..budget import Budget
 from ..certificate import Decay, Growth, Squares
-from .frames import Frame, power_of_ten_below, rounded, to_step
+from ..logic.decimals import power_of_ten_below, rounded, to_step
+from .frames import Frame
 from .gram import Gram
 from .solver import Conic
 from .template import Template
@@ -45,7 +46,7 @@ def growth_of(
     norm = frame.inward(sum(x * x for x in frame.ring.gens()))
     if not {tuple(exponents) for exponents in norm.exponents()} <= gram.places.keys():
         return None
-    epsilon = power_of_ten_below(margin / 10) / power_of_ten_below(float(sum(map(abs, norm.coefficients())))) / 10
+    epsilon = power_of_ten_below(margin / 10) / power_of_ten_below(sum(map(abs, norm.coefficients()))) / 10
     matrices = gram.exact(function - epsilon * norm, free)
     return (epsilon, squares_of(gram, matrices, frame)) if is_semidefinite(matrices) else None
 
@@ -59,6 +60,11 @@ class Program:
     def __init__(self, frame: Frame, template: Template) -> None:
         self.frame, self.template = frame, template
         self.count = self.depth = len(template.basis)
+        # Terms of the field that cancel in every v' say nothing about how fast v can decay.
+        sizes = [
+            [max(map(abs, p.coefficients()), default=0) for p in pair] for pair in zip(template.changes, template.basis)
+        ]
+        self.pace = min(float(max((change / size for change, size in sizes), default=0)), frame.pace) or frame.pace
         floor, decay = template.floor, template.decay
         self._floor_free = range(self.count + 1, self.count + 1 + len(floor.free))
         self._decay_free = range(self._floor_free.stop, self._floor_free.stop + len(decay.free))
@@ -71,7 +77,7 @@ class Program:
 
     def _unit(self, rate: Rational) -> Rational:
         """The decay is measured in units that keep both of its terms moderate."""
-        return rounded(abs(float(rate)) + self.frame.pace / 20, 2)
+        return rounded(abs(float(rate)) + self.pace / 20, 2)
 
     def constraints(self, rate: Rational, margin: float, budget: Budget) -> Conic:
         floor, decay = self.template.floor, self.template.decay
@@ -113,9 +119,9 @@ class Program:
         return Proved(
             Decay(
                 scale * frame.outward(v + depth),
-                rate,
+                rate * frame.speed,
                 scale * depth,
-                squares_of(template.decay, decay, frame, scale * unit),
+                squares_of(template.decay, decay, frame, scale * unit * frame.speed),
                 growth and Growth(growth[0], QQ.zero(), growth[1]),
             ),
             squares_of(template.floor, floor, frame, scale),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 from sage.all import QQ, matrix, vector
@@ -16,8 +15,9 @@ from ..inputs.rings import along
 from ..levels.numeric import by_linear_algebra
 from ..levels.quadric import ONE, dense, numeric_entries
 from ..levels.squares import quadratic_decay
+from ..logic.decimals import as_exact, power_of_ten_below, rough_root, to_step
 from ..logic.roots import is_infinite, is_rational, rational_near, simplest_between
-from .frames import power_of_ten_below, to_step
+from .frames import Frame
 from .template import Template
 
 _DIGITS = (2, 3, 4, 5, 7)
@@ -46,24 +46,27 @@ def _rounded(decay: Decay, forms: Sequence[Polynomial], digits: int, middle: Seq
     total = ring.zero()
     for part in forms:
         i, j = (index for index, power in part.lm().exponents()[0].sparse_iter() for _ in range(power))
-        step = power_of_ten_below(math.sqrt(form[i, i] / unit) * math.sqrt(form[j, j] / unit)) / 10**digits
-        total += to_step(float(decay.function.monomial_coefficient(part.lm()) / unit), step) * part
-    steps = [power_of_ten_below(math.sqrt(depth / weight)) / 10**digits for weight in form.diagonal()]
-    middle = middle or [to_step(float(c), step) for c, step in zip(centre, steps)]
+        step = power_of_ten_below(rough_root(form[i, i] * form[j, j]) / unit) / 10**digits
+        total += to_step(decay.function.monomial_coefficient(part.lm()) / unit, step) * part
+    steps = [power_of_ten_below(rough_root(depth / weight)) / 10**digits for weight in form.diagonal()]
+    middle = middle or [to_step(c, step) for c, step in zip(centre, steps)]
     return ring(total(*[x - c for x, c in zip(ring.gens(), middle)]))
 
 
-def _equilibrium_near(field: Sequence[Polynomial], start: Vector) -> list[Rational] | None:
+def _equilibrium_near(frame: Frame) -> list[Rational] | None:
     """If one attracts everything, there is no smallest ellipsoid, and the search stops short of it."""
-    found = root(FloatPolynomials(field, len(field)).at, list(map(float, start)), tol=1e-13)
+    size = len(frame.field)
+    found = root(FloatPolynomials(frame.field, size).at, [0.0] * size, tol=1e-13)
     if not found.success:
         return None
-    error = QQ(_EQUILIBRIUM_ERROR * abs(found.x).max() or 1)
-    return [simplest_between(QQ(x) - error, QQ(x) + error) for x in found.x.tolist()]
+    point = frame.centre + frame.axes * vector(QQ, map(as_exact, found.x.tolist()))
+    errors = [as_exact(_EQUILIBRIUM_ERROR) * max(map(abs, row)) for row in frame.axes]
+    return [simplest_between(x - error, x + error) for x, error in zip(point, errors)]
 
 
-def readable_ellipsoid(field: Sequence[Polynomial], decay: Decay, budget: Budget) -> Decay | None:
+def readable_ellipsoid(frame: Frame, decay: Decay, budget: Budget) -> Decay | None:
     """Possible where V' is quadratic, since the least level of a rounded V is then quick to find exactly."""
+    field = frame.original
     if along(field, decay.function).degree() > 2 or len(field) > _MOST_STATES:
         return None
     basis = Template(field, 2, symmetric=False).basis
@@ -71,7 +74,7 @@ def readable_ellipsoid(field: Sequence[Polynomial], decay: Decay, budget: Budget
     echelon = matrix(QQ, [[p.monomial_coefficient(m) for m in monomials] for p in basis]).rref()
     forms = [sum(c * m for c, m in zip(row, monomials)) for row in echelon if row]
     allowed = _ALLOWED_GROWTH * _squared_size(decay.function, decay.gamma)
-    equilibrium = _equilibrium_near(field, _form_and_centre(decay.function)[1])
+    equilibrium = _equilibrium_near(frame)
     for digits, middle in [(_DIGITS[0], equilibrium), *[(digits, None) for digits in _DIGITS]]:
         function = _rounded(decay, forms, digits, middle)
         derivative = along(field, function)

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from ..aliases import Array, Rational
 from ..budget import Budget
-from .frames import rounded
+from ..logic.decimals import rounded
 
 _GOLDEN = (3 - math.sqrt(5)) / 2
 _HOPELESS = ("PrimalInfeasible", "DualInfeasible", "AlmostPrimalInfeasible", "AlmostDualInfeasible")

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from sage.all import GF, QQ, matrix
+from sage.all import GF, matrix
 
 from ..aliases import Polynomial, Rational
 from ..inputs.rings import along
+from ..sparse import kernel
 from .gram import Exponents, Gram, Symmetries, monomials_up_to, parity, support
 
 
@@ -53,9 +54,7 @@ class Template:
                     forced.append(of_basis(e))
             if not forced:
                 break
-            entries = {(i, k): value for i, row in enumerate(forced) for k, value in row.items()}
-            kernel = matrix(QQ, len(forced), len(self.basis), entries, sparse=False).right_kernel().basis()
-            self.basis = [sum(c * self.basis[k] for k, c in row.dict().items()) for row in kernel]
+            self.basis = [sum(c * self.basis[k] for k, c in row.items()) for row in kernel(forced, len(self.basis))]
 
     def covers_quantity(self) -> bool:
         return support([self.quantity]) <= self.floor.places.keys()

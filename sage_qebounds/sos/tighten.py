@@ -11,9 +11,10 @@ from ..aliases import Array, Rational
 from ..budget import Budget
 from ..certificate import Decay
 from ..floats.polynomials import FloatPolynomials
-from ..floats.regions import directions, outermost_roots
+from ..floats.rays import directions, positive_roots
+from ..logic.decimals import rounded
 from .ellipsoid import rate_grid
-from .frames import Frame, rounded
+from .frames import Frame
 from .program import MARGINS, Program
 from .solver import Conic
 from .template import Template
@@ -62,10 +63,10 @@ class _Shrinker:
     def __init__(self, family: Family) -> None:
         self.family = family
         self.rays = directions(_RAYS, family.size, 0)[0]
-        self.degree = max(family.basis.degrees)
+        self.along = family.basis.along(self.rays, range(family.program.count))
 
     def outline(self, point: Array) -> _Outline:
-        radii = outermost_roots(lambda y: self.family.values(point, y), self.degree, self.rays)
+        radii = positive_roots(numpy.tensordot(self.along, point[: self.family.program.count], (1, 0))).max(axis=1)
         fractions = ((numpy.arange(16) + 0.5) / 16) ** (1 / self.family.size)
         inside = self.family.values(point, (radii[:, None] * fractions)[..., None] * self.rays[:, None]) <= 0
         slopes = self._radial(radii) @ point[: self.family.program.count]

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 from sage.all import QQ, SR, latex, max_symbolic, min_symbolic, sgn
 
-from ..aliases import Symbolic
+from ..aliases import Number, Symbolic
 from ..logic import tree
 from ..logic.printing import LATEX, TEXT, Notation, sides
 from ..logic.roots import compare
@@ -48,13 +48,15 @@ def from_node(node: Node) -> Condition:
     return Combination(node.conjunctive, tuple(map(from_node, parts))) if parts else node.conjunctive
 
 
-def changed(condition: Condition, change: Callable[[Symbolic], Symbolic]) -> Condition:
-    """Apply a substitution, and decide exactly whatever is left without variables."""
+def changed(condition: Condition, change: Callable[[Symbolic], Symbolic], point: Mapping[str, Number]) -> Condition:
+    """Apply a substitution, and decide exactly whatever is left without variables. ``point`` has its numbers."""
     if isinstance(condition, bool):
         return condition
     if isinstance(condition, Comparison):
-        left, right = change(condition.left), change(condition.right)
-        number = to_number(left - right)
+        number = to_number(condition.left - condition.right, point)
+        if number is None:
+            left, right = change(condition.left), change(condition.right)
+            number = to_number(left - right)
         if number is not None:
             return bool(condition.signs & tree.sign_bit(compare(number, QQ.zero())))
         if not (left - right).variables():
@@ -62,7 +64,7 @@ def changed(condition: Condition, change: Callable[[Symbolic], Symbolic]) -> Con
         return Comparison(left, condition.signs, right)
     parts = []
     for part in condition.parts:
-        part = changed(part, change)
+        part = changed(part, change, point)
         if not isinstance(part, bool):
             parts.append(part)
         elif part != condition.conjunctive:

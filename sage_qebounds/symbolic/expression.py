@@ -1,25 +1,27 @@
 """Sage's ``cases(...)`` and algebraic numbers in ``SR``, made to work throughout.
 
 As they come, ``cases`` can be neither differentiated nor plotted and does not compare radicals, and
-an algebraic number does not turn into SymPy. ``ExactExpression`` is such an expression with those
-methods mended.
+an algebraic number does not turn into SymPy, and a radical changes with what the user has told Sage to
+``assume``. ``ExactExpression`` is such an expression with those methods mended.
 """
 
 from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Iterable
+import pickle
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from sage.all import CDF, SR, cases, fast_callable, latex
+from sage.all import CDF, SR, NaN, abs_symbolic, cases, conjugate, fast_callable, latex
 from sage.rings.qqbar import AlgebraicNumber_base
 from sage.symbolic.expression import Expression
 from sage.symbolic.operators import add_vararg, mul_vararg
 
-from ..aliases import Symbolic
+from ..aliases import Number, Symbolic
+from ..calls import public, without_assumptions
 from ..errors import NoBoundError
-from ..inputs.names import match
+from ..inputs.names import matches
 from ..logic.printing import LATEX, TEXT
 from ..logic.roots import is_rational, minimal_polynomial, root_index
 from ..logic.tree import RELATION
@@ -29,16 +31,21 @@ from .indexed_root import real_root, sympy_real_root
 from .numbers import from_number, symbol, to_number
 
 Branch = tuple[Condition, Symbolic]
+NO_RADIUS = SR(NaN)
 
 
 def piecewise(branches: Iterable[Branch]) -> Symbolic:
-    """An expression from cases that exclude each other."""
+    """An expression from cases that exclude each other. ``NO_RADIUS`` is the one value that cannot be had."""
     kept = [(condition, value) for condition, value in branches if condition is not False]
+    if kept and all(value.is_trivially_equal(NO_RADIUS) for _, value in kept):
+        raise ValueError("the level is negative, so there is no radius; use level()")
     for condition, value in kept:
         if condition is True:
             return exact(value)
     if not kept:
-        raise NoBoundError("no level works at these parameter values: they are outside the bound's domain()")
+        raise NoBoundError(
+            "these values are outside the bound's domain(): no level works there, or they break its assumptions"
+        )
     return ExactExpression(cases([(conditions.as_relation(c), value) for c, value in kept]), tuple(kept))
 
 
@@ -49,16 +56,33 @@ def exact(expression: Any) -> Symbolic:
     return ExactExpression(expression) if _needs_mending(expression) else expression
 
 
-def settled(expression: Symbolic) -> Symbolic:
-    """If no variable is left, the number in its usual form."""
-    number = to_number(expression)
-    return exact(expression if number is None else from_number(number))
+def rebuilt(stored: bytes) -> Symbolic:
+    with without_assumptions():
+        branches, expression = pickle.loads(stored)
+        return piecewise(branches) if branches else exact(expression)
+
+
+def specialised(expression: Symbolic, table: Mapping[Symbolic, Symbolic], point: Mapping[str, Number]) -> Symbolic:
+    """After a substitution, of which ``point`` has the numbers. An algebraic result is in its usual form."""
+    number = to_number(expression, point)
+    if number is None and expression.operator() is mul_vararg and all(str(x) in point for x in expression.variables()):
+        # Such as pi times a root.
+        factors = [factor for factor in expression.operands() if factor.variables()]
+        constant = math.prod([factor for factor in expression.operands() if not factor.variables()], start=SR.one())
+        if (number := to_number(math.prod(factors, start=SR.one()), point)) is not None:
+            return constant * from_number(number)
+    if number is None:
+        expression = expression.subs(table)
+        number = to_number(expression)
+    return expression if number is None else from_number(number)
 
 
 def _needs_mending(expression: Symbolic) -> bool:
     if expression.is_numeric():
         return isinstance(expression.pyobject(), AlgebraicNumber_base)
-    return expression.operator() is real_root or any(map(_needs_mending, expression.operands()))
+    kind, operands = expression.operator(), expression.operands()
+    is_radical = kind is abs_symbolic or (kind is operator.pow and not operands[1].is_integer())
+    return kind is real_root or (is_radical and bool(expression.variables())) or any(map(_needs_mending, operands))
 
 
 def _arithmetic(operation: Callable[[Any, Any], Any], reflected: bool = False) -> Callable[..., Any]:
@@ -69,7 +93,7 @@ def _arithmetic(operation: Callable[[Any, Any], Any], reflected: bool = False) -
             return NotImplemented
         return _combined(operation, *((other, self) if reflected else (self, other)))
 
-    return method
+    return public(method)
 
 
 def _combined(operation: Callable[[Any, Any], Any], left: Symbolic, right: Symbolic) -> Symbolic:
@@ -84,9 +108,10 @@ def _plain(expression: Symbolic) -> Symbolic:
     return Expression(SR, expression)
 
 
+@public
 class ExactExpression(Expression):
     r"""
-    A symbolic expression with cases or algebraic numbers in it, as ``level()`` returns.
+    A symbolic expression with cases, radicals or algebraic numbers in it, as ``level()`` returns.
 
     EXAMPLES::
 
@@ -111,7 +136,7 @@ class ExactExpression(Expression):
         self._branches = branches
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return (piecewise, (self._branches,)) if self._branches else (exact, (_plain(self),))
+        return rebuilt, (pickle.dumps((self._branches, _plain(self) if not self._branches else None)),)
 
     def _map(self, change: Callable[[Symbolic], Symbolic]) -> Symbolic:
         if not self._branches:
@@ -138,19 +163,22 @@ class ExactExpression(Expression):
                 pairs += group.items()
             else:
                 pairs += [(e.lhs(), e.rhs()) for e in (group if isinstance(group, (list, tuple)) else [group])]
-        names = [str(variable) for variable in self.variables()]
-        table = {}
+        spellings = matches([str(key) for key, _ in pairs], [str(variable) for variable in self.variables()])
+        table, point = {}, {}
         for key, value in pairs:
-            name, number = match(str(key), names), to_number(value)
+            name, number = spellings.get(str(key)), to_number(value)
             key = symbol(name or key) if name or isinstance(key, str) else SR(key)
             table[key] = SR(value) if number is None else from_number(number)
+            if name and number is not None:
+                point[name] = number
         if not self._branches:
-            return settled(_plain(self).subs(table))
-        guarded = [(conditions.changed(c, lambda side: side.subs(table)), value) for c, value in self._branches]
-        return piecewise((c, settled(value.subs(table))) for c, value in guarded if c is not False)
+            return exact(specialised(_plain(self), table, point))
+        guarded = [(conditions.changed(c, lambda side: side.subs(table), point), value) for c, value in self._branches]
+        return piecewise((c, specialised(value, table, point)) for c, value in guarded if c is not False)
 
     subs = substitute
 
+    @public
     def __call__(self, *args: Any, **values: Any) -> Symbolic:
         if args and not isinstance(args[0], dict):
             return self.substitute(dict(zip(self.arguments(), args)), **values)
@@ -166,6 +194,7 @@ class ExactExpression(Expression):
     def sqrt(self, hold: bool = False) -> Symbolic:
         return self._map(lambda value: value.sqrt(hold=hold))
 
+    @public
     def __neg__(self) -> Symbolic:
         return self._map(operator.neg)
 
@@ -174,9 +203,11 @@ class ExactExpression(Expression):
     __mul__, __rmul__ = _arithmetic(operator.mul), _arithmetic(operator.mul, True)
     __truediv__, __rtruediv__ = _arithmetic(operator.truediv), _arithmetic(operator.truediv, True)
 
+    @public
     def __pow__(self, exponent: Any, modulus: None = None) -> Symbolic:
         return _combined(operator.pow, self, SR(exponent))
 
+    @public
     def _sympy_(self) -> Any:
         return _to_sympy(self)
 
@@ -184,6 +215,7 @@ class ExactExpression(Expression):
         plain = _plain(self).function(*variables)
         return ExactExpression(plain, self._branches, plain.parent())
 
+    @public
     def _fast_callable_(self, builder: Any) -> Any:
         variables = self.variables()
         evaluate = _float_function(self, variables)
@@ -232,4 +264,5 @@ def _to_sympy(expression: Symbolic) -> Any:
         return sympy.CRootOf(sympy.Poly(coefficients[::-1], sympy.Symbol("x")), root_index(number) - 1)
     kind = expression.operator()
     known = {add_vararg: sympy.Add, mul_vararg: sympy.Mul, operator.pow: sympy.Pow, real_root: sympy_real_root()}
+    known |= {abs_symbolic: sympy.Abs, conjugate: sympy.conjugate}
     return (known.get(kind) or getattr(sympy, kind._sympy_init_()))(*map(_to_sympy, expression.operands()))

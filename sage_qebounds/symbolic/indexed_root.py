@@ -10,8 +10,7 @@ from sage.symbolic.function import BuiltinFunction
 
 from ..aliases import Symbolic
 from ..inputs.rings import fresh_name
-from ..logic.evaluation import indexed_root
-from .numbers import from_number, symbol, to_number
+from .numbers import existing_root, from_number, symbol, to_number
 
 
 class RealRoot(BuiltinFunction):
@@ -40,10 +39,7 @@ class RealRoot(BuiltinFunction):
         numbers = [to_number(c) for c in coefficients]
         if any(number is None for number in numbers):
             return None
-        root = indexed_root(numbers, int(index))
-        if root is None:
-            raise ValueError(f"the polynomial with coefficients {numbers} has no real root number {index}")
-        return from_number(root)
+        return from_number(existing_root(numbers, int(index)))
 
     def _evalf_(self, index: Any, *coefficients: Any, parent: Any = None, algorithm: Any = None) -> Any:
         root = self._eval_(*map(_real, (index, *coefficients)))

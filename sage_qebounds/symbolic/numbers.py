@@ -3,20 +3,37 @@
 from __future__ import annotations
 
 import math
+import operator
+from collections.abc import Mapping
 from typing import Any
 
 from sage.all import AA, QQ, SR, ZZ
 from sage.rings.qqbar import AlgebraicNumber_base
 from sage.symbolic.expression import Expression
+from sage.symbolic.operators import add_vararg, mul_vararg
 
-from ..aliases import Number, Polynomial, Symbolic
+from ..aliases import Number, Polynomial, Symbolic, Univariate
 from ..inputs.numbers import as_rational
 from ..inputs.rings import LINE, factors
+from ..logic.decimals import approximation
+from ..logic.evaluation import indexed_root
+from ..logic.fields import in_one_field
 from ..logic.printing import sides
-from ..logic.roots import compare, is_infinite, is_rational, isolate, minimal_polynomial, normalized, root_index
+from ..logic.roots import (
+    compare,
+    is_infinite,
+    is_rational,
+    isolate,
+    minimal_polynomial,
+    normalized,
+    root_index,
+    value_at,
+)
 
 _READABLE_DIGITS = 30
 _TRIAL_PRIMES = 10_000
+# Radicals that cancel by more than this would lose their digits in ``float``.
+_MOST_CANCELLATION = 10**4
 
 
 def symbol(name: str) -> Symbolic:
@@ -41,7 +58,8 @@ def from_number(number: Number) -> Symbolic:
         return SR(-minimal[0])
     if minimal.degree() == 2 and all(c.height().ndigits() <= _READABLE_DIGITS for c in minimal):
         centre = -minimal[1] / 2
-        return centre + compare(number, centre) * _root_of_rational(centre**2 - minimal[0])
+        if abs(centre) < _MOST_CANCELLATION * abs(approximation(number, 3)):
+            return centre + compare(number, centre) * _root_of_rational(centre**2 - minimal[0])
     return SR(number)
 
 
@@ -50,29 +68,118 @@ def square_root(number: Number) -> Symbolic:
     if is_rational(number):
         return _root_of_rational(QQ(number))
     square = from_number(number)
-    if not square.is_numeric():
-        return square.sqrt()
+    return from_number(_positive_root(number)) if square.is_numeric() else square.sqrt()
+
+
+def _positive_root(number: Number) -> Number:
     minimal = minimal_polynomial(number)
     # Squaring keeps the order of the positive roots.
     from_the_right = root_index(number) - len(isolate(minimal)) - 1
-    return from_number(isolate(minimal(LINE.gen() ** 2))[from_the_right].number())
+    return isolate(minimal(LINE.gen() ** 2))[from_the_right].number()
 
 
-def to_number(value: Any) -> Number | None:
-    """The element of QQ or AA that a constant stands for; ``None`` if it is something else."""
+def to_number(value: Any, point: Mapping[str, Number] | None = None) -> Number | None:
+    """The element of QQ or AA that a constant stands for; ``None`` if it is something else.
+
+    The variables of an expression count as constants if ``point`` has values for them.
+    """
     if type(value).__module__.startswith("sympy.") and value.is_number and not value.is_Number:
         value = SR(value)
     if isinstance(value, Expression):
-        if value.is_infinity() or value.variables():
+        if value.is_infinity() or not all(str(x) in (point or ()) for x in value.variables()):
             return None
-        if value.is_numeric():
-            value = value.pyobject()
-    if isinstance(value, (Expression, AlgebraicNumber_base)):
-        try:
-            return normalized(AA(value))
-        except (TypeError, ValueError, NotImplementedError):
-            return None
-    return as_rational(value)
+        if not value.is_numeric():
+            try:
+                return _evaluated(value, point or {})
+            except _NotRealRadicals:
+                return None if value.variables() else _by_sage(value)
+        value = value.pyobject()
+    return _by_sage(value) if isinstance(value, AlgebraicNumber_base) else as_rational(value)
+
+
+def _by_sage(value: Any) -> Number | None:
+    try:
+        return normalized(AA(value))
+    except (TypeError, ValueError, NotImplementedError, ZeroDivisionError):
+        return None
+
+
+class _NotRealRadicals(Exception):
+    """The expression is not built from real algebraic numbers by arithmetic, ``abs``, ``sqrt`` and ``real_root``."""
+
+
+def _is_arithmetic(expression: Symbolic) -> bool:
+    kind = expression.operator()
+    return kind in (add_vararg, mul_vararg) or (kind is operator.pow and expression.operands()[1].is_integer())
+
+
+def _evaluated(expression: Symbolic, point: Mapping[str, Number]) -> Number:
+    """The irrational parts are put into one number field, in which the arithmetic is done."""
+    if not _is_arithmetic(expression):
+        return _leaf_value(expression, point)
+    leaves: list[Number] = []
+    known: dict[str, int] = {}
+
+    def place_of(leaf: Symbolic) -> int:
+        # Printed algebraic numbers can be equal although the numbers differ.
+        text = str(leaf)
+        if "?" in text or text not in known:
+            known[text] = len(leaves)
+            leaves.append(_leaf_value(leaf, point))
+        return known[text]
+
+    def skeleton(part: Symbolic) -> Any:
+        if not _is_arithmetic(part):
+            return place_of(part)
+        if part.operator() is operator.pow:
+            return operator.pow, [skeleton(part.operands()[0])], int(part.operands()[1])
+        return part.operator(), [skeleton(operand) for operand in part.operands()], 1
+
+    tree = skeleton(expression)
+    field = in_one_field(leaves)
+
+    def quotient(node: Any) -> tuple[Univariate, Univariate]:
+        if isinstance(node, int):
+            return field.coordinates[node], LINE.one()
+        kind, operands, power = node
+        (top, bottom), *others = map(quotient, operands)
+        for upper, lower in others:
+            top, bottom = top * upper if kind is mul_vararg else top * lower + upper * bottom, bottom * lower
+            top, bottom = top % field.modulus, bottom % field.modulus
+        top, bottom = (top, bottom) if power >= 0 else (bottom, top)
+        if not bottom:
+            raise ValueError("the expression divides by zero")
+        return top ** abs(power) % field.modulus, bottom ** abs(power) % field.modulus
+
+    return normalized(value_at(*quotient(tree), field.root))
+
+
+def _leaf_value(leaf: Symbolic, point: Mapping[str, Number]) -> Number:
+    if leaf.is_symbol():
+        return point[str(leaf)]
+    if leaf.is_numeric() and leaf.pyobject().parent() in (ZZ, QQ, AA):
+        return normalized(leaf.pyobject())
+    name = "sqrt" if leaf.operator() is operator.pow else str(leaf.operator())
+    if name not in ("sqrt", "abs", "real_root"):
+        raise _NotRealRadicals
+    first, *others = (_evaluated(operand, point) for operand in leaf.operands())
+    if name == "abs":
+        return first if compare(first, QQ.zero()) >= 0 else normalized(-first)
+    if name == "real_root":
+        return existing_root(others, int(first))
+    if not is_rational(others[0]) or others[0].denominator() != 2 or compare(first, QQ.zero()) < 0:
+        raise _NotRealRadicals
+    power, x = int(2 * others[0]), LINE.gen()
+    if power < 0 and not compare(first, QQ.zero()):
+        raise ValueError("the expression divides by zero")
+    return value_at(x ** max(power, 0), x ** max(-power, 0), _positive_root(first))
+
+
+def existing_root(coefficients: list[Number], index: int) -> Number:
+    root = indexed_root(coefficients, index)
+    if root is None:
+        raise ValueError(f"the polynomial with coefficients {coefficients} has no real root number {index}")
+    return root
 
 
 def from_polynomial(polynomial: Polynomial) -> Symbolic:

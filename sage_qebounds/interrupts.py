@@ -1,0 +1,81 @@
+"""Ctrl-C, and the timer that stops overruns: both reach us through Sage's ``cysignals``."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import FrameType
+
+from cysignals.pysignals import SigAction, getossignal, python_os_handler, setsignal
+from cysignals.signals import python_check_interrupt
+
+_LONGEST_TIMER = 1e8
+
+
+def in_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()
+
+
+@contextmanager
+def postponed() -> Iterator[None]:
+    """An interrupt takes effect only after this block, which must be short and must not run Sage's algebra.
+
+    Python drops an interrupt that arrives in a fork handler or a finaliser, and one that arrives between
+    starting a process and noting its number would leave that process behind.
+    """
+    handler = signal.getsignal(signal.SIGINT)
+    if not in_main_thread() or not callable(handler):
+        yield
+        return
+    arrived: list[int] = []
+    setsignal(signal.SIGINT, lambda number, _: arrived.append(number))
+    try:
+        yield
+    finally:
+        setsignal(signal.SIGINT, handler)
+        if arrived:
+            handler(signal.SIGINT, None)
+
+
+def _alarms_reach_sage() -> bool:
+    return getossignal(signal.SIGALRM) not in (python_os_handler, *map(SigAction, signal.Handlers))
+
+
+@contextmanager
+def timer(seconds: float) -> Iterator[None]:
+    """An ``AlarmInterrupt`` comes after this time, unless the program uses the alarm signal itself."""
+    handler = signal.getsignal(signal.SIGINT)
+    is_free = in_main_thread() and not signal.getitimer(signal.ITIMER_REAL)[0] and _alarms_reach_sage()
+    if not is_free or not callable(handler):
+        yield
+        return
+    with _interrupts_through_sage(handler):
+        try:
+            signal.setitimer(signal.ITIMER_REAL, min(seconds, _LONGEST_TIMER))
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+
+
+@contextmanager
+def _interrupts_through_sage(handler: signal._HANDLER) -> Iterator[None]:
+    """Hosts such as Jupyter's Python kernel replace Sage's handler. Theirs is back after the block."""
+    sages, present = getossignal(signal.SIGALRM), getossignal(signal.SIGINT)
+    if handler is python_check_interrupt and present == sages:
+        yield
+        return
+
+    def both(number: int, frame: FrameType | None) -> None:
+        python_check_interrupt(number, frame)
+        assert callable(handler)
+        handler(number, frame)
+
+    # Where Ctrl-C only raises KeyboardInterrupt, Sage may do that, and then it stops compiled code too.
+    is_plain = handler in (signal.default_int_handler, python_check_interrupt)
+    try:
+        setsignal(signal.SIGINT, python_check_interrupt if is_plain else both, sages if is_plain else present)
+        yield
+    finally:
+        setsignal(signal.SIGINT, handler, present)

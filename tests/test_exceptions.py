@@ -1,0 +1,98 @@
+"""Seeded random problems go through every public method, and only the documented exceptions come out."""
+
+import inspect
+import os
+import random
+
+import pytest
+from generators import degenerate_problem, nonlinear_problem, parametric_problem, quadratic_problem
+from sage.all import QQ, SR, dumps, latex, loads, sqrt
+
+from sage_qebounds import (
+    Bound,
+    Enclosure,
+    Formula,
+    LyapunovBoundProblem,
+    NoBoundError,
+    PolynomialSystem,
+    UndecidedError,
+)
+
+SECONDS = 1
+VALUES = [0, 1, -1, 2, QQ(1) / 2, sqrt(2), 10**9, QQ(10) ** -12]
+
+
+class Tour:
+    """Calls each public method of an object, and goes on with the objects that come back."""
+
+    def __init__(self, seed):
+        self.chance, self.called, self.seed = random.Random(seed), set(), seed
+
+    def attempt(self, label, call):
+        try:
+            return call()
+        except (NoBoundError, UndecidedError, ValueError) as error:
+            # An error of ours names its cause; one that escaped from a library, or that stands for one, does not count.
+            traceback = error.__traceback__
+            while traceback.tb_next:
+                traceback = traceback.tb_next
+            code = traceback.tb_frame.f_code
+            assert "sage_qebounds" in code.co_filename and len(str(error)) > 25, (self.seed, label, error)
+            assert error.__cause__ is None and type(error).__module__ != "numpy.linalg", (self.seed, label, error)
+            return None
+
+    def arguments(self, name, states, parameters):
+        chance = self.chance
+        point = [chance.choice(VALUES) for _ in states]
+        return {
+            "subs": [{p: chance.choice(VALUES) for p in parameters}],
+            "holds": [chance.choice(VALUES)],
+            "extent": [chance.choice(states)],
+            "optimize": [chance.choice(["level", "volume"])],
+            "monte_carlo": [dict.fromkeys(parameters, (-1, 2)), 4, 0],
+            "trajectory": [point, 1, 3],
+            "lie_derivative": [f"{states[0]}^2"],
+            "upper_bound": [states[0], 2],
+            "find_enclosure": [2],
+            "implies": ["gamma > 0"],
+            "is_equivalent": ["gamma > 0"],
+            "solve": ["gamma"],
+            "from_redlog": ["gamma > 0"],
+        }.get(name, [])
+
+    def visit(self, thing, states, parameters, depth=0):
+        kind = type(thing)
+        for label, call in {"repr": repr, "latex": latex, "hash": hash}.items():
+            self.attempt(label, lambda call=call: call(thing))
+        assert loads(dumps(thing)) == thing
+        if kind in (Bound, Enclosure):
+            self.attempt("in", lambda: [self.chance.choice(VALUES) for _ in states] in thing)
+        results = [self.attempt("&", lambda: thing & thing)] if kind is Bound else []
+        for name in [name for name in vars(kind) if not name.startswith("_")]:
+            method = getattr(thing, name)
+            if name in SLOW and self.chance.random() > SLOW[name]:
+                continue
+            takes_time = "timeout" in inspect.signature(method).parameters or name.startswith("plot")
+            arguments, options = self.arguments(name, states, parameters), {"timeout": SECONDS} if takes_time else {}
+            result = self.attempt(f"{kind.__name__}.{name}", lambda m=method, a=arguments, o=options: m(*a, **o))
+            self.called.add(name)
+            if getattr(result, "parent", None) and result.parent() is SR and not result.variables():
+                float(result)
+            results.append(result)
+        for followed in FOLLOWED.get(kind, ()) if depth < 3 else ():
+            if options := [result for result in results if type(result) is followed]:
+                self.visit(self.chance.choice(options), states, parameters, depth + 1 + (followed is kind))
+
+
+SLOW = {"plot": 0.2, "plot3d": 0.1, "find_enclosure": 0.2, "upper_bound": 0.5}
+FOLLOWED = {LyapunovBoundProblem: (Bound, Formula, PolynomialSystem), Bound: (Bound, Enclosure)}
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("SAGE_QEBOUNDS_SEEDS", 16))))
+def test_only_documented_exceptions_leave_a_public_call(seed):
+    generator = [quadratic_problem, nonlinear_problem, parametric_problem, degenerate_problem][seed % 4]
+    problem = LyapunovBoundProblem(*generator(seed // 4), form="exponential" if seed % 3 == 2 else "implication")
+    states = list(map(str, problem.system().states()))
+    tour = Tour(seed)
+    tour.visit(problem, states, [name for name in problem.candidate().parent().variable_names() if name not in states])
+    assert {"bound", "optimize", "find_bound", "simplify"} <= tour.called
