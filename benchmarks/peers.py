@@ -9,9 +9,9 @@ from scipy.optimize import minimize, minimize_scalar
 from timing import Describe, Work
 
 from sage_qebounds import Formula, LyapunovBoundProblem
-from sage_qebounds.budget import Budget
-from sage_qebounds.floats.polynomials import FloatPolynomials
+from sage_qebounds.numerics.polynomials import FloatPolynomials
 from sage_qebounds.qe import reduce
+from sage_qebounds.runtime.budget import Budget
 from sage_qebounds.search import automatic
 from sage_qebounds.sos import solver
 

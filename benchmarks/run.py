@@ -13,8 +13,8 @@ from peers import clarabel_share, float_level, float_optimum, redlog_unsimplifie
 from timing import duration, row
 
 from sage_qebounds import Bound, Enclosure, Formula, LyapunovBoundProblem, NoBoundError, PolynomialSystem, systems
-from sage_qebounds.budget import Budget
 from sage_qebounds.qe import reduce
+from sage_qebounds.runtime.budget import Budget
 
 ROOT = Path(__file__).parent.parent
 sys.path.append(str(ROOT / "tests"))

@@ -22,7 +22,7 @@ _MODULES = {
     "Bound": "bound",
     "Enclosure": "enclosure",
     "UpperBound": "upper_bound",
-    "Estimate": "floats.estimate",
+    "Estimate": "numerics.estimate",
     "Certificate": "certificate",
     "Formula": "formula",
     "forall": "formula",

@@ -21,20 +21,22 @@ from typing import TYPE_CHECKING, Any
 
 from sage.all import AA, PolynomialRing, SageObject
 
-from . import geometry, wording
-from .aliases import Graphics, Symbolic
-from .budget import Budget
-from .calls import public
+from .algebra.aliases import Graphics, Symbolic
+from .algebra.rings import convert, names_in, ring_of, split_by
 from .certificate import Certificate, certified
-from .formula import Formula, read_values
-from .inputs.names import ByName, require_known
-from .inputs.rings import convert, names_in, ring_of, split_by
-from .limits import DEFAULT_TIMEOUT
+from .display import wording
+from .formula import Formula
 from .logic.evaluation import value_of
-from .model import quotient_value
-from .points import read_point
-from .proofs import Proof, proof_of
-from .sublevel import ByCases, Sublevel, value_expression, with_values
+from .model.points import read_point
+from .model.quotients import quotient_value
+from .model.values import read_values
+from .parsing.names import ByName, require_known
+from .runtime.budget import Budget
+from .runtime.calls import public
+from .runtime.limits import DEFAULT_TIMEOUT
+from .sets import geometry
+from .sets.proofs import Proof, proof_of
+from .sets.sublevel import ByCases, Sublevel, value_expression, with_values
 from .symbolic.expression import exact
 from .symbolic.numbers import from_polynomial, symbol
 
@@ -146,7 +148,7 @@ class Bound(SageObject):
 
     def volume(self, timeout: float = DEFAULT_TIMEOUT) -> Any:
         r"""
-        Return the volume: exact for quadratic V, and otherwise an :class:`~sage_qebounds.floats.estimate.Estimate`.
+        Return the volume: exact for quadratic V, and otherwise an :class:`~sage_qebounds.numerics.estimate.Estimate`.
 
         EXAMPLES::
 
@@ -301,7 +303,7 @@ class Bound(SageObject):
             sage: B.subs(s=10, r=28, b=8/3).plot(["x1", "x3"]) + point((0, 38))
             Graphics object consisting of ... graphics primitives
         """
-        from . import pictures
+        from .display import pictures
 
         if isinstance(self._set, ByCases):
             return pictures.of_parameters(self._set, states, **options)
@@ -326,6 +328,6 @@ class Bound(SageObject):
             sage: LyapunovBoundProblem(systems.lorenz84(), "x1^2 + x2^2 + x3^2").bound().plot3d()
             Graphics3d Object
         """
-        from . import pictures
+        from .display import pictures
 
         return pictures.scene([geometry.needs_values(self._set, "plot3d()")], states, **options)

@@ -21,13 +21,14 @@ from typing import Any, NamedTuple
 from sage.all import QQ, SR, SageObject, latex
 
 from . import checker
-from .aliases import Matrix, Polynomial, Rational, Ring, Symbolic
-from .budget import Budget
-from .calls import public
+from .algebra.aliases import Matrix, Polynomial, Rational, Ring, Symbolic
+from .algebra.rings import generator, ring_of
+from .display.summary import brief
 from .errors import UndecidedError
-from .inputs.rings import generator, ring_of
-from .limits import DEFAULT_TIMEOUT
-from .summary import brief, with_decimal
+from .runtime.budget import Budget
+from .runtime.calls import public
+from .runtime.limits import DEFAULT_TIMEOUT
+from .symbolic.numbers import with_decimal
 
 Squares = list[tuple[Sequence[Polynomial], Matrix]]
 

@@ -22,19 +22,19 @@ from typing import Any
 
 from sage.all import SageObject, latex
 
-from . import geometry
-from .aliases import Graphics
+from .algebra.aliases import Graphics
 from .bound import Bound
-from .budget import Budget
-from .calls import public
 from .certificate import Certificate, certified
-from .floats.estimate import Estimate
 from .formula import Formula
-from .intersection import Intersection
-from .limits import DEFAULT_TIMEOUT
 from .logic import tree
-from .points import read_point
-from .sublevel import Numeric
+from .model.points import read_point
+from .numerics.estimate import Estimate
+from .runtime.budget import Budget
+from .runtime.calls import public
+from .runtime.limits import DEFAULT_TIMEOUT
+from .sets import geometry
+from .sets.intersection import Intersection
+from .sets.sublevel import Numeric
 
 _TYPESET_BOUNDS = 4
 
@@ -80,7 +80,7 @@ class Enclosure(SageObject):
     def _latex_(self) -> str:
         if len(self._bounds) > _TYPESET_BOUNDS:
             return rf"\bigcap_{{k=1}}^{{{len(self._bounds)}}} \left\{{V_k \leq \gamma_k\right\}}"
-        return r" \cap ".join(rf"\left\{{{latex(bound)}\right\}}" for bound in self._bounds)
+        return r" \cutoff ".join(rf"\left\{{{latex(bound)}\right\}}" for bound in self._bounds)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Enclosure) and set(self._bounds) == set(other._bounds)
@@ -207,7 +207,7 @@ class Enclosure(SageObject):
             sage: (B.subs(a=35) & B.subs(a=40)).plot3d()
             Graphics3d Object
         """
-        from . import pictures
+        from .display import pictures
 
         return pictures.scene(self._sets, states, **options)
 
@@ -249,7 +249,7 @@ def plot_bounds(bounds: Iterable[Bound | Enclosure], states: Any = None, **optio
         sage: len(figure.axes)
         3
     """
-    from . import pictures
+    from .display import pictures
 
     parts = list(bounds)
     Enclosure(parts)

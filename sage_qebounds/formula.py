@@ -15,33 +15,34 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from sage.all import RLF, RealSet, SageObject
 from sage.rings.real_lazy import LazyWrapper
 from sage.sets.real_set import InternalRealInterval
 
-from .aliases import Symbolic
-from .budget import Budget, OutOfTime
-from .calls import public
-from .inputs.expansion import read_quotients
-from .inputs.names import match, matches, name_of, names_of, require_known
-from .inputs.rings import fresh_name, sorted_names
-from .limits import DEFAULT_TIMEOUT
+from .algebra.aliases import Symbolic
+from .algebra.rings import fresh_name, sorted_names
+from .algebra.roots import is_infinite
 from .logic import tree
 from .logic.evaluation import solution_intervals
 from .logic.printing import LATEX, written
-from .logic.reading import read_relation, read_text
-from .logic.roots import is_infinite
+from .logic.reading import read_formula, read_text
 from .logic.substitution import substituted
 from .logic.tree import Node
+from .model.values import read_values
+from .parsing.names import match, matches, name_of, names_of
 from .qe import routes
 from .qe.prenex import without_roots
-from .qe.process import without_colours
 from .qe.reduce import redlog_text, unwrapped
+from .qe.routes import eliminated
 from .qe.simplifier import simplify
-from .symbolic.numbers import from_number, symbol, to_number
+from .runtime.budget import Budget, OutOfTime
+from .runtime.calls import public
+from .runtime.limits import DEFAULT_TIMEOUT
+from .runtime.programs import without_colours
+from .symbolic.numbers import from_number, symbol
 
 _REDUCE_WORDS = frozenset(
     "e i t nil pi infinity catalan euler_gamma golden_ratio khinchin negative positive sum product and or not "
@@ -307,44 +308,6 @@ def _end_point(number: Any) -> Any:
     radicals = from_number(number)
     # RLF(radicals) would take the expression apart and print decimals.
     return RLF(radicals.pyobject()) if radicals.is_numeric() else LazyWrapper(RLF, radicals)
-
-
-def read_formula(value: Any, known: Iterable[str] = ()) -> Node:
-    if isinstance(value, Formula):
-        return value._node
-    if isinstance(value, Node):
-        return value
-    if isinstance(value, str):
-        return read_text(value, known)
-    if isinstance(value, (list, tuple, set, frozenset)):
-        return tree.all_of(*[read_formula(part, known) for part in value])
-    return read_relation(value)
-
-
-def read_values(values: Mapping[Any, Any], known: Collection[str]) -> dict[str, Any]:
-    """Each value as an element of QQ or AA, or as a ``Quotient``, under the name that its key spells."""
-    result = {}
-    for key, value in values.items():
-        name = require_known(key, known, "parameter")
-        if name in result:
-            raise ValueError(f"{name} is given two values")
-        result[name] = read_value(value, known)
-    return result
-
-
-def read_value(value: Any, known: Collection[str]) -> Any:
-    number = to_number(value)
-    if number is not None:
-        return number
-    quotient = read_quotients([value], known=known)[1][0]
-    is_constant = all(part.is_constant() for part in quotient)
-    return quotient.numerator.constant_coefficient() if is_constant else quotient
-
-
-def eliminated(node: Node, context: Node, engine: str, budget: Budget) -> Node:
-    """``routes.eliminate``, and then simplification where the answer is not QEPCAD's own."""
-    answer = routes.eliminate(node, context, engine, budget)
-    return answer if engine == "qepcad" else simplify(answer, context, budget.share(0.7))
 
 
 def _quantify(universal: bool, variables: Any, formula: Any) -> Formula:

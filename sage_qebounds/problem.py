@@ -19,23 +19,25 @@ from typing import Any
 
 from sage.all import SageObject, latex
 
+from .algebra.rings import convert, names_in
 from .bound import Bound
-from .budget import Budget
-from .calls import public
+from .display.summary import about_time, as_squares, brief
 from .enclosure import Enclosure
-from .formula import Formula, read_value, read_values
-from .inputs.expansion import Quotient, read_rational
-from .inputs.rings import convert, names_in
+from .formula import Formula
 from .levels import questions
-from .levels.conditions import raw_condition
-from .limits import DEFAULT_TIMEOUT, SAMPLING_TIMEOUT
+from .levels.general.conditions import raw_condition
 from .logic import tree
 from .logic.printing import LATEX, written
-from .model import Task, quotient_value, read_task
+from .model.quotients import quotient_value
+from .model.task import Task, read_task
+from .model.values import read_value, read_values
+from .parsing.expansion import Quotient, read_rational
 from .qe.routes import check_engine
+from .runtime.budget import Budget
+from .runtime.calls import public
+from .runtime.limits import DEFAULT_TIMEOUT, SAMPLING_TIMEOUT
 from .search import bisection, optimum, sampling
-from .sublevel import solved, solved_by_cases
-from .summary import about_time, as_squares, brief
+from .sets.sublevel import solved, solved_by_cases
 from .system import PolynomialSystem
 
 _FORMS = ("implication", "exponential")
@@ -72,7 +74,7 @@ class LyapunovBoundProblem(SageObject):
             raise ValueError(f"form must be {_FORMS[0]!r} or {_FORMS[1]!r}, not {form!r}")
         if not isinstance(system, PolynomialSystem):
             system, assume = PolynomialSystem(system, assume=assume), ()
-        self._task = read_task(system._flow, V, assume, form == "exponential")
+        self._task = read_task(system._vector_field, V, assume, form == "exponential")
 
     def _repr_(self) -> str:
         task = self._task
@@ -100,7 +102,7 @@ class LyapunovBoundProblem(SageObject):
         value = read_value(level, task.ring.variable_names())
         if isinstance(value, Quotient) and (states := names_in(*value).intersection(task.states)):
             raise ValueError(f"the level must not depend on the state {min(states)}; move that term into V")
-        task.flow.require_constant(names_in(*value) if isinstance(value, Quotient) else (), "the level")
+        task.vector_field.require_constant(names_in(*value) if isinstance(value, Quotient) else (), "the level")
         return value
 
     def _numeric_task(self, purpose: str) -> Task:
@@ -118,7 +120,7 @@ class LyapunovBoundProblem(SageObject):
             sage: LyapunovBoundProblem({"x": "-x"}, "x^2").system()
             x' = -x
         """
-        return PolynomialSystem(self._task.flow)
+        return PolynomialSystem(self._task.vector_field)
 
     def candidate(self) -> Any:
         r"""
@@ -143,7 +145,7 @@ class LyapunovBoundProblem(SageObject):
             -2*x^2 + 2*x*a
         """
         task = self._task
-        return quotient_value(task.derivative, task.unit * convert(task.flow.divisor, task.ring))
+        return quotient_value(task.derivative, task.unit * convert(task.vector_field.divisor, task.ring))
 
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> LyapunovBoundProblem:
         r"""

@@ -17,24 +17,26 @@ from typing import Any
 
 from sage.all import SageObject, latex
 
-from . import limits
-from .aliases import Array, Polynomial
+from .algebra.aliases import Array, Polynomial
+from .algebra.decimals import approximation
+from .algebra.rings import along, convert, degree_in, names_in, ring_of
 from .bound import Bound
-from .budget import Budget
-from .calls import public
 from .enclosure import Enclosure
-from .equilibria import equilibria
-from .formula import Formula, read_values
-from .inputs.expansion import read_quotients, read_rational
-from .inputs.names import ByName
-from .inputs.numbers import as_count
-from .inputs.rings import along, convert, degree_in, names_in, ring_of
-from .limits import DEFAULT_TIMEOUT
+from .formula import Formula
 from .logic import tree
-from .logic.decimals import approximation
 from .logic.printing import LATEX, written
-from .model import Flow, quotient_value, read_flow
-from .points import Point, read_point
+from .model.equilibria import equilibria
+from .model.points import Point, read_point
+from .model.quotients import quotient_value
+from .model.values import read_values
+from .model.vector_field import VectorField, read_vector_field
+from .parsing.expansion import read_quotients, read_rational
+from .parsing.names import ByName
+from .parsing.numbers import as_count
+from .runtime import limits
+from .runtime.budget import Budget
+from .runtime.calls import public
+from .runtime.limits import DEFAULT_TIMEOUT
 from .upper_bound import UpperBound
 
 _SHOWN_STATES = 12
@@ -69,29 +71,31 @@ class PolynomialSystem(SageObject):
     """
 
     def __init__(self, field: Any, states: Any = None, assume: Any = ()) -> None:
-        self._flow = field if isinstance(field, Flow) else read_flow(field, states, assume)
+        self._vector_field = field if isinstance(field, VectorField) else read_vector_field(field, states, assume)
 
     def _rights(self) -> list[Any]:
-        return [quotient_value(f, self._flow.divisor) for f in self._flow.field]
+        return [quotient_value(f, self._vector_field.divisor) for f in self._vector_field.components]
 
     def _repr_(self) -> str:
-        flow = self._flow
-        lines = [f"{name}' = {right}" for name, right in zip(flow.states, self._rights())]
+        vector_field = self._vector_field
+        lines = [f"{name}' = {right}" for name, right in zip(vector_field.states, self._rights())]
         if len(lines) > _SHOWN_STATES:
             lines = [*lines[:3], f"... ({len(lines)} states)", lines[-1]]
-        return "\n".join(lines + [f"assuming {written(flow.assumptions)}"] * (flow.assumptions != tree.TRUE))
+        return "\n".join(
+            lines + [f"assuming {written(vector_field.assumptions)}"] * (vector_field.assumptions != tree.TRUE)
+        )
 
     def _latex_(self) -> str:
         rows = [rf"\dot{{{latex(x)}}} &= {latex(right)}" for x, right in zip(self.states(), self._rights())]
-        if self._flow.assumptions != tree.TRUE:
-            rows.append(f"& {written(self._flow.assumptions, LATEX)}")
+        if self._vector_field.assumptions != tree.TRUE:
+            rows.append(f"& {written(self._vector_field.assumptions, LATEX)}")
         return r"\begin{aligned} " + r" \\ ".join(rows) + r" \end{aligned}"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, PolynomialSystem) and self._flow.key == other._flow.key
+        return isinstance(other, PolynomialSystem) and self._vector_field.key == other._vector_field.key
 
     def __hash__(self) -> int:
-        return hash(self._flow.key)
+        return hash(self._vector_field.key)
 
     def states(self) -> tuple[Polynomial, ...]:
         r"""
@@ -103,7 +107,7 @@ class PolynomialSystem(SageObject):
             sage: systems.lorenz().states()
             (x1, x2, x3)
         """
-        return self._flow.ring.gens()[: len(self._flow.states)]
+        return self._vector_field.ring.gens()[: len(self._vector_field.states)]
 
     def parameters(self) -> tuple[Polynomial, ...]:
         r"""
@@ -115,7 +119,7 @@ class PolynomialSystem(SageObject):
             sage: systems.lorenz().parameters()
             (b, r, s)
         """
-        return self._flow.ring.gens()[len(self._flow.states) :]
+        return self._vector_field.ring.gens()[len(self._vector_field.states) :]
 
     def assumptions(self) -> Formula:
         r"""
@@ -127,7 +131,7 @@ class PolynomialSystem(SageObject):
             sage: systems.lorenz(r=28).assumptions()
             s > 0 and b > 0
         """
-        return Formula(self._flow.assumptions)
+        return Formula(self._vector_field.assumptions)
 
     def field(self) -> dict[Any, Any]:
         r"""
@@ -155,7 +159,9 @@ class PolynomialSystem(SageObject):
             ...
             ValueError: s = -1 breaks the assumptions s > 0 and r > 0 and b > 0; choose values that satisfy them
         """
-        return PolynomialSystem(self._flow.subs(read_values({**(values or {}), **named}, self._flow.parameters)))
+        return PolynomialSystem(
+            self._vector_field.subs(read_values({**(values or {}), **named}, self._vector_field.parameters))
+        )
 
     def lie_derivative(self, V: Any) -> Any:
         r"""
@@ -167,12 +173,12 @@ class PolynomialSystem(SageObject):
             sage: systems.lorenz().lie_derivative("x2^2 + (x3 - r)^2")
             -2*x3^2*b + 2*x3*b*r - 2*x2^2
         """
-        flow = self._flow
-        ring, ((top, bottom),) = read_quotients([V], flow.states, flow.parameters)
-        if degree_in(bottom, flow.states):
+        vector_field = self._vector_field
+        ring, ((top, bottom),) = read_quotients([V], vector_field.states, vector_field.parameters)
+        if degree_in(bottom, vector_field.states):
             raise ValueError(f"V divides by {bottom}, so it is not polynomial in the states; multiply it out")
-        flow.require_constant(ring.variable_names(), "V")
-        return quotient_value(along(flow.field, top), bottom * convert(flow.divisor, ring))
+        vector_field.require_constant(ring.variable_names(), "V")
+        return quotient_value(along(vector_field.components, top), bottom * convert(vector_field.divisor, ring))
 
     def equilibria(self, timeout: float = DEFAULT_TIMEOUT) -> list[Point]:
         r"""
@@ -190,13 +196,13 @@ class PolynomialSystem(SageObject):
             [0, sqrt(b*(r - 1)), -sqrt(b*(r - 1))]
         """
         with Budget(timeout) as budget:
-            return [Point(point, self._flow.states) for point in equilibria(self._flow, budget)]
+            return [Point(point, self._vector_field.states) for point in equilibria(self._vector_field, budget)]
 
     def _numeric_field(self, purpose: str) -> list[Polynomial]:
-        flow = self._flow
-        if names := flow.occurring_parameters():
+        vector_field = self._vector_field
+        if names := vector_field.occurring_parameters():
             raise ValueError(f"{purpose} needs a value for {', '.join(names)}; use subs() first")
-        return [convert(f, ring_of(flow.states)) for f in flow.field]
+        return [convert(f, ring_of(vector_field.states)) for f in vector_field.components]
 
     def trajectory(self, x0: Any, t_end: Any, points: int = 5001, timeout: float = DEFAULT_TIMEOUT) -> Array:
         r"""
@@ -211,10 +217,10 @@ class PolynomialSystem(SageObject):
             sage: orbit.shape, RR(orbit[-1][0]).n(digits=6)
             ((5001, 1), 0.367879)
         """
-        from .floats.orbits import trajectory
+        from .numerics.orbits import trajectory
 
         field, duration = self._numeric_field("trajectory()"), read_rational(t_end, "t_end")
-        start = [approximation(x, 40) for x in read_point(x0, self._flow.states).values()]
+        start = [approximation(x, 40) for x in read_point(x0, self._vector_field.states).values()]
         if not duration > 0:
             raise ValueError(f"t_end must be positive, not {t_end}")
         with Budget(timeout) as budget:
@@ -243,7 +249,7 @@ class PolynomialSystem(SageObject):
 
         field, degree = self._numeric_field("find_bound()"), _even_degree(degree)
         with Budget(timeout) as budget:
-            return automatic.find_bound(self._flow, field, degree, budget)
+            return automatic.find_bound(self._vector_field, field, degree, budget)
 
     def upper_bound(self, quantity: Any, degree: int = 4, timeout: float = DEFAULT_TIMEOUT) -> UpperBound:
         r"""
@@ -259,7 +265,7 @@ class PolynomialSystem(SageObject):
         """
         from .search import automatic
 
-        field, degree, states = self._numeric_field("upper_bound()"), _even_degree(degree), self._flow.states
+        field, degree, states = self._numeric_field("upper_bound()"), _even_degree(degree), self._vector_field.states
         _, ((top, bottom),) = read_quotients([quantity], states)
         if not bottom.is_one() or not names_in(top) <= set(states):
             raise ValueError(
@@ -287,7 +293,7 @@ class PolynomialSystem(SageObject):
 
         field, degree = self._numeric_field("find_enclosure()"), _even_degree(degree)
         with Budget(timeout) as budget:
-            return automatic.find_enclosure(self._flow, field, degree, budget)
+            return automatic.find_enclosure(self._vector_field, field, degree, budget)
 
 
 def _even_degree(degree: Any) -> int:

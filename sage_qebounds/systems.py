@@ -17,8 +17,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from . import limits
-from .inputs.numbers import as_count
+from .parsing.numbers import as_count
+from .runtime import limits
 from .system import PolynomialSystem
 
 __all__ = ["chua", "detuned_lorenz_haken", "lorenz", "lorenz84", "lorenz96", "lorenz_haken", "lorenz_stenflo"]

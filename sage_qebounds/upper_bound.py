@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from sage.all import SageObject, latex
 
-from .aliases import Polynomial, Symbolic
-from .calls import public
+from .algebra.aliases import Polynomial, Symbolic
 from .certificate import Certificate
-from .summary import brief, with_decimal
+from .display.summary import brief
+from .runtime.calls import public
+from .symbolic.numbers import with_decimal
 
 
 @public

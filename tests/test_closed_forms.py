@@ -9,8 +9,8 @@ from sage.all import QQ, SR, diff, dumps, latex, loads, plot, sqrt
 from support import V1, V2, V3, V4, norm, same
 
 from sage_qebounds import Formula, LyapunovBoundProblem, NoBoundError, forall, systems
-from sage_qebounds.budget import OutOfTime
-from sage_qebounds.levels import parametric
+from sage_qebounds.levels.parametric import splitting as parametric
+from sage_qebounds.runtime.budget import OutOfTime
 
 s, r, b, x30 = SR.var("s r b x30")
 POSITIVE = "s > 0, r > 0, b > 0"

@@ -6,7 +6,7 @@ from sage.all import AA, QQ, Infinity, dumps, loads, polygen
 from support import V2, V4, V5, same
 
 from sage_qebounds import LyapunovBoundProblem, NoBoundError, NoOptimumError
-from sage_qebounds.budget import OutOfTime
+from sage_qebounds.runtime.budget import OutOfTime
 from sage_qebounds.search import optimum
 
 z = polygen(QQ)

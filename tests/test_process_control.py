@@ -15,11 +15,11 @@ from sage.all import QQ
 from support import V2, descendants, run_python
 
 from sage_qebounds import Formula, LyapunovBoundProblem, UndecidedError, exists, forall, systems
-from sage_qebounds.budget import Budget, OutOfTime
-from sage_qebounds.calls import public
-from sage_qebounds.isolation import gathered, isolated
 from sage_qebounds.qe import qepcad
 from sage_qebounds.qe.reduce import SESSION
+from sage_qebounds.runtime.budget import Budget, OutOfTime
+from sage_qebounds.runtime.calls import public
+from sage_qebounds.runtime.isolation import gathered, isolated
 from sage_qebounds.search import worker
 
 ENGINES = ["qepcad", pytest.param("reduce", marks=pytest.mark.reduce)]
@@ -110,7 +110,7 @@ def test_work_that_never_looks_at_the_clock_is_stopped(host):
 import signal
 from sage.all import ZZ
 from sage_qebounds import UndecidedError
-from sage_qebounds.budget import Budget
+from sage_qebounds.runtime.budget import Budget
 {host}
 before = signal.getsignal(signal.SIGINT)
 for work in ("ZZ(2**1277 - 1).factor()", "while True: pass"):

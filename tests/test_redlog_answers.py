@@ -4,9 +4,9 @@ import pytest
 from support import DATA, ROOT, V1, V2, V3, V4
 
 from sage_qebounds import Formula, LyapunovBoundProblem, systems
-from sage_qebounds.budget import Budget
 from sage_qebounds.qe import simplifier
 from sage_qebounds.qe.reduce import SESSION
+from sage_qebounds.runtime.budget import Budget
 
 LARGEST = ROOT.parent / "shared" / "redlog" / "V2-symbolic.answer"
 ABSENT = pytest.mark.skipif(not LARGEST.exists(), reason="optional - the answer of 850 KB is not in the repository")

@@ -8,9 +8,9 @@ from sage.features import FeatureNotPresentError
 from support import ROOT, V1, V2, descendants, same
 
 from sage_qebounds import Formula, LyapunovBoundProblem, UndecidedError, exists, forall, systems
-from sage_qebounds.budget import Budget
 from sage_qebounds.qe import reduce
 from sage_qebounds.qe.reduce import LAUNCHERS, SESSION, VARIABLE, Reduce
+from sage_qebounds.runtime.budget import Budget
 
 QUADRATIC = exists("x", "x^2 + p*x + q = 0")
 

@@ -6,9 +6,9 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from sage.all import AA, QQ, PolynomialRing, dumps, loads
 
-from sage_qebounds.inputs.rings import LINE
-from sage_qebounds.logic.fields import in_one_field, roots_with_coefficients
-from sage_qebounds.logic.roots import compare, minimal_polynomial, real_roots, value_at
+from sage_qebounds.algebra.number_fields import in_one_field, roots_with_coefficients
+from sage_qebounds.algebra.rings import LINE
+from sage_qebounds.algebra.roots import compare, minimal_polynomial, real_roots, value_at
 
 polynomials = st.lists(st.integers(-3, 3), min_size=2, max_size=4).map(LINE).filter(lambda p: p.degree() > 0)
 roots = polynomials.filter(real_roots).flatmap(lambda p: st.tuples(st.just(p), st.integers(0, len(real_roots(p)) - 1)))

@@ -1,1 +1,1 @@
-"""The least level for a given candidate."""
+"""The least level for a given V. ``numeric`` and ``questions`` choose among the routes in the folders."""

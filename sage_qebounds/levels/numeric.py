@@ -7,24 +7,24 @@ from functools import cmp_to_key
 
 from sage.all import Infinity
 
-from ..aliases import Number, Polynomial
-from ..budget import Budget
+from ..algebra.aliases import Number, Polynomial
+from ..algebra.critical_points import CriticalPoints
+from ..algebra.quadrics import numeric_entries
+from ..algebra.rings import convert, distinct_factors, names_in, ring_of
+from ..algebra.roots import compare, is_infinite, rational_near
 from ..errors import NoBoundError, UndecidedError
-from ..inputs.rings import convert, distinct_factors, names_in, ring_of
-from ..isolation import isolated
 from ..logic import tree
 from ..logic.evaluation import solution_intervals
-from ..logic.roots import compare, is_infinite, rational_near
 from ..logic.substitution import substituted
-from ..model import Task
+from ..model.task import Task
 from ..qe import routes
-from ..qe.critical import CriticalPoints
-from . import pencil
-from .conditions import raw_condition, reduced_condition
-from .growth import is_proved_coercive
-from .quadric import numeric_entries
-from .results import Least
-from .witness import escape
+from ..runtime.budget import Budget
+from ..runtime.isolation import isolated
+from .general.conditions import raw_condition, reduced_condition
+from .general.growth import is_proved_coercive
+from .general.witness import escape
+from .outcomes import Least
+from .quadratic import pencil
 
 # Up to here the linear algebra takes less time than a fork to guard it.
 _UNGUARDED_BITS = 4000

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..aliases import Number
-from ..budget import Budget
+from ..algebra.aliases import Number
+from ..algebra.roots import compare, is_infinite
 from ..errors import NoBoundError
-from ..formula import eliminated
-from ..inputs.expansion import Quotient
 from ..logic import tree
-from ..logic.roots import compare, is_infinite
 from ..logic.substitution import compared_with_number, substituted
 from ..logic.tree import GE, GT, Node
-from ..model import Task
+from ..model.task import Task
+from ..parsing.expansion import Quotient
 from ..qe import routes
+from ..qe.routes import eliminated
 from ..qe.simplifier import simplify
-from .conditions import raw_condition, reduced_condition
+from ..runtime.budget import Budget
+from .general.conditions import raw_condition, reduced_condition
 from .numeric import least_level
-from .parametric import Parametric
-from .results import Least
+from .outcomes import Least
+from .parametric.splitting import Parametric
 
 _SIMPLIFY_SECONDS = 10.0
 

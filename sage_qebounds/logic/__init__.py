@@ -1,1 +1,1 @@
-"""Formulas over the reals as plain trees: reading, printing, evaluating, and real roots."""
+"""Formulas over the reals as plain trees: reading, printing, evaluating and substituting."""

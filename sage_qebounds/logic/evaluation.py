@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ, Infinity, RealIntervalField
 
-from ..aliases import Number, Polynomial, Univariate
-from ..inputs.rings import (
+from ..algebra.aliases import Number, Polynomial, Univariate
+from ..algebra.number_fields import in_one_field, roots_with_coefficients
+from ..algebra.rings import (
     LINE,
     coefficients_in,
     convert,
@@ -20,8 +21,7 @@ from ..inputs.rings import (
     sorted_names,
     to_univariate,
 )
-from .fields import in_one_field, roots_with_coefficients
-from .roots import enclosure, is_rational, isolate, points_between, real_roots
+from ..algebra.roots import enclosure, is_rational, isolate, points_between, real_roots
 from .tree import Atom, Junction, Node, Quantified, RootAtom, leaves, polynomials_of, sign_bit
 
 Point = Mapping[str, Number]

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from sage.all import latex
 from sage.misc.latex import latex_variable_name
 
-from ..aliases import Polynomial
-from ..inputs.rings import coefficients_in, exact_quotient, factors, fresh_name, names_in
+from ..algebra.aliases import Polynomial
+from ..algebra.rings import coefficients_in, exact_quotient, factors, fresh_name, names_in
 from . import tree
 from .evaluation import with_root_variable
 from .tree import EQ, GE, GT, LE, LT, NE, Atom, Junction, Leaf, Node, Quantified, RootAtom

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from .. import limits
-from ..aliases import Polynomial, Ring
-from ..inputs.expansion import checked_names, expand
-from ..inputs.names import Vocabulary
-from ..inputs.objects import statement_of
-from ..inputs.rings import coefficients_in, generator, ring_of, sorted_names
-from ..inputs.syntax import MINUS_ONE, Syntax, parse_statement, words_in
-from ..inputs.tokens import tokenize
+from ..algebra.aliases import Polynomial, Ring
+from ..algebra.rings import coefficients_in, generator, ring_of, sorted_names
+from ..parsing.expansion import checked_names, expand
+from ..parsing.names import Vocabulary
+from ..parsing.objects import statement_of
+from ..parsing.syntax import MINUS_ONE, Syntax, parse_statement, words_in
+from ..parsing.tokens import tokenize
+from ..runtime import limits
 from . import tree
 from .tree import NE, SIGNS, Node, RootAtom, all_of, any_of, atom, implication, negated
 
@@ -118,3 +118,14 @@ def _build_relation(relation: Syntax, ring: Ring) -> Node:
 
 def _in(polynomial: Polynomial, name: str) -> tuple[Polynomial, ...]:
     return coefficients_in(polynomial, generator(polynomial.parent(), name))
+
+
+def read_formula(value: Any, known: Iterable[str] = ()) -> Node:
+    value = getattr(value, "_node", value)  # that of a Formula
+    if isinstance(value, Node):
+        return value
+    if isinstance(value, str):
+        return read_text(value, known)
+    if isinstance(value, (list, tuple, set, frozenset)):
+        return tree.all_of(*[read_formula(part, known) for part in value])
+    return read_relation(value)

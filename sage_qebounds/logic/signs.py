@@ -10,9 +10,9 @@ import math
 from collections.abc import Iterable
 from functools import lru_cache
 
-from ..aliases import Polynomial, Rational, Ring
-from ..budget import Budget
-from ..inputs.rings import factors
+from ..algebra.aliases import Polynomial, Rational, Ring
+from ..algebra.rings import factors
+from ..runtime.budget import Budget
 from . import tree
 from .tree import ANY, EQ, GE, GT, LE, LT, NE, Atom, Node, Quantified, RootAtom, atom, mirrored
 

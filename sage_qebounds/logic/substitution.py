@@ -8,12 +8,12 @@ from typing import Any
 
 from sage.all import QQ
 
-from ..aliases import Number, Polynomial
-from ..inputs.expansion import Quotient
-from ..inputs.rings import coefficients_in, convert, fresh_name, generator, names_in, ring_of, substitute
+from ..algebra.aliases import Number, Polynomial
+from ..algebra.rings import coefficients_in, convert, fresh_name, generator, names_in, ring_of, substitute
+from ..algebra.roots import is_rational, isolate, minimal_polynomial, points_between, root_index
+from ..parsing.expansion import Quotient
 from . import tree
 from .evaluation import holds_at
-from .roots import is_rational, isolate, minimal_polynomial, points_between, root_index
 from .tree import EQ, GE, GT, LE, LT, NE, Atom, Junction, Leaf, Node, Quantified, RootAtom, all_of, any_of, atom
 
 

@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
-from ..aliases import Polynomial, Ring
-from ..inputs.rings import convert, names_in, primitive, ring_of, sorted_names
+from ..algebra.aliases import Polynomial, Ring
+from ..algebra.rings import convert, names_in, primitive, ring_of, sorted_names
 
 LT, EQ, GT = 1, 2, 4
 LE, NE, GE, ANY = LT | EQ, LT | GT, EQ | GT, LT | EQ | GT

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 
 from sage.all import QQ
 
-from ..aliases import Polynomial, Rational
-from ..inputs.rings import distinct_factors, generator, substitute, to_univariate
+from ..algebra.aliases import Polynomial, Rational
+from ..algebra.rings import distinct_factors, generator, substitute, to_univariate
+from ..algebra.roots import isolate, points_between
 from ..logic import tree
 from ..logic.evaluation import holds_at, projection
-from ..logic.roots import isolate, points_between
 from ..logic.tree import Node
 
 _GUESSES = [QQ(x) for x in ("1", "2", "1/2", "3", "10", "1/10", "0", "-1", "3/2", "5", "30", "1/100", "-3", "100")]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from ..inputs.rings import coefficients_in, convert, extended, fresh_name, generator, names_in, sorted_names
+from ..algebra.rings import coefficients_in, convert, extended, fresh_name, generator, names_in, sorted_names
 from ..logic import tree
 from ..logic.evaluation import with_root_variable
 from ..logic.substitution import rename_bound

@@ -15,15 +15,15 @@ from pathlib import Path
 
 from sage.features import Executable, FeatureNotPresentError
 
-from ..aliases import Polynomial
-from ..budget import Budget, OutOfTime
-from ..children import none_left
-from ..inputs.rings import primitive
+from ..algebra.aliases import Polynomial
+from ..algebra.rings import primitive
 from ..logic import tree
 from ..logic.reading import read_text
 from ..logic.tree import Atom, Junction, Node, RootAtom
+from ..runtime.budget import Budget, OutOfTime
+from ..runtime.children import none_left
+from ..runtime.programs import Channel, EngineFailure, last_words
 from .prenex import generated_names, prenex, projection_order, with_named_roots
-from .process import Channel, EngineFailure, last_words
 
 HEAP_CELLS = (2_000_000, 30_000_000, 400_000_000)
 _RELATIONS = tree.RELATION | {tree.NE: "/="}

@@ -12,13 +12,13 @@ import textwrap
 
 from sage.features import Feature, FeatureNotPresentError, FeatureTestResult
 
-from ..budget import Budget, OutOfTime
-from ..children import none_left
-from ..inputs.rings import sorted_names
+from ..algebra.rings import sorted_names
 from ..logic import tree
 from ..logic.tree import Atom, Junction, Node, Quantified
+from ..runtime.budget import Budget, OutOfTime
+from ..runtime.children import none_left
+from ..runtime.programs import Channel, EngineFailure, last_words
 from .prenex import generated_names, without_roots
-from .process import Channel, EngineFailure, last_words
 from .qepcad import read_answer
 
 VARIABLE = "SAGE_QEBOUNDS_REDUCE"

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 from sage.features import FeatureNotPresentError
 
-from ..budget import Budget, OutOfTime
+from ..algebra.rings import coefficients_in, generator
 from ..errors import UndecidedError
-from ..inputs.expansion import Quotient
-from ..inputs.rings import coefficients_in, generator
 from ..logic import tree
 from ..logic.evaluation import holds_at, solution_intervals
 from ..logic.signs import tidy
 from ..logic.substitution import substituted
 from ..logic.tree import EQ, Atom, Junction, Node, Quantified
+from ..parsing.expansion import Quotient
+from ..runtime.budget import Budget, OutOfTime
+from ..runtime.programs import EngineFailure
 from . import qepcad, reduce
 from .cells import guess_solution
-from .process import EngineFailure
+from .simplifier import simplify
 
 ENGINES = ("auto", "qepcad", "reduce")
 
@@ -33,6 +34,12 @@ def eliminate(node: Node, context: Node, engine: str, budget: Budget) -> Node:
     if engine == "reduce":
         return _by_redlog(node, context, budget)
     return _automatic(tidy(node, context, budget), context, budget)
+
+
+def eliminated(node: Node, context: Node, engine: str, budget: Budget) -> Node:
+    """``eliminate``, and then simplification where the answer is not QEPCAD's own."""
+    answer = eliminate(node, context, engine, budget)
+    return answer if engine == "qepcad" else simplify(answer, context, budget.share(0.7))
 
 
 def _by_redlog(node: Node, context: Node, budget: Budget) -> Node:

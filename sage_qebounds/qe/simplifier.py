@@ -11,13 +11,13 @@ from collections.abc import Iterable
 
 from sage.features import FeatureNotPresentError
 
-from ..aliases import Polynomial
-from ..budget import Budget
+from ..algebra.aliases import Polynomial
 from ..errors import UndecidedError
 from ..logic import tree
 from ..logic.evaluation import holds_at, solution_intervals
 from ..logic.signs import tidy
 from ..logic.tree import Atom, Junction, Node, Quantified, all_of, negated
+from ..runtime.budget import Budget
 from . import qepcad
 from .cells import guess_solution
 

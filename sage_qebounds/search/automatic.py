@@ -7,20 +7,22 @@ from typing import NamedTuple
 
 import numpy
 
-from ..aliases import Polynomial
+from ..algebra.aliases import Polynomial
+from ..algebra.coordinates import AffineCoordinates
+from ..algebra.decimals import decimal_text
+from ..algebra.rings import convert
 from ..bound import Bound
-from ..budget import Budget, OutOfTime
 from ..certificate import Certificate, Decay, certified
-from ..coordinates import AffineCoordinates
 from ..enclosure import Enclosure
 from ..errors import NoBoundError, UndecidedError
-from ..floats.regions import Region
-from ..inputs.rings import convert
-from ..isolation import gathered
-from ..logic.decimals import decimal_text
-from ..model import Flow, Task
-from ..proofs import Proof
-from ..regions import compact_region
+from ..model.task import Task
+from ..model.vector_field import VectorField
+from ..numerics.regions import Region
+from ..runtime.budget import Budget, OutOfTime
+from ..runtime.isolation import gathered
+from ..sets.proofs import Proof
+from ..sets.regions import compact_region
+from ..sets.sublevel import Numeric
 from ..sos.cuts import cuts
 from ..sos.ellipsoid import ellipsoids
 from ..sos.extremes import lowest_ceiling, no_blow_up
@@ -28,7 +30,6 @@ from ..sos.frames import Frame, natural_frames
 from ..sos.readable import readable_ellipsoid
 from ..sos.template import Template
 from ..sos.tighten import smallest_set
-from ..sublevel import Numeric
 from ..upper_bound import UpperBound
 from .cancellation import near_cancellation
 
@@ -103,13 +104,19 @@ def _nothing_found(degree: int) -> UndecidedError:
     )
 
 
-def _as_bound(flow: Flow, field: Field, found: _Found, remark: str = "") -> Bound:
+def _as_bound(vector_field: VectorField, field: Field, found: _Found, remark: str = "") -> Bound:
     decay, view = found.decay, (found.frame.centre, found.frame.axes)
-    task = Task(flow, convert(decay.function, flow.ring), flow.ring.one(), flow.assumptions, True)
+    task = Task(
+        vector_field,
+        convert(decay.function, vector_field.ring),
+        vector_field.ring.one(),
+        vector_field.assumptions,
+        True,
+    )
     return Bound(Numeric(task, {}, decay.gamma, True, True, view), remark=remark, proof=Proof(list(field), decay))
 
 
-def find_bound(flow: Flow, field: Field, degree: int, budget: Budget) -> Bound:
+def find_bound(vector_field: VectorField, field: Field, degree: int, budget: Budget) -> Bound:
     def search() -> Iterator[_Found]:
         _refuse_if_impossible(field, degree)
         yield from _absorbing_sets(field, degree, budget)
@@ -123,7 +130,7 @@ def find_bound(flow: Flow, field: Field, degree: int, budget: Budget) -> Bound:
     elif best.decay.function.degree() < degree:
         is_larger = any(one.decay.function.degree() == degree for one in found)
         remark = f"The search at degree {degree} ended with {'a larger set' if is_larger else 'no proof'}."
-    return _as_bound(flow, field, best, remark)
+    return _as_bound(vector_field, field, best, remark)
 
 
 def _with_cuts(field: Field, degree: int, budget: Budget) -> Iterator[tuple[_Found, bool]]:
@@ -142,12 +149,14 @@ def _with_cuts(field: Field, degree: int, budget: Budget) -> Iterator[tuple[_Fou
         yield best._replace(decay=cut), True
 
 
-def find_enclosure(flow: Flow, field: Field, degree: int, budget: Budget) -> Enclosure:
+def find_enclosure(vector_field: VectorField, field: Field, degree: int, budget: Budget) -> Enclosure:
     found, obstacle = gathered(lambda: _with_cuts(field, degree, budget), budget, _ACTIVITY)
     if not found:
         raise obstacle or _nothing_found(degree)
     members = _last_of_each_degree([one for one, is_cut in found if not is_cut])
-    return Enclosure([_as_bound(flow, field, one) for one in members + [one for one, is_cut in found if is_cut]])
+    return Enclosure(
+        [_as_bound(vector_field, field, one) for one in members + [one for one, is_cut in found if is_cut]]
+    )
 
 
 def _ceilings(field: Field, quantity: Polynomial, degree: int, budget: Budget) -> Iterator[Certificate]:

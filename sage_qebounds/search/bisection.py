@@ -7,18 +7,18 @@ from itertools import count
 
 from sage.all import QQ, Infinity
 
-from ..aliases import Rational
+from ..algebra.aliases import Rational
+from ..algebra.roots import is_infinite, simplest_between
 from ..bound import Bound
-from ..budget import Budget
 from ..errors import UndecidedError
 from ..levels import questions
-from ..levels.conditions import raw_condition, reduced_condition
+from ..levels.general.conditions import raw_condition, reduced_condition
+from ..levels.general.witness import escape
 from ..levels.numeric import least_level
-from ..levels.witness import escape
-from ..logic.roots import is_infinite, simplest_between
-from ..model import Task
+from ..model.task import Task
 from ..qe import routes
-from ..sublevel import Numeric, solved
+from ..runtime.budget import Budget
+from ..sets.sublevel import Numeric, solved
 
 # After this many steps outwards, ask whether there is anything to find.
 _PATIENCE = 12

@@ -7,12 +7,12 @@ from itertools import combinations_with_replacement
 
 import numpy
 
-from ..aliases import Polynomial, Rational
-from ..coordinates import normalised
-from ..inputs.rings import along
-from ..levels.quadric import is_positive_definite, numeric_entries
-from ..logic.decimals import as_exact
-from ..sparse import kernel
+from ..algebra.aliases import Polynomial, Rational
+from ..algebra.coordinates import normalised
+from ..algebra.decimals import as_exact
+from ..algebra.quadrics import is_positive_definite, numeric_entries
+from ..algebra.rings import along
+from ..algebra.sparse import kernel
 
 _NEARLY = 1e-3
 _MOST_STATES = 15

@@ -6,15 +6,15 @@ from collections.abc import Iterator, Sequence
 
 from sage.all import QQ
 
-from ..aliases import Number, Rational
-from ..budget import Budget
+from ..algebra.aliases import Number, Rational
+from ..algebra.roots import compare, is_infinite, rational_near, simplest_between
 from ..logic import tree
 from ..logic.evaluation import Interval, solution_intervals
-from ..logic.roots import compare, is_infinite, rational_near, simplest_between
 from ..logic.substitution import substituted
 from ..logic.tree import Node
 from ..qe import routes
 from ..qe.cells import guessed_points
+from ..runtime.budget import Budget
 
 _TRIES = 150
 

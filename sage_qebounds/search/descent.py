@@ -10,10 +10,10 @@ from itertools import islice
 import numpy
 from scipy.optimize import minimize
 
-from ..aliases import Array, Rational
-from ..budget import Budget
+from ..algebra.aliases import Array, Rational
+from ..algebra.decimals import rounded
 from ..errors import UndecidedError
-from ..logic.decimals import rounded
+from ..runtime.budget import Budget
 
 Values = dict[str, Rational]
 _STARTS = 8

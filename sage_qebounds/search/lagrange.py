@@ -15,18 +15,18 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ, RIF, Infinity, lcm
 
-from ..aliases import Number, Polynomial, Rational
+from ..algebra.aliases import Number, Polynomial, Rational
+from ..algebra.critical_points import CriticalPoints
+from ..algebra.number_fields import AlgebraicPoint
+from ..algebra.rings import coefficients_in, convert, convert_fraction, distinct_factors, ring_of
+from ..algebra.roots import compare, enclosure, is_rational, rational_near, simplest_between
 from ..errors import NoOptimumError
-from ..inputs.rings import coefficients_in, convert, convert_fraction, distinct_factors, ring_of
-from ..levels.closed_form import before_roots
-from ..levels.definite import Structure
+from ..levels.parametric.closed_form import before_roots
+from ..levels.parametric.definite import Structure
 from ..logic import tree
 from ..logic.evaluation import holds_at, value_of
-from ..logic.fields import AlgebraicPoint
-from ..logic.roots import compare, enclosure, is_rational, rational_near, simplest_between
 from ..logic.tree import EQ, GE, GT, LT, Atom, Junction, Node, all_of, any_of, atom
 from ..qe.cells import open_cells
-from ..qe.critical import CriticalPoints
 
 Box = dict[Polynomial, tuple[Rational, Rational]]
 _BOX_SIZES = (QQ(1) / 30, QQ(1) / 1000)
@@ -41,7 +41,7 @@ class Optimum(NamedTuple):
 class _Candidate(NamedTuple):
     cost: Number
     point: AlgebraicPoint
-    gap: Any  # the level minus the floor, as a fraction
+    gap: Any  # the level minus the minimum, as a fraction
 
 
 def _holds(node: Node, point: AlgebraicPoint) -> bool:
@@ -71,21 +71,21 @@ class Lagrange:
         self.free, self.by_volume, self.size = tuple(free), by_volume, len(structure.states)
         self.ring = ring = ring_of((*free, str(structure.rate)))
         self.rate, self.feasible = ring.gens()[-1], tree.moved(feasible, ring)
-        self.floor, self.weight, self.shape = (
-            convert_fraction(x, ring) for x in (structure.floor, structure.weight, structure.shape)
+        self.minimum, self.weight, self.shape = (
+            convert_fraction(x, ring) for x in (structure.minimum, structure.weight, structure.shape)
         )
         self.top, self.bottom = convert(structure.numerator, ring), convert(structure.denominator, ring)
-        self.poles, self.caps = ([convert(p, ring) for p in group] for group in (structure.poles, structure.caps))
-        self.margins = [p for factor in self.poles + self.caps for p in before_roots(factor, self.rate)]
+        self.poles, self.cutoffs = ([convert(p, ring) for p in group] for group in (structure.poles, structure.cutoffs))
+        self.margins = [p for factor in self.poles + self.cutoffs for p in before_roots(factor, self.rate)]
         self.atoms = [leaf for leaf in tree.leaves(self.feasible) if isinstance(leaf, Atom)]
-        self.walls = distinct_factors(*[leaf.polynomial for leaf in self.atoms if leaf.signs & EQ])
+        self.boundaries = distinct_factors(*[leaf.polynomial for leaf in self.atoms if leaf.signs & EQ])
         strict = [part for part in tree.conjuncts(self.feasible) if isinstance(part, Atom) and not part.signs & EQ]
         self.nonzero = distinct_factors(*[part.polynomial for part in strict])
         # The cost on each curve or surface of critical points, with equations that hold there.
         self.loose: list[tuple[Number, list[Polynomial]]] = []
 
     def _cost(self, gap: Any) -> Any:
-        return gap**self.size / self.shape if self.by_volume else self.floor + gap
+        return gap**self.size / self.shape if self.by_volume else self.minimum + gap
 
     def _gradient(self, gap: Any) -> list[Polynomial]:
         """Up to a common factor that vanishes only where the gap does."""
@@ -129,12 +129,12 @@ class Lagrange:
 
         test = all_of(self.feasible, atom(self.rate, GT), *[atom(p, GE) for p in self.margins])
         for equations, gap, divisor in self._formulas() if self.weight else ():
-            for active in subsets(self.caps + self.walls, len(self.free) + 1):
+            for active in subsets(self.cutoffs + self.boundaries, len(self.free) + 1):
                 yield from self._on(equations + active, gap, divisor, test)
-        # Where the centre is an equilibrium of V', the level is the floor, whatever alpha.
+        # Where the centre is an equilibrium of V', the level is the minimum, whatever alpha.
         flat = [p for p in coefficients_in(self.weight.numerator() * self.top, self.rate) if p]
         flat = [self.ring.prod(distinct_factors(p)) for p in flat]
-        for active in subsets(self.walls, len(self.free)):
+        for active in subsets(self.boundaries, len(self.free)):
             yield from self._on([self.rate, *flat, *active], 0 * self.weight, self.ring.one(), self.feasible)
 
     def _cheaper_point(self, threshold: Rational, outside: Node, slack: Rational) -> dict[str, Rational] | None:
@@ -153,7 +153,7 @@ class Lagrange:
             excess,
             divisor,
             *self.poles,
-            *self.caps,
+            *self.cutoffs,
             *[tree.polynomials_of(x)[0] for x in tree.leaves(region)],
         ]
         test = all_of(region, *[atom(p, GT) for p in self.margins], atom(excess * divisor, LT))
@@ -193,10 +193,10 @@ class Lagrange:
             for value, equations in self.loose
             if compare(value, cost) < 0 and any(all(_may_vanish(p, box) for p in equations) for box in boxes)
         ]
-        floor = rational_near(cost, -1, 2)
-        if any(compare(value, floor) >= 0 for value in below):
+        minimum = rational_near(cost, -1, 2)
+        if any(compare(value, minimum) >= 0 for value in below):
             return False
-        return not below or self._cheaper_point(floor, tree.TRUE, slack) is None
+        return not below or self._cheaper_point(minimum, tree.TRUE, slack) is None
 
     def _raise_if_unattained(self, point: dict[str, Rational], best: Number) -> None:
         fraction = self._cost(self.weight * self.top / self.bottom)
@@ -217,7 +217,7 @@ class Lagrange:
         cost, point, gap = candidates[0]
         if not self._is_global(cost, [other.point for other in candidates if compare(other.cost, cost) == 0]):
             return None
-        level = self.floor + gap
+        level = self.minimum + gap
         values = {name: point.value(x) for name, x in zip(self.free, self.ring.gens())}
         return Optimum(values, point.value(level.numerator(), level.denominator()))
 

@@ -8,27 +8,26 @@ from collections.abc import Iterator, Mapping
 
 from sage.all import QQ, matrix
 
-from .. import geometry
-from ..aliases import Number, Polynomial
+from ..algebra.aliases import Number, Polynomial
+from ..algebra.rings import convert, convert_fraction, extended, fresh_name, generator, names_in, sorted_names
+from ..algebra.roots import is_infinite, is_rational, normalized
 from ..bound import Bound
-from ..budget import Budget, OutOfTime
 from ..errors import NoBoundError, NoOptimumError, UndecidedError
-from ..inputs.rings import convert, convert_fraction, extended, fresh_name, generator, names_in, sorted_names
-from ..isolation import isolated
 from ..levels import questions
-from ..levels.conditions import raw_condition
-from ..levels.definite import Structure
-from ..levels.parametric import Parametric
+from ..levels.general.conditions import raw_condition
+from ..levels.parametric.definite import Structure
+from ..levels.parametric.splitting import Parametric
 from ..logic import tree
 from ..logic.evaluation import solution_intervals, value_of
-from ..logic.roots import is_infinite, is_rational, normalized
 from ..logic.substitution import compared_with_number, substituted
 from ..logic.tree import GT, LE, Node, all_of, atom
-from ..model import Task
+from ..model.task import Task
 from ..qe import routes
-from ..sublevel import Numeric, solved
-from ..summary import with_decimal
-from ..symbolic.numbers import from_number
+from ..runtime.budget import Budget, OutOfTime
+from ..runtime.isolation import isolated
+from ..sets import geometry
+from ..sets.sublevel import Numeric, solved
+from ..symbolic.numbers import from_number, with_decimal
 from .choice import exact_solution, guessed_solutions
 from .lagrange import Lagrange, Optimum, unattained
 
@@ -39,7 +38,7 @@ _FIRST_TRY_SECONDS = 5.0
 
 def _scaling_parameters(task: Task) -> list[str]:
     """Parameters whose rescaling only multiplies V by a constant, and keeps the assumptions."""
-    fixed, ring = task.flow.occurring_parameters(), task.ring
+    fixed, ring = task.vector_field.occurring_parameters(), task.ring
     names = [name for name in task.unknowns if name not in fixed]
     if not names or not task.candidate or tree.has_root(task.assumptions):
         return []
@@ -134,7 +133,7 @@ class _Search:
         raise unattained("" if self.by_volume else f" of the level, {with_decimal(from_number(least))},")
 
     def numerically(self, budget: Budget) -> dict[str, Number]:
-        from ..regions import region_of
+        from ..sets.regions import region_of
         from .descent import descend
 
         def cost(values: Mapping[str, Number]) -> float:
@@ -184,7 +183,7 @@ class _Search:
             remark = "Its volume is proved to be the global minimum among compact sets, where V is definite."
         else:
             remark = "Its level is proved to be the global minimum."
-        chosen = [name for name in self.task.flow.occurring_parameters() if name in (*self.free, *self.solved)]
+        chosen = [name for name in self.task.vector_field.occurring_parameters() if name in (*self.free, *self.solved)]
         if not chosen:
             return remark
         return (
@@ -196,8 +195,8 @@ class _Search:
 def _volume_at_most(structure: Structure, level_name: str, cost_name: str) -> Node:
     """In terms of the squared volume over that of the unit ball."""
     ring = extended(structure.rate.parent(), level_name, cost_name)
-    floor, shape = convert_fraction(structure.floor, ring), convert_fraction(structure.shape, ring)
-    excess = (generator(ring, level_name) - floor) ** len(structure.states) - generator(ring, cost_name) * shape
+    minimum, shape = convert_fraction(structure.minimum, ring), convert_fraction(structure.shape, ring)
+    excess = (generator(ring, level_name) - minimum) ** len(structure.states) - generator(ring, cost_name) * shape
     return atom(excess.numerator() * excess.denominator(), LE)
 
 
@@ -206,7 +205,7 @@ def optimize(task: Task, by_volume: bool, engine: str, budget: Budget) -> Bound:
         return Bound(solved(task, engine, budget), remark="There is no parameter to optimise.")
     if scaling := _scaling_parameters(task):
         raise NoOptimumError(
-            f"the scale of V is left free: rescaling {', '.join(scaling)} only multiplies V by a constant, and keeps the set; "
+            f"the scale of V is left free: rescaling {', '.join(scaling)} only multiplies V by a constant; "
             f"fix one of them, as in subs({scaling[0]}=1)"
         )
     if by_volume and (missing := [name for name in task.states if name not in names_in(task.candidate)]):

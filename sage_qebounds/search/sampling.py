@@ -18,19 +18,19 @@ from typing import Any, TypeAlias
 from sage.all import QQ
 from sage.misc.randstate import current_randstate
 
-from .. import limits
-from ..aliases import Rational
+from ..algebra.aliases import Rational
 from ..bound import Bound
-from ..budget import QUIET_SECONDS, Budget, progress_bar
 from ..enclosure import Enclosure
 from ..errors import NoBoundError, UndecidedError
-from ..inputs.expansion import read_rational
-from ..inputs.names import require_known
-from ..inputs.numbers import as_count
 from ..levels.numeric import least_level
-from ..levels.results import Least
-from ..model import Task
-from ..sublevel import Numeric, value_expression
+from ..levels.outcomes import Least
+from ..model.task import Task
+from ..parsing.expansion import read_rational
+from ..parsing.names import require_known
+from ..parsing.numbers import as_count
+from ..runtime import limits
+from ..runtime.budget import QUIET_SECONDS, Budget, progress_bar
+from ..sets.sublevel import Numeric, value_expression
 from . import worker
 
 Draw: TypeAlias = dict[str, Rational]
@@ -53,7 +53,7 @@ def _read_ranges(task: Task, ranges: Any) -> dict[str, tuple[Rational, Rational]
         low, high = result[name] = tuple(read_rational(end, f"an end of the range of {name}") for end in ends)
         if low > high:
             raise ValueError(f"the range of {name} is empty, since {low} > {high}; swap its ends")
-    if shared := [name for name in task.flow.occurring_parameters() if name in (*task.unknowns, *result)]:
+    if shared := [name for name in task.vector_field.occurring_parameters() if name in (*task.unknowns, *result)]:
         raise ValueError(
             f"{shared[0]} is a parameter of the system, and bounds on different systems cannot be intersected; "
             "give it a value with subs()"

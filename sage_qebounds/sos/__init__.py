@@ -1,1 +1,1 @@
-"""Sums of squares: floating point proposes them, and exact arithmetic accepts them."""
+"""Proofs that polynomials are not negative on sets: floating point proposes them, exact arithmetic accepts them."""

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy
 
-from ..aliases import Array, Rational
-from ..budget import Budget
+from ..algebra.aliases import Array, Rational
+from ..algebra.decimals import rounded
 from ..certificate import Decay
-from ..logic.decimals import rounded
+from ..runtime.budget import Budget
 from .frames import Frame
 from .tighten import Family
 

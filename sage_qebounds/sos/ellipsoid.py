@@ -10,12 +10,13 @@ import numpy
 from sage.all import QQ
 from scipy import sparse
 
-from ..aliases import Array, Rational
-from ..budget import Budget
+from ..algebra.aliases import Array, Rational
+from ..algebra.quadrics import blocks, numeric_entries
 from ..certificate import Decay
-from ..floats.polynomials import FloatPolynomials
-from ..floats.regions import Lens, ellipsoid_of
-from ..levels.quadric import blocks, numeric_entries
+from ..numerics.polynomials import FloatPolynomials
+from ..numerics.regions import Ellipsoid as Lens
+from ..numerics.regions import ellipsoid_of
+from ..runtime.budget import Budget
 from .frames import Frame
 from .program import MARGINS, Program
 from .solver import Conic, best_rate

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 from sage.all import QQ
 
-from ..aliases import Array, Polynomial, Rational
-from ..budget import Budget
+from ..algebra.aliases import Array, Polynomial, Rational
+from ..algebra.decimals import power_of_ten_below, rounded
 from ..certificate import Decay
-from ..logic.decimals import power_of_ten_below, rounded
+from ..runtime.budget import Budget
 from .ellipsoid import rate_grid
 from .frames import Frame, natural_frames
 from .program import MARGINS, Program, Proved

@@ -10,10 +10,10 @@ import numpy
 from sage.all import QQ
 from scipy import sparse
 
-from ..aliases import Array, Polynomial, Rational
-from ..budget import Budget
+from ..algebra.aliases import Array, Polynomial, Rational
+from ..algebra.decimals import power_of_ten_below, to_step
 from ..certificate import Squares
-from ..logic.decimals import power_of_ten_below, to_step
+from ..runtime.budget import Budget
 from .frames import Frame
 from .gram import Gram, support
 from .program import MARGINS, is_semidefinite, squares_of

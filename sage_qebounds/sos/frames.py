@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy
 
-from ..aliases import Array, Polynomial, Rational
-from ..coordinates import AffineCoordinates, balanced, natural_centre, normalised
-from ..floats.regions import Region
+from ..algebra.aliases import Array, Polynomial, Rational
+from ..algebra.coordinates import AffineCoordinates, balanced, natural_centre, normalised
+from ..numerics.regions import Region
 
 
 class Frame(AffineCoordinates):

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 from sage.all import QQ, matrix
 from scipy import sparse
 
-from ..aliases import Matrix, Polynomial, Rational
+from ..algebra.aliases import Matrix, Polynomial, Rational
 from ..errors import UndecidedError
 
 Exponents: TypeAlias = tuple[int, ...]

@@ -9,10 +9,10 @@ import numpy
 from sage.all import QQ
 from scipy import sparse
 
-from ..aliases import Array, Matrix, Polynomial, Rational
-from ..budget import Budget
+from ..algebra.aliases import Array, Matrix, Polynomial, Rational
+from ..algebra.decimals import power_of_ten_below, rounded, to_step
 from ..certificate import Decay, Growth, Squares
-from ..logic.decimals import power_of_ten_below, rounded, to_step
+from ..runtime.budget import Budget
 from .frames import Frame
 from .gram import Gram
 from .solver import Conic

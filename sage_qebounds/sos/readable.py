@@ -7,16 +7,16 @@ from collections.abc import Sequence
 from sage.all import QQ, matrix, vector
 from scipy.optimize import root
 
-from ..aliases import Matrix, Polynomial, Rational, Vector
-from ..budget import Budget
+from ..algebra.aliases import Matrix, Polynomial, Rational, Vector
+from ..algebra.decimals import as_exact, power_of_ten_below, rough_root, to_step
+from ..algebra.quadrics import ONE, dense, numeric_entries
+from ..algebra.rings import along
+from ..algebra.roots import is_infinite, is_rational, rational_near, simplest_between
 from ..certificate import Decay
-from ..floats.polynomials import FloatPolynomials
-from ..inputs.rings import along
 from ..levels.numeric import by_linear_algebra
-from ..levels.quadric import ONE, dense, numeric_entries
-from ..levels.squares import quadratic_decay
-from ..logic.decimals import as_exact, power_of_ten_below, rough_root, to_step
-from ..logic.roots import is_infinite, is_rational, rational_near, simplest_between
+from ..levels.quadratic.squares import quadratic_decay
+from ..numerics.polynomials import FloatPolynomials
+from ..runtime.budget import Budget
 from .frames import Frame
 from .template import Template
 
@@ -79,11 +79,11 @@ def readable_ellipsoid(frame: Frame, decay: Decay, budget: Budget) -> Decay | No
         function = _rounded(decay, forms, digits, middle)
         derivative = along(field, function)
         least = by_linear_algebra(function, derivative, True, budget) if derivative.degree() <= 2 else None
-        if least is None or least.delays is None or is_infinite(least.level):
+        if least is None or least.multipliers is None or is_infinite(least.level):
             continue
         is_short = is_rational(least.level) and least.level.height().ndigits() <= _LEVEL_DIGITS
         level = least.level if is_short else rational_near(least.level, 1, _LEVEL_DIGITS)
-        proof = quadratic_decay(function, derivative, level, least.delays, budget)
+        proof = quadratic_decay(function, derivative, level, least.multipliers, budget)
         if proof is not None and proof.growth is not None and _squared_size(function, level) <= allowed:
             return proof
     return None

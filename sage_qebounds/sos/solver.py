@@ -10,9 +10,9 @@ import clarabel
 import numpy
 from scipy import sparse
 
-from ..aliases import Array, Rational
-from ..budget import Budget
-from ..logic.decimals import rounded
+from ..algebra.aliases import Array, Rational
+from ..algebra.decimals import rounded
+from ..runtime.budget import Budget
 
 _GOLDEN = (3 - math.sqrt(5)) / 2
 _HOPELESS = ("PrimalInfeasible", "DualInfeasible", "AlmostPrimalInfeasible", "AlmostDualInfeasible")

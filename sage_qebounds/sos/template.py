@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 
 from sage.all import GF, matrix
 
-from ..aliases import Polynomial, Rational
-from ..inputs.rings import along
-from ..sparse import kernel
+from ..algebra.aliases import Polynomial, Rational
+from ..algebra.rings import along
+from ..algebra.sparse import kernel
 from .gram import Exponents, Gram, Symmetries, monomials_up_to, parity, support
 
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy
 
-from ..aliases import Array, Rational
-from ..budget import Budget
+from ..algebra.aliases import Array, Rational
+from ..algebra.decimals import rounded
 from ..certificate import Decay
-from ..floats.polynomials import FloatPolynomials
-from ..floats.rays import directions, positive_roots
-from ..logic.decimals import rounded
+from ..numerics.polynomials import FloatPolynomials
+from ..numerics.rays import directions, positive_roots
+from ..runtime.budget import Budget
 from .ellipsoid import rate_grid
 from .frames import Frame
 from .program import MARGINS, Program

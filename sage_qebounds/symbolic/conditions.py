@@ -8,10 +8,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 from sage.all import QQ, SR, latex, max_symbolic, min_symbolic, sgn
 
-from ..aliases import Number, Symbolic
+from ..algebra.aliases import Number, Symbolic
+from ..algebra.roots import compare
 from ..logic import tree
 from ..logic.printing import LATEX, TEXT, Notation, sides
-from ..logic.roots import compare
 from ..logic.tree import EQ, GE, GT, LE, LT, NE, Atom, Node, RootAtom
 from .indexed_root import real_root
 from .numbers import factored, to_number

@@ -18,13 +18,13 @@ from sage.rings.qqbar import AlgebraicNumber_base
 from sage.symbolic.expression import Expression
 from sage.symbolic.operators import add_vararg, mul_vararg
 
-from ..aliases import Number, Symbolic
-from ..calls import public, without_assumptions
+from ..algebra.aliases import Number, Symbolic
+from ..algebra.roots import is_rational, minimal_polynomial, root_index
 from ..errors import NoBoundError
-from ..inputs.names import matches
 from ..logic.printing import LATEX, TEXT
-from ..logic.roots import is_rational, minimal_polynomial, root_index
 from ..logic.tree import RELATION
+from ..parsing.names import matches
+from ..runtime.calls import public, without_assumptions
 from . import conditions
 from .conditions import OPERATORS, Comparison, Condition
 from .indexed_root import real_root, sympy_real_root

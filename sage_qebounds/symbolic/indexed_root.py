@@ -8,8 +8,8 @@ from typing import Any
 from sage.all import SR, latex
 from sage.symbolic.function import BuiltinFunction
 
-from ..aliases import Symbolic
-from ..inputs.rings import fresh_name
+from ..algebra.aliases import Symbolic
+from ..algebra.rings import fresh_name
 from .numbers import existing_root, from_number, symbol, to_number
 
 

@@ -12,14 +12,11 @@ from sage.rings.qqbar import AlgebraicNumber_base
 from sage.symbolic.expression import Expression
 from sage.symbolic.operators import add_vararg, mul_vararg
 
-from ..aliases import Number, Polynomial, Symbolic, Univariate
-from ..inputs.numbers import as_rational
-from ..inputs.rings import LINE, factors
-from ..logic.decimals import approximation
-from ..logic.evaluation import indexed_root
-from ..logic.fields import in_one_field
-from ..logic.printing import sides
-from ..logic.roots import (
+from ..algebra.aliases import Number, Polynomial, Symbolic, Univariate
+from ..algebra.decimals import approximation, decimal_text, rounded
+from ..algebra.number_fields import in_one_field
+from ..algebra.rings import LINE, factors
+from ..algebra.roots import (
     compare,
     is_infinite,
     is_rational,
@@ -29,6 +26,9 @@ from ..logic.roots import (
     root_index,
     value_at,
 )
+from ..logic.evaluation import indexed_root
+from ..logic.printing import sides
+from ..parsing.numbers import as_rational
 
 _READABLE_DIGITS = 30
 _TRIAL_PRIMES = 10_000
@@ -210,3 +210,15 @@ def factored(numerator: Polynomial, denominator: Polynomial | None = None) -> Sy
     """A polynomial or a quotient in the short form that a person would write."""
     top = _product(numerator, True)
     return top if denominator is None else top / _product(denominator, True)
+
+
+def with_decimal(value: Any) -> str:
+    """An exact value, followed by its decimals where they help; the decimals alone if it is long."""
+    value = SR(value)
+    text = str(value)
+    if value.variables() or value.is_infinity() or value.is_integer() or text.endswith("?"):
+        return text
+    number = to_number(value)
+    decimal = decimal_text(number, 12)
+    is_exact = is_rational(number) and rounded(number, 12) == number
+    return (f"{text} = " if len(text) < 50 else "") + decimal + ("" if is_exact else "...")

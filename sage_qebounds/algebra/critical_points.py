@@ -1,0 +1,100 @@
+"""Real solutions of polynomial systems, and the critical points of a function on a variety.
+
+Gröbner bases cannot be interrupted reliably, so call these ``isolated``.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from sage.all import QQ, matrix, vector
+
+from .aliases import Polynomial, Ring
+from .number_fields import AlgebraicPoint
+from .rings import LINE
+from .roots import isolate
+
+
+class _Quotient:
+    """The finite-dimensional algebra of the polynomials modulo an ideal."""
+
+    def __init__(self, ideal: Any) -> None:
+        self.basis_of_ideal = list(ideal.groebner_basis())
+        self.monomials = list(ideal.normal_basis())
+
+    def coordinates(self, polynomial: Polynomial) -> Any:
+        remainder = polynomial.reduce(self.basis_of_ideal)
+        return vector(QQ, [remainder.monomial_coefficient(monomial) for monomial in self.monomials])
+
+    def multiplication(self, polynomial: Polynomial) -> Any:
+        return matrix(QQ, [self.coordinates(polynomial * monomial) for monomial in self.monomials])
+
+
+def real_points(ideal: Any) -> list[AlgebraicPoint]:
+    """The real points of an ideal of dimension zero, by a linear form that separates them."""
+    ring, chance = ideal.ring(), random.Random(0)
+    algebra, is_radical, spread = _Quotient(ideal), False, 1
+    form = ring.gens()[-1]
+    while not (characteristic := LINE((times := algebra.multiplication(form)).charpoly().list())).is_squarefree():
+        if spread > 2 and not is_radical:
+            # Seidenberg's lemma: adding a squarefree polynomial in each variable gives the radical.
+            squarefree = [LINE(algebra.multiplication(x).charpoly().list()).radical()(x) for x in ring.gens()]
+            algebra, is_radical = _Quotient(ideal + squarefree), True
+        spread *= 2
+        form = sum(chance.randint(1, spread) * x for x in ring.gens())
+    powers = [algebra.coordinates(ring.one())]
+    while len(powers) < len(algebra.monomials):
+        powers.append(powers[-1] * times)
+    solved = matrix(QQ, powers).solve_left(matrix(QQ, [algebra.coordinates(x) for x in ring.gens()]))
+    return [
+        AlgebraicPoint(root.polynomial, root.number(), tuple(LINE(list(row)) % root.polynomial for row in solved))
+        for root in isolate(characteristic)
+    ]
+
+
+def _dependent(equations: Sequence[Polynomial], gradient: Sequence[Polynomial], rank: int) -> list[Polynomial]:
+    """The equations, and that their gradients together with ``gradient`` have at most this rank."""
+    ring = gradient[0].parent()
+    rows = matrix(ring, [list(equation.gradient()) for equation in equations] + [list(gradient)])
+    return [*equations, *(rows.minors(rank + 1) if rank < min(rows.dimensions()) else [])]
+
+
+class CriticalPoints:
+    """Finitely many real points among which a function has its extrema on ``equations = 0``.
+
+    Each local extremum off ``avoided = 0`` is one of ``points``, unless it lies on a curve or
+    surface on which the function is constant. Then ``points`` has a point of the same connected
+    piece, and ``all_isolated`` is false.
+    """
+
+    def __init__(
+        self, equations: Sequence[Polynomial], gradient: Sequence[Polynomial], avoided: Sequence[Polynomial] = ()
+    ) -> None:
+        self._ring: Ring = gradient[0].parent()
+        self._avoided = avoided
+        self._chance = random.Random(0)
+        self.all_isolated = True
+        system = self._ring.ideal(_dependent(equations, gradient, len(equations)) or [0])
+        self.points = list(self._search(system, gradient))
+
+    def _search(self, ideal: Any, gradient: Sequence[Polynomial]) -> Iterator[AlgebraicPoint]:
+        for polynomial in self._avoided:
+            if ideal.dimension() > 0:
+                ideal = ideal.saturation(self._ring.ideal(polynomial))[0]
+        if ideal.dimension() <= 0:
+            yield from real_points(ideal) if ideal.dimension() == 0 else ()
+            return
+        for prime in ideal.minimal_associated_primes() if not ideal.is_zero() else [ideal]:
+            dimension, objective = prime.dimension(), gradient
+            equations = [p for p in prime.gens() if p]
+            while dimension > 0:
+                prime = self._ring.ideal(_dependent(equations, objective, self._ring.ngens() - dimension) or [0])
+                if prime.dimension() < dimension:
+                    break
+                # The function is constant here; the distance from a point has extrema to offer.
+                objective = [x - self._chance.randint(-9, 9) for x in self._ring.gens()]
+            found = list(self._search(prime, objective))
+            self.all_isolated &= objective is gradient or not found
+            yield from found

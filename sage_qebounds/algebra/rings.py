@@ -1,0 +1,152 @@
+"""Polynomial rings over QQ, between which variables move by name."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+from sage.all import QQ, PolynomialRing
+from sage.rings.polynomial.polydict import ETuple
+
+from .aliases import Polynomial, Ring, Univariate
+
+LINE = PolynomialRing(QQ, "x")
+
+
+@lru_cache(maxsize=512)
+def ring_of(names: tuple[str, ...]) -> Ring:
+    """The ring with these variables in this order. Singular needs at least one."""
+    names = names or ("x",)
+    return PolynomialRing(QQ, len(names), names)
+
+
+def sorted_names(names: Iterable[str]) -> tuple[str, ...]:
+    """Distinct names, with x2 before x10."""
+    return tuple(sorted(set(names), key=_natural_key))
+
+
+@lru_cache(maxsize=4096)
+def _natural_key(name: str) -> tuple[str, str]:
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(12), name), name
+
+
+@lru_cache(maxsize=512)
+def positions(ring: Ring) -> dict[str, int]:
+    return {name: index for index, name in enumerate(ring.variable_names())}
+
+
+def generator(ring: Ring, name: str) -> Polynomial:
+    return ring.gen(positions(ring)[name])
+
+
+def names_in(*polynomials: Polynomial) -> set[str]:
+    """The names of the variables that really occur."""
+    return {
+        name
+        for polynomial in polynomials
+        for name, degree in zip(polynomial.parent().variable_names(), polynomial.degrees())
+        if degree > 0
+    }
+
+
+def fresh_name(wish: str, taken: Iterable[str]) -> str:
+    taken = set(taken)
+    return next(name for k in range(len(taken) + 1) if (name := f"{wish}{k or ''}") not in taken)
+
+
+def extended(ring: Ring, *names: str) -> Ring:
+    return ring_of(tuple(dict.fromkeys((*ring.variable_names(), *names))))
+
+
+def convert(polynomial: Polynomial, ring: Ring, renamed: Mapping[str, str] | None = None) -> Polynomial:
+    """Move to another ring by name. Sage's own conversion may match variables by position."""
+    source = polynomial.parent()
+    if source is ring and not renamed:
+        return polynomial
+    names, place, size = source.variable_names(), positions(ring), ring.ngens()
+    if renamed:
+        names = [renamed.get(name, name) for name in names]
+    return ring(
+        {
+            ETuple({place[names[i]]: power for i, power in exponents.sparse_iter()}, size): coefficient
+            for exponents, coefficient in polynomial.dict().items()
+        }
+    )
+
+
+def convert_fraction(fraction: Any, ring: Ring) -> Any:
+    """An element of a fraction field, or a polynomial, in the fraction field of ``ring``."""
+    fraction = fraction.parent().fraction_field()(fraction)
+    return ring.fraction_field()(convert(fraction.numerator(), ring)) / convert(fraction.denominator(), ring)
+
+
+def substitute(polynomial: Polynomial, values: Mapping[str, Any]) -> Polynomial:
+    """Replace variables, all at once, by rationals or by polynomials of the same ring."""
+    ring = polynomial.parent()
+    return ring(polynomial(*[ring(values.get(name, x)) for name, x in zip(ring.variable_names(), ring.gens())]))
+
+
+def primitive(polynomial: Polynomial) -> Polynomial:
+    """The multiple with coprime integer coefficients and a positive leading one."""
+    monic = polynomial * ~polynomial.lc()
+    return monic * math.lcm(*[c.denominator() for c in monic.coefficients()])
+
+
+def factors(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
+    """The primitive irreducible factors; their product has a positive leading coefficient."""
+    if polynomial.is_constant():
+        return []
+    if polynomial.degree() == 1:
+        return [(primitive(polynomial), 1)]
+    return [(primitive(factor), int(power)) for factor, power in polynomial.factor()]
+
+
+def distinct_factors(*polynomials: Polynomial) -> list[Polynomial]:
+    return list(dict.fromkeys(factor for p in polynomials for factor, _ in factors(p)))
+
+
+def along(field: Sequence[Polynomial], polynomial: Polynomial) -> Polynomial:
+    """The derivative along a field of a polynomial whose ring starts with the states."""
+    ring = polynomial.parent()
+    slopes = (polynomial.derivative(x) for x in ring.gens()[: len(field)])
+    return sum((slope * convert(f, ring) for slope, f in zip(slopes, field) if slope), ring.zero())
+
+
+def coefficients_in(polynomial: Polynomial, variable: Polynomial) -> tuple[Polynomial, ...]:
+    """The coefficients of the powers of ``variable``, from the constant term up."""
+    return tuple(polynomial.coefficient({variable: k}) for k in range(max(polynomial.degree(variable), 0) + 1))
+
+
+def split_by(polynomial: Polynomial, names: Iterable[str]) -> dict[Any, Polynomial]:
+    """The coefficient, a polynomial in the other variables, of each exponent vector in ``names``."""
+    ring = polynomial.parent()
+    chosen = [positions(ring)[name] for name in names]
+    place, size = {index: k for k, index in enumerate(chosen)}, ring.ngens()
+    groups: dict[Any, dict[Any, Any]] = {}
+    for exponents, coefficient in polynomial.dict().items():
+        powers = dict(exponents.sparse_iter())
+        inner = ETuple({place[i]: p for i, p in powers.items() if i in place}, len(chosen))
+        outer = ETuple({i: p for i, p in powers.items() if i not in place}, size)
+        groups.setdefault(inner, {})[outer] = coefficient
+    return {inner: ring(terms) for inner, terms in groups.items()}
+
+
+def degree_in(polynomial: Polynomial, names: Iterable[str]) -> int:
+    """The total degree in these variables; 0 for the zero polynomial."""
+    chosen = {positions(polynomial.parent())[name] for name in names}
+    degrees = (sum(p for i, p in e.sparse_iter() if i in chosen) for e in polynomial.exponents())
+    return max(degrees, default=0)
+
+
+def to_univariate(polynomial: Polynomial) -> Univariate:
+    """A polynomial in which at most one variable occurs, as an element of ``LINE``."""
+    return LINE({sum(exponents): c for exponents, c in polynomial.dict().items()})
+
+
+def exact_quotient(dividend: Polynomial, divisor: Polynomial) -> Polynomial:
+    if divisor.is_constant():
+        return dividend * ~divisor.constant_coefficient()
+    return dividend // divisor

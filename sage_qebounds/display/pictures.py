@@ -1,0 +1,119 @@
+"""From bounds to the plain numbers that ``plotting`` draws."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..algebra.aliases import Graphics, Rational
+from ..algebra.coordinates import normalised
+from ..algebra.decimals import approximation, decimal_text
+from ..algebra.rings import sorted_names
+from ..logic import tree
+from ..model.points import read_point
+from ..numerics.regions import Region
+from ..parsing.expansion import read_rational
+from ..parsing.names import names_of, require_known
+from ..runtime.budget import Budget
+from ..runtime.limits import DEFAULT_TIMEOUT
+from ..sets.intersection import Intersection
+from ..sets.sublevel import ByCases, Numeric
+from .plotting import parameters, planes, space
+from .plotting.subject import Shape, Subject, styles_for
+from .plotting.viewpoint import Viewpoint
+
+_ALL_PLANES = 4
+
+
+def _read_ranges(ranges: Any, names: Sequence[str], kind: str) -> dict[str, tuple[Rational, Rational]]:
+    if not isinstance(ranges or {}, Mapping):
+        raise TypeError(f"ranges must be a dict from {kind}s to (low, high), not {type(ranges).__name__}")
+    result = {}
+    for key, ends in (ranges or {}).items():
+        name = require_known(key, names, kind)
+        numbers = [read_rational(end, "an end of a range") for end in ends] if isinstance(ends, (tuple, list)) else []
+        if len(numbers) != 2 or numbers[0] >= numbers[1]:
+            raise ValueError(f"the range of {name} must be a pair (low, high) with low < high, not {ends!r}")
+        result[name] = numbers[0], numbers[1]
+    return result
+
+
+def _chosen(variables: Any, known: Sequence[str], kind: str) -> list[str]:
+    names = [require_known(name, known, kind) for name in names_of(variables)]
+    if len(set(names)) < len(names) or not names:
+        raise ValueError(f"choose different {kind}s to draw, not {variables!r}")
+    return names
+
+
+def _nothing_to_draw() -> ValueError:
+    return ValueError("the set is empty, since every level works; there is nothing to draw")
+
+
+def _shape(sets: Sequence[Numeric], region: Region) -> Shape:
+    if len(sets) == 1:
+        return Shape(region, [], f"V ≤ {decimal_text(sets[0].level, 6)}")
+    members = [ball for k in range(len(sets)) if (ball := region.ellipsoid(k))]
+    return Shape(region, members if len(members) == len(sets) else [], f"intersection of {len(sets)} bounds")
+
+
+def _subject(groups: Sequence[Sequence[Numeric]], options: dict[str, Any], budget: Budget) -> Subject:
+    """Takes its own options out of ``options``."""
+    if any(numeric.is_empty for sets in groups for numeric in sets):
+        raise _nothing_to_draw()
+    first = groups[0][0]
+    states, orbit, field = first.task.states, options.pop("orbit", True), first.rounded_field()
+    ranges = _read_ranges(options.pop("ranges", None), states, "state")
+    regions = [Intersection(sets).region(budget) for sets in groups]
+    view = Viewpoint(states, regions, field)
+    if not isinstance(orbit, bool):
+        orbit = view.inward_point([approximation(x, 60) for x in read_point(orbit, states).values()])
+    shapes = [_shape(sets, region.seen_from(view.chart)) for sets, region in zip(groups, regions)]
+    inner, speed = normalised(view.chart.inward_field(field)) if field else (None, 1)
+    windows = {name: view.inward_range(name, ends) for name, ends in ranges.items()}
+    return Subject(states, inner, shapes, styles_for(shapes, options), orbit, windows, budget, view, float(speed))
+
+
+def shadows(groups: Sequence[Sequence[Numeric]], states: Any, **options: Any) -> Graphics:
+    known = groups[0][0].task.states
+    names = _chosen(known[: 3 if len(known) > _ALL_PLANES else None] if states is None else states, known, "state")
+    if len(names) == 1 < len(known):
+        raise ValueError("a plane needs two states; for the range of one, use extent()")
+    with Budget(options.pop("timeout", DEFAULT_TIMEOUT)) as budget:
+        return planes.draw(_subject(groups, options, budget), [known.index(name) for name in names], options)
+
+
+def scene(sets: Sequence[Numeric], states: Any, **options: Any) -> Graphics:
+    known = sets[0].task.states
+    names = _chosen(known[:3] if states is None else states, known, "state")
+    if len(names) != 3:
+        raise ValueError(f"plot3d() needs three states, not {len(names)}; for fewer, use plot()")
+    with Budget(options.pop("timeout", DEFAULT_TIMEOUT)) as budget:
+        return space.draw(_subject([sets], options, budget), [known.index(name) for name in names], options)
+
+
+def of_parameters(sublevel: ByCases, chosen: Any, **options: Any) -> Graphics:
+    with Budget(options.pop("timeout", DEFAULT_TIMEOUT)) as budget:
+        return _of_parameters(sublevel, chosen, options, budget)
+
+
+def _of_parameters(sublevel: ByCases, chosen: Any, options: dict[str, Any], budget: Budget) -> Graphics:
+    if sublevel.is_empty:
+        raise _nothing_to_draw()
+    assumptions, free = sublevel.assumptions(budget), sublevel.free
+    deciding = sorted_names(set().union(*[tree.free_names(case.condition) for case in sublevel.cases]))
+    given = _read_ranges(options.pop("ranges", None), free, "parameter")
+    ranges = {name: (float(low), float(high)) for name, (low, high) in given.items()}
+    if chosen is not None:
+        names = _chosen(chosen, free, "parameter")
+    else:
+        names = list(dict.fromkeys([*ranges, *deciding, *free]))[:2]
+    if len(names) > 2 or not set(names) >= set(free if len(names) == 1 else deciding):
+        raise ValueError(
+            f"a picture has room for two parameters, but this one depends on {', '.join(free)}; "
+            "give the others values with subs()"
+        )
+    allowed = tree.all_of(*[part for part in tree.conjuncts(assumptions) if tree.free_names(part) <= set(names)])
+    cases = [(case.condition, case.level) for case in sublevel.cases]
+    if len(names) == 1:
+        return parameters.radius_curve(cases, allowed, names[0], ranges.get(names[0]), options)
+    return parameters.case_map(cases, allowed, names, ranges, options)

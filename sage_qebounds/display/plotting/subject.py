@@ -1,0 +1,145 @@
+"""What a picture of the state space shows: shapes, an orbit, and the box around them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy
+from sage.plot.colors import rgbcolor
+
+from ...algebra.aliases import Array, Polynomial
+from ...numerics.orbits import Integrator
+from ...numerics.regions import Ellipsoid, Region, quadric_shadow
+from ...runtime.budget import Budget
+from .viewpoint import Viewpoint
+
+# Lightness and dashes both differ, so that the curves stay apart in greyscale.
+COLOURS = ("#08306b", "#d95f02", "#1b7837", "#cc79a7", "#000000", "#4eb3d3")
+DASHES = ("-", "--", "-.", ":")
+ORBIT_COLOUR = "#555555"
+_ORBIT_POINTS = 9000
+_SEARCH_POINTS = 4000
+
+
+class Shape(NamedTuple):
+    region: Region
+    members: list[Ellipsoid]  # ellipsoids of which it is an intersection
+    label: str
+
+
+class Style(NamedTuple):
+    label: str
+    colour: tuple[float, ...]
+    dashes: str
+
+
+def styles_for(shapes: Sequence[Shape], options: dict[str, Any]) -> list[Style]:
+    """Takes the options for styles out of ``options``."""
+
+    def column(name: str, defaults: Sequence[str]) -> Sequence[Any]:
+        given = options.pop(name, None)
+        if given is None:
+            return [defaults[k % len(defaults)] for k in range(len(shapes))]
+        if isinstance(given, list) and len(given) != len(shapes):
+            raise ValueError(f"{name} needs one entry for each of the {len(shapes)} bounds; got {len(given)}")
+        return given if isinstance(given, list) else [given] * len(shapes)
+
+    labels, colours = column("legend_label", [shape.label for shape in shapes]), column("color", COLOURS)
+    return [Style(a, tuple(rgbcolor(b)), c) for a, b, c in zip(labels, colours, column("linestyle", DASHES))]
+
+
+@dataclass
+class Subject:
+    """In the coordinates of ``view``. ``start`` is a point, or whether to choose one; an orbit needs a ``field``."""
+
+    states: tuple[str, ...]
+    field: list[Polynomial] | None
+    shapes: list[Shape]
+    styles: list[Style]
+    start: Any
+    ranges: dict[str, tuple[float, float]]
+    budget: Budget
+    view: Viewpoint
+    speed: float  # the factor that has been taken out of the field
+
+    @cached_property
+    def clouds(self) -> list[Array]:
+        """Points of each shape, of which there may be none."""
+        return [self._cloud(shape.region) for shape in self.shapes]
+
+    def _cloud(self, region: Region) -> Array:
+        if region.hull is not None:
+            points = region.sample(2048, 4, 0)[0]
+            return points if len(points) else region.ball.centre[None]
+        chance = numpy.random.default_rng(0)
+        scales = region.typical_size() * 10 ** chance.uniform(-1.5, 0.3, (_SEARCH_POINTS, 1))
+        points = scales * chance.normal(size=(_SEARCH_POINTS, region.dimension))
+        return points[region.contains(points)]
+
+    def _inner_point(self) -> Array | None:
+        points = numpy.concatenate(self.clouds)
+        for shape in self.shapes:
+            inside = shape.region.contains(points)
+            points = points[inside] if inside.any() else points
+        if not len(points):
+            return None
+        # Neither at the edge nor at the centre, which is often an equilibrium.
+        return points[numpy.argsort(numpy.linalg.norm(points - points.mean(axis=0), axis=1))[len(points) // 4]]
+
+    @cached_property
+    def orbit(self) -> Array | None:
+        if self.field is None or self.start is False:
+            return None
+        start = self._inner_point() if self.start is True else numpy.array(self.start)
+        if start is None:
+            return None
+        integrator = Integrator(self.field, self.budget)
+        limit = 100 * max(numpy.abs(start).max(), *[numpy.abs(cloud).max(initial=1e-3) for cloud in self.clouds])
+        opening = integrator.orbit(start, integrator.natural_duration(start[None]) / 10, 200, limit)
+        points = integrator.orbit(start, integrator.natural_duration(opening[::10]), _ORBIT_POINTS, limit)
+        tail = points[len(points) // 10 :]
+        settles = numpy.ptp(points[len(points) // 2 :], axis=0).max() < 0.01 * numpy.ptp(points, axis=0).max()
+        return points if self.start is not True or settles or len(start) < 3 else tail
+
+    def box_of(self, index: int) -> Array:
+        """Rows (low, high) that hold a compact shape, or the part of another one that is worth seeing."""
+        region, cloud = self.shapes[index].region, self.clouds[index]
+        if len(region.degrees) == 1 and (ball := region.ellipsoid(0)):
+            reach = numpy.linalg.norm(ball.axes, axis=1)
+            return _padded(numpy.array([ball.centre - reach, ball.centre + reach]), 0.05)
+        points = [cloud] if self.orbit is None or self.start is not True else [cloud, self.orbit]
+        if region.hull is not None:
+            return _padded(numpy.concatenate(points), 0.12)
+        box = numpy.outer(numpy.ones(region.dimension), [-1, 1]) * 1.5 * region.typical_size()
+        if self.orbit is not None and numpy.ptp(self.orbit, axis=0).all():
+            box = _padded(self.orbit, 0.5)
+        if region.degrees == [2]:
+            for k, (low, high) in enumerate(box):
+                ends = _finite_ends(region.quadric(0), k)
+                pad = 0.1 * numpy.ptp([low, high, *ends])
+                box[k] = min([low, *ends - pad]), max([high, *ends + pad])
+        return box
+
+    @cached_property
+    def box(self) -> Array:
+        corners = [self.box_of(k).T for k in range(len(self.shapes))]
+        margin = 0.1 * any(shape.members for shape in self.shapes)
+        box = _padded(numpy.concatenate(corners + [self.orbit] * (self.orbit is not None)), margin)
+        for name, ends in self.ranges.items():
+            box[self.states.index(name)] = ends
+        return box
+
+
+def _finite_ends(quadric: Array, index: int) -> Array:
+    """Of the range of one state on a quadric."""
+    line = quadric_shadow(quadric, [index])
+    return numpy.zeros(0) if line is None else numpy.roots([line[0, 0], 2 * line[0, 1], line[1, 1]]).real
+
+
+def _padded(points: Array, fraction: float) -> Array:
+    low, high = points.min(axis=0), points.max(axis=0)
+    pad = numpy.where(high > low, fraction * (high - low), max((high - low).max() / 10, 0) or 1.0)
+    return numpy.column_stack([low - pad, high + pad])

@@ -1,1 +1,0 @@
-"""Floating-point geometry and orbits. They propose, estimate and draw; they prove nothing."""

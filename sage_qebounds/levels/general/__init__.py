@@ -1,0 +1,1 @@
+"""Any degree: the conditions as formulas, and quick proofs of growth and of failure."""

@@ -1,0 +1,36 @@
+"""What the routes hand back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..algebra.aliases import Number, Rational, Symbolic
+from ..logic.tree import Node
+from ..symbolic.expression import exact
+
+
+@dataclass(frozen=True)
+class Least:
+    """The infimum of the levels that work, for numeric coefficients. It may be minus infinity.
+
+    ``exponential`` says that the exponential condition is proved for every greater level.
+    ``multipliers`` are then, if known, the best 1/alpha and a rational one from which to approach it.
+    """
+
+    level: Number
+    attained: bool = True
+    exponential: bool = False
+    multipliers: tuple[Number, Rational] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Where ``condition`` holds, the least level is ``level``. ``exponential`` is as in ``Least``."""
+
+    condition: Node
+    level: Symbolic
+    exponential: bool = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Case, (self.condition, exact(self.level), self.exponential)

@@ -1,0 +1,1 @@
+"""The least level as a function of the parameters."""

@@ -1,0 +1,89 @@
+"""Solve a quantifier-free condition on the level for the least level.
+
+QEPCAD's cells name the roots that may be the least level. Each is asked in turn where it is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from sage.all import SR, Infinity
+
+from ...algebra.aliases import Polynomial, Symbolic
+from ...algebra.rings import coefficients_in, generator
+from ...errors import UndecidedError
+from ...logic import tree
+from ...logic.tree import GE, GT, LT, NE, Node, RootAtom, all_of, any_of, atom, implication, negated
+from ...qe import qepcad
+from ...qe.routes import entails, is_satisfiable
+from ...qe.simplifier import simplify
+from ...runtime.budget import Budget
+from ...symbolic.radicals import root_expression
+from ..outcomes import Case
+
+# The coefficients of a polynomial in the level and the index of a root; ``None`` is minus infinity.
+Threshold = tuple[tuple[Polynomial, ...], int] | None
+
+
+def _thresholds(cells: Node, level: Polynomial) -> Iterator[Threshold]:
+    for leaf in tree.leaves(cells):
+        if str(level) in tree.free_names(leaf):
+            coefficients = leaf.defining if isinstance(leaf, RootAtom) else coefficients_in(leaf.polynomial, level)
+            if len(coefficients) == 2:
+                yield coefficients, 1
+            elif isinstance(leaf, RootAtom):
+                yield coefficients, leaf.index
+            else:
+                yield from ((coefficients, -k) for k in range(1, len(coefficients)))
+
+
+def _is_least(threshold: Threshold, condition: Node, level: Polynomial) -> Node:
+    """For all levels: those above the threshold work, and those below do not."""
+    if threshold is None:
+        return condition
+    coefficients, index = threshold
+    if len(coefficients) == 2:
+        constant, slope = coefficients
+        above, below, at_least = (atom(slope * (slope * level + constant), signs) for signs in (GT, LT, GE))
+        at_least = all_of(at_least, atom(slope, NE))
+    else:
+        above, below, at_least = (RootAtom((level, -(level**0)), signs, coefficients, index) for signs in (GT, LT, GE))
+    return all_of(any_of(below, at_least), implication(above, condition), implication(below, negated(condition)))
+
+
+def _level(threshold: Threshold, region: Node, budget: Budget) -> Symbolic:
+    if threshold is None:
+        return SR(-Infinity)
+    coefficients, index = threshold
+    is_quadratic = len(coefficients) == 3 and entails(region, atom(coefficients[2], NE), budget)
+    return root_expression(coefficients, index, region, is_quadratic)
+
+
+def cases_of(condition: Node, name: str, context: Node, budget: Budget) -> list[Case]:
+    """The infimum of the variable ``name`` under a condition that stays true as it grows."""
+    cells = qepcad.eliminate(condition, context, budget, "cylindrical", last=name)
+    ring = tree.common_ring(cells, extra=[name])
+    cells, level = tree.moved(cells, ring), generator(ring, name)
+    condition = cells if tree.has_root(condition) else condition
+    found = sorted(dict.fromkeys(filter(None, _thresholds(cells, level))), key=lambda threshold: len(threshold[0]))
+    regions = {
+        threshold: qepcad.eliminate(
+            tree.quantified(True, [name], _is_least(threshold, condition, level)), context, budget, last=name
+        )
+        for threshold in [*found, None]
+    }
+    cases: list[Case] = []
+    for threshold in list(regions):
+        region = regions.pop(threshold)
+        # Where a later threshold ties with this one, either may have the point; the shorter formula decides.
+        untied = negated(all_of(region, any_of(*regions.values())))
+        own = all_of(region, *[negated(case.condition) for case in cases])
+        shortened = simplify(own, all_of(context, untied), budget.share(0.2))
+        region = simplify(all_of(shortened, *[negated(case.condition) for case in cases]), context, budget.share(0.2))
+        if is_satisfiable(inside := all_of(context, region), budget):
+            cases.append(Case(region, _level(threshold, inside, budget)))
+    left = all_of(condition, *[negated(case.condition) for case in cases])
+    missed = qepcad.eliminate(tree.quantified(False, [name], left), context, budget, last=name)
+    if is_satisfiable(all_of(context, missed), budget):
+        raise UndecidedError("the condition on the level was found, but not solved for it; try eliminate()")
+    return cases

@@ -1,0 +1,1 @@
+"""Quadratic V and V' with numbers for coefficients: linear algebra alone."""

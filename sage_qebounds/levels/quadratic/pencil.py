@@ -1,0 +1,180 @@
+"""The least level when V and W = V' are quadratic with rational coefficients.
+
+Write d for 1/alpha. The exponential condition says that g(d) = sup (V + d*W) is at most the level.
+By the S-lemma (Pólik and Terlaky, 2007) the implication says the same for some d >= 0, provided that
+W is positive somewhere. The function g is convex; it is finite on an interval, and inside that it
+is a rational function, by a Schur complement.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from typing import Any, NamedTuple
+
+from sage.all import QQ, Infinity, matrix, vector
+
+from ...algebra.aliases import Matrix, Number, Rational, Univariate
+from ...algebra.quadrics import ONE, Entries, blocks, combination, dense, is_positive_definite, opposite, supremum
+from ...algebra.rings import LINE
+from ...algebra.roots import compare, is_infinite, isolate, normalized, points_between, sign_at, value_at
+from ..outcomes import Least
+
+_D = LINE.gen()
+_ZERO = QQ.zero()
+_COFACTOR_SIZE = 3
+
+Table = tuple[tuple[Rational, ...], ...]
+
+
+def least_level(candidate: Entries, derivative: Entries, exponential: bool) -> Least | None:
+    """``None`` if no level works."""
+    states = (candidate.keys() | derivative.keys()) - {ONE}
+    if is_positive_definite(candidate, states) and not is_positive_definite(opposite(derivative), states):
+        return None  # the usual way to fail, and quick to see: on some ray from the centre, W >= 0
+    best = _minimum(candidate, derivative)
+    has_rate = best is not None and best.inner > 0
+    if exponential:
+        if best is None or not has_rate:
+            return None
+        attained = not is_infinite(best.multiplier) and compare(best.multiplier, _ZERO) > 0
+        return Least(best.level, attained, True, (best.multiplier, best.inner))
+    peak = supremum(derivative, _ZERO)
+    if peak > 0:
+        level = Infinity if best is None else best.level
+    else:
+        level = -Infinity if peak < 0 else _supremum_where_greatest(candidate, derivative)
+    if level is Infinity:
+        return None
+    if best is not None and has_rate and (best.level is level or compare(best.level, level) == 0):
+        return Least(level, True, True, (best.multiplier, best.inner))
+    return Least(level)
+
+
+class _Best(NamedTuple):
+    level: Number
+    multiplier: Number
+    inner: Rational  # g is finite from here to ``multiplier``; positive unless 0 is the only choice
+
+
+def _minimum(candidate: Entries, derivative: Entries) -> _Best | None:
+    """The infimum of g over d >= 0; ``None`` if g is infinite throughout."""
+
+    def at(multiplier: Number) -> _Best | None:
+        level = supremum(combination(candidate, multiplier, derivative), _ZERO)
+        # An irrational multiplier has no rational neighbour here; any positive mark will do.
+        inner = multiplier if multiplier in QQ else QQ.one()
+        return None if level is Infinity else _Best(normalized(level), multiplier, inner)
+
+    groups, kept = blocks(candidate, derivative), []
+    for group in groups:
+        independent, forced = _without_common_kernel(candidate, derivative, group)
+        if forced:
+            return at(forced[0]) if forced[0] >= 0 else None
+        kept.append(independent)
+    tables = Counter((_table(candidate, group), _table(derivative, group)) for group in kept if group)
+    determinants = {pair: _determinant(*pair, len(pair[0]) - 1) for pair in tables}
+    if not all(determinants.values()):
+        return None  # a singular pencil without a common kernel is indefinite everywhere
+    roots = isolate(_D, *set(determinants.values()))
+    indices = [i for group in kept for i in group]
+    for k, sample in reversed(list(enumerate(points_between(roots)))):
+        if sample > 0 and is_positive_definite(opposite(combination(candidate, sample, derivative)), indices):
+            top, bottom = LINE([candidate[ONE].get(ONE, 0), derivative[ONE].get(ONE, 0)]), LINE.one()
+            for pair, count in tables.items():
+                top, bottom = _sum(top, bottom, count * _determinant(*pair, len(pair[0])), determinants[pair])
+            return _minimum_between(
+                top, bottom, roots[k - 1].number(), sample, roots[k].number() if roots[k:] else Infinity
+            )
+    # Definite nowhere, so semidefinite at one point at most: at 0, or at a multiple root.
+    product = math.prod([determinants[pair] ** min(count, 2) for pair, count in tables.items()], start=LINE.one())
+    points = [root.number() for root in isolate(_D, product.gcd(product.derivative())) if root.low >= 0]
+    return next(filter(None, map(at, points)), None)
+
+
+def _without_common_kernel(
+    candidate: Entries, derivative: Entries, group: list[int]
+) -> tuple[list[int], list[Rational]]:
+    """States that span a complement of the directions in which both quadrics are linear.
+
+    Along such a direction V + d*W has to be constant, which may force d; -1 stands for "no d at all".
+    """
+    if is_positive_definite({i: {j: v for j, v in candidate.get(i, {}).items() if j != ONE} for i in group}, group):
+        return group, []
+    stacked = matrix(QQ, dense(candidate, group, group, 0) + dense(derivative, group, group, 0))
+    slopes = matrix(QQ, dense(candidate, [ONE], group, 0) + dense(derivative, [ONE], group, 0))
+    pairs = [slopes * direction for direction in stacked.right_kernel().basis()]
+    return [group[k] for k in stacked.pivots()], [-v / w if w else QQ(-1) for v, w in pairs if v or w]
+
+
+def _table(entries: Entries, group: list[int]) -> Table:
+    """The block of these states, bordered by its linear terms."""
+    rows = dense(entries, [*group, ONE], [*group, ONE], _ZERO)
+    rows[-1][-1] = _ZERO
+    return tuple(map(tuple, rows))
+
+
+def _determinant(first: Table, second: Table, size: int) -> Univariate:
+    """Of the leading ``size`` rows and columns of ``first + d*second``."""
+    if size <= _COFACTOR_SIZE:
+        return _by_cofactors([[LINE([first[i][j], second[i][j]]) for j in range(size)] for i in range(size)])
+    constant, slope = (matrix(QQ, table)[:size, :size] for table in (first, second))
+    for shift in range(size + 1):
+        base: Matrix = constant + shift * slope
+        if scale := base.det():
+            return scale * LINE((-base.solve_right(slope)).charpoly().list()[::-1])(_D - shift)
+    return LINE.zero()
+
+
+def _by_cofactors(rows: list[list[Univariate]]) -> Univariate:
+    if len(rows) == 1:
+        return rows[0][0]
+    terms = (
+        (-1) ** k * entry * _by_cofactors([row[:k] + row[k + 1 :] for row in rows[1:]])
+        for k, entry in enumerate(rows[0])
+        if entry
+    )
+    return sum(terms, LINE.zero())
+
+
+def _sum(top: Univariate, bottom: Univariate, other_top: Univariate, other_bottom: Univariate) -> tuple[Any, Any]:
+    top, bottom = top * other_bottom + other_top * bottom, bottom * other_bottom
+    common = top.gcd(bottom)
+    return top // common, bottom // common
+
+
+def _minimum_between(top: Univariate, bottom: Univariate, low: Number, inner: Rational, high: Number) -> _Best:
+    """Of the convex function ``top/bottom``. At an end that is no pole, g equals its limit."""
+    slope = top.derivative() * bottom - top * bottom.derivative()
+    if not slope(inner):
+        return _Best(top(inner) / bottom(inner), inner, inner)
+    rising = slope(inner) > 0
+    end = low if rising else high
+    if is_infinite(end):
+        if slope.leading_coefficient() < 0:
+            excess = top.degree() - bottom.degree()
+            limit = -Infinity if excess > 0 else top[bottom.degree()] / bottom.leading_coefficient()
+            return _Best(limit, Infinity, inner)
+    elif sign_at(bottom, end) and sign_at(slope, end) != (-1 if rising else 1):
+        return _Best(value_at(top, bottom, end), end, inner)
+    # The stationary point is the root next to ``inner``.
+    roots = isolate(slope, _D - inner)
+    place = next(k for k, root in enumerate(roots) if root.low == root.high == inner)
+    multiplier = roots[place + (-1 if rising else 1)].number()
+    return _Best(value_at(top, bottom, multiplier), multiplier, inner)
+
+
+def _supremum_where_greatest(candidate: Entries, derivative: Entries) -> Number:
+    """Of V on the affine space where W, which is bounded above, is greatest."""
+    total = candidate[ONE].get(ONE, _ZERO)
+    for group in blocks(candidate, derivative):
+        curvature = matrix(QQ, dense(derivative, group, group, 0))
+        point = curvature.solve_right(-vector(QQ, dense(derivative, [ONE], group, 0)[0]))
+        frame = matrix(QQ, [[*direction, 0] for direction in curvature.right_kernel().basis()] + [[*point, 1]])
+        restricted = frame * matrix(QQ, _table(candidate, group)) * frame.T
+        labels = [*range(frame.nrows() - 1), ONE]
+        part = supremum({i: dict(zip(labels, row)) for i, row in zip(labels, restricted)}, _ZERO)
+        if part is Infinity:
+            return Infinity
+        total += part
+    return total

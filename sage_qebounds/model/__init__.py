@@ -1,0 +1,1 @@
+"""The checked input that every route takes: a vector field, a candidate, values and points."""

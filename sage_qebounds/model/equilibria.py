@@ -1,0 +1,89 @@
+"""The zeros of a vector field."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cmp_to_key
+from typing import Any
+
+from sage.all import QQ, PolynomialRing
+
+from ..algebra.aliases import Symbolic
+from ..algebra.critical_points import real_points
+from ..algebra.rings import coefficients_in, convert, generator, names_in
+from ..algebra.roots import compare
+from ..logic import tree
+from ..logic.signs import tidy
+from ..logic.tree import GE, atom
+from ..runtime.budget import Budget
+from ..runtime.isolation import isolated
+from ..symbolic.expression import exact
+from ..symbolic.numbers import from_number, symbol
+from ..symbolic.radicals import root_expression
+from .vector_field import VectorField
+
+
+def equilibria(vector_field: VectorField, budget: Budget) -> list[list[Symbolic]]:
+    find = _generic if vector_field.occurring_parameters() else _numeric
+    return [list(map(exact, point)) for point in isolated(lambda: find(vector_field), budget, "solving for equilibria")]
+
+
+def _infinitely_many() -> ValueError:
+    return ValueError(
+        "the field has infinitely many zeros, if complex ones count, so "
+        "its equilibria cannot be listed; describe them with a Formula"
+    )
+
+
+def _numeric(vector_field: VectorField) -> list[list[Symbolic]]:
+    ring = PolynomialRing(QQ, len(vector_field.states), vector_field.states)
+    ideal = ring.ideal([convert(f, ring) for f in vector_field.components])
+    if ideal.dimension() > 0:
+        raise _infinitely_many()
+    points = [[point.value(x) for x in ring.gens()] for point in real_points(ideal)] if ideal.dimension() == 0 else []
+    return [
+        list(map(from_number, point))
+        for point in sorted(points, key=lambda point: list(map(cmp_to_key(compare), point)))
+    ]
+
+
+def _generic(vector_field: VectorField) -> list[list[Symbolic]]:
+    """Each prime component that lies over all parameters is triangular in a lexicographic basis."""
+    ring = vector_field.ring.change_ring(order="lex")
+    ideal = ring.ideal([convert(f, ring) for f in vector_field.components])
+    bases = [list(prime.groebner_basis()) for prime in ideal.minimal_associated_primes()]
+    bases = [basis for basis in bases if all(names_in(p) & set(vector_field.states) for p in basis)]
+    points = [
+        point
+        for basis in bases
+        for point in _solutions(vector_field, [convert(p, vector_field.ring) for p in basis], vector_field.states)
+    ]
+    return sorted(
+        ([point[symbol(name)] for name in vector_field.states] for point in points), key=lambda p: (len(str(p)), str(p))
+    )
+
+
+def _solutions(
+    vector_field: VectorField, basis: list[Any], states: tuple[str, ...]
+) -> Iterator[dict[Symbolic, Symbolic]]:
+    if not states:
+        yield {}
+        return
+    x = generator(vector_field.ring, states[0])
+    own = [p for p in basis if p.degree(x) > 0]
+    if not own:
+        raise _infinitely_many()
+    coefficients = coefficients_in(min(own, key=lambda p: (p.degree(x), p.number_of_terms())), x)
+    if len(coefficients) > 3:
+        raise ValueError(
+            f"the equilibria are roots of degree {len(coefficients) - 1}; give the parameters values first"
+        )
+    if len(coefficients) == 3:
+        c, b, a = coefficients
+        if tidy(atom(b * b - 4 * a * c, GE), vector_field.assumptions) == tree.FALSE:
+            return
+    for rest in _solutions(vector_field, [p for p in basis if p not in own], states[1:]):
+        for index in range(1, len(coefficients)):
+            yield rest | {
+                symbol(states[0]): root_expression(coefficients, index, vector_field.assumptions, True).subs(rest)
+            }

@@ -1,0 +1,33 @@
+"""The values that users give to parameters and states."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from typing import Any, TypeAlias
+
+from ..algebra.aliases import Number
+from ..parsing.expansion import Quotient, read_quotients
+from ..parsing.names import require_known
+from ..symbolic.numbers import to_number
+
+Value: TypeAlias = Number | Quotient
+
+
+def read_values(values: Mapping[Any, Any], known: Collection[str]) -> dict[str, Value]:
+    """Each value as an element of QQ or AA, or as a ``Quotient``, under the name that its key spells."""
+    result = {}
+    for key, value in values.items():
+        name = require_known(key, known, "parameter")
+        if name in result:
+            raise ValueError(f"{name} is given two values")
+        result[name] = read_value(value, known)
+    return result
+
+
+def read_value(value: Any, known: Collection[str]) -> Value:
+    number = to_number(value)
+    if number is not None:
+        return number
+    quotient = read_quotients([value], known=known)[1][0]
+    is_constant = all(part.is_constant() for part in quotient)
+    return quotient.numerator.constant_coefficient() if is_constant else quotient

@@ -1,0 +1,94 @@
+"""Where rays from the origin run inside a set, and points drawn from those stretches."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy
+from scipy.special import ndtri
+
+from ..algebra.aliases import Array
+from .polynomials import FloatPolynomials
+
+# The roots of more curved polynomials than this cost more than testing points against them.
+_SOLVED_POLYNOMIALS = 3
+
+
+@lru_cache(maxsize=128)
+def directions(count: int, dimension: int, seed: int) -> tuple[Array, Array]:
+    """Evenly spread unit vectors, each with a number between 0 and 1."""
+    from scipy.stats import qmc
+
+    uniform = qmc.Sobol(dimension + 1, seed=seed).random(count).clip(1e-12, 1 - 1e-12)
+    normal = ndtri(uniform[:, 1:])
+    return normal / numpy.linalg.norm(normal, axis=1, keepdims=True), uniform[:, 0]
+
+
+def positive_roots(coefficients: Array) -> Array:
+    """Of one polynomial to a row, from the constant term up; 0 stands for any other root."""
+    lead = coefficients[:, -1:]
+    least = 1e-13 * numpy.abs(coefficients).max(axis=1, keepdims=True) + 1e-300
+    degree = coefficients.shape[1] - 1
+    companion = numpy.zeros((len(coefficients), degree, degree))
+    companion[:, 1:, :-1] = numpy.eye(degree - 1)
+    companion[:, :, -1] = -coefficients[:, :-1] / numpy.where(numpy.abs(lead) < least, least, lead)
+    roots = numpy.linalg.eigvals(companion)
+    return numpy.where(roots.imag == 0, roots.real, 0).clip(min=0)
+
+
+class Stretches(NamedTuple):
+    """On ray k, from ``starts[k, j]`` to ``ends[k, j]``. The ``unsolved`` polynomials may cut more off."""
+
+    rays: Array
+    starts: Array
+    ends: Array
+    unsolved: list[int]
+
+    def outermost(self) -> Array:
+        return numpy.where(self.ends > self.starts, self.ends, 0).max(axis=1)
+
+    def innermost(self) -> Array:
+        """Where each ray first leaves the set."""
+        first = numpy.where(self.ends > self.starts, self.ends, numpy.inf).min(axis=1)
+        return numpy.where(first < numpy.inf, first, 0)
+
+    def points(self, count: int, offsets: Array) -> tuple[Array, Array]:
+        """``count`` points on each ray that split its volume evenly, and that volume in units of the ball's."""
+        dimension = self.rays.shape[1]
+        below, sizes = self.starts**dimension, self.ends**dimension - self.starts**dimension
+        totals = sizes.cumsum(axis=1)
+        marks = totals[:, -1:] * (numpy.arange(count) + offsets[:, None]) / count
+        place = (marks[..., None] > totals[:, None, :-1]).sum(axis=-1)
+        radii = (marks + numpy.take_along_axis(below + sizes - totals, place, 1)).clip(min=0) ** (1 / dimension)
+        return radii[..., None] * self.rays[:, None, :], totals[:, -1]
+
+
+def stretches(floats: FloatPolynomials, hull: int, rays: Array, reach: float = numpy.inf) -> Stretches:
+    """Of the set where all polynomials are at most zero, up to the distance ``reach``. The hull's set is compact."""
+    others = [k for k in range(len(floats.degrees)) if k != hull]
+    convex = [k for k in [hull, *others] if floats.is_convex_quadric(k)]
+    solved = [k for k in [hull, *others] if k not in convex and floats.degrees[k]][:_SOLVED_POLYNOMIALS]
+    low, high = _within_quadrics(floats, convex, rays)
+    along = [floats.along(rays, [k])[:, 0, : floats.degrees[k] + 1] for k in solved]
+    roots = [positive_roots(coefficients) for coefficients in along]
+    high = numpy.minimum(high if hull in convex else numpy.minimum(high, roots[0].max(axis=1)), reach)
+    high = numpy.maximum(high, low)
+    cuts = numpy.sort(numpy.column_stack([low, high, *roots]).clip(low[:, None], high[:, None]), axis=1)
+    starts, ends = cuts[:, :-1], cuts[:, 1:]
+    for coefficients in along:
+        values = numpy.polynomial.polynomial.polyval((cuts[:, :-1] + cuts[:, 1:]).T / 2, coefficients.T, tensor=False)
+        ends = numpy.where(values.T <= 0, ends, starts)
+    return Stretches(rays, starts, ends, sorted(set(others).difference(convex, solved)))
+
+
+def _within_quadrics(floats: FloatPolynomials, convex: Sequence[int], rays: Array) -> tuple[Array, Array]:
+    if not convex:
+        return numpy.zeros(len(rays)), numpy.full(len(rays), numpy.inf)
+    c, b, a = numpy.moveaxis(floats.along(rays, convex)[..., :3], -1, 0)
+    with numpy.errstate(all="ignore"):
+        # This form of the two roots has no cancellation.
+        q = -(b + numpy.copysign(numpy.sqrt(b * b - 4 * a * c), b)) / 2
+        first, second = numpy.nan_to_num(q / a), numpy.nan_to_num(c / q)
+    return numpy.minimum(first, second).max(axis=1).clip(min=0), numpy.maximum(first, second).min(axis=1).clip(min=0)

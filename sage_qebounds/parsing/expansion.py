@@ -1,0 +1,188 @@
+"""Measure syntax trees against the limits, and then expand them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from ..algebra.aliases import Polynomial, Rational, Ring
+from ..algebra.rings import convert, exact_quotient, generator, names_in, ring_of, sorted_names
+from ..runtime import limits
+from .names import Vocabulary
+from .numbers import too_many_digits
+from .objects import term_of
+from .syntax import Syntax, parse_term, words_in
+from .tokens import tokenize
+
+_MAX_BITS = limits.MAX_DIGITS * math.log2(10)
+_MAX_PRODUCT_WORK = 20 * limits.MAX_TERMS
+
+
+class Quotient(NamedTuple):
+    """A rational function in lowest terms, with a monic denominator."""
+
+    numerator: Polynomial
+    denominator: Polynomial
+
+
+class _Size(NamedTuple):
+    """Upper estimates for an expanded term."""
+
+    degree: int
+    terms: int
+    bits: float
+    names: frozenset[str]
+    divides: bool = False
+
+
+def _measure(node: Syntax) -> _Size:
+    kind = node[0]
+    if kind == "name":
+        return _Size(1, 1, 0, frozenset(node[1:]))
+    if kind == "number":
+        size = _Size(0, 1, node[1].height().nbits() - 1, frozenset())
+    elif kind == "polynomial":
+        bits = max((c.height().nbits() - 1 for c in node[1].coefficients()), default=0)
+        size = _Size(max(node[1].degree(), 0), node[1].number_of_terms(), bits, frozenset(names_in(node[1])))
+    elif kind == "power":
+        size = _measure_power(_measure(node[1]), node[2])
+    elif kind == "root":
+        raise ValueError("root(...) may only stand in a condition")
+    else:
+        size = _measure_many([_measure(part) for part in node[1]], kind == "product")
+    if size.degree > limits.MAX_DEGREE:
+        raise _degree_too_high()
+    if size.terms > limits.MAX_TERMS:
+        raise _too_many_terms()
+    if size.bits > _MAX_BITS:
+        raise too_many_digits()
+    return size
+
+
+def _measure_power(base: _Size, exponent: int) -> _Size:
+    k = abs(exponent)
+    if base.degree * k > limits.MAX_DEGREE:
+        raise _degree_too_high()
+    if k > _MAX_BITS:
+        raise too_many_digits()
+    terms = 1 if base.terms <= 1 or not base.degree else math.comb(base.terms + k - 1, k)
+    terms = min(terms, math.comb(len(base.names) + base.degree * k, base.degree * k))
+    bits = k * (base.bits + math.log2(max(base.terms, 1)))
+    return _Size(base.degree * k, terms, bits, base.names, base.divides or (exponent < 0 and base.degree > 0))
+
+
+def _measure_many(parts: list[_Size], multiply: bool) -> _Size:
+    names = frozenset().union(*[part.names for part in parts])
+    divides = any(part.divides for part in parts)
+    if not multiply:
+        degree, terms = max((p.degree for p in parts), default=0), sum(p.terms for p in parts)
+        return _Size(degree, terms, max((p.bits for p in parts), default=0), names, divides)
+    degree, terms = 0, 1
+    for part in parts:
+        degree, terms = degree + part.degree, terms * part.terms
+        if degree > limits.MAX_DEGREE:
+            raise _degree_too_high()
+        if terms > _MAX_PRODUCT_WORK:
+            raise _too_many_terms()
+        if terms > 1:
+            terms = min(terms, math.comb(len(names) + degree, degree))
+    return _Size(degree, terms, sum(part.bits for part in parts), names, divides)
+
+
+def _degree_too_high() -> ValueError:
+    return ValueError(f"the degree exceeds the limit of {limits.MAX_DEGREE}; use a polynomial of lower degree")
+
+
+def _too_many_terms() -> ValueError:
+    return ValueError(f"the expansion may exceed the limit of {limits.MAX_TERMS} terms; use a smaller polynomial")
+
+
+def checked_names(nodes: Iterable[Syntax]) -> set[str]:
+    """The variables of these terms, after a check of the limits."""
+    names: set[str] = set().union(*[_measure(node).names for node in nodes])
+    if len(names) > limits.MAX_VARIABLES:
+        raise ValueError(f"{len(names)} variables exceed the limit of {limits.MAX_VARIABLES}; fix some of them")
+    return names
+
+
+def expand(node: Syntax, ring: Ring) -> Quotient:
+    numerator, denominator = _expand(node, ring)
+    if denominator is None:
+        return Quotient(ring(numerator), ring.one())
+    return lowest_terms(ring(numerator), denominator)
+
+
+def lowest_terms(numerator: Polynomial, denominator: Polynomial) -> Quotient:
+    common = numerator.gcd(denominator)
+    numerator, denominator = exact_quotient(numerator, common), exact_quotient(denominator, common)
+    return Quotient(numerator * ~denominator.lc(), denominator * ~denominator.lc())
+
+
+def _expand(node: Syntax, ring: Ring) -> tuple[Any, Any]:
+    """Numerator and denominator; the denominator is ``None`` in the usual case that there is none."""
+    kind = node[0]
+    if kind == "name":
+        return generator(ring, node[1]), None
+    if kind == "number":
+        return node[1], None
+    if kind == "polynomial":
+        return convert(node[1], ring), None
+    if kind == "power":
+        top, bottom = _expand(node[1], ring)
+        if node[2] < 0:
+            if not top:
+                raise ValueError("the expression divides by zero")
+            top, bottom = ring.one() if bottom is None else bottom, ring(top)
+            if bottom.is_constant():
+                top, bottom = exact_quotient(top, bottom), None
+        return top ** abs(node[2]), None if bottom is None else bottom ** abs(node[2])
+    parts = [_expand(part, ring) for part in node[1]]
+    bottoms = [bottom for _, bottom in parts if bottom is not None]
+    if kind == "product":
+        return math.prod([top for top, _ in parts]), math.prod(bottoms) if bottoms else None
+    if not bottoms:
+        return _balanced_sum([top for top, _ in parts]), None
+    common = common_multiple(bottoms)
+    return _balanced_sum([t * (common if b is None else exact_quotient(common, b)) for t, b in parts]), common
+
+
+def _balanced_sum(terms: list[Any]) -> Any:
+    if len(terms) <= 16:
+        return sum(terms)
+    return _balanced_sum(terms[::2]) + _balanced_sum(terms[1::2])
+
+
+def common_multiple(denominators: Sequence[Polynomial]) -> Polynomial:
+    common = denominators[0]
+    for denominator in dict.fromkeys(denominators[1:]):
+        if common.number_of_terms() * denominator.number_of_terms() > limits.MAX_TERMS // 100:
+            raise _too_many_terms()
+        common *= exact_quotient(denominator, common.gcd(denominator))
+        if common.degree() > limits.MAX_DEGREE:
+            raise _degree_too_high()
+    return common
+
+
+def read_quotients(
+    values: Sequence[Any], states: Sequence[str] = (), known: Iterable[str] = ()
+) -> tuple[Ring, list[Quotient]]:
+    """Read expressions of any kind into one ring: the states, then the other variables by name."""
+    tokens = {i: tokenize(v, limits.MAX_POLYNOMIAL_CHARACTERS) for i, v in enumerate(values) if isinstance(v, str)}
+    nodes = {i: term_of(value) for i, value in enumerate(values) if i not in tokens}
+    names = checked_names(nodes.values())
+    if tokens:
+        words = set().union(*map(words_in, tokens.values()))
+        vocabulary = Vocabulary(states, {*known, *names}, words)
+        parsed = {i: parse_term(text, vocabulary) for i, text in tokens.items()}
+        names |= checked_names(parsed.values())
+        nodes |= parsed
+    ring = ring_of((*states, *sorted_names({*names, *known}.difference(states))))
+    return ring, [expand(nodes[i], ring) for i in range(len(values))]
+
+
+def read_rational(value: Any, role: str) -> Rational:
+    top, bottom = read_quotients([value])[1][0]
+    if not (top.is_constant() and bottom.is_constant()):
+        raise ValueError(f"{role} must be a number, not {value}")
+    return top.constant_coefficient()

@@ -1,0 +1,137 @@
+"""Ring elements, symbolic expressions and SymPy expressions become syntax trees."""
+
+from __future__ import annotations
+
+import operator
+from typing import Any
+
+from sage.all import QQ, ZZ
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.polynomial.multi_polynomial import MPolynomial
+from sage.rings.polynomial.multi_polynomial_libsingular import MPolynomial_libsingular
+from sage.rings.polynomial.polynomial_element import Polynomial as UnivariatePolynomial
+from sage.rings.qqbar import AlgebraicNumber_base
+from sage.symbolic.expression import Expression
+from sage.symbolic.operators import add_vararg, mul_vararg
+
+from ..runtime import limits
+from .names import name_of
+from .numbers import as_rational
+from .syntax import Syntax, not_polynomial, too_deep
+
+_SAGE_RELATIONS = {
+    operator.lt: "<", operator.le: "<=", operator.gt: ">", operator.ge: ">=", operator.eq: "=", operator.ne: "!=",
+}  # fmt: skip
+_SYMPY_CONNECTIVES = {"And": "and", "Or": "or", "Implies": "implies"}
+
+
+def _is_sympy(value: Any) -> bool:
+    return type(value).__module__.startswith("sympy.")
+
+
+def term_of(value: Any, depth: int = 0) -> Syntax:
+    # One level of brackets can take a sum, a product and a power.
+    if depth > 3 * limits.MAX_NESTING:
+        raise too_deep()
+    if isinstance(value, MPolynomial_libsingular) and value.base_ring() is QQ:
+        return ("polynomial", value)
+    if isinstance(value, Expression):
+        return _symbolic_term(value, depth + 1)
+    if (number := as_rational(value)) is not None:
+        return ("number", number)
+    if isinstance(value, (MPolynomial, UnivariatePolynomial)):
+        return _ring_term(value, depth + 1)
+    if isinstance(value, FractionFieldElement):
+        return ("product", [term_of(value.numerator()), ("power", term_of(value.denominator()), -1)])
+    if _is_sympy(value) and hasattr(value, "as_expr"):
+        return _sympy_term(value.as_expr(), depth + 1)
+    if isinstance(value, AlgebraicNumber_base) and value in QQ:
+        return ("number", QQ(value))
+    if isinstance(value, complex) or hasattr(value, "imag") and hasattr(value, "parent"):
+        raise _not_rational(value)
+    raise TypeError(
+        f"cannot read a polynomial from {type(value).__name__}; "
+        "give a ring element, a symbolic or SymPy expression, or text"
+    )
+
+
+def _not_rational(constant: Any) -> ValueError:
+    return ValueError(
+        f"the constant {str(constant)[:60]} is not a finite rational number; use a rational value or a "
+        "parameter in its place (if e, E, I or pi is meant as a name, declare it as a variable first)"
+    )
+
+
+def _ring_term(polynomial: Any, depth: int) -> Syntax:
+    if polynomial.parent().characteristic():
+        raise TypeError(f"coefficients must be real, not in {polynomial.base_ring()}")
+    names = polynomial.parent().variable_names()
+    terms = []
+    for exponents, coefficient in polynomial.dict().items():
+        powers = [exponents] if isinstance(polynomial, UnivariatePolynomial) else exponents
+        monomial = [("power", ("name", name), int(k)) for name, k in zip(names, powers) if k]
+        terms.append(("product", [term_of(coefficient, depth), *monomial]))
+    return ("sum", terms)
+
+
+def _power(whole: Any, base: Any, exponent: Any, has_variables: bool, depth: int) -> Syntax:
+    try:
+        node = term_of(exponent, depth)
+    except ValueError:
+        node = ("name", "")
+    if node[0] == "number" and node[1] in ZZ:
+        return ("power", term_of(base, depth), int(node[1]))
+    raise not_polynomial(f"the term {str(whole)[:60]}") if has_variables else _not_rational(whole)
+
+
+def _symbolic_term(expression: Any, depth: int) -> Syntax:
+    kind = expression.operator()
+    if kind is None:
+        if expression.is_symbol():
+            return ("name", name_of(expression))
+        if expression.is_numeric():
+            return term_of(expression.pyobject(), depth)
+        raise _not_rational(expression)
+    if kind in (add_vararg, mul_vararg):
+        return ("sum" if kind is add_vararg else "product", [term_of(x, depth) for x in expression.operands()])
+    if kind is operator.pow:
+        base, exponent = expression.operands()
+        return _power(expression, base, exponent, bool(expression.variables()), depth)
+    if kind in _SAGE_RELATIONS:
+        raise TypeError(f"{expression} is a relation, but a polynomial is needed; give one side of it")
+    raise not_polynomial(f"the term {str(expression)[:60]}") if expression.variables() else _not_rational(expression)
+
+
+def _sympy_term(expression: Any, depth: int) -> Syntax:
+    if expression.is_Symbol:
+        return ("name", name_of(expression.name))
+    if expression.is_Add or expression.is_Mul:
+        return ("sum" if expression.is_Add else "product", [term_of(x, depth) for x in expression.args])
+    if expression.is_Pow:
+        return _power(expression, expression.base, expression.exp, bool(expression.free_symbols), depth)
+    if (number := as_rational(expression)) is not None:
+        return ("number", number)
+    raise not_polynomial(f"the term {str(expression)[:60]}") if expression.free_symbols else _not_rational(expression)
+
+
+def statement_of(value: Any, depth: int = 0) -> Syntax:
+    if depth > limits.MAX_NESTING:
+        raise too_deep()
+    if isinstance(value, bool):
+        raise TypeError(
+            f"this condition is already the Python value {value}: in a polynomial ring, s > 0 compares "
+            "polynomials and is not a relation; write it as text, 's > 0', or with symbolic variables"
+        )
+    if isinstance(value, Expression) and value.is_relational():
+        return ("relation", _SAGE_RELATIONS[value.operator()], term_of(value.lhs()), term_of(value.rhs()))
+    if _is_sympy(value):
+        kind = type(value).__name__
+        if getattr(value, "is_Relational", False):
+            return ("relation", value.rel_op.replace("==", "="), term_of(value.lhs), term_of(value.rhs))
+        if kind in _SYMPY_CONNECTIVES:
+            return (_SYMPY_CONNECTIVES[kind], [statement_of(part, depth + 1) for part in value.args])
+        if kind == "Not":
+            return ("not", statement_of(value.args[0], depth + 1))
+        if kind in ("BooleanTrue", "BooleanFalse"):
+            raise TypeError(f"SymPy has already evaluated this condition to {value}; write it as text, 's > 0'")
+    raise TypeError(f"{str(value)[:60]} is not a condition; give text such as 's > 0', or a symbolic relation")

@@ -1,0 +1,337 @@
+"""One precedence parser for polynomials and formulas. It builds a tree and expands nothing.
+
+Terms are ``("number", q)``, ``("name", n)``, ``("sum", terms)``, ``("product", terms)``,
+``("power", term, k)``, ``("polynomial", ring element)`` and ``("root", k, term, name)``.
+Statements are ``("truth", b)``, ``("relation", operator, left, right)``, ``("not", statement)``,
+``(connective, statements)`` and ``(quantifier, names, statement)``.
+"""
+
+from __future__ import annotations
+
+import re
+from typing import Any, TypeAlias
+
+from sage.all import QQ
+
+from ..runtime import limits
+from .names import Vocabulary, ambiguous, is_simple
+from .numbers import from_literal
+from .tokens import END, NUMBER
+
+Syntax: TypeAlias = tuple[Any, ...]
+
+TERMS = frozenset({"number", "name", "sum", "product", "power", "polynomial", "root"})
+RELATIONS = frozenset({"<", "<=", ">", ">=", "=", "!="})
+_CONNECTIVES = {"iff": 1, "implies": 2, "repl": 2, "or": 3, "and": 4}
+_NEGATION = 5
+_QUANTIFIERS = {"forall": "forall", "all": "forall", "exists": "exists", "ex": "exists"}
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_KEYWORDS = frozenset({*_CONNECTIVES, "not", "true", "false", "forall", "exists", END})
+_FUNCTIONS = re.compile(r"(a|arc)?(sin|cos|tan|cot|sec|csc)h?|exp|log|ln|sqrt|abs|sgn|sign|min|max|floor|ceil")
+_NOT_FINITE = frozenset({"nan", "inf", "infinity", "oo"})
+MINUS_ONE: Syntax = ("number", QQ(-1))
+
+
+def words_in(tokens: list[str]) -> set[str]:
+    return {token for token in set(tokens) if token[0].isalpha() and token not in _KEYWORDS}
+
+
+def parse_term(tokens: list[str], vocabulary: Vocabulary) -> Syntax:
+    parser = _Parser(tokens, vocabulary)
+    term = parser.term(parser.sum())
+    parser.expect(END)
+    return term
+
+
+def parse_statement(tokens: list[str], vocabulary: Vocabulary) -> Syntax:
+    parser = _Parser(tokens, vocabulary)
+    statement = parser.comma_list()
+    parser.expect(END)
+    return statement
+
+
+def too_deep() -> ValueError:
+    return ValueError(f"the input is nested deeper than the limit of {limits.MAX_NESTING}; flatten it")
+
+
+def not_polynomial(what: str) -> ValueError:
+    return ValueError(
+        f"{what} is not polynomial; replace it by a polynomial, a parameter, or a new state with an equation of its own"
+    )
+
+
+class _Parser:
+    def __init__(self, tokens: list[str], vocabulary: Vocabulary) -> None:
+        self.tokens = [*tokens, END, END]
+        self.vocabulary = vocabulary
+        self.at = 0
+        self.depth = 0
+        self.leaves: dict[str, Syntax] = {}
+
+    def error(self, problem: str) -> ValueError:
+        nearby = " ".join(t[:30] for t in self.tokens[max(0, self.at - 5) : self.at + 4] if t != END)
+        return ValueError(f"cannot read the text near '{nearby}': {problem}")
+
+    def accept(self, token: str) -> bool:
+        found = self.tokens[self.at] == token
+        self.at += found
+        return found
+
+    def expect(self, token: str) -> None:
+        if not self.accept(token):
+            raise self.error(f"expected {token!r} but found {self.tokens[self.at][:30]!r}")
+
+    def descend(self) -> None:
+        self.depth += 1
+        if self.depth > limits.MAX_NESTING:
+            raise too_deep()
+
+    def term(self, node: Syntax) -> Syntax:
+        if node[0] not in TERMS:
+            raise self.error("expected a polynomial, but this is a condition")
+        return node
+
+    def statement(self, node: Syntax) -> Syntax:
+        if node[0] in TERMS:
+            raise self.error("expected a condition such as 'x > 0', but this is a polynomial")
+        return node
+
+    def comma_list(self) -> Syntax:
+        """Conditions between commas; as in papers, ``s, r > 0`` is about both."""
+        statements: list[Syntax] = []
+        waiting: list[Syntax] = []
+        while True:
+            node = self.logic(1)
+            if node[0] == "name":
+                waiting.append(node)
+            else:
+                if waiting and (node[0] != "relation" or node[2][0] != "name"):
+                    self.statement(waiting[0])
+                statements += [("relation", node[1], name, node[3]) for name in waiting]
+                statements.append(self.statement(node))
+                waiting = []
+            if not (self.accept(",") or self.accept(";") or self.accept("$")) or self.tokens[self.at] == END:
+                break
+        if waiting:
+            self.statement(waiting[0])
+        return ("and", statements)
+
+    def logic(self, weakest: int) -> Syntax:
+        left = self.negation()
+        while _CONNECTIVES.get(connective := self.tokens[self.at], 0) >= weakest:
+            parts = [self.statement(left)]
+            while self.accept(connective):
+                parts.append(self.statement(self.logic(_CONNECTIVES[connective] + 1)))
+            if len(parts) > 2 and connective not in ("and", "or"):
+                raise ambiguous(
+                    f"A {connective} B {connective} C",
+                    f"(A {connective} B) {connective} C",
+                    f"A {connective} (B {connective} C)",
+                )
+            left = (connective, parts)
+        return left
+
+    def negation(self) -> Syntax:
+        token = self.tokens[self.at]
+        if token not in ("not", "forall", "exists") or (token != "not" and self.tokens[self.at + 1] == "("):
+            return self.relation()
+        self.at += 1
+        self.descend()
+        if token == "not":
+            node: Syntax = ("not", self.statement(self.logic(_NEGATION)))
+        else:
+            names = self.names()
+            self.accept(":")
+            node = (token, names, self.statement(self.logic(1)))
+        self.depth -= 1
+        return node
+
+    def names(self) -> list[str]:
+        names = [self.name()]
+        while self.accept(","):
+            names.append(self.name())
+        return names
+
+    def name(self) -> str:
+        token = self.tokens[self.at]
+        if not (token[0].isalpha() and token.isascii()) or token in _KEYWORDS:
+            raise self.error("expected the name of a variable")
+        self.at += 1
+        self.vocabulary.declared.add(token)
+        return token
+
+    def relation(self) -> Syntax:
+        left = self.sum()
+        chain = []
+        while (operator := self.tokens[self.at]) in RELATIONS:
+            self.at += 1
+            if self.accept("_root_"):
+                if left[0] != "name":
+                    raise self.error("a variable must stand to the left of _root_")
+                right: Syntax = ("root", self.integer(), self.term(self.sum()), left[1])
+            else:
+                right = self.term(self.sum())
+            chain.append(("relation", operator, self.term(left), right))
+            left = right
+        return left if not chain else chain[0] if len(chain) == 1 else ("and", chain)
+
+    def integer(self) -> int:
+        sign = -1 if self.accept("-") else 1
+        token = self.tokens[self.at]
+        if not (token.isascii() and token.isdigit() and len(token) < 6 and int(token)):
+            raise self.error("expected the index of a root: 1 is the least, -1 the greatest")
+        self.at += 1
+        return sign * int(token)
+
+    def sum(self) -> Syntax:
+        terms = [self.product()]
+        while self.tokens[self.at] in ("+", "-"):
+            terms.append(self.term(self.product()))
+        return terms[0] if len(terms) == 1 else ("sum", [self.term(terms[0]), *terms[1:]])
+
+    def signs(self) -> list[Syntax]:
+        negative = False
+        while (token := self.tokens[self.at]) in ("+", "-"):
+            negative ^= token == "-"
+            self.at += 1
+        return [MINUS_ONE] if negative else []
+
+    def product(self) -> Syntax:
+        start = self.at
+        factors = self.signs() + self.power()
+        while True:
+            token = self.tokens[self.at]
+            if token == "*":
+                self.at += 1
+                factors += self.signs() + self.power()
+            elif token == "/":
+                slash = self.at
+                self.at += 1
+                factors += self.signs()
+                divisor = self.power()
+                if len(divisor) > 1 or self.factor_follows():
+                    raise self.ambiguous_division(start, slash, divisor)
+                factors.append(("power", self.term(divisor[0]), -1))
+            elif self.factor_follows():
+                if NUMBER.fullmatch(token):
+                    raise self.error(f"write * or ^ before {token[:30]}")
+                factors += self.power()
+            else:
+                break
+        return factors[0] if len(factors) == 1 else ("product", [self.term(factor) for factor in factors])
+
+    def ambiguous_division(self, start: int, slash: int, divisor: list[Syntax]) -> ValueError:
+        top = "".join(self.tokens[start:slash]).lstrip("+-")
+        cut = self.at
+        if len(divisor) > 1:
+            bottom = divisor[0][1]
+            rest = "".join(self.tokens[slash + 1 : cut])[len(bottom) :]
+        else:
+            self.power()
+            bottom, rest = "".join(self.tokens[slash + 1 : cut]), "".join(self.tokens[cut : self.at])
+        return ambiguous(f"{top}/{bottom} {rest}", f"({top}/{bottom})*{rest}", f"{top}/({bottom}*{rest})")
+
+    def factor_follows(self) -> bool:
+        token = self.tokens[self.at]
+        return token in _CLOSERS or (token[0].isalnum() and token not in _KEYWORDS)
+
+    def power(self) -> list[Syntax]:
+        """The factors of one operand; in ``xy^2`` the power binds to the last."""
+        start = self.at
+        factors = self.operand()
+        if self.accept("^"):
+            caret = self.at
+            factors[-1] = ("power", self.term(factors[-1]), self.exponent(start))
+            if self.tokens[self.at] == "^":
+                base, first = "".join(self.tokens[start : caret - 1]), "".join(self.tokens[caret : self.at])
+                second = self.tokens[self.at + 1][:30]
+                raise ambiguous(f"{base}^{first}^{second}", f"({base}^{first})^{second}", f"{base}^({first}^{second})")
+        return factors
+
+    def exponent(self, start: int) -> int:
+        closer = _CLOSERS.get(self.tokens[self.at])
+        self.at += closer is not None
+        sign = -1 if self.signs() else 1
+        token = self.tokens[self.at]
+        value = from_literal(token) if NUMBER.fullmatch(token) else None
+        if value is None or value.denominator() != 1 or (closer and self.tokens[self.at + 1] != closer):
+            shown = "".join(t for t in self.tokens[start : self.at + (4 if closer else 1)] if t != END)
+            raise not_polynomial(f"the power {shown[:60]}, whose exponent is not a plain integer,")
+        self.at += 1 + (closer is not None)
+        return sign * int(value)
+
+    def operand(self) -> list[Syntax]:
+        token = self.tokens[self.at]
+        self.at += 1
+        if token in self.leaves and self.tokens[self.at] != "(":
+            return [self.leaves[token]]
+        if token in _CLOSERS:
+            self.descend()
+            node = self.logic(1)
+            self.expect(_CLOSERS[token])
+            self.depth -= 1
+            return [node]
+        if token in ("true", "false"):
+            return [("truth", token == "true")]
+        if NUMBER.fullmatch(token):
+            return [self.number(token)]
+        if self.tokens[self.at] == "(" and (token in _QUANTIFIERS or token == "root"):
+            return [self.binder(token)]
+        if token[0].isalpha() and token.isascii() and token not in _KEYWORDS:
+            return self.variables(token)
+        self.at -= 1
+        raise self.error(f"expected a number, a name or '(' but found {token!r}")
+
+    def number(self, token: str) -> Syntax:
+        scientific = re.fullmatch(r"(.*)([eE])([-+].*)", token)
+        if scientific and self.vocabulary.is_known(scientific[2]):
+            mantissa, letter, exponent = scientific.groups()
+            raise ambiguous(token, f"{mantissa}*10^({exponent})", f"{mantissa}*{letter} {exponent}")
+        self.leaves[token] = ("number", from_literal(token))
+        return self.leaves[token]
+
+    def variables(self, word: str) -> list[Syntax]:
+        known = self.vocabulary.is_known(word)
+        if not known and word.lower() in _NOT_FINITE:
+            raise ValueError(f"{word} is not a finite number; replace it by one")
+        if not known and _FUNCTIONS.fullmatch(word.lower()) and self.factor_follows():
+            raise not_polynomial(f"the function {word}")
+        names = self.vocabulary.read(word)
+        if self.tokens[self.at] == "(":
+            argument, closer = self.tokens[self.at + 1 : self.at + 3]
+            if closer in (")", ",") and argument[0].isalpha():
+                raise ambiguous(
+                    f"{word}({argument})",
+                    f"the product {word}*{argument}",
+                    f"a call of a function {word} (which is not polynomial)",
+                )
+            if len(names) == 1 and not known and not is_simple(word):
+                raise ambiguous(
+                    f"{word}(...)", f"the product {word}*(...)", "a function call (which is not polynomial)"
+                )
+        leaves: list[Syntax] = [("name", name) for name in names]
+        if len(leaves) == 1:
+            self.leaves[word] = leaves[0]
+        return leaves
+
+    def binder(self, word: str) -> Syntax:
+        """Redlog's ``all({x, y}, F)`` and ``ex(x, F)``, and ``root(k, p, t)``."""
+        self.expect("(")
+        self.descend()
+        if word == "root":
+            index = self.integer()
+            self.expect(",")
+            polynomial = self.term(self.sum())
+            self.expect(",")
+            node: Syntax = ("root", index, polynomial, self.name())
+        else:
+            closer = _CLOSERS.get(self.tokens[self.at])
+            self.at += closer is not None
+            names = self.names() if closer else [self.name()]
+            if closer:
+                self.expect(closer)
+            self.expect(",")
+            node = (_QUANTIFIERS[word], names, self.statement(self.logic(1)))
+        self.expect(")")
+        self.depth -= 1
+        return node

@@ -1,1 +1,0 @@
-"""Pictures, drawn in floating point from plain polynomials."""

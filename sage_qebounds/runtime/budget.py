@@ -1,0 +1,123 @@
+"""Time limits, and the progress that long work shows."""
+
+from __future__ import annotations
+
+import math
+import sys
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any, TypeVar
+
+from cysignals.signals import AlarmInterrupt
+
+from ..errors import UndecidedError
+from . import interrupts
+
+Result = TypeVar("Result")
+QUIET_SECONDS = 2.0
+_GRACE_SECONDS = 1.0
+
+
+class OutOfTime(UndecidedError):
+    """The time limit of a call was reached, or the end of an attempt's share of it."""
+
+
+def progress_bar(**options: Any) -> Any:
+    """A bar on standard error, drawn only for a person at a terminal or a notebook."""
+    from tqdm import tqdm
+
+    stream = sys.stderr
+    watched = stream is not None and (stream.isatty() or type(stream).__module__.startswith("ipykernel"))
+    return tqdm(file=stream, disable=not watched, leave=False, **options)
+
+
+class Budget:
+    """The time that one public call may take. As a context, it also stops work that does not call ``check``.
+
+    ``adjustable`` says whether the call has a ``timeout`` argument that an error can point to.
+    """
+
+    def __init__(self, seconds: Any, adjustable: bool = True) -> None:
+        if isinstance(seconds, (str, bool)):
+            raise TypeError(f"timeout must be a number of seconds, not {seconds!r}")
+        self.seconds = math.inf if seconds is None else float(seconds)
+        if not self.seconds > 0:
+            raise ValueError(f"timeout must be a positive number of seconds, not {seconds}")
+        self._start = time.monotonic()
+        self._end = self._start + self.seconds
+        self._adjustable = adjustable
+        self._root = self._parent = self
+        self._is_awaited: Callable[[], bool] | None = None
+        self._status: Any = None
+        self._silent = False
+        self._exits = ExitStack()
+
+    def __enter__(self) -> Budget:
+        self._exits.enter_context(interrupts.timer(self.seconds + _GRACE_SECONDS))
+        return self
+
+    def __exit__(self, kind: type | None, *_: object) -> None:
+        self._exits.close()
+        if self._status is not None:
+            self._status.close()
+        if kind is AlarmInterrupt and not self.remaining():
+            self.check("computing")
+
+    def remaining(self) -> float:
+        return max(0.0, self._end - time.monotonic())
+
+    def remaining_for_call(self) -> float:
+        return self._root.remaining()
+
+    def share(self, fraction: float = 1.0, at_most: float = math.inf) -> Budget:
+        """A part of the remaining time, for an attempt that has a fallback."""
+        part = Budget(max(1e-9, min(self.remaining() * fraction, at_most)))
+        part._root, part._parent, part._end = self._root, self, min(part._end, self._end)
+        return part
+
+    def share_if(self, is_awaited: Callable[[], bool], fraction: float) -> Budget:
+        """A share that grows to all the remaining time if, when it ends, no other attempt turns out to wait."""
+        part = self.share(fraction)
+        part._is_awaited = is_awaited
+        return part
+
+    def in_turn(self, fraction: float, first: Callable[[Budget], Result], second: Callable[[Budget], Result]) -> Result:
+        """The result of whichever attempt succeeds. If ``first`` only lacked time, it gets what ``second`` leaves."""
+        try:
+            return first(self.share(fraction))
+        except UndecidedError as error:
+            lacked_time = isinstance(error, OutOfTime)
+        try:
+            return second(self)
+        except UndecidedError:
+            if not lacked_time or not self.remaining():
+                raise
+        return first(self)
+
+    def silence(self) -> None:
+        """Leave the showing of progress to someone else."""
+        self._root._silent = True
+
+    def check(self, activity: str) -> None:
+        """Raise when the time is up; otherwise tell a waiting user what is going on."""
+        now, root = time.monotonic(), self._root
+        if now >= self._end and self._is_awaited is not None:
+            is_awaited, self._is_awaited = self._is_awaited, None
+            self._end = self._end if is_awaited() else self._parent._end
+        if now >= self._end:
+            raise self._out_of_time(activity, now) from None
+        if now - root._start > QUIET_SECONDS and not root._silent:
+            if root._status is None:
+                root._status = progress_bar(bar_format="{desc}")
+            text = f"{activity}: {now - root._start:.0f} s of at most {root.seconds:g} s"
+            if text != getattr(root._status, "desc", text):
+                root._status.set_description_str(text)
+
+    def _out_of_time(self, activity: str, now: float) -> OutOfTime:
+        root = self._root
+        limit = f"the time limit of {root.seconds:g} s"
+        if now < root._end:
+            limit = f"the {self.seconds:.2g} s that one step was given"
+        advice = "a larger timeout=, " if root._adjustable else ""
+        return OutOfTime(f"{limit} ran out while {activity}; try {advice}fewer free parameters, or a lower degree")

@@ -1,0 +1,119 @@
+"""Run algebra that cannot watch the clock in a child process, which can be killed."""
+
+from __future__ import annotations
+
+import math
+import os
+import pickle
+import signal
+import struct
+from collections.abc import Callable, Iterable, Iterator
+from typing import BinaryIO, NoReturn, TypeVar
+
+from cysignals.pysignals import setossignal
+
+from ..errors import UndecidedError
+from . import interrupts
+from .budget import Budget
+from .children import Child, none_left
+
+Result = TypeVar("Result")
+_LENGTH = struct.Struct("<Q")
+_RESULT, _END, _ERROR = range(3)
+
+_inside_child = False
+
+
+def isolated(work: Callable[[], Result], budget: Budget, activity: str) -> Result:
+    """Return ``work()``, computed in a fork. ``work`` must not start an outside program."""
+    results: list[Result] = []
+    _run(lambda: [work()], results.append, budget, activity)
+    return results[0]
+
+
+def gathered(
+    search: Callable[[], Iterable[Result]], budget: Budget, activity: str
+) -> tuple[list[Result], UndecidedError | None]:
+    """What ``search()`` yields in a fork, and what stopped it early. A time-out loses nothing that was yielded."""
+    results: list[Result] = []
+    try:
+        _run(search, results.append, budget, activity)
+    except UndecidedError as error:
+        return results, error
+    return results, None
+
+
+def _run(
+    search: Callable[[], Iterable[Result]], receive: Callable[[Result], None], budget: Budget, activity: str
+) -> None:
+    budget.check(activity)
+    if _inside_child:
+        for result in search():
+            receive(result)
+        return
+    with none_left():
+        for message in _messages(_fork(search, budget), budget, activity):
+            kind, content = pickle.loads(message)
+            if kind == _END:
+                return
+            if kind == _ERROR:
+                raise content
+            receive(content)
+    raise UndecidedError(f"the computation died while {activity}, perhaps for lack of memory; try a smaller problem")
+
+
+def _fork(search: Callable[[], Iterable[object]], budget: Budget) -> Child:
+    with interrupts.postponed():
+        reader, writer = os.pipe()
+        try:
+            pid = os.fork()
+            if pid == 0:
+                _serve(search, budget, reader, writer)
+        except OSError:
+            os.close(reader)
+            raise
+        finally:
+            os.close(writer)
+        return Child(pid, reader)
+
+
+def _messages(child: Child, budget: Budget, activity: str) -> Iterator[bytes]:
+    unread = bytearray()
+    while True:
+        budget.check(activity)
+        if child.wait(budget.remaining())[0]:
+            chunk = os.read(child.descriptor, 1 << 20)
+            if not chunk:
+                return
+            unread += chunk
+        while len(unread) >= _LENGTH.size and len(unread) >= (end := _LENGTH.size + _LENGTH.unpack_from(unread)[0]):
+            yield bytes(unread[_LENGTH.size : end])
+            del unread[:end]
+
+
+def _send(stream: BinaryIO, kind: int, content: object) -> None:
+    message = pickle.dumps((kind, content))
+    stream.write(_LENGTH.pack(len(message)) + message)
+    stream.flush()
+
+
+def _serve(search: Callable[[], Iterable[object]], budget: Budget, reader: int, writer: int) -> NoReturn:
+    global _inside_child
+    try:
+        _inside_child = True
+        os.close(reader)
+        budget.silence()
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        # Should the parent be killed, the child still ends with the time limit.
+        setossignal(signal.SIGALRM, signal.SIG_DFL)
+        if math.isfinite(budget.remaining()):
+            signal.alarm(min(int(budget.remaining()) + 2, 2**30))
+        with os.fdopen(writer, "wb") as stream:
+            try:
+                for result in search():
+                    _send(stream, _RESULT, result)
+                _send(stream, _END, None)
+            except Exception as error:
+                _send(stream, _ERROR, error)
+    finally:
+        os._exit(0)

@@ -1,0 +1,256 @@
+"""Compactness, volume and extent of the set V <= level."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from functools import cached_property
+from typing import Any
+
+from sage.all import QQ, SR, ZZ, Infinity, pi
+
+from ..algebra.aliases import Symbolic
+from ..algebra.quadrics import ONE, Entries, Minimum, minimised, numeric_entries, parametric_entries
+from ..algebra.rings import degree_in, extended, fresh_name, generator, names_in, ring_of
+from ..algebra.roots import compare, is_rational
+from ..errors import UndecidedError
+from ..levels.general.growth import is_coercive_for_all, is_proved_coercive
+from ..levels.numeric import critical_values
+from ..levels.parametric.definite import definiteness
+from ..logic import tree
+from ..logic.evaluation import holds_at, solution_intervals
+from ..logic.tree import EQ, GE, GT, LE, LT, Node, atom, implication, quantified
+from ..numerics.estimate import Estimate
+from ..parsing.expansion import read_quotients
+from ..qe import routes
+from ..runtime.budget import Budget
+from ..runtime.isolation import isolated
+from ..symbolic.conditions import Comparison
+from ..symbolic.expression import NO_RADIUS, Branch, exact
+from ..symbolic.numbers import from_number, square_root, to_number
+from ..symbolic.radicals import from_fraction, readable_root
+from .sublevel import LevelFunction, Numeric, Sublevel
+
+_EXACT_EXTENT_SECONDS = 3.0
+_SIGN_SECONDS = 2.0
+_NOTHING = (SR(Infinity), SR(-Infinity))
+
+
+def needs_values(sublevel: Sublevel, purpose: str) -> Numeric:
+    if not isinstance(sublevel, Numeric):
+        raise ValueError(f"{purpose} needs a value for {', '.join(sublevel.free)}; use subs() or optimize() first")
+    return sublevel
+
+
+def is_quadric(sublevel: Sublevel) -> bool:
+    return degree_in(sublevel.task.candidate, sublevel.task.states) <= 2
+
+
+def is_coercive(sublevel: Sublevel, budget: Budget) -> bool:
+    """Whether V is proved to grow in every direction where the level is finite. For a quadric, so is ``False``."""
+    task = sublevel.task
+    if isinstance(sublevel, Numeric) and sublevel.coercive:
+        return True
+    names = names_in(task.candidate)
+    if names <= set(task.states):
+        return is_proved_coercive(task.candidate, task.states, budget)
+    if not names >= set(task.states):
+        return False
+    if not is_quadric(sublevel):
+        return is_coercive_for_all(task.candidate, task.states, budget)
+    if isinstance(sublevel, Numeric):
+        return holds_at(definiteness(task), sublevel.pinned)
+    return routes.entails(sublevel.context, definiteness(task), budget)
+
+
+def is_compact(sublevel: Sublevel, budget: Budget) -> bool:
+    if sublevel.is_empty or is_coercive(sublevel, budget if is_quadric(sublevel) else budget.share(0.5)):
+        return True
+    if is_quadric(sublevel):
+        return False
+    inside, task = needs_values(sublevel, "is_compact() above degree two").formula(), sublevel.task
+    name = fresh_name("reach", tree.all_names(inside) | set(task.states))
+    *states, reach = extended(ring_of(task.states), name).gens()
+    within = implication(inside, atom(sum(x * x for x in states) - reach, LE))
+    return routes.decide(quantified(False, [name], quantified(True, task.states, within)), "auto", budget)
+
+
+def _unit_ball(dimension: int) -> Symbolic:
+    half = dimension // 2
+    if dimension % 2:
+        return 2 ** (half + 1) * pi**half / ZZ(dimension).multifactorial(2)
+    return pi**half / ZZ(half).factorial()
+
+
+def _root_of(square: Symbolic, context: Node) -> Symbolic:
+    if square.is_numeric() and square.pyobject().parent() in (QQ, ZZ):
+        return square_root(QQ(square))
+    return readable_root(square, context) if square.variables() else square.sqrt()
+
+
+def _difference(level: Symbolic, minimum: Symbolic) -> Symbolic:
+    """A number is brought into its usual form, since a zero may hide in it."""
+    number = to_number(level - minimum)
+    return level - minimum if number is None else from_number(number)
+
+
+def _has_sign(expression: Symbolic, signs: int, known: Node, budget: Budget) -> bool:
+    """Whether that is quickly proved, which is tried for numbers and rational functions."""
+    if (number := to_number(expression)) is not None:
+        return bool(signs & tree.sign_bit(compare(number, QQ.zero())))
+    try:
+        ((top, bottom),) = read_quotients([expression])[1]
+        return routes.entails(known, atom(top * bottom, signs), budget.share(0.3, _SIGN_SECONDS))
+    except (ValueError, UndecidedError):
+        return False
+
+
+def radius(sublevel: Sublevel, budget: Budget) -> Symbolic:
+    if isinstance(sublevel, Numeric):
+        if compare(sublevel.level, QQ.zero()) < 0:
+            raise ValueError(f"the level {from_number(sublevel.level)} is negative, so there is no radius; use level()")
+        return exact(square_root(sublevel.level))
+    minimum = None
+    if is_quadric(sublevel) and not sublevel.is_empty:
+        with contextlib.suppress(ValueError, UndecidedError):
+            minimum = _Quadric(sublevel, budget.share(0.5, _SIGN_SECONDS)).least_value()
+
+    def root(level: Symbolic, known: Node) -> Symbolic | list[Branch]:
+        # No level lies below the least value of V, where V' = 0.
+        if any(x is not None and _has_sign(x, GE, known, budget) for x in (minimum, level)):
+            return _root_of(level, known)
+        if _has_sign(level, LT, known, budget):
+            return NO_RADIUS
+        return [(Comparison(level, GE, SR.zero()), level.sqrt()), (Comparison(level, LT, SR.zero()), NO_RADIUS)]
+
+    return sublevel.by_cases(root, NO_RADIUS)
+
+
+class _Quadric:
+    """Completes squares, with the signs that hold wherever the bound exists."""
+
+    def __init__(self, sublevel: Sublevel, budget: Budget) -> None:
+        self.sublevel, self.budget = sublevel, budget
+        self.size = len(sublevel.task.states)
+
+    @cached_property
+    def entries(self) -> Entries:
+        task = self.sublevel.task
+        if task.unit.is_one() and names_in(task.candidate) <= set(task.states):
+            return numeric_entries(task.candidate)
+        rows = parametric_entries(task.candidate, task.states)
+        return {i: {j: value / task.unit for j, value in row.items()} for i, row in rows.items()}
+
+    def sign(self, entry: Any) -> int:
+        if entry in QQ:
+            return int(QQ(entry).sign())
+        fraction = entry.parent().fraction_field()(entry)
+        sign = self.sublevel.sign(fraction.numerator() * fraction.denominator(), self.budget)
+        if sign is None:
+            raise ValueError(f"the shape of the set changes with the sign of {entry}; assume= it, or use subs() first")
+        return sign
+
+    def expression(self, entry: Any) -> Symbolic:
+        return SR(QQ(entry)) if entry in QQ else self.sublevel.at_pinned(from_fraction(entry))
+
+    def _minimised(self, indices: list[int]) -> Minimum | None:
+        return minimised(self.entries, indices, self.sign)
+
+    def least_value(self) -> Symbolic | None:
+        lowest = self._minimised(list(range(self.size)))
+        return None if lowest is None else self.expression(lowest.rest[ONE].get(ONE, 0))
+
+    def volume(self) -> Symbolic:
+        by_cases, zero = self.sublevel.by_cases, SR.zero()
+        lowest = self._minimised(list(range(self.size)))
+        if lowest is None:
+            return by_cases(lambda *_: SR(Infinity), zero)
+        minimum = self.expression(lowest.rest[ONE].get(ONE, 0))
+
+        def of_cylinder(level: Symbolic, known: Node) -> Symbolic | list[Branch]:
+            depth = _difference(level, minimum)
+            if any(lowest.pivots) and _has_sign(depth, EQ, known, self.budget):
+                return zero  # it has shrunk to its axis
+            if not any(lowest.pivots) or _has_sign(depth, GT, known, self.budget):
+                return SR(Infinity)
+            return [(Comparison(depth, EQ, zero), zero), (Comparison(depth, GT, zero), SR(Infinity))]
+
+        if not all(lowest.pivots):
+            return by_cases(of_cylinder, zero)
+        determinant, ball = self.expression(math.prod(lowest.pivots)), _unit_ball(self.size)
+        return by_cases(
+            lambda level, known: ball * _root_of(_difference(level, minimum) ** self.size / determinant, known), zero
+        )
+
+    def extent(self, index: int) -> tuple[Symbolic, Symbolic]:
+        return self._end(index, -1), self._end(index, 1)
+
+    def _end(self, index: int, side: int) -> Symbolic:
+        def end(formula: LevelFunction = lambda *_: SR(side * Infinity)) -> Symbolic:
+            return self.sublevel.by_cases(formula, SR(-side * Infinity))
+
+        lowest = self._minimised([i for i in range(self.size) if i != index])
+        if lowest is None:
+            return end()
+        row, constant = lowest.rest.get(index, {}), lowest.rest[ONE].get(ONE, 0)
+        a, b = row.get(index, 0), row.get(ONE, 0)
+        if self.sign(a) > 0:
+            centre, minimum, weight = map(self.expression, (-b / a, constant - b * b / a, a))
+            return end(lambda level, known: centre + side * _root_of(_difference(level, minimum) / weight, known))
+        if self.sign(a) < 0 or self.sign(b) != side:
+            return end()
+        return end(lambda level, _: _difference(level, self.expression(constant)) / self.expression(2 * b))
+
+
+def volume(sublevel: Sublevel, budget: Budget) -> Symbolic | Estimate:
+    if sublevel.is_empty:
+        return SR.zero()
+    if is_quadric(sublevel):
+        return _Quadric(sublevel, budget).volume()
+    numeric = needs_values(sublevel, "volume() above degree two")
+    if not is_compact(numeric, budget):
+        raise UndecidedError("the set is unbounded, so its volume cannot be sampled; intersect it with a compact bound")
+    from .regions import region_of
+
+    return Estimate(*region_of(numeric, budget).volume(lambda: budget.check("sampling a volume")))
+
+
+def extent(sublevel: Sublevel, name: str, budget: Budget) -> tuple[Symbolic, Symbolic]:
+    task = sublevel.task
+    if sublevel.is_empty:
+        return _NOTHING
+    if is_quadric(sublevel):
+        return _Quadric(sublevel, budget).extent(task.states.index(name))
+    numeric = needs_values(sublevel, "extent() above degree two")
+    is_plain = not numeric.pinned.keys() & names_in(task.candidate, task.unit)
+    if is_plain and is_coercive(numeric, budget.share(0.2)):
+        with contextlib.suppress(UndecidedError):
+            return _critical_extent(numeric, name, budget.share(0.3, _EXACT_EXTENT_SECONDS))
+        with contextlib.suppress(UndecidedError):
+            if outer := isolated(lambda: _outer_extent(numeric, name, budget), budget, "bounding a state"):
+                return outer
+    shadow = routes.eliminate(
+        quantified(False, set(task.states) - {name}, numeric.formula()), tree.TRUE, "auto", budget
+    )
+    intervals = solution_intervals(shadow, name)
+    return (exact(from_number(intervals[0].low)), exact(from_number(intervals[-1].high))) if intervals else _NOTHING
+
+
+def _critical_extent(numeric: Numeric, name: str, budget: Budget) -> tuple[Symbolic, Symbolic]:
+    if not is_rational(numeric.level):
+        raise UndecidedError("the boundary has irrational coefficients")
+    surface = numeric.rounded_excess
+    values = critical_values(generator(surface.parent(), name), surface, budget)
+    return exact(from_number(values[0])), exact(from_number(values[-1]))
+
+
+def _outer_extent(numeric: Numeric, name: str, budget: Budget) -> tuple[Symbolic, Symbolic] | None:
+    """Rational ends that are proved to lie outside the exact ones."""
+    from ..sos.fixed import Lagrangian
+    from ..sos.frames import frame_around
+    from .regions import region_of
+
+    inside = -numeric.rounded_excess  # an irrational level is rounded up
+    frame, x = frame_around(inside.parent().gens(), region_of(numeric)), generator(inside.parent(), name)
+    low, high = (Lagrangian(frame, side * x, inside, budget).lowest() for side in (-1, 1))
+    return (SR(-low.height), SR(high.height)) if low and high else None

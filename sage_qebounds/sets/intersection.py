@@ -1,0 +1,109 @@
+"""Several numeric bounds together."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from sage.all import QQ, ZZ, matrix, vector
+
+from ..algebra.aliases import Matrix, Number, Polynomial
+from ..algebra.coordinates import AffineCoordinates
+from ..algebra.rings import names_in, ring_of
+from ..algebra.roots import is_infinite, is_rational, rational_near
+from ..errors import UndecidedError
+from ..levels.general.growth import is_proved_coercive
+from ..runtime.budget import Budget
+from . import geometry
+from .sublevel import Numeric
+
+if TYPE_CHECKING:
+    from ..numerics.regions import Region
+
+_GROWTH_SECONDS = 5.0
+
+
+class Intersection:
+    """The members may spell their states differently, so these go by position."""
+
+    def __init__(self, sets: Sequence[Numeric]) -> None:
+        self.sets = sets
+        self.states = sets[0].task.states
+        self.ring = ring_of(self.states)
+        self.is_empty = any(is_infinite(numeric.level) for numeric in sets)
+
+    @cached_property
+    def polynomials(self) -> list[Polynomial]:
+        return [self.ring(numeric.rounded_excess.dict()) for numeric in self.sets]
+
+    def compact(self, budget: Budget) -> list[int]:
+        """The members that are quickly proved to be compact and not empty."""
+        quick = budget.share(0.5, _GROWTH_SECONDS)
+        return [k for k, s in enumerate(self.sets) if not is_infinite(s.level) and geometry.is_coercive(s, quick)]
+
+    def best(self, budget: Budget) -> int | None:
+        """The compact member of least volume."""
+        from ..numerics.locating import squared_ellipsoid_size
+        from .regions import region_of
+
+        if self.is_empty:
+            return next(k for k, numeric in enumerate(self.sets) if is_infinite(numeric.level))
+        compact = self.compact(budget)
+        ellipsoids = [k for k in compact if self.polynomials[k].degree() == 2]
+        rivals = sorted(ellipsoids, key=lambda k: squared_ellipsoid_size(self.polynomials[k]))[:1]
+        rivals += [k for k in compact if self.polynomials[k].degree() > 2]
+        if len(rivals) <= 1:
+            return rivals[0] if rivals else None
+        return min(rivals, key=lambda k: region_of(self.sets[k]).log_size())
+
+    def region(self, budget: Budget) -> Region:
+        """Of an intersection that is not empty."""
+        from ..numerics.regions import Region
+        from .regions import compact_region, region_of
+
+        polynomials, best = self.polynomials, self.best(budget)
+        if best is not None:
+            hull = region_of(self.sets[best], budget)
+        elif is_proved_coercive(total := sum(polynomials), self.states, budget.share(0.5, _GROWTH_SECONDS)):
+            # Where all polynomials are at most zero, so is their sum.
+            hull = compact_region(total, None, max(numeric.resolution for numeric in self.sets), budget)
+            polynomials, best = [*polynomials, total], len(polynomials)
+        else:
+            return Region(polynomials, None, AffineCoordinates(self.ring))
+        chart = AffineCoordinates(self.ring, hull.chart.centre, hull.chart.axes)
+        return Region(polynomials, best, chart, hull.inner_points, hull.is_flat)
+
+    def volume(self, budget: Budget) -> tuple[float, float]:
+        if self.is_empty:
+            return 0.0, 0.0
+        region = self.region(budget)
+        if region.hull is not None:
+            return region.volume(lambda: budget.check("sampling a volume"))
+        if any(geometry.is_quadric(s) and geometry.volume(s, budget).is_trivial_zero() for s in self.sets):
+            return 0.0, 0.0
+        raise UndecidedError("the enclosure is not known to be compact; intersect it with a compact bound")
+
+    @cached_property
+    def _table(self) -> tuple[list[Polynomial], Matrix]:
+        """Monomials, and for each member a row that is negative on them only at points inside."""
+        rows = []
+        for numeric, polynomial in zip(self.sets, self.polynomials):
+            if names_in(numeric.task.candidate, numeric.task.unit) & numeric.pinned.keys():
+                polynomial = self.ring.zero()
+            elif not is_rational(numeric.level):
+                polynomial = self.ring(numeric.rounded_candidate.dict()) - rational_near(numeric.level, -1, 15)
+            rows.append(polynomial * polynomial.denominator())
+        monomials = list({monomial for row in rows for monomial in row.monomials()})
+        return monomials, matrix(ZZ, [[row.monomial_coefficient(m) for m in monomials] for row in rows])
+
+    def contains(self, point: Mapping[str, Number]) -> bool:
+        if self.is_empty:
+            return False
+        values, unsettled = list(point.values()), list(self.sets)
+        if all(map(is_rational, values)):
+            monomials, rows = self._table
+            terms = vector(QQ, [monomial(*values) for monomial in monomials])
+            signs = rows * (terms * terms.denominator()).change_ring(ZZ)
+            unsettled = [numeric for numeric, sign in zip(self.sets, signs) if sign >= 0]
+        return all(numeric.contains(values) for numeric in unsettled)

@@ -1,0 +1,306 @@
+"""The set V <= level as data: with a number for a level, or with cases in free parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, TypeAlias
+
+from sage.all import QQ, SR, Infinity
+
+from ..algebra.aliases import Number, Polynomial, Rational, Symbolic
+from ..algebra.rings import convert, names_in, ring_of, substitute
+from ..algebra.roots import compare, is_infinite, is_rational, minimal_polynomial, rational_near, root_index
+from ..errors import NoBoundError, UndecidedError
+from ..levels.numeric import least_level
+from ..levels.outcomes import Case
+from ..levels.parametric.splitting import Parametric
+from ..logic import tree
+from ..logic.evaluation import sign_of, value_of
+from ..logic.printing import written
+from ..logic.signs import tidy
+from ..logic.substitution import equals_number, substituted
+from ..logic.tree import EQ, GT, LE, LT, Node, RootAtom, all_of, any_of, atom
+from ..model.quotients import polynomial_key, substituted_assumptions
+from ..model.task import Task
+from ..parsing.expansion import Quotient
+from ..qe.routes import eliminated, entails, is_satisfiable
+from ..runtime.budget import Budget
+from ..symbolic.conditions import Combination, from_node
+from ..symbolic.expression import Branch, piecewise, specialised
+from ..symbolic.numbers import factored, from_number, symbol, to_number
+
+_MOST_DIGITS = 1500
+
+# From a finite level, and what is known where it holds, to a value or to cases of values.
+LevelFunction: TypeAlias = Callable[[Symbolic, Node], Symbolic | list[Branch]]
+
+
+def value_expression(value: Any) -> Symbolic:
+    return factored(*value) if isinstance(value, Quotient) else from_number(value)
+
+
+def nearby_rational(number: Number, digits: int) -> Rational:
+    return number if is_rational(number) else rational_near(number, 1, digits)
+
+
+@dataclass(frozen=True, eq=False)
+class _Sublevel:
+    """Equations have rational coefficients, so a parameter with an irrational value stays, ``pinned`` to it."""
+
+    task: Task
+    pinned: dict[str, Number]
+
+    def at_pinned(self, expression: Symbolic) -> Symbolic:
+        return with_values(expression, self.pinned)
+
+    def by_cases(self, formula: LevelFunction, if_empty: Symbolic) -> Symbolic:
+        raise NotImplementedError
+
+    def level_expression(self) -> Symbolic:
+        return self.by_cases(lambda level, _: level, SR(-Infinity))
+
+    def assumptions(self, budget: Budget) -> Node:
+        """On the parameters that are not pinned."""
+        return _without_quantifiers(substituted(self.task.assumptions, self.pinned), tree.TRUE, budget)
+
+    @cached_property
+    def _pinning(self) -> Node:
+        return all_of(*[equals_number(name, value) for name, value in self.pinned.items()])
+
+    @cached_property
+    def system_key(self) -> tuple[Any, ...]:
+        vector_field = self.task.vector_field
+        return vector_field.equations_key, self._pinned_key(vector_field.occurring_parameters())
+
+    @cached_property
+    def key(self) -> tuple[Any, ...]:
+        task = self.task
+        return (
+            self.system_key,
+            polynomial_key(task.candidate),
+            polynomial_key(task.unit),
+            self._pinned_key(task.unknowns),
+        )
+
+    def _pinned_key(self, names: tuple[str, ...]) -> tuple[Any, ...]:
+        return tuple((n, minimal_polynomial(x), root_index(x)) for n in names if (x := self.pinned.get(n)) is not None)
+
+    def _split(self, values: Mapping[str, Any]) -> tuple[Task, dict[str, Number]]:
+        irrational = {n: x for n, x in values.items() if not isinstance(x, Quotient) and not is_rational(x)}
+        task, pinned = (
+            self.task.subs({n: x for n, x in values.items() if n not in irrational}),
+            self.pinned | irrational,
+        )
+        if pinned:
+            substituted_assumptions(task.assumptions, pinned)
+        return task, pinned
+
+
+@dataclass(frozen=True, eq=False)
+class Numeric(_Sublevel):
+    """``coercive`` is true if that is already proved. ``view`` is as in ``Region``."""
+
+    level: Number
+    exponential: bool
+    coercive: bool = False
+    view: Any = field(default=None, repr=False)
+
+    @property
+    def cases(self) -> tuple[Case, ...]:
+        return (Case(tree.TRUE, from_number(self.level), self.exponential),)
+
+    @property
+    def is_empty(self) -> bool:
+        return is_infinite(self.level)
+
+    def by_cases(self, formula: LevelFunction, if_empty: Symbolic) -> Symbolic:
+        return piecewise(_branches(self.cases[0], tree.TRUE, formula, if_empty))
+
+    def contains(self, coordinates: Sequence[Number]) -> bool:
+        task = self.task
+        point = dict(zip(task.states, coordinates)) | self.pinned
+        return compare(value_of(task.candidate, point, task.unit), self.level) <= 0
+
+    def sign(self, polynomial: Polynomial, budget: Budget) -> int | None:
+        return sign_of(polynomial, self.pinned)
+
+    def has_level_of(self, other: Sublevel) -> bool:
+        return isinstance(other, Numeric) and compare(self.level, other.level) == 0
+
+    def subs(self, values: Mapping[str, Any], budget: Budget) -> Numeric:
+        task, pinned = self._split(values)
+        return replace(self, task=task, pinned=pinned)
+
+    def rounded(self, polynomial: Polynomial) -> Polynomial:
+        """In the ring of the states, and exact unless something is pinned."""
+        if self.pinned:
+            polynomial = substitute(polynomial, self._nearby)
+        return convert(polynomial, ring_of(self.task.states))
+
+    @cached_property
+    def _nearby(self) -> dict[str, Rational]:
+        return {name: nearby_rational(value, 4 * self._height + 40) for name, value in self.pinned.items()}
+
+    @cached_property
+    def _height(self) -> int:
+        """The digits of the longest number that defines the set; it is rounded by far less than they can tell."""
+        numbers = [x for x in (self.level, *self.pinned.values()) if not is_infinite(x)]
+        coefficients = [*self.task.candidate.coefficients(), *[c for x in numbers for c in minimal_polynomial(x)]]
+        return min(max((c.height().ndigits() for c in coefficients), default=0), _MOST_DIGITS)
+
+    @property
+    def resolution(self) -> Rational:
+        """Values of ``rounded_excess`` that are smaller than this may be due to the rounding."""
+        is_exact = not self.pinned and (self.is_empty or is_rational(self.level))
+        return QQ.zero() if is_exact else QQ(10) ** -(2 * self._height + 20)
+
+    @cached_property
+    def rounded_candidate(self) -> Polynomial:
+        return self.rounded(self.task.candidate) * ~self.rounded(self.task.unit).lc()
+
+    @cached_property
+    def rounded_excess(self) -> Polynomial:
+        """V - level, for floating-point work."""
+        candidate = self.rounded_candidate
+        return candidate**0 if self.is_empty else candidate - nearby_rational(self.level, 4 * self._height + 40)
+
+    def rounded_field(self) -> list[Polynomial] | None:
+        """``None`` if the equations have a free parameter, which the bound does not depend on."""
+        vector_field = self.task.vector_field
+        if not self.pinned.keys() >= set(vector_field.occurring_parameters()):
+            return None
+        return [self.rounded(f) * ~self.rounded(vector_field.divisor).lc() for f in vector_field.components]
+
+    def formula(self) -> Node:
+        """In the states."""
+        candidate, unit = self.task.candidate, self.task.unit
+        if is_infinite(self.level):
+            return tree.FALSE
+        inside: Node
+        if is_rational(self.level):
+            inside = atom(candidate - self.level * unit, LE)
+        else:
+            defining = tuple(map(unit.parent(), minimal_polynomial(self.level).numerator().list()))
+            inside = RootAtom((candidate, -unit), LE, defining, root_index(self.level))
+        return substituted(inside, self.pinned)
+
+
+@dataclass(frozen=True, eq=False)
+class ByCases(_Sublevel):
+    """Under the assumptions, the cases partition the domain. Neither mentions what is pinned."""
+
+    cases: tuple[Case, ...]
+    domain: Node
+
+    @property
+    def exponential(self) -> bool:
+        return all(case.exponential for case in self.cases)
+
+    @cached_property
+    def free(self) -> tuple[str, ...]:
+        return tuple(name for name in self.task.unknowns if name not in self.pinned)
+
+    @cached_property
+    def common(self) -> Node:
+        """What the conditions of all cases say."""
+        first, *others = (tree.conjuncts(c) for c in tree.unified(*[case.condition for case in self.cases]))
+        return all_of(*[part for part in first if all(part in other for other in others)])
+
+    @cached_property
+    def context(self) -> Node:
+        """Where the bound exists, and its level is finite."""
+        finite = [case.condition for case in self.cases if not case.level.is_infinity()]
+        where = self.domain if len(finite) == len(self.cases) else any_of(*finite)
+        return all_of(self.task.assumptions, self._pinning, where)
+
+    @property
+    def is_empty(self) -> bool:
+        return all(case.level.is_infinity() for case in self.cases)
+
+    def by_cases(self, formula: LevelFunction, if_empty: Symbolic) -> Symbolic:
+        assumptions = self.task.assumptions
+        return piecewise(branch for case in self.cases for branch in _branches(case, assumptions, formula, if_empty))
+
+    def sign(self, polynomial: Polynomial, budget: Budget) -> int | None:
+        """``None`` if it varies."""
+        signs = ((1, GT), (-1, LT), (0, EQ))
+        return next((sign for sign, bit in signs if entails(self.context, atom(polynomial, bit), budget)), None)
+
+    def has_level_of(self, other: Sublevel) -> bool:
+        mine, theirs = ([(written(c.condition), str(c.level)) for c in side.cases] for side in (self, other))
+        return mine == theirs
+
+    def subs(self, values: Mapping[str, Any], budget: Budget) -> Sublevel:
+        task, pinned = self._split(values)
+
+        def at_values(condition: Node) -> Node:
+            condition = substituted(substituted(condition, values), pinned)
+            return tidy(_without_quantifiers(condition, task.assumptions, budget), task.assumptions)
+
+        cases = []
+        for case in self.cases:
+            condition = at_values(case.condition)
+            if condition == tree.TRUE or is_satisfiable(
+                all_of(substituted(task.assumptions, pinned), condition), budget
+            ):
+                level = with_values(with_values(case.level, values), pinned)
+                cases.append(replace(case, condition=condition, level=level))
+        if not cases:
+            shown = ", ".join(f"{name} = {value_expression(value)}" for name, value in values.items())
+            raise NoBoundError(
+                f"no level works at {shown}: that is outside the domain, which needs {written(self.domain)}"
+            )
+        if len(cases) == 1 and entails(task.assumptions, cases[0].condition, budget):
+            cases = [replace(cases[0], condition=tree.TRUE)]
+        return _settled(ByCases(task, pinned, tuple(cases), at_values(self.domain)), budget)
+
+
+Sublevel = Numeric | ByCases
+
+
+def _without_quantifiers(node: Node, context: Node, budget: Budget) -> Node:
+    return eliminated(node, context, "auto", budget) if tree.has_quantifier(node) else node
+
+
+def with_values(expression: Symbolic, values: Mapping[str, Any]) -> Symbolic:
+    if not values:
+        return expression
+    numbers = {name: x for name, x in values.items() if not isinstance(x, Quotient)}
+    return specialised(expression, {symbol(name): value_expression(x) for name, x in values.items()}, numbers)
+
+
+def _branches(case: Case, assumptions: Node, formula: LevelFunction, if_empty: Symbolic) -> list[Branch]:
+    condition = from_node(case.condition)
+    value = if_empty if case.level.is_infinity() else formula(case.level, all_of(assumptions, case.condition))
+    if not isinstance(value, list):
+        return [(condition, value)]
+    return [(inner if condition is True else Combination(True, (condition, inner)), part) for inner, part in value]
+
+
+def _settled(result: ByCases, budget: Budget) -> Sublevel:
+    if result.free:
+        return result
+    task, case = result.task, result.cases[0]
+    if case.condition == tree.TRUE and not case.level.variables():
+        level = -Infinity if case.level.is_infinity() else to_number(case.level)
+        if level is not None:
+            return Numeric(task, result.pinned, level, case.exponential)
+    if names_in(task.candidate, task.unit, task.derivative) & result.pinned.keys():
+        raise UndecidedError("the closed form did not reduce to a number; substitute all parameters at once")
+    # These values have cancelled a parameter that the cases still mention.
+    return solved(task, "auto", budget)
+
+
+def solved_by_cases(task: Task, engine: str, budget: Budget) -> ByCases:
+    """If only the part where V is definite could be solved, the result's task assumes that."""
+    cases, domain, assumed = Parametric(task, engine, budget).cases()
+    if assumed != tree.TRUE:
+        task = replace(task, assumptions=all_of(task.assumptions, assumed))
+    return ByCases(task, {}, tuple(cases), domain)
+
+
+def solved(task: Task, engine: str, budget: Budget, explain: bool = True) -> Numeric:
+    least = least_level(task, engine, budget, explain)
+    return Numeric(task, {}, least.level, least.exponential)
