@@ -13,7 +13,10 @@ Exact, proved bounds on the trajectories of polynomial ODEs.
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+from .runtime import old_paths
+
+__version__ = "0.2.0"
+old_paths.install()
 
 # Names load on first use, so that a worker thread can import the package without starting Sage.
 _MODULES = {
@@ -46,3 +49,15 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
+
+
+def _restore(version: int, data: Any) -> Any:
+    """Every pickle names this function, so it stays here."""
+    import_module(".problem", __name__)  # and with it all that can be stored
+    from .algebra import storage
+    from .runtime.calls import without_assumptions
+
+    if version > storage.VERSION:
+        raise ValueError(f"the stored object has version {version}, newer than {storage.VERSION}; upgrade {__name__}")
+    with without_assumptions():
+        return storage.decoded(data)

@@ -23,7 +23,8 @@ from sage.all import AA, PolynomialRing, SageObject
 
 from .algebra.aliases import Graphics, Symbolic
 from .algebra.rings import convert, names_in, ring_of, split_by
-from .certificate import Certificate, certified
+from .algebra.storage import stored
+from .certificate import Certificate
 from .display import wording
 from .formula import Formula
 from .logic.evaluation import value_of
@@ -34,9 +35,11 @@ from .parsing.names import ByName, require_known
 from .runtime.budget import Budget
 from .runtime.calls import public
 from .runtime.limits import DEFAULT_TIMEOUT
-from .sets import geometry
-from .sets.proofs import Proof, proof_of
+from .sets import geometry, old_pickles
+from .sets.certificates import certificate_data
+from .sets.proofs import proof_of
 from .sets.sublevel import ByCases, Sublevel, value_expression, with_values
+from .sos.claims import Proof
 from .symbolic.expression import exact
 from .symbolic.numbers import from_polynomial, symbol
 
@@ -44,6 +47,7 @@ if TYPE_CHECKING:
     from .enclosure import Enclosure
 
 
+@stored("Bound", ["set", "values", "remark", "proof"])
 @public
 class Bound(SageObject):
     r"""
@@ -75,6 +79,11 @@ class Bound(SageObject):
         self._values = dict(values or {})
         self._remark = remark
         self._proof = proof
+
+    def __setstate__(self, old: dict[str, Any]) -> None:
+        """Only pickles of release 0.1 come this way."""
+        self._set, self._values, self._remark = old_pickles.sublevel_of(old["_set"]), old["_values"], old["_remark"]
+        self._proof = old["_proof"] and old_pickles.proof_of(old["_proof"])
 
     def _repr_(self) -> str:
         return wording.text(self._set, self._values, self._remark)
@@ -284,8 +293,7 @@ class Bound(SageObject):
             (23104/15, True)
         """
         with Budget(timeout) as budget:
-            proof = self._proved(budget)
-            return certified(proof.field, proof.decay, budget, note=proof.note)
+            return Certificate(certificate_data(self._proved(budget), budget))
 
     def plot(self, states: Any = None, **options: Any) -> Graphics:
         r"""

@@ -15,56 +15,28 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from sage.all import QQ, SR, SageObject, latex
 
 from . import checker
-from .algebra.aliases import Matrix, Polynomial, Rational, Ring, Symbolic
+from .algebra.aliases import Polynomial, Symbolic
 from .algebra.rings import generator, ring_of
+from .algebra.storage import register
 from .display.summary import brief
-from .errors import UndecidedError
 from .runtime.budget import Budget
 from .runtime.calls import public
 from .runtime.limits import DEFAULT_TIMEOUT
+from .runtime.old_paths import OldTuple
 from .symbolic.numbers import with_decimal
 
-Squares = list[tuple[Sequence[Polynomial], Matrix]]
-
-
-class Growth(NamedTuple):
-    """V - epsilon*|x|^2 + constant is this sum of squares."""
-
-    epsilon: Rational
-    constant: Rational
-    squares: Squares
-
-
-class Decay(NamedTuple):
-    """-V' - alpha*(V - gamma) is this sum of squares."""
-
-    function: Polynomial
-    alpha: Rational
-    gamma: Rational
-    squares: Squares
-    growth: Growth | None = None
-
-    def in_ring(self, ring: Ring) -> Decay:
-        """With the states spelled as in this ring; they go by position."""
-
-        def moved(squares: Squares) -> Squares:
-            return [([ring(p.dict()) for p in basis], gram) for basis, gram in squares]
-
-        if ring is self.function.parent():
-            return self
-        growth = self.growth and self.growth._replace(squares=moved(self.growth.squares))
-        return self._replace(function=ring(self.function.dict()), squares=moved(self.squares), growth=growth)
+# The names under which pickles of release 0.1 hold the parts of a proof.
+Decay = Growth = OldTuple
 
 
 class Certificate(SageObject):
     r"""
-    A proof, by sums of squares with rational coefficients, that `\dot V \le -\alpha (V - \gamma)`.
+    A proof, by sums of squares with rational coefficients, of where the solutions of a system go.
 
     It prints what it claims; :meth:`verify` says whether that follows.
 
@@ -76,7 +48,7 @@ class Certificate(SageObject):
     """
 
     def __init__(self, data: dict[str, Any]) -> None:
-        self._claim = checker.parse(data)
+        self._content = checker.parse(data)
         self._data = data
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -86,10 +58,10 @@ class Certificate(SageObject):
         return isinstance(other, Certificate) and self._data == other._data
 
     def __hash__(self) -> int:
-        return hash(self._claim.decay.gamma)
+        return hash(self._first["gamma"])
 
     def _polynomial(self, terms: checker.Polynomial) -> Polynomial:
-        ring = ring_of(tuple(self._claim.field))
+        ring = ring_of(tuple(self._content.field))
         total = ring.zero()
         for monomial, coefficient in terms.items():
             term = ring(QQ(coefficient.as_integer_ratio()))
@@ -98,25 +70,61 @@ class Certificate(SageObject):
             total += term
         return total
 
+    @property
+    def _first(self) -> checker.Claim:
+        return self._content.claims[0]
+
+    def _solutions(self) -> str:
+        if self._first.get("within"):
+            return "every solution that starts in the set of its other claims"
+        lasts = checker.exists_for_all_time(self._content.claims)
+        return "every solution" if lasts else "every solution that exists for all time"
+
     @public
     def _repr_(self) -> str:
-        claim, level = self._claim, with_decimal(self.level())
-        solutions = (
-            "every solution" if claim.decay.growth or claim.existence else "every solution that exists for all time"
-        )
-        if claim.quantity:
-            text = f"limsup {brief(self._polynomial(claim.quantity[0]))} <= {level} along {solutions}"
+        first, level = self._first, with_decimal(self.level())
+        others = [claim for claim in self._content.claims[1:] if claim["kind"] != "existence"]
+        if first["kind"] == "ceiling":
+            text = f"limsup {brief(self._polynomial(first['quantity']))} <= {level} along {self._solutions()}"
+            others = []
+        elif first["kind"] == "existence":
+            text = "every solution exists for all time"
+        elif first["kind"] == "absorbing":
+            text = f"limsup V <= {level} along {self._solutions()}, for V = {brief(self.candidate())}"
         else:
-            text = f"limsup V <= {level} along {solutions}, for V = {brief(self.candidate())}"
-        if claim.further:
-            text += f"; and {len(claim.further)} more such bound{'s' * (len(claim.further) > 1)}"
+            ending = ", and that its solutions converge to one equilibrium" if first["kind"] == "attraction" else ""
+            text = f"the set V <= {level} within g >= 0 is compact and invariant{ending}, "
+            text += f"for V = {brief(self.candidate())} and g = {brief(self._polynomial(first['g']))}"
+        if others:
+            text += f"; and {len(others)} more such bound{'s' if others[1:] else ''}"
         return f"Certificate that {text}" + (f"\nNote: {self.note()}" if self.note() else "")
 
+    @public
     def _latex_(self) -> str:
-        subject = self._polynomial(self._claim.quantity[0]) if self._claim.quantity else self.candidate()
-        is_complete = self._claim.decay.growth or self._claim.existence
-        proviso = "" if is_complete else r" \quad \text{if the solution exists for all time}"
-        return rf"\limsup_{{t \to \infty}} \left({latex(subject)}\right) \leq {latex(self.level())}" + proviso
+        first, level = self._first, latex(self.level())
+        if first["kind"] == "existence":
+            return r"\text{every solution exists for all time}"
+        subject = latex(self._polynomial(first.get("quantity", first["V"])))
+        if "g" in first:
+            inside = rf"{subject} \leq {level},\ {latex(self._polynomial(first['g']))} \geq 0"
+            return rf"\left\{{{inside}\right\}} \text{{ is compact and invariant}}"
+        proviso = "" if self._solutions() == "every solution" else rf" \quad \text{{along {self._solutions()}}}"
+        return rf"\limsup_{{t \to \infty}} \left({subject}\right) \leq {level}{proviso}"
+
+    def claims(self) -> str:
+        r"""
+        Return the system and all claims in words, as the checker prints them.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: print(LyapunovBoundProblem({"x": "3 - x"}, "x^2").bound().certificate().claims())
+            For the system
+               x' = -x + 3
+            1. The set V <= 9 is compact and invariant; limsup V <= 9 along every solution.
+               V = x^2
+        """
+        return checker.describe(self._content)
 
     def level(self) -> Symbolic:
         r"""
@@ -128,7 +136,7 @@ class Certificate(SageObject):
             sage: LyapunovBoundProblem({"x": "3 - x"}, "x^2").bound().certificate().level()
             9
         """
-        return SR(QQ(self._claim.decay.gamma.as_integer_ratio()))
+        return SR(QQ(self._first["gamma"].as_integer_ratio()))
 
     def candidate(self) -> Polynomial:
         r"""
@@ -140,7 +148,7 @@ class Certificate(SageObject):
             sage: LyapunovBoundProblem({"x": "3 - x"}, "x^2").bound().certificate().candidate()
             x^2
         """
-        return self._polynomial(self._claim.decay.function)
+        return self._polynomial(self._first["V"])
 
     def note(self) -> str:
         r"""
@@ -165,7 +173,7 @@ class Certificate(SageObject):
             True
         """
         with Budget(timeout) as budget:
-            return checker.verify(self._claim, lambda: budget.check("checking a certificate"))
+            return checker.verify(self._content, lambda: budget.check("checking a certificate"))
 
     def to_json(self) -> str:
         r"""
@@ -191,55 +199,14 @@ class Certificate(SageObject):
         EXAMPLES::
 
             sage: from sage_qebounds import *
-            sage: Certificate.from_json('{"format": "sage_qebounds certificate", "version": 2}')
+            sage: Certificate.from_json('{"format": "sage_qebounds certificate", "version": 3}')
             Traceback (most recent call last):
             ...
-            ValueError: the certificate has version 2, newer than 1; upgrade sage_qebounds
+            ValueError: the certificate has version 3, newer than 2; upgrade sage_qebounds
         """
         if not isinstance(text, (str, bytes)):
             raise TypeError(f"from_json takes the content of a file as text or bytes, not {type(text).__name__}")
         return Certificate(checker.load(text))
 
 
-def _terms(polynomial: Polynomial) -> dict[str, str]:
-    return {str(monomial): str(c) for monomial, c in zip(polynomial.monomials(), polynomial.coefficients())}
-
-
-def _squares(squares: Squares) -> list[dict[str, Any]]:
-    return [
-        {"basis": [_terms(p) for p in basis], "gram": [[str(x) for x in row] for row in gram]}
-        for basis, gram in squares
-    ]
-
-
-def _decay(decay: Decay) -> dict[str, Any]:
-    data = {"V": _terms(decay.function), "alpha": str(decay.alpha), "gamma": str(decay.gamma)}
-    if decay.growth is None:
-        return data | {"decay": _squares(decay.squares)}
-    epsilon, constant, squares = decay.growth
-    growth = {"epsilon": str(epsilon), "constant": str(constant), "squares": _squares(squares)}
-    return data | {"decay": _squares(decay.squares), "growth": growth}
-
-
-def certified(
-    field: Sequence[Polynomial],
-    decay: Decay,
-    budget: Budget,
-    quantity: tuple[Polynomial, Squares] | None = None,
-    existence: Decay | None = None,
-    further: Sequence[Decay] = (),
-    note: str = "",
-) -> Certificate:
-    """A certificate that the checker has accepted. The variables of the field's ring are the states."""
-    system = {"states": list(field[0].parent().variable_names()), "field": [_terms(f) for f in field]}
-    data = {"format": checker.FORMAT, "version": checker.VERSION, "note": note, "system": system} | _decay(decay)
-    if quantity is not None:
-        data["quantity"] = {"polynomial": _terms(quantity[0]), "squares": _squares(quantity[1])}
-    if existence is not None:
-        data["existence"] = _decay(existence)
-    if further:
-        data["further"] = [_decay(other) for other in further]
-    certificate = Certificate(data)
-    if not checker.verify(certificate._claim, lambda: budget.check("checking a certificate")):
-        raise UndecidedError("the exact check rejected the proof that was proposed; try another degree")
-    return certificate
+register("Certificate", Certificate, Certificate.to_json, Certificate.from_json)

@@ -1,7 +1,8 @@
-"""Checks a certificate in rational arithmetic alone.
+"""Checks a certificate in rational arithmetic alone, and says in words what it proves.
 
 This file imports only the standard library and shares no code with the search, so that it can be
 read, copied and run on its own: ``python checker.py proof.json``. The manual describes the format.
+Each kind of claim has a method of ``_Judge``, with the lemma that it rests on.
 """
 
 from __future__ import annotations
@@ -11,37 +12,46 @@ import math
 import re
 import sys
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 FORMAT = "sage_qebounds certificate"
-VERSION = 1
+VERSION = 2
 MAX_CHARACTERS = 50_000_000
 MAX_DIGITS = 4000
 MAX_DEGREE = 100
 
 Monomial = tuple[str, ...]  # sorted, each state as often as its exponent says
 Polynomial = dict[Monomial, Fraction]
-Squares = list[tuple[list[Polynomial], list[list[Fraction]]]]
+Matrix = list[list[Fraction]]
+Squares = list[tuple[list[Polynomial], Matrix]]
+Claim = dict[str, Any]
+Tick = Callable[[], None]
+_ONE: Polynomial = {(): Fraction(1)}
+
+# The keys of each object, and what each holds. A key with a question mark may be left out.
+_DECAY = "V:polynomial alpha:number gamma:number decay:witness"
+_COMPACT = "g:polynomial reach:number bounded:witness rim:number boundary:witness"
+_OBJECTS = {
+    "absorbing": f"{_DECAY} growth?:growth",
+    "existence": f"{_DECAY} growth:growth",
+    "ceiling": f"{_DECAY} quantity:polynomial above:witness within?:indices",
+    "trapping": f"{_DECAY} {_COMPACT}",
+    "attraction": f"V:polynomial gamma:number {_COMPACT} core:coordinates contraction:number descent:number "
+    "decay:witness",
+    "growth": "epsilon:number constant:number proof:witness",
+    "witness": "squares:squares multipliers?:squares[] cofactors?:polynomial[] coordinates?:coordinates",
+    "coordinates": "centre:number[] axes:number[][]",
+}
+KINDS = ("absorbing", "existence", "ceiling", "trapping", "attraction")
 
 
-class Decay(NamedTuple):
-    """-V' - alpha*(V - gamma) is a sum of squares; with ``growth``, so is V - epsilon*|x|^2 + constant."""
+class Content(NamedTuple):
+    """The first claim is the result; the others support it, or stand beside it."""
 
-    function: Polynomial
-    alpha: Fraction
-    gamma: Fraction
-    squares: Squares
-    growth: tuple[Fraction, Fraction, Squares] | None
-
-
-class Claim(NamedTuple):
     field: dict[str, Polynomial]
-    decay: Decay
-    quantity: tuple[Polynomial, Squares] | None
-    existence: Decay | None
-    further: list[Decay]
+    claims: list[Claim]
 
 
 def _need(condition: object, problem: str) -> None:
@@ -116,19 +126,63 @@ def _squares(value: Any, states: set[str], where: str) -> Squares:
     return result
 
 
-def _decay(value: dict[str, Any], states: set[str]) -> Decay:
-    growth = None
-    if "growth" in value:
-        part = value["growth"]
-        _object(part, "growth", "epsilon constant squares")
-        epsilon, constant = (_rational(part[key], key) for key in ("epsilon", "constant"))
-        growth = epsilon, constant, _squares(part["squares"], states, "growth")
-    alpha, gamma = (_rational(value[key], key) for key in ("alpha", "gamma"))
-    return Decay(_polynomial(value["V"], states, "V"), alpha, gamma, _squares(value["decay"], states, "decay"), growth)
+def _read(value: Any, kind: str, states: set[str], where: str) -> Any:
+    if kind.endswith("[]") or kind == "indices":
+        _need(isinstance(value, list), f"{where} is not a list")
+        return [_read(item, kind.removesuffix("[]") if kind != "indices" else "index", states, where) for item in value]
+    if kind == "index":
+        _need(type(value) is int and value >= 0, f"{where} does not number a claim")
+        return value
+    if kind == "number":
+        return _rational(value, where)
+    if kind in ("polynomial", "squares"):
+        return (_polynomial if kind == "polynomial" else _squares)(value, states, where)
+    keys = dict(entry.split(":") for entry in _OBJECTS[kind].split())
+    _object(value, where, " ".join(key for key in keys if "?" not in key), " ".join(keys).replace("?", ""))
+    result = {key: _read(item, keys.get(key) or keys[f"{key}?"], states, key) for key, item in value.items()}
+    if kind == "coordinates":
+        lists = [result["centre"], result["axes"], *result["axes"]]
+        _need(all(len(row) == len(states) for row in lists), f"{where} has not one number for each state")
+    return result
 
 
-def parse(data: dict[str, Any]) -> Claim:
+def _claims_of_version_1(data: dict[str, Any]) -> list[dict[str, Any]]:
+    """As version 2 would state them."""
+
+    def decay(kind: str, part: dict[str, Any]) -> dict[str, Any]:
+        claim = {key: part[key] for key in ("V", "alpha", "gamma")} | {
+            "kind": kind,
+            "decay": {"squares": part["decay"]},
+        }
+        if "growth" in part:
+            _object(part["growth"], "growth", "epsilon constant squares")
+            growth = dict(part["growth"])
+            claim["growth"] = {"proof": {"squares": growth.pop("squares")}} | growth
+        return claim
+
     _object(data, "the file", "format version system V alpha gamma decay", "growth quantity existence further note")
+    claims = [decay("absorbing", data)]
+    if "quantity" in data:
+        _object(data["quantity"], "quantity", "polynomial squares")
+        ceiling = {key: value for key, value in claims[0].items() if key != "growth"} | {"kind": "ceiling"}
+        ceiling |= {"quantity": data["quantity"]["polynomial"], "above": {"squares": data["quantity"]["squares"]}}
+        claims = [ceiling, *claims] if "growth" in data else [ceiling]
+    if "existence" in data:
+        _object(data["existence"], "existence", "V alpha gamma decay growth")
+        claims.append(decay("existence", data["existence"]))
+    _need(isinstance(data.get("further", []), list), "further is not a list")
+    for part in data.get("further", []):
+        _object(part, "an entry of further", "V alpha gamma decay", "growth")
+        claims.append(decay("absorbing", part))
+    return claims
+
+
+def parse(data: dict[str, Any]) -> Content:
+    if data.get("version") == 1:
+        stated = _claims_of_version_1(data)
+    else:
+        _object(data, "the file", "format version system claims", "note")
+        stated = data["claims"]
     _need(isinstance(data.get("note", ""), str), "the note is not text")
     _object(data["system"], "system", "states field")
     names, rights = data["system"]["states"], data["system"]["field"]
@@ -136,20 +190,15 @@ def parse(data: dict[str, Any]) -> Claim:
     states = set(names)
     _need(0 < len(states) == len(names), "the states are missing or repeated")
     _need(isinstance(rights, list) and len(rights) == len(names), "the field has not one right side per state")
-    quantity = existence = None
-    if "quantity" in data:
-        part = data["quantity"]
-        _object(part, "quantity", "polynomial squares")
-        quantity = _polynomial(part["polynomial"], states, "quantity"), _squares(part["squares"], states, "quantity")
-    if "existence" in data:
-        _object(data["existence"], "existence", "V alpha gamma decay growth")
-        existence = _decay(data["existence"], states)
-    field = {name: _polynomial(right, states, "field") for name, right in zip(names, rights)}
-    further = data.get("further", [])
-    _need(isinstance(further, list), "further is not a list")
-    for part in further:
-        _object(part, "an entry of further", "V alpha gamma decay", "growth")
-    return Claim(field, _decay(data, states), quantity, existence, [_decay(part, states) for part in further])
+    _need(isinstance(stated, list) and stated, "it has no list of claims")
+    claims = []
+    for claim in stated:
+        _need(isinstance(claim, dict) and claim.get("kind") in KINDS, f"a claim is of none of the kinds {KINDS}")
+        rest = {key: value for key, value in claim.items() if key != "kind"}
+        claims.append(_read(rest, claim["kind"], states, "a claim") | {"kind": claim["kind"]})
+    for index in (index for claim in claims for index in claim.get("within", ())):
+        _need(index < len(claims) and claims[index]["kind"] != "ceiling", "within does not number the claim of a set")
+    return Content({name: _polynomial(right, states, "field") for name, right in zip(names, rights)}, claims)
 
 
 def _sum(*terms: tuple[Fraction | int, Polynomial]) -> Polynomial:
@@ -160,7 +209,7 @@ def _sum(*terms: tuple[Fraction | int, Polynomial]) -> Polynomial:
     return {monomial: coefficient for monomial, coefficient in total.items() if coefficient}
 
 
-def _product(left: Polynomial, right: Polynomial, tick: Callable[[], None]) -> Polynomial:
+def _product(left: Polynomial, right: Polynomial, tick: Tick) -> Polynomial:
     total: Polynomial = defaultdict(Fraction)
     for first, a in left.items():
         tick()
@@ -169,16 +218,45 @@ def _product(left: Polynomial, right: Polynomial, tick: Callable[[], None]) -> P
     return total
 
 
-def _derivative(function: Polynomial, field: dict[str, Polynomial], tick: Callable[[], None]) -> Polynomial:
+def _gradient(function: Polynomial) -> dict[str, Polynomial]:
     gradient: dict[str, Polynomial] = defaultdict(dict)
     for monomial, coefficient in function.items():
         for name, power in Counter(monomial).items():
             place = monomial.index(name)
             gradient[name][monomial[:place] + monomial[place + 1 :]] = power * coefficient
-    return _sum(*[(1, _product(slope, field[name], tick)) for name, slope in gradient.items()])
+    return gradient
 
 
-def _is_semidefinite(gram: list[list[Fraction]], tick: Callable[[], None]) -> bool:
+def _composed(polynomial: Polynomial, values: dict[str, Polynomial], tick: Tick) -> Polynomial:
+    """With polynomials in the place of the states, by Horner's rule."""
+    by_last: dict[str, Polynomial] = defaultdict(dict)
+    for monomial, coefficient in polynomial.items():
+        if monomial:
+            by_last[monomial[-1]][monomial[:-1]] = coefficient
+    terms = [(1, _product(values[name], _composed(rest, values, tick), tick)) for name, rest in by_last.items()]
+    return _sum((polynomial.get((), 0), _ONE), *terms)
+
+
+def _inverse(matrix: Matrix, tick: Tick) -> Matrix | None:
+    size = len(matrix)
+    rows = [[*row, *[Fraction(i == j) for j in range(size)]] for i, row in enumerate(matrix)]
+    for k in range(size):
+        tick()
+        rows[k:] = sorted(rows[k:], key=lambda row: not row[k])
+        if not rows[k][k]:
+            return None
+        pivot = [x / rows[k][k] for x in rows[k]]
+        rows = [[x - row[k] * p for x, p in zip(row, pivot)] if row[k] else row for row in rows]
+        rows[k] = pivot
+    return [row[size:] for row in rows]
+
+
+def _variation(polynomial: Polynomial) -> Fraction:
+    """Where no state exceeds 1 in size, the polynomial differs from its constant term by at most this."""
+    return sum((abs(c) for monomial, c in polynomial.items() if monomial), Fraction(0))
+
+
+def _is_semidefinite(gram: Matrix, tick: Tick) -> bool:
     """By symmetric elimination without fractions: no pivot is negative, and a zero one has a zero row."""
     if any(gram[i][j] != gram[j][i] for i in range(len(gram)) for j in range(i)):
         return False
@@ -196,39 +274,179 @@ def _is_semidefinite(gram: list[list[Fraction]], tick: Callable[[], None]) -> bo
     return True
 
 
-def _is_sum_of_squares(polynomial: Polynomial, squares: Squares, tick: Callable[[], None]) -> bool:
-    terms = [
-        (-1, _product(left, _sum(*zip(row, basis)), tick)) for basis, gram in squares for left, row in zip(basis, gram)
-    ]
-    return not _sum((1, polynomial), *terms) and all(_is_semidefinite(gram, tick) for _, gram in squares)
+def exists_for_all_time(claims: Iterable[Claim]) -> bool:
+    """Whether one of the claims says that every solution does."""
+    return any("growth" in claim for claim in claims)
 
 
-def _holds(decay: Decay, field: dict[str, Polynomial], tick: Callable[[], None]) -> bool:
-    one: Polynomial = {(): Fraction(1)}
-    change = _derivative(decay.function, field, tick)
-    slack = _sum((-1, change), (-decay.alpha, decay.function), (decay.alpha * decay.gamma, one))
-    if decay.growth is not None:
-        epsilon, constant, squares = decay.growth
-        norm: Polynomial = {(name, name): Fraction(1) for name in field}
-        if epsilon <= 0 or not _is_sum_of_squares(
-            _sum((1, decay.function), (-epsilon, norm), (constant, one)), squares, tick
-        ):
+def inequalities(claim: Claim) -> list[Polynomial]:
+    """A claim's set is where these are not negative."""
+    below = _sum((claim["gamma"], _ONE), (-1, claim["V"]))
+    return [claim["g"], below] if "g" in claim else [below]
+
+
+class _Judge:
+    def __init__(self, content: Content, tick: Tick) -> None:
+        self.field, self.claims, self.tick = content.field, content.claims, tick
+        self.norm: Polynomial = {(name, name): Fraction(1) for name in self.field}
+
+    def along(self, function: Polynomial) -> Polynomial:
+        return _sum(*[(1, _product(slope, self.field[name], self.tick)) for name, slope in _gradient(function).items()])
+
+    def affine(self, constants: Sequence[Fraction], rows: Matrix) -> dict[str, Polynomial]:
+        return {
+            name: _sum((constant, _ONE), (1, {(other,): x for other, x in zip(self.field, row)}))
+            for name, constant, row in zip(self.field, constants, rows)
+        }
+
+    def expanded(self, squares: Squares) -> Polynomial:
+        rows = [(left, _sum(*zip(row, basis))) for basis, gram in squares for left, row in zip(basis, gram)]
+        return _sum(*[(1, _product(left, right, self.tick)) for left, right in rows])
+
+    def is_nonnegative(
+        self, p: Polynomial, witness: Claim, where: Sequence[Polynomial] = (), on: Sequence[Polynomial] = ()
+    ) -> bool:
+        """Wherever each of ``where`` is not negative, and each of ``on`` is zero.
+
+        It is, if p = s + sum of s_i*where_i + sum of l_j*on_j, with sums of squares s and any polynomials l. That
+        may be shown after an invertible substitution x = centre + axes*y, which reaches every x.
+        """
+        multipliers, cofactors = witness.get("multipliers", []), witness.get("cofactors", [])
+        if len(multipliers) != len(where) or len(cofactors) != len(on):
             return False
-    return _is_sum_of_squares(slack, decay.squares, tick)
+        known = [p, *where, *on]
+        if change := witness.get("coordinates"):
+            if _inverse(change["axes"], self.tick) is None:
+                return False
+            known = [_composed(q, self.affine(change["centre"], change["axes"]), self.tick) for q in known]
+        factors = [*map(self.expanded, multipliers), *cofactors]
+        terms = [(1, _product(factor, q, self.tick)) for factor, q in zip(factors, known[1:])]
+        if _sum((-1, known[0]), (1, self.expanded(witness["squares"])), *terms):
+            return False
+        return all(_is_semidefinite(gram, self.tick) for part in [witness["squares"], *multipliers] for _, gram in part)
+
+    def decays(self, claim: Claim, where: Sequence[Polynomial] = ()) -> bool:
+        """V' <= -alpha*(V - gamma). By Gronwall's inequality, V - gamma is then at most its start times e^(-alpha*t)."""
+        alpha = claim["alpha"]
+        slack = _sum((-1, self.along(claim["V"])), (-alpha, claim["V"]), (alpha * claim["gamma"], _ONE))
+        return self.is_nonnegative(slack, claim["decay"], where)
+
+    def existence(self, claim: Claim) -> bool:
+        """If V >= epsilon*|x|^2 - constant grows at most exponentially, no solution blows up. Any alpha will do."""
+        growth = claim["growth"]
+        excess = _sum((1, claim["V"]), (-growth["epsilon"], self.norm), (growth["constant"], _ONE))
+        return growth["epsilon"] > 0 and self.is_nonnegative(excess, growth["proof"]) and self.decays(claim)
+
+    def absorbing(self, claim: Claim) -> bool:
+        """With alpha > 0, the set V <= gamma is invariant, and limsup V <= gamma along a solution that lasts."""
+        return claim["alpha"] > 0 and (self.existence(claim) if "growth" in claim else self.decays(claim))
+
+    def ceiling(self, claim: Claim) -> bool:
+        """If V decays and V >= quantity on a set in which a solution stays for ever, limsup quantity <= gamma.
+
+        The set is all of space, or the intersection of the invariant sets of other claims.
+        """
+        within = [self.claims[index] for index in claim.get("within", ())]
+        where = [p for other in within for p in inequalities(other)]
+        lasts = exists_for_all_time(self.claims) or any("g" in other for other in within)
+        if claim["alpha"] <= 0 or not lasts or any(other["kind"] == "existence" for other in within):
+            return False
+        above = _sum((1, claim["V"]), (-1, claim["quantity"]))
+        return self.decays(claim, where) and self.is_nonnegative(above, claim["above"], where)
+
+    def is_fenced(self, claim: Claim) -> bool:
+        """The set g >= 0 is compact, and a solution can leave it only where V >= rim > gamma."""
+        g = claim["g"]
+        return (
+            claim["gamma"] < claim["rim"]
+            and self.is_nonnegative(_sum((claim["reach"], _ONE), (-1, self.norm)), claim["bounded"], where=[g])
+            and self.is_nonnegative(_sum((1, claim["V"]), (-claim["rim"], _ONE)), claim["boundary"], on=[g])
+        )
+
+    def trapping(self, claim: Claim) -> bool:
+        """A solution that starts where g >= 0 and V < rim keeps V < rim while g >= 0, so it never reaches g = 0.
+
+        It stays in a compact set, and so exists for all time. If V <= gamma at its start, that remains so; with
+        alpha > 0, limsup V <= gamma in any case.
+        """
+        return claim["alpha"] >= 0 and self.is_fenced(claim) and self.decays(claim, [claim["g"]])
+
+    def attraction(self, claim: Claim) -> bool:
+        """Let the core be the unit ball of coordinates y, in which the field is F, and let S be g >= 0, V <= gamma.
+
+        If the symmetric part of F's Jacobian is at most -c*I on the core, and |F(0)| < c, then F points into the core
+        and the flow contracts it, so its solutions converge to one equilibrium (Lohmiller and Slotine, 1998). The
+        core lies in the interior of S, and V' <= -descent < 0 on the rest of S. So no solution leaves S, and since V
+        is bounded on S, each enters the core.
+        """
+        core, rate, names = claim["core"], claim["contraction"], list(self.field)
+        if (inverse := _inverse(core["axes"], self.tick)) is None or rate <= 0 or claim["descent"] <= 0:
+            return False
+        x = self.affine(core["centre"], core["axes"])
+        moved = [_composed(f, x, self.tick) for f in self.field.values()]
+        field = [_sum(*zip(row, moved)) for row in inverse]
+        slopes, half = [_gradient(f) for f in field], Fraction(-1, 2)
+        form = [[_sum((half, a[v]), (half, b[u])) for v, b in zip(names, slopes)] for u, a in zip(names, slopes)]
+        # What varies is outweighed by the diagonal, by Gershgorin's theorem.
+        least = [[entry.get((), Fraction(0)) for entry in row] for row in form]
+        for i, row in enumerate(form):
+            least[i][i] -= rate + sum(map(_variation, row))
+        margins = [_composed(p, x, self.tick) for p in inequalities(claim)]
+        y = self.affine([-sum(a * c for a, c in zip(row, core["centre"])) for row in inverse], inverse)
+        outside = _sum((1, _composed(self.norm, y, self.tick)), (-1, _ONE))
+        falling = _sum((-1, self.along(claim["V"])), (-claim["descent"], _ONE))
+        return (
+            _is_semidefinite(least, self.tick)
+            and sum(f.get((), 0) ** 2 for f in field) < rate**2
+            and all(p.get((), 0) > _variation(p) for p in margins)
+            and self.is_fenced(claim)
+            and self.is_nonnegative(falling, claim["decay"], [*inequalities(claim), outside])
+        )
 
 
-def verify(claim: Claim, tick: Callable[[], None] = lambda: None) -> bool:
-    """Whether all of the claim follows. ``tick`` is called often, and may raise to stop the work."""
-    if not all(decay.alpha > 0 and _holds(decay, claim.field, tick) for decay in [claim.decay, *claim.further]):
-        return False
-    # Any alpha will do here: a coercive function that grows at most exponentially rules out blow-up.
-    if claim.existence is not None and not _holds(claim.existence, claim.field, tick):
-        return False
-    if claim.quantity is None:
-        return True
-    quantity, squares = claim.quantity
-    exists_for_ever = claim.decay.growth is not None or claim.existence is not None
-    return exists_for_ever and _is_sum_of_squares(_sum((1, claim.decay.function), (-1, quantity)), squares, tick)
+def verify(content: Content, tick: Tick = lambda: None) -> bool:
+    """Whether every claim follows. ``tick`` is called often, and may raise to stop the work."""
+    judge = _Judge(content, tick)
+    return all(getattr(judge, claim["kind"])(claim) for claim in content.claims)
+
+
+def _written(polynomial: Polynomial) -> str:
+    terms = []
+    for monomial, coefficient in sorted(polynomial.items(), key=lambda term: (-len(term[0]), term[0])):
+        factors = [name if power == 1 else f"{name}^{power}" for name, power in Counter(monomial).items()]
+        size = [] if abs(coefficient) == 1 and factors else [str(abs(coefficient))]
+        terms.append(("- " if coefficient < 0 else "+ ") + "*".join(size + factors))
+    return re.sub("^- ", "-", " ".join(terms).removeprefix("+ ")) or "0"
+
+
+def _in_words(claim: Claim, claims: list[Claim]) -> str:
+    gamma, kind = claim["gamma"], claim["kind"]
+    if kind == "existence":
+        return "Every solution exists for all time."
+    if kind == "ceiling":
+        sets = " and ".join(f"the set of claim {index + 1}" for index in claim.get("within", ()))
+        return (
+            f"limsup {_written(claim['quantity'])} <= {gamma} along every solution{sets and ' that starts in '}{sets}."
+        )
+    names = "".join(f"\n   {key} = {_written(claim[key])}" for key in ("V", "g") if key in claim)
+    if kind == "absorbing":
+        compact = "compact and " if "growth" in claim else ""
+        proviso = "" if exists_for_all_time(claims) else " that exists for all time"
+        return f"The set V <= {gamma} is {compact}invariant; limsup V <= {gamma} along every solution{proviso}.{names}"
+    text = f"The set where V <= {gamma} and g >= 0 is compact and invariant."
+    if kind == "attraction":
+        centre = ", ".join(map(str, claim["core"]["centre"]))
+        text += f" Its solutions converge to one equilibrium, which lies in the core around ({centre})."
+    elif claim["alpha"]:
+        text += f" A solution that starts where V < {claim['rim']} and g >= 0 stays there, and has limsup V <= {gamma}."
+    return text + names
+
+
+def describe(content: Content) -> str:
+    """The system and the claims. This does not say that they are true."""
+    equations = [f"   {name}' = {_written(right)}" for name, right in content.field.items()]
+    claims = [f"{k}. {_in_words(claim, content.claims)}" for k, claim in enumerate(content.claims, 1)]
+    return "\n".join(["For the system", *equations, *claims])
 
 
 if __name__ == "__main__":
@@ -236,8 +454,9 @@ if __name__ == "__main__":
         sys.exit("usage: python checker.py proof.json")
     try:
         with open(sys.argv[1], "rb") as file:
-            is_valid = verify(parse(load(file.read())))
+            stated = parse(load(file.read()))
     except (OSError, ValueError) as problem:
         sys.exit(str(problem))
-    print("verified" if is_valid else "REJECTED")
+    is_valid = verify(stated)
+    print(f"{describe(stated)}\nverified" if is_valid else "REJECTED")
     sys.exit(not is_valid)

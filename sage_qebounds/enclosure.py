@@ -23,8 +23,9 @@ from typing import Any
 from sage.all import SageObject, latex
 
 from .algebra.aliases import Graphics
+from .algebra.storage import stored
 from .bound import Bound
-from .certificate import Certificate, certified
+from .certificate import Certificate
 from .formula import Formula
 from .logic import tree
 from .model.points import read_point
@@ -33,12 +34,15 @@ from .runtime.budget import Budget
 from .runtime.calls import public
 from .runtime.limits import DEFAULT_TIMEOUT
 from .sets import geometry
+from .sets.certificates import certificate_data
 from .sets.intersection import Intersection
 from .sets.sublevel import Numeric
+from .sos.claims import Proof
 
 _TYPESET_BOUNDS = 4
 
 
+@stored("Enclosure", ["bounds", "draws"])
 @public
 class Enclosure(SageObject):
     r"""
@@ -68,9 +72,6 @@ class Enclosure(SageObject):
     @cached_property
     def _together(self) -> Intersection:
         return Intersection(self._sets)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Enclosure, (self._bounds, self._draws)
 
     def _repr_(self) -> str:
         text = f"Enclosure: the intersection of {len(self._bounds)} bound{'s' * (len(self._bounds) > 1)}"
@@ -175,11 +176,14 @@ class Enclosure(SageObject):
             True
         """
         with Budget(timeout) as budget:
-            first, *others = proofs = [bound._proved(budget) for bound in self._bounds]
-            changed = sum(bool(proof.note) for proof in proofs)
-            note = f"For {changed} of the bounds, gamma or V is not the bound's own; its certificate() says why."
-            further = [proof.decay.in_ring(first.field[0].parent()) for proof in others]
-            return certified(first.field, first.decay, budget, further=further, note=note if changed else "")
+            return Certificate(certificate_data(self._proved(budget), budget))
+
+    def _proved(self, budget: Budget) -> Proof:
+        proofs = [bound._proved(budget) for bound in self._bounds]
+        changed = sum(bool(proof.note) for proof in proofs)
+        note = f"For {changed} of the bounds, gamma or V is not the bound's own; its certificate() says why."
+        claims = [proof.claims[0] for proof in proofs] + [claim for proof in proofs for claim in proof.claims[1:]]
+        return Proof(proofs[0].field, tuple(claims), note if changed else "")
 
     def plot(self, states: Any = None, **options: Any) -> Graphics:
         r"""

@@ -25,6 +25,7 @@ from sage.sets.real_set import InternalRealInterval
 from .algebra.aliases import Symbolic
 from .algebra.rings import fresh_name, sorted_names
 from .algebra.roots import is_infinite
+from .algebra.storage import stored
 from .logic import tree
 from .logic.evaluation import solution_intervals
 from .logic.printing import LATEX, written
@@ -50,6 +51,7 @@ _REDUCE_WORDS = frozenset(
 )
 
 
+@stored("Formula", ["node"])
 @public
 class Formula(SageObject):
     r"""

@@ -20,6 +20,7 @@ from typing import Any
 from sage.all import SageObject, latex
 
 from .algebra.rings import convert, names_in
+from .algebra.storage import stored
 from .bound import Bound
 from .display.summary import about_time, as_squares, brief
 from .enclosure import Enclosure
@@ -37,12 +38,14 @@ from .runtime.budget import Budget
 from .runtime.calls import public
 from .runtime.limits import DEFAULT_TIMEOUT, SAMPLING_TIMEOUT
 from .search import bisection, optimum, sampling
+from .sets import old_pickles
 from .sets.sublevel import solved, solved_by_cases
 from .system import PolynomialSystem
 
 _FORMS = ("implication", "exponential")
 
 
+@stored("LyapunovBoundProblem", ["task"])
 @public
 class LyapunovBoundProblem(SageObject):
     r"""
@@ -75,6 +78,10 @@ class LyapunovBoundProblem(SageObject):
         if not isinstance(system, PolynomialSystem):
             system, assume = PolynomialSystem(system, assume=assume), ()
         self._task = read_task(system._vector_field, V, assume, form == "exponential")
+
+    def __setstate__(self, old: dict[str, Any]) -> None:
+        """Only pickles of release 0.1 come this way."""
+        self._task = old_pickles.task_of(old["_task"])
 
     def _repr_(self) -> str:
         task = self._task
@@ -266,7 +273,7 @@ class LyapunovBoundProblem(SageObject):
         if width <= 0:
             raise ValueError(f"tolerance must be positive, not {tolerance}")
         with Budget(timeout) as budget:
-            return bisection.bisect(task, width, check_engine(engine), budget)
+            return Bound(*bisection.bisect(task, width, check_engine(engine), budget))
 
     def optimize(self, objective: str = "level", engine: str = "auto", timeout: float = DEFAULT_TIMEOUT) -> Bound:
         r"""
@@ -287,7 +294,7 @@ class LyapunovBoundProblem(SageObject):
         if objective not in ("level", "volume"):
             raise ValueError(f"objective must be 'level' or 'volume', not {objective!r}")
         with Budget(timeout) as budget:
-            return optimum.optimize(self._task, objective == "volume", check_engine(engine), budget)
+            return Bound(*optimum.optimize(self._task, objective == "volume", check_engine(engine), budget))
 
     def monte_carlo(
         self,
@@ -319,4 +326,7 @@ class LyapunovBoundProblem(SageObject):
             Enclosure: the intersection of 9 bounds, from 20 draws (11 inadmissible)
         """
         with Budget(timeout) as budget:
-            return sampling.monte_carlo(self._task, ranges, samples, seed, executor, check_engine(engine), budget)
+            found, draws = sampling.monte_carlo(
+                self._task, ranges, samples, seed, executor, check_engine(engine), budget
+            )
+        return Enclosure([Bound(*one) for one in found], draws)

@@ -20,7 +20,9 @@ from sage.all import SageObject, latex
 from .algebra.aliases import Array, Polynomial
 from .algebra.decimals import approximation
 from .algebra.rings import along, convert, degree_in, names_in, ring_of
+from .algebra.storage import stored
 from .bound import Bound
+from .certificate import Certificate
 from .enclosure import Enclosure
 from .formula import Formula
 from .logic import tree
@@ -37,12 +39,15 @@ from .runtime import limits
 from .runtime.budget import Budget
 from .runtime.calls import public
 from .runtime.limits import DEFAULT_TIMEOUT
+from .sets import old_pickles
+from .sets.certificates import certificate_data
 from .upper_bound import UpperBound
 
 _SHOWN_STATES = 12
 _MAX_POINTS = 10**7
 
 
+@stored("PolynomialSystem", ["vector_field"])
 @public
 class PolynomialSystem(SageObject):
     r"""
@@ -75,6 +80,10 @@ class PolynomialSystem(SageObject):
 
     def _rights(self) -> list[Any]:
         return [quotient_value(f, self._vector_field.divisor) for f in self._vector_field.components]
+
+    def __setstate__(self, old: dict[str, Any]) -> None:
+        """Only pickles of release 0.1 come this way."""
+        self._vector_field = old_pickles.vector_field_of(old["_flow"])
 
     def _repr_(self) -> str:
         vector_field = self._vector_field
@@ -245,11 +254,12 @@ class PolynomialSystem(SageObject):
             ...
             NoBoundError: no quadratic V meets the global condition: ...
         """
-        from .search import automatic
+        from .search.absorbing import smallest_absorbing_set
+        from .search.decaying import proved_set
 
         field, degree = self._numeric_field("find_bound()"), _even_degree(degree)
         with Budget(timeout) as budget:
-            return automatic.find_bound(self._vector_field, field, degree, budget)
+            return Bound(*proved_set(self._vector_field, field, *smallest_absorbing_set(field, degree, budget)))
 
     def upper_bound(self, quantity: Any, degree: int = 4, timeout: float = DEFAULT_TIMEOUT) -> UpperBound:
         r"""
@@ -263,7 +273,7 @@ class PolynomialSystem(SageObject):
             sage: systems.lorenz(s=10, r=28, b=8/3).upper_bound("x3", degree=4).level().n(digits=4)
             48.45
         """
-        from .search import automatic
+        from .search.ceiling import global_ceiling
 
         field, degree, states = self._numeric_field("upper_bound()"), _even_degree(degree), self._vector_field.states
         _, ((top, bottom),) = read_quotients([quantity], states)
@@ -274,7 +284,11 @@ class PolynomialSystem(SageObject):
         if top.degree() > degree:
             raise ValueError(f"the quantity has degree {top.degree()}; give a degree= of at least that")
         with Budget(timeout) as budget:
-            return automatic.upper_bound(field, convert(top, ring_of(states)), degree, budget)
+            polynomial = convert(top, ring_of(states))
+            proof = global_ceiling(field, polynomial, degree, budget)
+        # The search may have used all the time, and what it proved is not to be lost.
+        with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
+            return UpperBound(polynomial, Certificate(certificate_data(proof, budget)))
 
     def find_enclosure(self, degree: int = 4, timeout: float = DEFAULT_TIMEOUT) -> Enclosure:
         r"""
@@ -289,11 +303,13 @@ class PolynomialSystem(SageObject):
             sage: bool(E.volume() < 0.7 * E.best().volume())  # long time
             True
         """
-        from .search import automatic
+        from .search.cuts import enclosing_sets
+        from .search.decaying import proved_set
 
         field, degree = self._numeric_field("find_enclosure()"), _even_degree(degree)
         with Budget(timeout) as budget:
-            return automatic.find_enclosure(self._vector_field, field, degree, budget)
+            found = enclosing_sets(field, degree, budget)
+        return Enclosure([Bound(*proved_set(self._vector_field, field, one)) for one in found])
 
 
 def _even_degree(degree: Any) -> int:

@@ -5,12 +5,14 @@ from __future__ import annotations
 from sage.all import SageObject, latex
 
 from .algebra.aliases import Polynomial, Symbolic
+from .algebra.storage import stored
 from .certificate import Certificate
 from .display.summary import brief
 from .runtime.calls import public
 from .symbolic.numbers import with_decimal
 
 
+@stored("UpperBound", ["quantity", "certificate"])
 @public
 class UpperBound(SageObject):
     r"""

@@ -8,7 +8,7 @@ from published import WITH_ELLIPSOID, WITHOUT_ELLIPSOID, published
 from sage.all import QQ, dumps, loads
 
 from sage_qebounds import Certificate, LyapunovBoundProblem, NoBoundError, PolynomialSystem, UndecidedError, systems
-from sage_qebounds.search import automatic
+from sage_qebounds.search import absorbing
 
 
 def check(result, system, start, duration=60):
@@ -161,14 +161,14 @@ def test_the_search_finds_an_ellipsoid_where_a_simple_one_has_a_certificate(seed
 
 
 def test_a_time_out_returns_the_set_that_was_proved_before(classic, monkeypatch):
-    monkeypatch.setattr(automatic, "smallest_set", lambda *_: time.sleep(600))
+    monkeypatch.setattr(absorbing, "_tightened", lambda *_: time.sleep(600))
     bound = classic.find_bound(4, timeout=5)
     assert bound.certificate().verify()
     assert "time limit of 5 s ran out" in repr(bound)
 
 
 def test_a_search_that_fails_does_not_blame_the_time(classic, monkeypatch):
-    monkeypatch.setattr(automatic, "smallest_set", lambda *_: None)
+    monkeypatch.setattr(absorbing, "_tightened", lambda *_: ())
     assert repr(classic.find_bound(4)).endswith("The search at degree 4 ended with no proof.")
 
 

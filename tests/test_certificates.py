@@ -25,7 +25,7 @@ def test_version_1_files_open_whole_and_verify(path):
 
 def test_the_checker_runs_alone():
     command = [sys.executable, "-I", "-S", checker.__file__, str(DATA / "certificate_v1.json")]
-    assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "verified\n"
+    assert subprocess.run(command, capture_output=True, text=True, check=True).stdout.endswith("\nverified\n")
 
 
 @pytest.mark.parametrize(
@@ -134,7 +134,7 @@ def test_identities_that_hold_and_prove_nothing_are_rejected():
         ("", "not valid JSON"),
         ("[" * 100_000, "not valid JSON"),
         ("[]", "does not say"),
-        (TEXT.replace('"version": 1', '"version": 2'), "newer"),
+        (TEXT.replace('"version": 1', '"version": 3'), "newer"),
         (TEXT.replace('"version": 1', '"version": ' + "1" * 5000), "damaged"),
         (TEXT.replace('"alpha"', '"alfa"'), "lacks 'alpha'"),
         (TEXT.replace('"version": 1', '"version": 1, "gamma": "0"'), "twice"),

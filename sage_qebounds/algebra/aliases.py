@@ -12,3 +12,5 @@ Matrix: TypeAlias = Any
 Vector: TypeAlias = Any
 Array: TypeAlias = Any  # a NumPy array of floats
 Graphics: TypeAlias = Any
+Sparse: TypeAlias = Any  # a SciPy sparse matrix
+Exponents: TypeAlias = Any  # of a monomial, as an ETuple

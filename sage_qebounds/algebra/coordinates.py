@@ -14,6 +14,7 @@ from sage.all import QQ, diagonal_matrix, identity_matrix, matrix, vector
 
 from .aliases import Array, Matrix, Polynomial, Rational, Ring, Vector
 from .decimals import as_exact, power_of_ten_below, rough_root, to_step
+from .storage import register
 
 
 class AffineCoordinates:
@@ -143,3 +144,11 @@ def balanced(
             logarithms.append(math.log2(int(coefficient.denominator())) - math.log2(abs(int(coefficient.numerator()))))
     solution = numpy.linalg.lstsq(numpy.array(rows), numpy.array(logarithms), rcond=None)[0][:size]
     return AffineCoordinates(ring, centre, diagonal_matrix(QQ, [QQ(2) ** round(x) for x in solution], sparse=False))
+
+
+register(
+    "coordinates",
+    AffineCoordinates,
+    lambda chart: [chart.ring.zero(), chart.centre, chart.axes],
+    lambda data: AffineCoordinates(data[0].parent(), *data[1:]),
+)

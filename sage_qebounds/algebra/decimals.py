@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from decimal import Decimal
 
-from sage.all import QQ, RR
+from sage.all import QQ, RIF, RR
 
 from .aliases import Number, Rational
 from .roots import enclosure, is_rational, precisions
@@ -59,3 +59,7 @@ def decimal_text(number: Number, digits: int) -> str:
     if abs(exponent) < 300:
         return f"{float(value):.{digits}g}"
     return f"{Decimal(float(value / _TEN**exponent)):.{digits}g}".rstrip("0").rstrip(".") + f"e{exponent:+d}"
+
+
+def simplest_near(value: float, tolerance: float) -> Rational:
+    return RIF(value - tolerance, value + tolerance).simplest_rational()

@@ -111,8 +111,8 @@ def distinct_factors(*polynomials: Polynomial) -> list[Polynomial]:
 def along(field: Sequence[Polynomial], polynomial: Polynomial) -> Polynomial:
     """The derivative along a field of a polynomial whose ring starts with the states."""
     ring = polynomial.parent()
-    slopes = (polynomial.derivative(x) for x in ring.gens()[: len(field)])
-    return sum((slope * convert(f, ring) for slope, f in zip(slopes, field) if slope), ring.zero())
+    states = [i for i in ETuple(polynomial.degrees()).nonzero_positions() if i < len(field)] if polynomial else []
+    return sum((polynomial.derivative(ring.gen(i)) * convert(field[i], ring) for i in states), ring.zero())
 
 
 def coefficients_in(polynomial: Polynomial, variable: Polynomial) -> tuple[Polynomial, ...]:

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 from ..algebra.aliases import Number, Rational, Symbolic
+from ..algebra.storage import stored
 from ..logic.tree import Node
-from ..symbolic.expression import exact
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,7 @@ class Least:
     multipliers: tuple[Number, Rational] | None = None
 
 
+@stored("case")
 @dataclass(frozen=True, eq=False)
 class Case:
     """Where ``condition`` holds, the least level is ``level``. ``exponential`` is as in ``Least``."""
@@ -31,6 +31,3 @@ class Case:
     condition: Node
     level: Symbolic
     exponential: bool = False
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Case, (self.condition, exact(self.level), self.exponential)

@@ -12,6 +12,7 @@ from typing import TypeAlias
 
 from ..algebra.aliases import Polynomial, Ring
 from ..algebra.rings import convert, names_in, primitive, ring_of, sorted_names
+from ..algebra.storage import stored
 
 LT, EQ, GT = 1, 2, 4
 LE, NE, GE, ANY = LT | EQ, LT | GT, EQ | GT, LT | EQ | GT
@@ -27,6 +28,7 @@ def mirrored(signs: int) -> int:
     return (signs & EQ) | (GT if signs & LT else 0) | (LT if signs & GT else 0)
 
 
+@stored("atom")
 @dataclass(frozen=True)
 class Atom:
     """A primitive polynomial has one of these signs."""
@@ -35,6 +37,7 @@ class Atom:
     signs: int
 
 
+@stored("root atom")
 @dataclass(frozen=True)
 class RootAtom:
     """``value(t)`` has one of these signs, where t is a real root of ``defining(t)``.
@@ -50,6 +53,7 @@ class RootAtom:
     otherwise: bool = False
 
 
+@stored("junction")
 @dataclass(frozen=True)
 class Junction:
     """A conjunction or disjunction. With ``arrow``, it prints as the implication that it came from."""
@@ -59,6 +63,7 @@ class Junction:
     arrow: bool = field(default=False, compare=False)
 
 
+@stored("quantified")
 @dataclass(frozen=True)
 class Quantified:
     universal: bool

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..algebra.aliases import Number
+from ..algebra.storage import reduced, register
 from ..parsing.expansion import Quotient
 from ..parsing.names import require_known
 from .values import read_value
@@ -21,8 +22,7 @@ class Point(tuple):
         point._states = states
         return point
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Point, (tuple(self), self._states)
+    __reduce__ = reduced
 
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, str) or hasattr(key, "variables") or hasattr(key, "free_symbols"):
@@ -42,3 +42,6 @@ def read_point(point: Any, states: tuple[str, ...]) -> dict[str, Number]:
     if any(isinstance(value, Quotient) for value in values):
         raise ValueError(f"the coordinates of a point must be numbers, not {tuple(point)}")
     return dict(zip(states, values))
+
+
+register("Point", Point, lambda point: [list(point), point._states], lambda data: Point(*data))

@@ -10,10 +10,12 @@ from typing import Any
 from ..algebra.aliases import Polynomial, Ring
 from ..algebra.rings import (
     along,
+    convert,
     fresh_name,
     names_in,
     sorted_names,
 )
+from ..algebra.storage import stored
 from ..logic import tree
 from ..logic.tree import Node
 from ..parsing.expansion import Quotient
@@ -29,6 +31,7 @@ from .quotients import (
 from .vector_field import VectorField
 
 
+@stored("task")
 @dataclass(frozen=True, eq=False)
 class Task:
     """Bound V = candidate/unit along a vector field. The unit is positive and free of states."""
@@ -98,3 +101,9 @@ def _task(vector_field: VectorField, candidate: Quotient, assumptions: Node, exp
     )
     vector_field.require_constant(unit.parent().variable_names(), "V and its assumptions")
     return Task(vector_field, numerator, unit, assumptions, exponential)
+
+
+def task_for(vector_field: VectorField, function: Polynomial) -> Task:
+    """For a V in the states alone that a search has found."""
+    ring = vector_field.ring
+    return Task(vector_field, convert(function, ring), ring.one(), vector_field.assumptions, True)

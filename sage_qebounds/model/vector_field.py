@@ -12,6 +12,7 @@ from ..algebra.rings import (
     names_in,
     sorted_names,
 )
+from ..algebra.storage import stored
 from ..logic.tree import Node
 from ..parsing.equations import read_equations
 from ..parsing.expansion import Quotient
@@ -28,6 +29,7 @@ from .quotients import (
 )
 
 
+@stored("vector field")
 @dataclass(frozen=True, eq=False)
 class VectorField:
     """x' = components/divisor, where the divisor is positive and free of states.

@@ -7,6 +7,8 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+from ..algebra.storage import reduced, register
+
 
 def _as_float(operation: Callable[[Any, Any], Any], reflected: bool = False) -> Any:
     """Sage's numbers combine with a float, but not with an instance of a subclass."""
@@ -40,8 +42,7 @@ class Estimate(float):
     __lt__, __le__, __gt__, __ge__ = map(_as_float, (operator.lt, operator.le, operator.gt, operator.ge))
     __pow__ = _as_float(operator.pow)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Estimate, (float(self), self._error)
+    __reduce__ = reduced
 
     def _parts(self) -> list[str]:
         places = 1 - math.floor(math.log10(self._error)) if 0 < self._error < math.inf else 0
@@ -80,3 +81,6 @@ class Estimate(float):
         return RR(float(self)).n(*args, **options)
 
     numerical_approx = n
+
+
+register("Estimate", Estimate, lambda x: [float(x), x.error()], lambda data: Estimate(*data))

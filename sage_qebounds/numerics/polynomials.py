@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 
 import numpy
 
-from ..algebra.aliases import Array, Polynomial
+from ..algebra.aliases import Array, Matrix, Polynomial
 
-_CHUNK_ENTRIES = 200_000
+_CHUNK_ENTRIES = 60_000
 
 
 class FloatPolynomials:
@@ -25,7 +26,10 @@ class FloatPolynomials:
         width = max(1, *self.degrees)
         # Each monomial is a product of columns; the last column of a padded point is 1.
         self._factors = numpy.array([[*m, *[dimension] * (width - len(m))] for m in monomials])
-        self._coefficients = numpy.array([[found.get(m, 0.0) for found in terms] for m in monomials])
+        rows = {monomial: row for row, monomial in enumerate(monomials)}
+        self._coefficients = numpy.zeros((len(monomials), len(terms)))
+        for column, found in enumerate(terms):
+            self._coefficients[[rows[monomial] for monomial in found], column] = list(found.values())
         self._convex: dict[int, bool] = {}
 
     def _monomials(self, points: Array) -> Array:
@@ -38,7 +42,7 @@ class FloatPolynomials:
 
     def _sums(self, points: Array, coefficients: Array) -> Array:
         values = numpy.empty((len(points), coefficients.shape[1]))
-        step = max(1, _CHUNK_ENTRIES // len(self._factors))
+        step = max(64, _CHUNK_ENTRIES // len(self._factors))
         for start in range(0, len(points), step):
             values[start : start + step] = self._monomials(points[start : start + step]).T @ coefficients
         return values
@@ -48,6 +52,13 @@ class FloatPolynomials:
         points, coefficients = numpy.asarray(points, dtype=float), self._coefficients[:, which]
         values = self._sums(points.reshape(-1, self.dimension), coefficients)
         return values.reshape(*points.shape[:-1], coefficients.shape[1])
+
+    def combined(self, coefficients: Array) -> FloatPolynomials:
+        """The one polynomial that is this combination."""
+        result = copy.copy(self)
+        result._coefficients, result.degrees = self._coefficients @ coefficients[:, None], [max(self.degrees)]
+        result._convex = {}
+        return result
 
     def along(self, rays: Array, which: Sequence[int]) -> Array:
         """For each ray u and each chosen p, the coefficients of p(r*u) in r, from the constant term up."""
@@ -81,3 +92,7 @@ class FloatPolynomials:
             matrix[i, j] += coefficient / 2
             matrix[j, i] += coefficient / 2
         return matrix
+
+
+def as_floats(matrix: Matrix) -> Array:
+    return numpy.array([float(x) for x in matrix.list()]).reshape(matrix.dimensions())

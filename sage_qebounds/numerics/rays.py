@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy
 from scipy.special import ndtri
+from scipy.stats import qmc
 
 from ..algebra.aliases import Array
 from .polynomials import FloatPolynomials
@@ -19,8 +20,6 @@ _SOLVED_POLYNOMIALS = 3
 @lru_cache(maxsize=128)
 def directions(count: int, dimension: int, seed: int) -> tuple[Array, Array]:
     """Evenly spread unit vectors, each with a number between 0 and 1."""
-    from scipy.stats import qmc
-
     uniform = qmc.Sobol(dimension + 1, seed=seed).random(count).clip(1e-12, 1 - 1e-12)
     normal = ndtri(uniform[:, 1:])
     return normal / numpy.linalg.norm(normal, axis=1, keepdims=True), uniform[:, 0]

@@ -18,7 +18,7 @@ from ..algebra.rings import to_univariate
 from ..algebra.roots import isolate, points_between
 from ..errors import UndecidedError
 from .locating import chart_at, fitted_chart, floats_in
-from .polynomials import FloatPolynomials
+from .polynomials import FloatPolynomials, as_floats
 from .rays import directions, stretches
 
 _REPLICATES = 32
@@ -41,7 +41,7 @@ class Ellipsoid(NamedTuple):
 
 
 def unit_ball_of(chart: AffineCoordinates) -> Ellipsoid:
-    return Ellipsoid(numpy.array(chart.centre, dtype=float), chart.axes.numpy(dtype=float))
+    return Ellipsoid(numpy.array(chart.centre, dtype=float), as_floats(chart.axes))
 
 
 def ellipsoid_of(quadric: Array) -> Ellipsoid | None:
@@ -111,7 +111,7 @@ class Region:
 
     @cached_property
     def _inverse(self) -> Array:
-        return self.chart.inverse.numpy(dtype=float).T
+        return as_floats(self.chart.inverse).T
 
     def values(self, points: Array) -> Array:
         """Positive multiples of the polynomials. The last axis holds a point, and then the values."""
@@ -166,6 +166,8 @@ class Region:
         """Rough, but enough to rank regions by their volume."""
         if self.is_flat:
             return -math.inf
+        if self.degrees == [2]:
+            return float(abs(RR(self.chart.axes.det())).log()) + log_ball_volume(self.dimension)
         return float(sum(patch.unit * RR(patch.sample(512, 4, 0)[1].sum()) for patch in self.patches).log())
 
     def volume(self, tick: Callable[[], None] = lambda: None) -> tuple[float, float]:

@@ -8,6 +8,8 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from typing import Any
 
+from ..algebra.storage import reduced, register
+
 _GREEK_NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
     "sigma tau upsilon phi chi psi omega"
@@ -96,6 +98,8 @@ def require_known(variable: Any, known: Collection[str], kind: str) -> str:
 
 class ByName(dict):
     """A dictionary whose keys are variables, and are found by name whatever their type."""
+
+    __reduce__ = reduced
 
     def _key(self, variable: Any) -> Any:
         keys = {str(key): key for key in self}
@@ -188,3 +192,6 @@ def ambiguous(text: str, first: str, second: str) -> ValueError:
 def is_simple(word: str) -> bool:
     """Whether this is one letter, Latin or Greek, with at most an index."""
     return _PIECE.fullmatch(word.split("_")[0]) is not None
+
+
+register("by name", ByName, lambda table: list(table.items()), ByName)

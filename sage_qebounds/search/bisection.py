@@ -9,7 +9,6 @@ from sage.all import QQ, Infinity
 
 from ..algebra.aliases import Rational
 from ..algebra.roots import is_infinite, simplest_between
-from ..bound import Bound
 from ..errors import UndecidedError
 from ..levels import questions
 from ..levels.general.conditions import raw_condition, reduced_condition
@@ -18,7 +17,7 @@ from ..levels.numeric import least_level
 from ..model.task import Task
 from ..qe import routes
 from ..runtime.budget import Budget
-from ..sets.sublevel import Numeric, solved
+from ..sets.sublevel import Numeric, ProvedSet, solved
 
 # After this many steps outwards, ask whether there is anything to find.
 _PATIENCE = 12
@@ -39,7 +38,7 @@ def _oracle(task: Task, engine: str, budget: Budget) -> tuple[Callable[[Rational
     return (lambda level: routes.decide(questions.at_level(task, condition, level), engine, budget)), task.exponential
 
 
-def bisect(task: Task, tolerance: Rational, engine: str, budget: Budget) -> Bound:
+def bisect(task: Task, tolerance: Rational, engine: str, budget: Budget) -> ProvedSet:
     oracle, exponential = _oracle(task, engine, budget)
     low, high = -Infinity, Infinity  # the greatest level that failed, and the least that worked
 
@@ -55,7 +54,7 @@ def bisect(task: Task, tolerance: Rational, engine: str, budget: Budget) -> Boun
             if works(side * _STRIDE**steps) == (side > 0):
                 break
             if steps == _PATIENCE and (whole := solved(task, engine, budget)).is_empty:
-                return Bound(whole)
+                return ProvedSet(whole)
         while high - low > tolerance:
             # Near the middle; a short fraction keeps the engine's numbers small.
             works(simplest_between((9 * low + 7 * high) / 16, (7 * low + 9 * high) / 16))
@@ -65,4 +64,4 @@ def bisect(task: Task, tolerance: Rational, engine: str, budget: Budget) -> Boun
             raise
         remark = f"The bisection stopped early, since {str(error).split('; ')[0]}."
         remark += "" if is_infinite(low) else f" The level is within {high - low} of the least."
-    return Bound(Numeric(task, {}, high, exponential), remark=remark)
+    return ProvedSet(Numeric(task, {}, high, exponential), remark=remark)

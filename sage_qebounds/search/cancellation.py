@@ -1,4 +1,10 @@
-"""Why no quadratic V decreases far out along a quadratic field."""
+"""Why no quadratic V decreases far out along a quadratic field.
+
+Lemma. Let V be a positive definite quadric with V' < 0 outside a bounded set. The cubic part of V' is odd, so it
+vanishes; these are linear conditions on V. The quadratic part of V' is then negative definite, since V' = 0 at the
+centre of V. So each square x^2 has a positive coefficient in V and a negative one in V'. If the conditions make the
+first zero, or the second a non-negative multiple of the first, there is no such V.
+"""
 
 from __future__ import annotations
 
@@ -9,14 +15,62 @@ import numpy
 
 from ..algebra.aliases import Polynomial, Rational
 from ..algebra.coordinates import normalised
-from ..algebra.decimals import as_exact
+from ..algebra.decimals import as_exact, decimal_text
 from ..algebra.quadrics import is_positive_definite, numeric_entries
 from ..algebra.rings import along
-from ..algebra.sparse import kernel
+from ..algebra.sparse import Row, kernel
+from ..errors import NoBoundError
+from ..runtime.limits import MAX_MONOMIALS
 
 _NEARLY = 1e-3
 _MOST_STATES = 15
 _PROJECTIONS = 50
+
+
+def _cancelling(field: Sequence[Polynomial], monomials: Sequence[Polynomial]) -> list[Polynomial]:
+    """A basis, in echelon form, of the combinations whose derivative has degree two at most."""
+    rows: dict[object, Row] = {}
+    for k, monomial in enumerate(monomials):
+        for exponents, coefficient in along(field, monomial).dict().items():
+            if exponents.unweighted_degree() > 2:
+                rows.setdefault(exponents, {})[k] = coefficient
+    return [sum(c * monomials[k] for k, c in row.items()) for row in kernel(rows.values(), len(monomials))]
+
+
+def cancelling_forms(field: Sequence[Polynomial]) -> list[Polynomial]:
+    """The quadratic parts of all V whose derivative is quadratic, in echelon form."""
+    states = field[0].parent().gens()
+    basis = _cancelling(field, [*[x * y for x, y in combinations_with_replacement(states, 2)], *states])
+    forms = [p.parent()({e: c for e, c in p.dict().items() if e.unweighted_degree() == 2}) for p in basis]
+    return [form for form in forms if form]
+
+
+def _state_that_cannot_decay(field: Sequence[Polynomial]) -> Polynomial | None:
+    states = field[0].parent().gens()
+    basis = [*cancelling_forms(field), *states]
+    changes = [along(field, p) for p in basis]
+    for x in states:
+        pairs = [(p.monomial_coefficient(x * x), q.monomial_coefficient(x * x)) for p, q in zip(basis, changes)]
+        ratios = {change / own if own else None for own, change in pairs if own or change}
+        if ratios <= {None} or (len(ratios) == 1 and min(ratios) >= 0):
+            return x
+    return None
+
+
+def refuse_if_impossible(field: Sequence[Polynomial], degree: int) -> None:
+    if degree > 2 or max(f.degree() for f in field) > 2 or len(field) ** 2 > 2 * MAX_MONOMIALS:
+        return
+    if (state := _state_that_cannot_decay(field)) is None:
+        return
+    if (left := near_cancellation(field)) is not None:
+        raise NoBoundError(
+            f"no quadratic V meets the global condition: the cubic terms of V' cancel only up to rounding, to a "
+            f"relative {decimal_text(left, 1)}, and far out what is left wins; use trapping_region(x0)"
+        )
+    raise NoBoundError(
+        f"no quadratic V meets the global condition: once the terms of V' that must cancel are gone, none that grows "
+        f"with {state} decreases far out; a bound may still exist, so try degree=4, or trapping_region(x0)"
+    )
 
 
 def near_cancellation(field: Sequence[Polynomial]) -> Rational | None:

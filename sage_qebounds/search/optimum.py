@@ -11,7 +11,6 @@ from sage.all import QQ, matrix
 from ..algebra.aliases import Number, Polynomial
 from ..algebra.rings import convert, convert_fraction, extended, fresh_name, generator, names_in, sorted_names
 from ..algebra.roots import is_infinite, is_rational, normalized
-from ..bound import Bound
 from ..errors import NoBoundError, NoOptimumError, UndecidedError
 from ..levels import questions
 from ..levels.general.conditions import raw_condition
@@ -26,7 +25,7 @@ from ..qe import routes
 from ..runtime.budget import Budget, OutOfTime
 from ..runtime.isolation import isolated
 from ..sets import geometry
-from ..sets.sublevel import Numeric, solved
+from ..sets.sublevel import Numeric, ProvedSet, solved
 from ..symbolic.numbers import from_number, with_decimal
 from .choice import exact_solution, guessed_solutions
 from .lagrange import Lagrange, Optimum, unattained
@@ -165,7 +164,7 @@ class _Search:
             )
         return best
 
-    def bound(self, chosen: Mapping[str, Number], level: Number | None, is_optimal: bool, budget: Budget) -> Bound:
+    def bound(self, chosen: Mapping[str, Number], level: Number | None, is_optimal: bool, budget: Budget) -> ProvedSet:
         task, values = self.task, self.completed(chosen)
         pinned = {name: value for name, value in values.items() if not is_rational(value)}
         rest = task.subs({name: value for name, value in values.items() if name not in pinned})
@@ -173,7 +172,7 @@ class _Search:
             numeric = Numeric(rest, pinned, level, task.exponential or self.structure is not None)
         else:
             numeric = solved(rest, self.engine, budget)
-        return Bound(numeric, {name: from_number(x) for name, x in values.items()}, self._remark(is_optimal))
+        return ProvedSet(numeric, {name: from_number(x) for name, x in values.items()}, self._remark(is_optimal))
 
     def _remark(self, is_optimal: bool) -> str:
         if not is_optimal:
@@ -200,9 +199,9 @@ def _volume_at_most(structure: Structure, level_name: str, cost_name: str) -> No
     return atom(excess.numerator() * excess.denominator(), LE)
 
 
-def optimize(task: Task, by_volume: bool, engine: str, budget: Budget) -> Bound:
+def optimize(task: Task, by_volume: bool, engine: str, budget: Budget) -> ProvedSet:
     if not task.unknowns:
-        return Bound(solved(task, engine, budget), remark="There is no parameter to optimise.")
+        return ProvedSet(solved(task, engine, budget), remark="There is no parameter to optimise.")
     if scaling := _scaling_parameters(task):
         raise NoOptimumError(
             f"the scale of V is left free: rescaling {', '.join(scaling)} only multiplies V by a constant; "

@@ -19,8 +19,6 @@ from sage.all import QQ
 from sage.misc.randstate import current_randstate
 
 from ..algebra.aliases import Rational
-from ..bound import Bound
-from ..enclosure import Enclosure
 from ..errors import NoBoundError, UndecidedError
 from ..levels.numeric import least_level
 from ..levels.outcomes import Least
@@ -30,7 +28,7 @@ from ..parsing.names import require_known
 from ..parsing.numbers import as_count
 from ..runtime import limits
 from ..runtime.budget import QUIET_SECONDS, Budget, progress_bar
-from ..sets.sublevel import Numeric, value_expression
+from ..sets.sublevel import Numeric, ProvedSet, value_expression
 from . import worker
 
 Draw: TypeAlias = dict[str, Rational]
@@ -141,7 +139,7 @@ def _by_executor(task: Task, draws: Any, count: int, engine: str, budget: Budget
 
 def monte_carlo(
     task: Task, ranges: Any, samples: Any, seed: Any, executor: Any, engine: str, budget: Budget
-) -> Enclosure:
+) -> tuple[list[ProvedSet], dict[str, int]]:
     ends, count = _read_ranges(task, ranges), as_count(samples, "samples", 1, limits.MAX_SAMPLES)
     seed = current_randstate().python_random().getrandbits(64) if seed is None else as_count(seed, "seed", 0, 2**128)
     executor = executor.get_executor() if hasattr(executor, "get_executor") else executor  # a Dask client
@@ -153,7 +151,7 @@ def monte_carlo(
         if executor is None
         else _by_executor(task, draws, count, engine, budget, executor)
     )
-    bounds: dict[int, Bound] = {}
+    bounds: dict[int, ProvedSet] = {}
     others = Counter({"inadmissible": 0, "undecided": 0})
     budget.silence()
     try:
@@ -161,7 +159,7 @@ def monte_carlo(
             for index, draw, outcome in results:
                 if isinstance(outcome, Least):
                     values = {name: value_expression(value) for name, value in draw.items()}
-                    bounds[index] = Bound(Numeric(task.subs(draw), {}, outcome.level, outcome.exponential), values)
+                    bounds[index] = ProvedSet(Numeric(task.subs(draw), {}, outcome.level, outcome.exponential), values)
                 else:
                     others[outcome] += 1
                 bar.update()
@@ -175,4 +173,4 @@ def monte_carlo(
         raise UndecidedError(f"no draw gave a bound ({tally}); {advice}")
     if others["unfinished"]:
         warnings.warn(f"stopped early: {others['unfinished']} of {count} draws are unfinished", stacklevel=4)
-    return Enclosure([bounds[index] for index in sorted(bounds)], dict(others))
+    return [bounds[index] for index in sorted(bounds)], dict(others)

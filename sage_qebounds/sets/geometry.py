@@ -246,11 +246,10 @@ def _critical_extent(numeric: Numeric, name: str, budget: Budget) -> tuple[Symbo
 
 def _outer_extent(numeric: Numeric, name: str, budget: Budget) -> tuple[Symbolic, Symbolic] | None:
     """Rational ends that are proved to lie outside the exact ones."""
-    from ..sos.fixed import Lagrangian
-    from ..sos.frames import frame_around
-    from .regions import region_of
+    from ..sos.maximum import height_on
+    from .regions import upright_coordinates
 
     inside = -numeric.rounded_excess  # an irrational level is rounded up
-    frame, x = frame_around(inside.parent().gens(), region_of(numeric)), generator(inside.parent(), name)
-    low, high = (Lagrangian(frame, side * x, inside, budget).lowest() for side in (-1, 1))
+    coordinates, x = upright_coordinates(numeric), generator(inside.parent(), name)
+    low, high = (height_on(side * x, [inside], coordinates, budget) for side in (-1, 1))
     return (SR(-low.height), SR(high.height)) if low and high else None

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from ..numerics.regions import Region
 
 _GROWTH_SECONDS = 5.0
+_HULL_CANDIDATES = 4
 
 
 class Intersection:
@@ -42,8 +43,8 @@ class Intersection:
         quick = budget.share(0.5, _GROWTH_SECONDS)
         return [k for k, s in enumerate(self.sets) if not is_infinite(s.level) and geometry.is_coercive(s, quick)]
 
-    def best(self, budget: Budget) -> int | None:
-        """The compact member of least volume."""
+    def best(self, budget: Budget, most_sampled: int | None = None) -> int | None:
+        """The compact member of least volume, of the ellipsoids and the first ``most_sampled`` others."""
         from ..numerics.locating import squared_ellipsoid_size
         from .regions import region_of
 
@@ -52,7 +53,7 @@ class Intersection:
         compact = self.compact(budget)
         ellipsoids = [k for k in compact if self.polynomials[k].degree() == 2]
         rivals = sorted(ellipsoids, key=lambda k: squared_ellipsoid_size(self.polynomials[k]))[:1]
-        rivals += [k for k in compact if self.polynomials[k].degree() > 2]
+        rivals += [k for k in compact if self.polynomials[k].degree() > 2][:most_sampled]
         if len(rivals) <= 1:
             return rivals[0] if rivals else None
         return min(rivals, key=lambda k: region_of(self.sets[k]).log_size())
@@ -62,7 +63,7 @@ class Intersection:
         from ..numerics.regions import Region
         from .regions import compact_region, region_of
 
-        polynomials, best = self.polynomials, self.best(budget)
+        polynomials, best = self.polynomials, self.best(budget, _HULL_CANDIDATES)
         if best is not None:
             hull = region_of(self.sets[best], budget)
         elif is_proved_coercive(total := sum(polynomials), self.states, budget.share(0.5, _GROWTH_SECONDS)):

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from sage.all import QQ
 
 from ..algebra.aliases import Polynomial, Rational
+from ..algebra.coordinates import AffineCoordinates
 from ..algebra.decimals import decimal_text
 from ..algebra.rings import convert, ring_of
 from ..algebra.roots import compare, is_infinite, is_rational, rational_near
-from ..certificate import Decay, Growth
 from ..errors import NoBoundError, UndecidedError
 from ..levels.numeric import by_linear_algebra
 from ..levels.quadratic.squares import quadratic_decay, quadric_growth
 from ..runtime.budget import Budget
 from ..runtime.isolation import isolated
+from ..sos.claims import Absorbing, Growth, Proof
 from ..symbolic.numbers import from_number, with_decimal
 from . import geometry
 from .sublevel import Numeric, nearby_rational, solved
@@ -23,12 +22,6 @@ from .sublevel import Numeric, nearby_rational, solved
 _DIGITS = 12
 # How far above the level a search by sums of squares may end, relatively.
 _SLACK = QQ(1) / 10**4
-
-
-class Proof(NamedTuple):
-    field: list[Polynomial]
-    decay: Decay
-    note: str = ""
 
 
 def proof_of(numeric: Numeric, budget: Budget) -> Proof:
@@ -46,13 +39,13 @@ def proof_of(numeric: Numeric, budget: Budget) -> Proof:
     else:
         decay = _by_sums_of_squares(numeric, field, function, derivative, budget)
     if is_infinite(level):
-        return Proof(field, decay, "Every level works; gamma is one of them.")
+        return Proof(tuple(field), (decay,), "Every level works; gamma is one of them.")
     if compare(decay.gamma, level) == 0:
-        return Proof(field, decay)
+        return Proof(tuple(field), (decay,))
     reason = "has no exact proof of this form that was found" if is_rational(level) else "is irrational"
     which = "level" if is_rational(level) else "least level"
     shown = with_decimal(from_number(level)).split(" = ")[-1]
-    return Proof(field, decay, f"The {which} {shown} {reason}; gamma is a rational just above it.")
+    return Proof(tuple(field), (decay,), f"The {which} {shown} {reason}; gamma is a rational just above it.")
 
 
 def _nearby_proof(numeric: Numeric, budget: Budget) -> Proof:
@@ -75,7 +68,7 @@ def _targets(numeric: Numeric) -> list[Rational]:
     return [numeric.level] * is_rational(numeric.level) + [rational_near(numeric.level, 1, _DIGITS)]
 
 
-def _by_linear_algebra(numeric: Numeric, function: Polynomial, derivative: Polynomial, budget: Budget) -> Decay:
+def _by_linear_algebra(numeric: Numeric, function: Polynomial, derivative: Polynomial, budget: Budget) -> Absorbing:
     least = by_linear_algebra(function, derivative, True, budget)
     if least is None or least.multipliers is None or compare(least.level, numeric.level) > 0:
         raise ValueError(
@@ -92,29 +85,29 @@ def _by_linear_algebra(numeric: Numeric, function: Polynomial, derivative: Polyn
 
 def _by_sums_of_squares(
     numeric: Numeric, field: list[Polynomial], function: Polynomial, derivative: Polynomial, budget: Budget
-) -> Decay:
-    from ..sos.fixed import Lagrangian
-    from ..sos.frames import frame_around, natural_frames, plain_frame
-    from .regions import region_of
+) -> Absorbing:
+    from ..sos.maximum import Lagrangian
+    from ..sos.scaling import natural_scalings
+    from .regions import upright_coordinates
 
-    gamma = _targets(numeric)[0]
+    gamma, ring = _targets(numeric)[0], function.parent()
     is_coercive = geometry.is_coercive(numeric, budget.share(0.2))
 
-    def search() -> Decay | None:
-        frame = frame_around(field, region_of(numeric)) if is_coercive else natural_frames(field)[0]
-        ceiling = Lagrangian(frame, function, derivative, budget).lowest(at_least=gamma)
-        if ceiling is None or ceiling.height > gamma:
-            ceiling = Lagrangian(plain_frame(field), function, derivative, budget).exactly(gamma) or ceiling
-        if ceiling is None:
+    def search() -> Absorbing | None:
+        fitted = upright_coordinates(numeric) if is_coercive else natural_scalings(field)[0].coordinates
+        found = Lagrangian(fitted, function, derivative, budget).lowest(at_least=gamma)
+        if found is None or found.height > gamma:
+            found = Lagrangian(AffineCoordinates(ring), function, derivative, budget).exactly(gamma) or found
+        if found is None:
             return None
         growth = quadric_growth(function) if function.degree() <= 2 else None
         if is_coercive and growth is None:
-            norm = sum(x * x for x in function.parent().gens())
-            if below := Lagrangian(frame, norm, -function, budget).lowest():
+            norm = sum(x * x for x in ring.gens())
+            if below := Lagrangian(fitted, norm, -function, budget).lowest():
                 epsilon = ~below.multiplier
-                growth = Growth(epsilon, epsilon * below.height, [(b, epsilon * gram) for b, gram in below.squares])
-        alpha = ~ceiling.multiplier
-        return Decay(function, alpha, ceiling.height, [(b, alpha * gram) for b, gram in ceiling.squares], growth)
+                growth = Growth(epsilon, epsilon * below.height, below.witness.scaled(epsilon))
+        alpha = ~found.multiplier
+        return Absorbing(function, alpha, found.height, found.witness.scaled(alpha), growth)
 
     decay = isolated(search, budget, "searching for a sum of squares")
     if decay is None or decay.gamma - gamma > _SLACK * (abs(gamma) or 1):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy
 from sage.all import QQ, vector
 
 from ..algebra.aliases import Polynomial, Rational, Vector
@@ -26,6 +27,12 @@ def region_of(numeric: Numeric, budget: Budget | None = None) -> Region:
     """Of a compact set that is not empty. With a ``budget``, all of its parts are looked for."""
     view = numeric.view and AffineCoordinates(numeric.rounded_excess.parent(), *numeric.view)
     return compact_region(numeric.rounded_excess, view, numeric.resolution, budget)
+
+
+def upright_coordinates(numeric: Numeric) -> AffineCoordinates:
+    """In which a compact set is about the unit ball; only shifts and scales, so that sparsity is kept."""
+    size = len(numeric.task.states)
+    return region_of(numeric).chart.fitted(numpy.zeros(size), numpy.eye(size), diagonal=True)
 
 
 def compact_region(

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from sage.all import QQ, SR, Infinity
 
 from ..algebra.aliases import Number, Polynomial, Rational, Symbolic
 from ..algebra.rings import convert, names_in, ring_of, substitute
 from ..algebra.roots import compare, is_infinite, is_rational, minimal_polynomial, rational_near, root_index
+from ..algebra.storage import stored
 from ..errors import NoBoundError, UndecidedError
 from ..levels.numeric import least_level
 from ..levels.outcomes import Case
@@ -27,6 +28,7 @@ from ..model.task import Task
 from ..parsing.expansion import Quotient
 from ..qe.routes import eliminated, entails, is_satisfiable
 from ..runtime.budget import Budget
+from ..sos.claims import Proof
 from ..symbolic.conditions import Combination, from_node
 from ..symbolic.expression import Branch, piecewise, specialised
 from ..symbolic.numbers import factored, from_number, symbol, to_number
@@ -98,6 +100,7 @@ class _Sublevel:
         return task, pinned
 
 
+@stored("numeric set")
 @dataclass(frozen=True, eq=False)
 class Numeric(_Sublevel):
     """``coercive`` is true if that is already proved. ``view`` is as in ``Region``."""
@@ -187,6 +190,7 @@ class Numeric(_Sublevel):
         return substituted(inside, self.pinned)
 
 
+@stored("set by cases")
 @dataclass(frozen=True, eq=False)
 class ByCases(_Sublevel):
     """Under the assumptions, the cases partition the domain. Neither mentions what is pinned."""
@@ -304,3 +308,12 @@ def solved_by_cases(task: Task, engine: str, budget: Budget) -> ByCases:
 def solved(task: Task, engine: str, budget: Budget, explain: bool = True) -> Numeric:
     least = least_level(task, engine, budget, explain)
     return Numeric(task, {}, least.level, least.exponential)
+
+
+class ProvedSet(NamedTuple):
+    """What a ``Bound`` holds: ``values`` were given to parameters, and ``remark`` is printed after the claim."""
+
+    sublevel: Sublevel
+    values: Mapping[str, Symbolic] | None = None
+    remark: str = ""
+    proof: Proof | None = None

@@ -1,118 +1,86 @@
-"""All Gram matrices of a polynomial, by free parameters, so that rounding keeps the identity exact."""
+"""The Gram matrices of one constraint: which monomials they need, and which terms their entries make."""
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations, combinations_with_replacement
-from typing import Any, TypeAlias
+from collections.abc import Collection, Sequence
+from functools import cached_property
 
-from sage.all import QQ, matrix
-from scipy import sparse
+from ..algebra.aliases import Exponents, Polynomial
+from ..runtime.limits import MAX_GRAM_BLOCK
+from .monomials import Symmetries, monomials_up_to, parity, too_large
 
-from ..algebra.aliases import Matrix, Polynomial, Rational
-from ..errors import UndecidedError
-
-Exponents: TypeAlias = tuple[int, ...]
-Symmetries: TypeAlias = Sequence[Sequence[int]]
-MAX_MONOMIALS = 5000
-MAX_BLOCK = 130
+_MOST_PRUNED = 12 * MAX_GRAM_BLOCK
 
 
-def monomials_up_to(size: int, degree: int) -> Iterator[Exponents]:
-    if math.comb(size + degree, degree) > MAX_MONOMIALS:
-        raise too_large()
-    for total in range(degree + 1):
-        for chosen in combinations_with_replacement(range(size), total):
-            yield tuple(map(chosen.count, range(size)))
+class Block:
+    """``weight * basis' * G * basis``. The weight is 1, or the inequality that ``index`` numbers."""
+
+    def __init__(self, index: int | None, weight: Polynomial, basis: list[Exponents]) -> None:
+        self.index, self.weight, self.basis = index, weight, basis
+        self.entry_count = len(basis) * (len(basis) + 1) // 2
+
+    @cached_property
+    def products(self) -> dict[Exponents, list[tuple[int, int]]]:
+        """The entries of the lower triangle by the monomial that they make; one on the diagonal comes first."""
+        found = defaultdict(list)
+        for i, first in enumerate(self.basis):
+            for j in range(i + 1):
+                found[first.eadd(self.basis[j])].append((i, j))
+        return {monomial: sorted(places, key=lambda place: place[0] - place[1]) for monomial, places in found.items()}
+
+    def terms(self) -> set[Exponents]:
+        return {monomial.eadd(shift) for shift in self.weight.exponents() for monomial in self.products}
+
+    def mixed_terms(self) -> set[Exponents]:
+        """Those of either sign: all but the ones that diagonal entries alone make, with a positive weight."""
+        mixed = [monomial for monomial, places in self.products.items() if places[-1][0] != places[-1][1]]
+        weights = self.weight.dict().items()
+        return {m.eadd(shift) for shift, c in weights for m in (mixed if c > 0 else self.products)}
 
 
-def too_large() -> UndecidedError:
-    return UndecidedError(
-        f"the semidefinite program would exceed the limit of {MAX_MONOMIALS} monomials or {MAX_BLOCK} rows "
-        "in a block; try a lower degree, or give a candidate to LyapunovBoundProblem"
-    )
-
-
-def added(first: Exponents, second: Exponents) -> Exponents:
-    return tuple(map(sum, zip(first, second)))
-
-
-def parity(exponents: Exponents, symmetries: Symmetries) -> tuple[int, ...]:
-    return tuple(sum(e * s for e, s in zip(exponents, flips)) % 2 for flips in symmetries)
-
-
-def support(polynomials: Iterable[Polynomial]) -> set[Exponents]:
-    return {tuple(exponents) for polynomial in polynomials for exponents in polynomial.exponents()}
-
-
-class Gram:
-    """For polynomials with terms in ``terms``. A monomial whose square cannot occur is left out.
-
-    Of the entries that add up to one coefficient, the first is determined and the others are free.
-    """
-
-    def __init__(self, terms: set[Exponents], size: int, symmetries: Symmetries) -> None:
-        basis = list(monomials_up_to(size, max(map(sum, terms), default=0) // 2))
-        while True:
-            possible = terms | {added(a, b) for a, b in combinations(basis, 2)} if len(basis) < 1500 else terms
-            kept = [m for m in basis if added(m, m) in possible]
-            if len(kept) == len(basis):
-                break
-            basis = kept
-        classes: dict[tuple[int, ...], list[Exponents]] = defaultdict(list)
+def full_blocks(
+    support: Collection[Exponents], one: Polynomial, inequalities: Sequence[Polynomial], symmetries: Symmetries
+) -> list[Block]:
+    """For a polynomial with these terms. Without inequalities, terms of an odd top degree are left to cancel."""
+    size = one.parent().ngens()
+    degree = max((exponents.unweighted_degree() for exponents in support), default=0)
+    if inequalities:
+        degree = max(degree, *[g.degree() for g in inequalities]) + 1
+        degree -= degree % 2
+        bases = [monomials_up_to(size, (degree - g.degree()) // 2) for g in (one, *inequalities)]
+    else:
+        # A square has twice the degree of its base, in all variables and in each.
+        highest = [0] * size
+        for exponents in support:
+            for i, power in exponents.sparse_iter():
+                highest[i] = max(highest[i], power)
+        monomials = monomials_up_to(size, degree // 2, [i for i in range(size) if highest[i] > 1])
+        bases = [[m for m in monomials if all(2 * power <= highest[i] for i, power in m.sparse_iter())]]
+    blocks = []
+    for index, weight, basis in zip([None, *range(len(inequalities))], (one, *inequalities), bases):
+        classes = defaultdict(list)
         for monomial in basis:
             classes[parity(monomial, symmetries)].append(monomial)
-        self.blocks = list(classes.values())
-        if max(map(len, self.blocks), default=0) > MAX_BLOCK:
-            raise too_large()
-        # In the order of Clarabel's triangles.
-        self.entries = [
-            (b, i, j) for b, block in enumerate(self.blocks) for j in range(len(block)) for i in range(j + 1)
-        ]
-        self.places: dict[Exponents, list[int]] = defaultdict(list)
-        for place, (b, i, j) in enumerate(self.entries):
-            self.places[added(self.blocks[b][i], self.blocks[b][j])].append(place)
-        self.places = dict(self.places)
-        self.free = [(place, places[0]) for places in self.places.values() for place in places[1:]]
+        blocks += [Block(index, weight, members) for members in classes.values()]
+    if any(len(block.basis) > _MOST_PRUNED for block in blocks):
+        raise too_large()
+    return blocks
 
-    def _count(self, place: int) -> int:
-        """How often an entry enters its coefficient."""
-        return 1 if self.entries[place][1] == self.entries[place][2] else 2
 
-    def is_lone_square(self, exponents: Exponents) -> bool:
-        """Whether this coefficient is one diagonal entry, and so cannot be negative."""
-        return [self._count(place) for place in self.places.get(exponents, ())] == [1]
+def pruned(blocks: list[Block], support: Collection[Exponents]) -> list[Block]:
+    """Without the monomials whose rows must vanish, since no solution would be strictly feasible with them.
 
-    def columns(self, polynomials: Sequence[Polynomial]) -> Any:
-        """The scaled triangles of these polynomials when all free entries are zero."""
-        result = sparse.lil_matrix((len(self.entries), len(polynomials)))
-        for column, polynomial in enumerate(polynomials):
-            for exponents, coefficient in polynomial.dict().items():
-                place = self.places[tuple(exponents)][0]
-                result[place, column] = float(coefficient) / math.sqrt(self._count(place))
-        return result.tocsc()
-
-    def free_columns(self) -> Any:
-        result = sparse.lil_matrix((len(self.entries), len(self.free)))
-        for column, (place, first) in enumerate(self.free):
-            result[place, column] = math.sqrt(self._count(place))
-            result[first, column] = -self._count(place) / math.sqrt(self._count(first))
-        return result.tocsc()
-
-    def identity(self) -> list[float]:
-        return [float(i == j) for _, i, j in self.entries]
-
-    def exact(self, polynomial: Polynomial, free: Sequence[Rational]) -> list[Matrix]:
-        values = [QQ.zero()] * len(self.entries)
-        for exponents, coefficient in polynomial.dict().items():
-            place = self.places[tuple(exponents)][0]
-            values[place] = coefficient / self._count(place)
-        for (place, first), value in zip(self.free, free):
-            values[place] = value
-            values[first] -= value * self._count(place) / self._count(first)
-        matrices = [matrix(QQ, len(block)) for block in self.blocks]
-        for (b, i, j), value in zip(self.entries, values):
-            matrices[b][i, j] = matrices[b][j, i] = value
-        return matrices
+    Lemma (diagonal inconsistency; Löfberg, 2009). If a term is absent from the polynomial, and only diagonal entries
+    with positive weights make it, these entries are zero. In a semidefinite matrix, so are their rows.
+    """
+    while True:
+        possible = set(support).union(*[block.mixed_terms() for block in blocks])
+        kept = []
+        for block in blocks:
+            shifts = block.weight.exponents()
+            basis = [m for m in block.basis if all(m.eadd(m).eadd(shift) in possible for shift in shifts)]
+            kept.append(block if len(basis) == len(block.basis) else Block(block.index, block.weight, basis))
+        if kept == blocks:
+            return blocks
+        blocks = [block for block in kept if block.basis]

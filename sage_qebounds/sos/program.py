@@ -1,128 +1,171 @@
-"""The semidefinite program for a decaying v, and the way from its solution to an exact proof."""
+r"""
+A list of constraints "p >= 0 where all g >= 0 and all h = 0", with p linear in the unknowns.
+
+Each becomes p = s0 + sum of s_i*g_i + sum of l_j*h_j, for sums of squares s and polynomials l. A ``Program`` states
+the constraints and removes, exactly, whatever they force to vanish. A ``Relaxation`` of it is solved in floating
+point, and its ``Solution`` is rounded to a proof. For the greatest x on the unit disc::
+
+    sage: from sage_qebounds.runtime.budget import Budget
+    sage: from sage_qebounds.sos.program import Program
+    sage: from sage_qebounds.sos.relaxation import Relaxation
+    sage: R.<x, y> = QQ[]
+    sage: program = Program(R)
+    sage: height = program.unknown(0)
+    sage: below = program.nonnegative(height - x, where=[1 - x^2 - y^2])
+    sage: solution = Relaxation(program, margin=1e-7).minimise(program.number(height), Budget(10))
+    sage: 1 < solution.proved().value(height).constant_coefficient() < 1.00001
+    True
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy
 from sage.all import QQ
-from scipy import sparse
 
-from ..algebra.aliases import Array, Matrix, Polynomial, Rational
-from ..algebra.decimals import power_of_ten_below, rounded, to_step
-from ..certificate import Decay, Growth, Squares
-from ..runtime.budget import Budget
-from .frames import Frame
-from .gram import Gram
-from .solver import Conic
-from .template import Template
+from ..algebra.aliases import Array, Exponents, Polynomial, Rational, Ring
+from ..algebra.coordinates import normalised
+from ..algebra.decimals import power_of_ten_below
+from ..algebra.sparse import Row, kernel
+from ..numerics.polynomials import FloatPolynomials
+from ..runtime.limits import MAX_GRAM_BLOCK
+from .gram import Block, full_blocks, pruned
+from .linear import CONSTANT, LinearPolynomial, Table, substituted, substituted_table
+from .matching import Equations, Matching
+from .monomials import Symmetries, monomials_up_to, parity, too_large
 
-MARGINS = (1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3)
-
-
-class Proved(NamedTuple):
-    """In the original coordinates. ``floor`` writes V - quantity as a sum of squares."""
-
-    decay: Decay
-    floor: Squares
+_log = logging.getLogger(__name__)
 
 
-def is_semidefinite(matrices: Sequence[Matrix]) -> bool:
-    return all(not gram or gram.__pari__().qfsign()[1] == 0 for gram in matrices)
+@dataclass(eq=False)
+class Constraint:
+    """``polynomial`` is p less the multiples of the equations, and ``table`` has its coefficients."""
 
-
-def squares_of(gram: Gram, matrices: Sequence[Matrix], frame: Frame, factor: Rational = 1) -> Squares:
-    return [
-        ([frame.outward(frame.ring({exponents: 1})) for exponents in block], factor * matrix)
-        for block, matrix in zip(gram.blocks, matrices)
-    ]
-
-
-def growth_of(
-    function: Polynomial, gram: Gram, free: Sequence[Rational], frame: Frame, margin: float
-) -> tuple[Rational, Squares] | None:
-    """An epsilon for which ``function`` - epsilon*|x|^2 is a sum of squares, paid for by the margin."""
-    norm = frame.inward(sum(x * x for x in frame.ring.gens()))
-    if not {tuple(exponents) for exponents in norm.exponents()} <= gram.places.keys():
-        return None
-    epsilon = power_of_ten_below(margin / 10) / power_of_ten_below(sum(map(abs, norm.coefficients()))) / 10
-    matrices = gram.exact(function - epsilon * norm, free)
-    return (epsilon, squares_of(gram, matrices, frame)) if is_semidefinite(matrices) else None
+    polynomial: LinearPolynomial
+    inequalities: tuple[Polynomial, ...]  # divided by their units
+    units: tuple[Rational, ...]
+    cofactors: tuple[LinearPolynomial, ...]
+    table: Table
+    blocks: list[Block] = field(default_factory=list)
 
 
 class Program:
-    """The variables are the coefficients of v, then ``depth``, then the free entries of the Gram matrices.
+    """All that is put into it must be invariant under the symmetries. Nothing is added once it is solved."""
 
-    v + depth - quantity and -v' - alpha*v are to be sums of squares, in the frame's coordinates.
-    """
+    def __init__(self, ring: Ring, symmetries: Symmetries = ()) -> None:
+        self.ring, self.symmetries = ring, symmetries
+        self.constraints: list[Constraint] = []
+        self._count = CONSTANT + 1
 
-    def __init__(self, frame: Frame, template: Template) -> None:
-        self.frame, self.template = frame, template
-        self.count = self.depth = len(template.basis)
-        # Terms of the field that cancel in every v' say nothing about how fast v can decay.
-        sizes = [
-            [max(map(abs, p.coefficients()), default=0) for p in pair] for pair in zip(template.changes, template.basis)
-        ]
-        self.pace = min(float(max((change / size for change, size in sizes), default=0)), frame.pace) or frame.pace
-        floor, decay = template.floor, template.decay
-        self._floor_free = range(self.count + 1, self.count + 1 + len(floor.free))
-        self._decay_free = range(self._floor_free.stop, self._floor_free.stop + len(decay.free))
-        self._floor_rows = sparse.hstack([floor.columns([*template.basis, frame.ring.one()]), floor.free_columns()])
-        self._floor_constant = -floor.columns([template.quantity]).toarray().ravel()
-        self._values, self._changes = decay.columns(template.basis), decay.columns(template.changes)
-        self._decay_rest = sparse.hstack(
-            [sparse.csc_matrix((len(decay.entries), 1 + len(floor.free))), decay.free_columns()]
-        )
+    def combination(self, basis: Sequence[Polynomial]) -> LinearPolynomial:
+        """With a new unknown for each coefficient."""
+        self._count += len(basis)
+        return LinearPolynomial(self.ring, {(self._count - 1 - k, 0): p for k, p in enumerate(basis)})
 
-    def _unit(self, rate: Rational) -> Rational:
-        """The decay is measured in units that keep both of its terms moderate."""
-        return rounded(abs(float(rate)) + self.pace / 20, 2)
+    def unknown(self, degree: int) -> LinearPolynomial:
+        """Any invariant polynomial up to this degree."""
+        monomials = monomials_up_to(self.ring.ngens(), degree)
+        return self.combination([self.ring({e: 1}) for e in monomials if not any(parity(e, self.symmetries))])
 
-    def constraints(self, rate: Rational, margin: float, budget: Budget) -> Conic:
-        floor, decay = self.template.floor, self.template.decay
-        conic = Conic(self._decay_free.stop, budget)
-        conic.semidefinite(
-            self._floor_rows,
-            self._floor_constant - margin * numpy.array(floor.identity()),
-            list(map(len, floor.blocks)),
-        )
-        rows = -(self._changes + float(rate) * self._values) / float(self._unit(rate))
-        conic.semidefinite(
-            sparse.hstack([rows, self._decay_rest]),
-            -margin * numpy.array(decay.identity()),
-            list(map(len, decay.blocks)),
-        )
-        return conic
+    def nonnegative(
+        self, polynomial: LinearPolynomial, where: Sequence[Polynomial] = (), on: Sequence[Polynomial] = ()
+    ) -> Constraint:
+        """Wherever each of ``where`` is not negative, and each of ``on`` is zero."""
+        degree = max([polynomial.degree(), *[h.degree() for h in on]])
+        cofactors = tuple(self.unknown(degree + degree % 2 - h.degree()) * ~normalised([h])[1] for h in on)
+        for cofactor, h in zip(cofactors, on):
+            polynomial -= cofactor * h
+        units = tuple(normalised([g])[1] for g in where)
+        inequalities = tuple(g * ~unit for g, unit in zip(where, units))
+        self.constraints.append(Constraint(polynomial, inequalities, units, cofactors, polynomial.table()))
+        return self.constraints[-1]
 
-    def floor_trace(self) -> Any:
-        """The row that gives the trace of the first Gram matrix, a measure of v's size."""
-        return sparse.csr_matrix(self.template.floor.identity()) @ self._floor_rows
+    @cached_property
+    def forms(self) -> list[Row] | None:
+        """Each unknown as a linear form in those that are left free; ``None`` if the constraints contradict.
 
-    def function(self, point: Array, step: Rational) -> Polynomial:
-        return sum(to_step(c, step) * p for c, p in zip(point, self.template.basis))
+        Rounding must keep every identity exact, and needs room in every Gram matrix. So the equations that no Gram
+        entry can make up for are solved first, and the matrices are pruned, until neither changes the other.
+        """
+        forms: list[Row] = [{k: QQ.one()} for k in range(self._count)]
+        count = self._count
+        while True:
+            for constraint in self.constraints:
+                blocks = full_blocks(constraint.table, self.ring.one(), constraint.inequalities, self.symmetries)
+                constraint.blocks = pruned(blocks, constraint.table)
+            if not (forced := list(self._forced_equations())):
+                break
+            solutions = kernel(forced, count)
+            if not solutions or CONSTANT not in solutions[0]:
+                return None
+            step: list[Row] = [{} for _ in range(count)]
+            for j, solution in enumerate(solutions):
+                unit = 1 if j == CONSTANT else power_of_ten_below(max(map(abs, solution.values())))
+                for k, coefficient in solution.items():
+                    step[k][j] = coefficient / unit
+            forms, count = [substituted(form, step) for form in forms], len(solutions)
+            for constraint in self.constraints:
+                constraint.table = substituted_table(constraint.table, step)
+        sizes = [len(block.basis) for constraint in self.constraints for block in constraint.blocks]
+        if max(sizes, default=0) > MAX_GRAM_BLOCK:
+            raise too_large()
+        _log.debug("%d of %d unknowns are free; Gram blocks %s", count - 1, self._count - 1, sizes)
+        self._count = count
+        return forms
 
-    def proved(self, point: Array, rate: Rational, margin: float, scale: Rational = 1) -> Proved | None:
-        """Round a solution, and keep it if both Gram matrices are semidefinite. V is scale*(v + depth)."""
-        template, frame, unit = self.template, self.frame, self._unit(rate)
-        step = power_of_ten_below(margin) / 1000
-        exact = [to_step(x, step) for x in point[: self._decay_free.stop]]
-        v, change = (sum(c * p for c, p in zip(exact, family)) for family in (template.basis, template.changes))
-        depth, floor_free = exact[self.depth], [exact[k] for k in self._floor_free]
-        floor = template.floor.exact(v + depth - template.quantity, floor_free)
-        decay = template.decay.exact((-change - rate * v) * ~unit, [exact[k] for k in self._decay_free])
-        if not is_semidefinite([*floor, *decay]):
-            return None
-        growth = (
-            None if template.quantity or scale != 1 else growth_of(v + depth, template.floor, floor_free, frame, margin)
-        )
-        return Proved(
-            Decay(
-                scale * frame.outward(v + depth),
-                rate * frame.speed,
-                scale * depth,
-                squares_of(template.decay, decay, frame, scale * unit * frame.speed),
-                growth and Growth(growth[0], QQ.zero(), growth[1]),
-            ),
-            squares_of(template.floor, floor, frame, scale),
-        )
+    def _forced_equations(self) -> Iterator[Row]:
+        """Linear forms that vanish in every solution that serves for a range of rates.
+
+        A term that no Gram entry makes must cancel. The coefficient of a term that only diagonal entries make cannot
+        be negative; if both a form and its negative are such coefficients, the form is zero.
+        """
+        signs: dict[frozenset[tuple[int, object]], set[int]] = {}
+        for constraint in self.constraints:
+            made: set[Exponents] = set().union(*[block.terms() for block in constraint.blocks])
+            mixed: set[Exponents] = set().union(*[block.mixed_terms() for block in constraint.blocks])
+            for exponents, pair in constraint.table.items():
+                rows = list(filter(None, pair))
+                if exponents not in made:
+                    yield from rows
+                elif exponents not in mixed and len(found := set(map(_direction, rows))) == 1:
+                    ((form, sign),) = found
+                    signs.setdefault(form, set()).add(sign)
+        yield from (dict(form) for form, found in signs.items() if len(found) == 2)
+
+    @property
+    def width(self) -> int:
+        """Of a row of floats that stands for a linear form in the free unknowns. Its first entry is a constant."""
+        return self._count if self.forms is not None else 0
+
+    @cached_property
+    def matchings(self) -> dict[Constraint, Matching]:
+        return {c: Matching(c.table, c.blocks, self.width) for c in self.constraints}
+
+    @cached_property
+    def equations(self) -> Equations:
+        return Equations(list(self.matchings.values()), self.width)
+
+    def basis(self, polynomial: LinearPolynomial) -> list[Polynomial]:
+        """What each free unknown contributes to a polynomial without the rate."""
+        terms: list[dict[Exponents, object]] = [{} for _ in range(self.width)]
+        for exponents, (row, _) in substituted_table(polynomial.table(), self.forms).items() if self.forms else ():
+            for k, coefficient in row.items():
+                terms[k][exponents] = coefficient
+        return [self.ring(found) for found in terms]
+
+    def floats(self, polynomial: LinearPolynomial) -> FloatPolynomials:
+        """At a point, they give the row that stands for the polynomial's value."""
+        return FloatPolynomials(self.basis(polynomial), self.ring.ngens())
+
+    def number(self, polynomial: LinearPolynomial) -> Array:
+        """The row that stands for its constant term."""
+        return numpy.array([float(p.constant_coefficient()) for p in self.basis(polynomial)])
+
+
+def _direction(row: Row) -> tuple[frozenset[tuple[int, object]], int]:
+    lead = row[min(row)]
+    return frozenset((k, c / lead) for k, c in row.items()), int(lead.sign())

@@ -10,6 +10,7 @@ from sage.all import QQ, SR, latex, max_symbolic, min_symbolic, sgn
 
 from ..algebra.aliases import Number, Symbolic
 from ..algebra.roots import compare
+from ..algebra.storage import stored
 from ..logic import tree
 from ..logic.printing import LATEX, TEXT, Notation, sides
 from ..logic.tree import EQ, GE, GT, LE, LT, NE, Atom, Node, RootAtom
@@ -19,12 +20,14 @@ from .numbers import factored, to_number
 OPERATORS = {LT: operator.lt, LE: operator.le, GT: operator.gt, GE: operator.ge, EQ: operator.eq, NE: operator.ne}
 
 
+@stored("comparison")
 class Comparison(NamedTuple):
     left: Symbolic
     signs: int
     right: Symbolic
 
 
+@stored("combination")
 class Combination(NamedTuple):
     conjunctive: bool
     parts: tuple[Any, ...]

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 import operator
-import pickle
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -20,15 +19,17 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ..algebra.aliases import Number, Symbolic
 from ..algebra.roots import is_rational, minimal_polynomial, root_index
+from ..algebra.storage import reduced, register
 from ..errors import NoBoundError
 from ..logic.printing import LATEX, TEXT
 from ..logic.tree import RELATION
 from ..parsing.names import matches
-from ..runtime.calls import public, without_assumptions
+from ..runtime.calls import public
 from . import conditions
 from .conditions import OPERATORS, Comparison, Condition
 from .indexed_root import real_root, sympy_real_root
 from .numbers import from_number, symbol, to_number
+from .storage import as_tree, from_tree
 
 Branch = tuple[Condition, Symbolic]
 NO_RADIUS = SR(NaN)
@@ -54,12 +55,6 @@ def exact(expression: Any) -> Symbolic:
     if not isinstance(expression, Expression) or isinstance(expression, ExactExpression):
         return expression
     return ExactExpression(expression) if _needs_mending(expression) else expression
-
-
-def rebuilt(stored: bytes) -> Symbolic:
-    with without_assumptions():
-        branches, expression = pickle.loads(stored)
-        return piecewise(branches) if branches else exact(expression)
 
 
 def specialised(expression: Symbolic, table: Mapping[Symbolic, Symbolic], point: Mapping[str, Number]) -> Symbolic:
@@ -108,7 +103,6 @@ def _plain(expression: Symbolic) -> Symbolic:
     return Expression(SR, expression)
 
 
-@public
 class ExactExpression(Expression):
     r"""
     A symbolic expression with cases, radicals or algebraic numbers in it, as ``level()`` returns.
@@ -135,26 +129,28 @@ class ExactExpression(Expression):
         Expression.__init__(self, parent, expression)
         self._branches = branches
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return rebuilt, (pickle.dumps((self._branches, _plain(self) if not self._branches else None)),)
+    __reduce__ = reduced
 
     def _map(self, change: Callable[[Symbolic], Symbolic]) -> Symbolic:
         if not self._branches:
             return exact(change(_plain(self)))
         return piecewise((condition, change(value)) for condition, value in self._branches)
 
+    @public
     def _repr_(self) -> str:
         if not self._branches:
             return repr(_plain(self))
         rows = [f"({conditions.written(c, TEXT)}, {value!r})" for c, value in self._branches]
         return "cases((" + ",\n       ".join(rows) + "))"
 
+    @public
     def _latex_(self) -> str:
         if not self._branches:
             return str(latex(_plain(self)))
         rows = [rf"{latex(value)} & {conditions.written(c, LATEX)}" for c, value in self._branches]
         return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
 
+    @public
     def substitute(self, *args: Any, **values: Any) -> Symbolic:
         """Choose the case first, exactly, so that another case's pole does no harm."""
         pairs = list(values.items())
@@ -184,6 +180,7 @@ class ExactExpression(Expression):
             return self.substitute(dict(zip(self.arguments(), args)), **values)
         return self.substitute(*args, **values)
 
+    @public
     def derivative(self, *args: Any) -> Symbolic:
         """Case by case."""
         variables = args or self.variables()[:1]
@@ -191,6 +188,7 @@ class ExactExpression(Expression):
 
     diff = differentiate = derivative
 
+    @public
     def sqrt(self, hold: bool = False) -> Symbolic:
         return self._map(lambda value: value.sqrt(hold=hold))
 
@@ -211,6 +209,7 @@ class ExactExpression(Expression):
     def _sympy_(self) -> Any:
         return _to_sympy(self)
 
+    @public
     def function(self, *variables: Any) -> Symbolic:
         plain = _plain(self).function(*variables)
         return ExactExpression(plain, self._branches, plain.parent())
@@ -266,3 +265,12 @@ def _to_sympy(expression: Symbolic) -> Any:
     known = {add_vararg: sympy.Add, mul_vararg: sympy.Mul, operator.pow: sympy.Pow, real_root: sympy_real_root()}
     known |= {abs_symbolic: sympy.Abs, conjugate: sympy.conjugate}
     return (known.get(kind) or getattr(sympy, kind._sympy_init_()))(*map(_to_sympy, expression.operands()))
+
+
+register("expression", Expression, as_tree, from_tree)
+register(
+    "exact expression",
+    ExactExpression,
+    lambda thing: list(thing._branches) or _plain(thing),
+    lambda data: piecewise(data) if isinstance(data, list) else exact(data),
+)

@@ -9,8 +9,8 @@ from sage.all import QQ, matrix
 from ...algebra.aliases import Number, Polynomial, Rational
 from ...algebra.quadrics import ONE, blocks, dense, is_positive_definite, minimised, numeric_entries
 from ...algebra.roots import compare, is_infinite, is_rational, rational_near
-from ...certificate import Decay, Growth, Squares
 from ...runtime.budget import Budget
+from ...sos.claims import Absorbing, Growth, Square, Squares, Witness, constant_square
 
 _DIGITS = (1, 2, 4, 8, 16, 32, 64)
 
@@ -19,7 +19,7 @@ def _squares_above_minimum(polynomial: Polynomial) -> tuple[Rational, Squares] |
     """The minimum of a quadric, and the rest as one Gram matrix for each group of coupled states."""
     ring, entries = polynomial.parent(), numeric_entries(polynomial)
     minimum = polynomial.constant_coefficient()
-    squares: Squares = []
+    squares: list[Square] = []
     for group in blocks(entries):
         labels = [*group, ONE]
         rows = dense(entries, labels, labels, QQ.zero())
@@ -30,8 +30,8 @@ def _squares_above_minimum(polynomial: Polynomial) -> tuple[Rational, Squares] |
         rows[-1][-1] = -lowest.rest[ONE][ONE]
         minimum -= rows[-1][-1]
         size = len(group) + bool(rows[-1][-1])
-        squares.append(([*map(ring.gen, group), ring.one()][:size], matrix(QQ, rows)[:size, :size]))
-    return minimum, squares
+        squares.append(Square((*map(ring.gen, group), ring.one())[:size], matrix(QQ, rows)[:size, :size]))
+    return minimum, tuple(squares)
 
 
 def quadric_squares(polynomial: Polynomial) -> Squares | None:
@@ -39,7 +39,7 @@ def quadric_squares(polynomial: Polynomial) -> Squares | None:
     found = _squares_above_minimum(polynomial)
     if found is None or found[0] < 0:
         return None
-    return found[1] + [([polynomial.parent().one()], matrix(QQ, [[found[0]]]))] * bool(found[0])
+    return (*found[1], constant_square(polynomial.parent(), found[0])) if found[0] else found[1]
 
 
 def quadric_growth(function: Polynomial) -> Growth | None:
@@ -49,7 +49,7 @@ def quadric_growth(function: Polynomial) -> Growth | None:
     norm, epsilon = sum(x * x for x in states), QQ.one()
     while (found := _squares_above_minimum(function - epsilon * norm)) is None:
         epsilon /= 10
-    return Growth(epsilon, -found[0], found[1])
+    return Growth(epsilon, -found[0], Witness(found[1]))
 
 
 def _approaching(best: Number, inner: Rational) -> Iterator[Rational]:
@@ -66,10 +66,10 @@ def _approaching(best: Number, inner: Rational) -> Iterator[Rational]:
 
 def quadratic_decay(
     function: Polynomial, derivative: Polynomial, gamma: Rational, multipliers: tuple[Number, Rational], budget: Budget
-) -> Decay | None:
+) -> Absorbing | None:
     """``multipliers`` are those of ``Least``, and the ring has the states alone."""
     for multiplier in _approaching(*multipliers):
         budget.check("writing a certificate")
         if multiplier > 0 and (squares := quadric_squares(-derivative - (function - gamma) * ~multiplier)) is not None:
-            return Decay(function, ~multiplier, gamma, squares, quadric_growth(function))
+            return Absorbing(function, ~multiplier, gamma, Witness(squares), quadric_growth(function))
     return None

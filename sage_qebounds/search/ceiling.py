@@ -1,0 +1,110 @@
+"""Upper bounds on a polynomial in the long run, by the method of Goluskin (arXiv:1807.09814).
+
+Lemma. If V >= quantity and V' <= -alpha*(V - gamma) with alpha > 0, on a set in which a solution stays for all
+time, then limsup quantity <= limsup V <= gamma along it.
+"""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+from ..algebra.aliases import Polynomial, Rational
+from ..algebra.coordinates import normalised
+from ..algebra.decimals import rounded
+from ..errors import UndecidedError
+from ..runtime.budget import Budget
+from ..runtime.isolation import gathered
+from ..sos.claims import Absorbing, Ceiling, Proof
+from ..sos.program import Program
+from ..sos.relaxation import MARGINS, Relaxation
+from ..sos.scaling import ScaledField, best_rate, natural_scalings
+from .absorbing import ACTIVITY, absorbing_sets
+from .decaying import DecayingFunctions
+from .ellipsoid import ellipsoids
+
+_log = logging.getLogger(__name__)
+_REFINEMENTS = 7
+
+
+def ceilings(
+    scaled: ScaledField,
+    quantity: Polynomial,
+    degree: int,
+    where: Sequence[Polynomial],
+    rates: list[float],
+    budget: Budget,
+) -> Iterator[Ceiling]:
+    """Ever lower ones, on the set where all of ``where`` are not negative."""
+    coordinates = scaled.coordinates
+    inner, inequalities = coordinates.inward(quantity), [coordinates.inward(g) for g in where]
+    offset = inner.constant_coefficient()
+    (function,), unit = normalised([inner - offset])
+    program = Program(scaled.ring, scaled.symmetries(function, *inequalities))
+    v, gamma = program.unknown(degree), program.unknown(0)
+    above = program.nonnegative(v + gamma - function, inequalities)
+    decay = program.nonnegative(-v.along(scaled.field) - v.times_rate(), inequalities)
+    height, solutions = program.number(gamma), {}
+
+    def cost(rate: Rational) -> float:
+        if rate not in solutions:
+            solutions[rate] = Relaxation(program, rate, MARGINS[0]).minimise(height, budget)
+        value = math.inf if solutions[rate] is None else float(height @ solutions[rate].point)
+        _log.info("rate %.4g: level %.8g in the program's units", rate, value)
+        return value
+
+    def proved(rate: Rational | None) -> Iterator[Ceiling]:
+        for margin in MARGINS if rate else ():
+            is_known = margin == MARGINS[0]
+            solution = solutions[rate] if is_known else Relaxation(program, rate, margin).minimise(height, budget)
+            if exact := solution and solution.proved():
+                function = offset + unit * coordinates.outward(exact.value(v + gamma))
+                level = offset + unit * exact.value(gamma).constant_coefficient()
+                witnesses = (
+                    exact.witness(decay, coordinates, unit * scaled.speed),
+                    exact.witness(above, coordinates, unit),
+                )
+                yield Ceiling(quantity, function, rate * scaled.speed, level, *witnesses)
+                return
+
+    # A first bound is proved at once, so that a time-out has something to return.
+    middle_first = sorted(rates, key=lambda rate: abs(math.log(rate / rates[len(rates) // 2])))
+    exact_rates = (rounded(math.exp(math.log(rate)), 5) for rate in middle_first)
+    yield from proved(next((rate for rate in exact_rates if cost(rate) < math.inf), None))
+    yield from proved(best_rate(cost, rates, _REFINEMENTS, len(rates) // 2))
+
+
+def _no_blow_up(scaled: ScaledField, budget: Budget) -> Absorbing | None:
+    """A coercive quadric that grows at most exponentially along solutions."""
+    family = DecayingFunctions(scaled, 2, growing=True)
+    for rate in (40, 400, 40_000) if family.can_grow() else ():
+        relaxation = Relaxation(family.program, rounded(rate, 2), margin=1e-2)
+        if claim := family.proved(relaxation.minimise(relaxation.trace(family.lower, family.decay), budget)):
+            return claim
+    return None
+
+
+def _global_ceilings(field: Sequence[Polynomial], quantity: Polynomial, degree: int, budget: Budget) -> Iterator[Proof]:
+    found = list(ellipsoids(field, budget))[-1:] or list(absorbing_sets(field, max(degree, 4), budget))[-1:]
+    scaled = ScaledField(field, found[0].coordinates) if found else natural_scalings(field)[0]
+    existence = found[0].claim if found else _no_blow_up(scaled, budget)
+    if existence is None:
+        raise UndecidedError(
+            "the search found no proof that all solutions exist for all time; try a higher degree, "
+            "or within=trapping_region(x0)"
+        )
+    rates = [float(existence.alpha / scaled.speed) * 1.6**k for k in range(-1, 4)]
+    for ceiling in ceilings(scaled, quantity, degree, (), rates if found else [3.0**k for k in range(-7, 4)], budget):
+        yield Proof(tuple(field), (ceiling, existence))
+
+
+def lowest(search: Callable[[], Iterator[Proof]], degree: int, budget: Budget) -> Proof:
+    found, obstacle = gathered(search, budget, ACTIVITY)
+    if not found:
+        raise obstacle or UndecidedError(f"the search found no upper bound of degree {degree}; try a higher degree")
+    return min(found, key=lambda proof: proof.claims[0].gamma)
+
+
+def global_ceiling(field: Sequence[Polynomial], quantity: Polynomial, degree: int, budget: Budget) -> Proof:
+    return lowest(lambda: _global_ceilings(field, quantity, degree, budget), degree, budget)

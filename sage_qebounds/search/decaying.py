@@ -1,0 +1,97 @@
+"""The program for functions that decay everywhere and grow in every direction.
+
+Lemma. If v' <= -alpha*v with alpha > 0, then v(x(t)) <= v(x(0))*exp(-alpha*t), by Gronwall's inequality. So v <= 0
+is invariant, and limsup v <= 0. If also v + depth >= epsilon*|x|^2, that set is compact and no solution blows up.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from sage.all import QQ
+
+from ..algebra.aliases import Polynomial
+from ..algebra.coordinates import AffineCoordinates
+from ..algebra.decimals import power_of_ten_below
+from ..levels.quadratic.squares import quadric_squares
+from ..model.task import task_for
+from ..model.vector_field import VectorField
+from ..numerics.polynomials import FloatPolynomials
+from ..sets.sublevel import Numeric, ProvedSet
+from ..sos.claims import Absorbing, Existence, Growth, Proof, Square, Witness
+from ..sos.program import Program
+from ..sos.rounding import Solution, is_semidefinite
+from ..sos.scaling import ScaledField
+
+
+class Found(NamedTuple):
+    claim: Absorbing
+    coordinates: AffineCoordinates  # in which the set is about the unit ball
+    log_size: float
+
+
+class DecayingFunctions:
+    """Of one degree, in the coordinates of ``scaled``. With ``growing``, v' <= rate*v instead."""
+
+    def __init__(self, scaled: ScaledField, degree: int, growing: bool = False) -> None:
+        self.scaled, self.degree, self.sign = scaled, degree, -1 if growing else 1
+        self.program = program = Program(scaled.ring, scaled.symmetries())
+        self.v, self.depth = program.unknown(degree), program.unknown(0)
+        self.lower = program.nonnegative(self.v + self.depth)
+        self.decay = program.nonnegative(-self.v.along(scaled.field) - self.v.times_rate() * self.sign)
+
+    def can_grow(self) -> bool:
+        """Whether the cancellations that are forced have left a square for each state."""
+        if self.program.forms is None:
+            return False
+        monomials = {exponents for block in self.lower.blocks for exponents in block.basis}
+        return all(x.exponents()[0] in monomials for x in self.scaled.ring.gens())
+
+    @cached_property
+    def floats(self) -> FloatPolynomials:
+        return self.program.floats(self.v)
+
+    def rate_grid(self, count: int, ratio: float) -> list[float]:
+        """Down from the fastest rate. Terms of the field that cancel in every v' say nothing about that."""
+        matching = self.program.matchings[self.decay]
+        changes, sizes = (abs(part).max(axis=0).toarray().ravel() for part in (matching.plain, matching.rated))
+        fastest = float((changes[sizes > 0] / sizes[sizes > 0]).max(initial=0)) or 1.0
+        return [2 * fastest / ratio**k for k in reversed(range(count))]
+
+    def proved(self, solution: Solution | None) -> Absorbing | None:
+        exact, coordinates, speed = solution and solution.proved(), self.scaled.coordinates, self.scaled.speed
+        if not solution or not exact:
+            return None
+        growth = _growth(exact.witness(self.lower, coordinates), coordinates, solution.margin)
+        function, depth = exact.value(self.v + self.depth), exact.value(self.depth).constant_coefficient()
+        decay, kind = exact.witness(self.decay, coordinates, speed), Absorbing if self.sign > 0 else Existence
+        return growth and kind(coordinates.outward(function), self.sign * exact.rate * speed, depth, decay, growth)
+
+
+def _growth(lower: Witness, coordinates: AffineCoordinates, margin: float) -> Growth | None:
+    """From a witness of V >= 0 whose margin pays for V >= delta*|y|^2.
+
+    With x = c + A*y and a = 2*|A|^2, in the Frobenius norm, a*|y|^2 + 2*|c|^2 - |x|^2 is a sum of squares.
+    """
+    ring, delta = coordinates.ring, power_of_ten_below(margin) / 10
+    squares = []
+    for basis, gram in lower.squares:
+        reduced = gram.__copy__()
+        for i, monomial in enumerate(basis):
+            reduced[i, i] -= delta if monomial.degree() == 1 else QQ.zero()
+        if not is_semidefinite(reduced):
+            return None
+        squares.append(Square(basis, reduced))
+    epsilon = power_of_ten_below(delta / sum(2 * entry**2 for entry in coordinates.axes.list()))
+    constant, norm = 2 * epsilon * coordinates.centre * coordinates.centre, sum(x * x for x in ring.gens())
+    rest = quadric_squares(delta * norm + constant - epsilon * coordinates.inward(norm))
+    assert rest is not None
+    return Growth(epsilon, constant, Witness((*squares, *rest), coordinates=coordinates))
+
+
+def proved_set(vector_field: VectorField, field: Sequence[Polynomial], found: Found, remark: str = "") -> ProvedSet:
+    claim, view = found.claim, (found.coordinates.centre, found.coordinates.axes)
+    numeric = Numeric(task_for(vector_field, claim.V), {}, claim.gamma, True, True, view)
+    return ProvedSet(numeric, None, remark, Proof(tuple(field), (claim,)))

@@ -1,0 +1,130 @@
+"""The absorbing ellipsoid of least volume."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy
+from sage.all import QQ
+from scipy import sparse
+
+from ..algebra.aliases import Polynomial, Rational
+from ..algebra.quadrics import blocks, numeric_entries
+from ..numerics.regions import Ellipsoid, ellipsoid_of
+from ..runtime.budget import Budget
+from ..sets.regions import compact_region
+from ..sos.claims import Absorbing
+from ..sos.relaxation import MARGINS, Relaxation
+from ..sos.rounding import Solution
+from ..sos.scaling import ScaledField, best_rate, natural_scalings
+from .decaying import DecayingFunctions, Found
+from .readable import at_equilibrium, readable_ellipsoid
+
+_log = logging.getLogger(__name__)
+_ROUNDS = 10
+_MOST_SHRINKINGS = 4
+_MOST_TRACE = 1e4
+_ZOOMS = [QQ(10) ** k for k in (0, 2, 4, -2, 7)]
+_THIN = 30
+
+
+class _Round:
+    """Maximise det(P) over the quadrics v >= -1 that decay; the set v <= 0 then has at most P's volume."""
+
+    def __init__(self, scaled: ScaledField, budget: Budget) -> None:
+        self.family, self.budget, self.size = DecayingFunctions(scaled, 2), budget, len(scaled.field)
+        self.solutions: dict[Rational, Solution | None] = {}
+        if self.family.can_grow():
+            program, floats = self.family.program, self.family.floats
+            self.quadrics = sparse.hstack(
+                [sparse.csc_matrix(floats.quadric(k).reshape(-1, 1)) for k in range(program.width)], format="csr"
+            )
+            groups = blocks(*map(numeric_entries, program.basis(self.family.v)))
+            entries = [i * (self.size + 1) + j for group in groups for i in group for j in group]
+            self.form = self.quadrics[entries], list(map(len, groups))
+            self.depth = program.number(self.family.depth)
+
+    def solve(self, rate: Rational, margin: float) -> Solution | None:
+        relaxation = Relaxation(self.family.program, rate, margin)
+        relaxation.require(self.depth, "=", 1)
+        # Around a stable equilibrium there is no smallest ellipsoid.
+        relaxation.require(relaxation.trace(self.family.lower), "<=", _MOST_TRACE * self.size)
+        return relaxation.minimise(0 * self.depth, self.budget, determinant=self.form)
+
+    def shape(self, rate: Rational) -> Ellipsoid | None:
+        if rate not in self.solutions:
+            self.solutions[rate] = self.solve(rate, 0.0)
+        solution = self.solutions[rate]
+        return solution and ellipsoid_of((self.quadrics @ solution.point).reshape(self.size + 1, -1))
+
+    def cost(self, rate: Rational) -> float:
+        solution = self.shape(rate) and self.solutions[rate]
+        if solution is None:
+            return math.inf
+        return -numpy.linalg.slogdet((self.quadrics @ solution.point).reshape(self.size + 1, -1)[:-1, :-1])[1]
+
+    def proved(self, rate: Rational) -> Absorbing | None:
+        return next(filter(None, (self.family.proved(self.solve(rate, margin)) for margin in MARGINS)), None)
+
+
+def _found(claim: Absorbing, scaled: ScaledField) -> Found:
+    return Found(claim, scaled.coordinates, compact_region(claim.V - claim.gamma, None).log_size())
+
+
+def _shrinking(scaled: ScaledField, budget: Budget) -> Iterator[Found]:
+    """Each round's ellipsoid is the next round's unit ball, which is what copes with bad scaling.
+
+    The axes stay those of the states while the ellipsoid is not thin, since turning them would hide the terms that
+    are absent from the field, and pruning needs to see them.
+    """
+    alpha, shrinkings, failures, may_turn = None, 0, 0, True
+    for _ in range(_ROUNDS):
+        attempt = _Round(scaled, budget)
+        if not attempt.family.can_grow():
+            return
+        near = alpha and [float(alpha / scaled.speed) * 2.0**k for k in range(-2, 3)]
+        rate = best_rate(attempt.cost, near or attempt.family.rate_grid(12, 3.0), 3, 2 if near else -3)
+        shape = rate and attempt.shape(rate)
+        if not shape:
+            return
+        widths = numpy.linalg.norm(shape.axes, axis=1)
+        is_settled = 0.5 < widths.min() <= widths.max() < 2 and numpy.abs(shape.centre).max() < 2
+        if is_settled:
+            rate = best_rate(attempt.cost, [float(rate) * factor for factor in (2 / 3, 1, 3 / 2)], 12, 1)
+            shape = attempt.shape(rate) or shape
+        claim = attempt.proved(rate)
+        _log.info("ellipsoid of widths %.3g to %.3g: %s", widths.min(), widths.max(), "proved" if claim else "no proof")
+        is_thin = numpy.linalg.cond(shape.axes / (widths[:, None] + 1e-300)) > _THIN
+        turns = is_thin and may_turn and (claim is not None or failures > 0)
+        if widths.min() > 0:
+            is_turned = not scaled.coordinates.axes.is_diagonal()
+            scaled = scaled.moved(scaled.coordinates.fitted(*shape, diagonal=not (turns or is_turned)))
+        alpha, failures = claim and claim.alpha, 0 if claim else failures + 1
+        if claim is not None:
+            yield _found(claim, scaled)
+            if widths.min() < 2 / math.sqrt(_MOST_TRACE * attempt.size):
+                shrinkings += 1
+                if point := at_equilibrium(scaled, claim, budget):
+                    yield _found(point, scaled)
+                    return
+        if (is_settled and claim and not turns) or shrinkings == _MOST_SHRINKINGS or failures == 3:
+            return
+
+
+def ellipsoids(field: Sequence[Polynomial], budget: Budget) -> Iterator[Found]:
+    """Ever smaller ones, and last the same with short numbers."""
+    best = None
+    starts = natural_scalings(field)
+    for zoom in _ZOOMS:
+        for start in starts:
+            for found in _shrinking(start.moved(start.coordinates.zoomed(zoom)), budget):
+                if best is None or found.log_size < best.log_size:
+                    yield (best := found)
+            if best is not None:
+                if best.log_size > -math.inf and (readable := readable_ellipsoid(field, best.claim, budget)):
+                    yield _found(readable, ScaledField(field, best.coordinates))
+                return
+        if zoom == 1 and not DecayingFunctions(starts[0], 2).can_grow():
+            return

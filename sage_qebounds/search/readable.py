@@ -1,0 +1,95 @@
+"""Turn the long fractions of a found ellipsoid into a V that a person could have written down."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy
+from sage.all import QQ, matrix, vector
+from scipy.optimize import root
+
+from ..algebra.aliases import Matrix, Polynomial, Rational, Vector
+from ..algebra.decimals import as_exact, power_of_ten_below, rough_root, to_step
+from ..algebra.quadrics import ONE, dense, numeric_entries
+from ..algebra.rings import along
+from ..algebra.roots import is_infinite, is_rational, rational_near, simplest_between
+from ..levels.numeric import by_linear_algebra
+from ..levels.quadratic.squares import quadratic_decay
+from ..numerics.locating import squared_ellipsoid_size
+from ..numerics.polynomials import FloatPolynomials
+from ..runtime.budget import Budget
+from ..sos.claims import Absorbing
+from ..sos.scaling import ScaledField
+from .cancellation import cancelling_forms
+
+_DIGITS = (2, 3, 4, 5, 7)
+_LEVEL_DIGITS = 8
+_ALLOWED_GROWTH = QQ(1) + QQ(1) / 10**6
+_MOST_STATES = 24
+_EQUILIBRIUM_ERROR = 1e-9
+
+
+def _form_and_centre(function: Polynomial) -> tuple[Matrix, Vector]:
+    entries, indices = numeric_entries(function), range(function.parent().ngens())
+    form = matrix(QQ, dense(entries, indices, indices, 0))
+    return form, -form.solve_right(vector(QQ, dense(entries, [ONE], indices, 0)[0]))
+
+
+def _rounded(
+    claim: Absorbing, forms: Sequence[Polynomial], digits: int, middle: Sequence[Rational] | None
+) -> Polynomial:
+    """``forms`` are in echelon form, so the coefficients of their leading terms can be rounded freely."""
+    form, centre = _form_and_centre(claim.V)
+    depth, unit = claim.gamma - claim.V(*centre), min(form.diagonal())
+    ring = claim.V.parent()
+    total = ring.zero()
+    for part in forms:
+        i, j = (index for index, power in part.lm().exponents()[0].sparse_iter() for _ in range(power))
+        step = power_of_ten_below(rough_root(form[i, i] * form[j, j]) / unit) / 10**digits
+        total += to_step(claim.V.monomial_coefficient(part.lm()) / unit, step) * part
+    steps = [power_of_ten_below(rough_root(depth / weight)) / 10**digits for weight in form.diagonal()]
+    middle = middle or [to_step(c, step) for c, step in zip(centre, steps)]
+    return ring(total(*[x - c for x, c in zip(ring.gens(), middle)]))
+
+
+def _no_larger(field: Sequence[Polynomial], function: Polynomial, claim: Absorbing, budget: Budget) -> Absorbing | None:
+    """A proof for this V at its least level, which is quick to find exactly, if the set is no larger."""
+    derivative = along(field, function)
+    least = by_linear_algebra(function, derivative, True, budget) if derivative.degree() <= 2 else None
+    if least is None or least.multipliers is None or is_infinite(least.level):
+        return None
+    is_short = is_rational(least.level) and least.level.height().ndigits() <= _LEVEL_DIGITS
+    level = least.level if is_short else rational_near(least.level, 1, _LEVEL_DIGITS)
+    proof = quadratic_decay(function, derivative, level, least.multipliers, budget)
+    if proof is None or proof.growth is None:
+        return None
+    allowed = _ALLOWED_GROWTH * squared_ellipsoid_size(claim.V - claim.gamma)
+    return proof if squared_ellipsoid_size(function - level) <= allowed else None
+
+
+def _can_be_rounded(field: Sequence[Polynomial], claim: Absorbing) -> bool:
+    return len(field) <= _MOST_STATES and along(field, claim.V).degree() <= 2
+
+
+def at_equilibrium(scaled: ScaledField, claim: Absorbing, budget: Budget) -> Absorbing | None:
+    """If an equilibrium attracts everything, there is no smallest ellipsoid, and the search stops short of it."""
+    field, coordinates = scaled.original, scaled.coordinates
+    floats = FloatPolynomials(scaled.field, len(field))
+    inner = root(floats.at, numpy.zeros(len(field)), tol=1e-13).x
+    if not _can_be_rounded(field, claim) or not numpy.abs(floats.at(inner)).max() < _EQUILIBRIUM_ERROR:
+        return None
+    point = coordinates.centre + coordinates.axes * vector(QQ, map(as_exact, inner.tolist()))
+    errors = [as_exact(_EQUILIBRIUM_ERROR) * max(map(abs, row)) for row in coordinates.axes]
+    middle = [simplest_between(x - error, x + error) for x, error in zip(point, errors)]
+    if any(f(*middle) for f in field):
+        return None
+    proof = _no_larger(field, _rounded(claim, cancelling_forms(field), _DIGITS[0], middle), claim, budget)
+    return proof if proof is not None and not proof.gamma else None
+
+
+def readable_ellipsoid(field: Sequence[Polynomial], claim: Absorbing, budget: Budget) -> Absorbing | None:
+    if not _can_be_rounded(field, claim):
+        return None
+    forms = cancelling_forms(field)
+    proofs = (_no_larger(field, _rounded(claim, forms, digits, None), claim, budget) for digits in _DIGITS)
+    return next(filter(None, proofs), None)

@@ -1,0 +1,76 @@
+"""From a proof to the data of a certificate, in the oldest version of the format that can state it."""
+
+from __future__ import annotations
+
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+from .. import checker
+from ..algebra.aliases import Polynomial, Ring
+from ..algebra.coordinates import AffineCoordinates
+from ..errors import UndecidedError
+from ..runtime.budget import Budget
+from ..sos.claims import Absorbing, Ceiling, Existence, Proof, Square, Witness
+
+
+def _terms(polynomial: Polynomial, ring: Ring) -> dict[str, str]:
+    """The states go by position, since the members of an enclosure may spell them differently."""
+    polynomial = polynomial if polynomial.parent() is ring else ring(polynomial.dict())
+    return {str(monomial): str(c) for monomial, c in zip(polynomial.monomials(), polynomial.coefficients())}
+
+
+def _plain(value: Any, ring: Ring) -> Any:
+    """The fields of a claim are named as the keys of version 2."""
+    if isinstance(value, Square):
+        return {"basis": _plain(value.basis, ring), "gram": [list(map(str, row)) for row in value.gram]}
+    if isinstance(value, AffineCoordinates):
+        return {"centre": list(map(str, value.centre)), "axes": [list(map(str, row)) for row in value.axes]}
+    if isinstance(value, tuple):
+        return [_plain(item, ring) for item in value]
+    if is_dataclass(value):
+        given = [field.name for field in fields(value) if not _is_default(getattr(value, field.name), field.default)]
+        return {name: _plain(getattr(value, name), ring) for name in given}
+    return _terms(value, ring) if hasattr(value, "monomials") else value if type(value) is int else str(value)
+
+
+def _is_default(value: object, default: object) -> bool:
+    return value is None or (isinstance(value, tuple) and not value and default == ())
+
+
+def _in_the_states(witness: Witness, ring: Ring) -> Any:
+    outward = witness.coordinates.outward if witness.coordinates else lambda p: p
+    return _plain(tuple(Square(tuple(map(outward, basis)), gram) for basis, gram in witness.squares), ring)
+
+
+def _decay_of_version_1(claim: Absorbing | Ceiling, ring: Ring) -> dict[str, Any]:
+    data = {"V": _terms(claim.V, ring), "alpha": str(claim.alpha), "gamma": str(claim.gamma)}
+    data["decay"] = _in_the_states(claim.decay, ring)
+    if isinstance(claim, Absorbing) and (growth := claim.growth):
+        numbers = {"epsilon": str(growth.epsilon), "constant": str(growth.constant)}
+        data["growth"] = numbers | {"squares": _in_the_states(growth.proof, ring)}
+    return data
+
+
+def _version_1(proof: Proof, ring: Ring) -> dict[str, Any] | None:
+    first, *others = proof.claims
+    rest = [_decay_of_version_1(claim, ring) for claim in others if isinstance(claim, Absorbing)]
+    if len(rest) < len(others):
+        return None
+    if isinstance(first, Ceiling) and not first.within:
+        quantity = {"polynomial": _terms(first.quantity, ring), "squares": _in_the_states(first.above, ring)}
+        return _decay_of_version_1(first, ring) | {"quantity": quantity, "existence": rest[0]}
+    if isinstance(first, Absorbing) and not any(isinstance(claim, Existence) for claim in proof.claims):
+        return _decay_of_version_1(first, ring) | ({"further": rest} if rest else {})
+    return None
+
+
+def certificate_data(proof: Proof, budget: Budget) -> dict[str, Any]:
+    """Data that the checker has accepted. The variables of the field's ring are the states."""
+    ring = proof.field[0].parent()
+    old = _version_1(proof, ring)
+    system = {"states": list(ring.variable_names()), "field": [_terms(f, ring) for f in proof.field]}
+    data = {"format": checker.FORMAT, "version": 1 if old else 2, "note": proof.note, "system": system}
+    data |= old or {"claims": [{"kind": type(claim).__name__.lower()} | _plain(claim, ring) for claim in proof.claims]}
+    if not checker.verify(checker.parse(data), lambda: budget.check("checking a certificate")):
+        raise UndecidedError("the exact check rejected the proof that was proposed; try another degree")
+    return data

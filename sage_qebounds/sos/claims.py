@@ -1,0 +1,145 @@
+"""What a proof by sums of squares consists of, as exact data. ``checker.py`` has the lemma of each kind of claim."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeAlias
+
+from sage.all import QQ, matrix
+
+from ..algebra.aliases import Matrix, Polynomial, Rational, Ring
+from ..algebra.coordinates import AffineCoordinates
+from ..algebra.storage import stored
+
+
+@stored("square")
+class Square(NamedTuple):
+    """basis' * gram * basis, for a positive semidefinite ``gram``."""
+
+    basis: tuple[Polynomial, ...]
+    gram: Matrix
+
+
+Squares: TypeAlias = tuple[Square, ...]
+
+
+def constant_square(ring: Ring, value: Rational) -> Square:
+    return Square((ring.one(),), matrix(QQ, [[value]]))
+
+
+@stored("witness")
+@dataclass(frozen=True)
+class Witness:
+    """p = squares + sum of multipliers[i]*g[i] + sum of cofactors[j]*h[j], after a change of ``coordinates``.
+
+    So p >= 0 wherever all g >= 0 and all h = 0. This is the form of Putinar, "Positive polynomials on compact
+    semi-algebraic sets" (1993); only its easy direction is used.
+    """
+
+    squares: Squares
+    multipliers: tuple[Squares, ...] = ()
+    cofactors: tuple[Polynomial, ...] = ()
+    coordinates: AffineCoordinates | None = None
+
+    def scaled(self, factor: Rational) -> Witness:
+        """For this positive multiple of p."""
+
+        def times(squares: Squares) -> Squares:
+            return tuple(Square(basis, factor * gram) for basis, gram in squares)
+
+        cofactors = tuple(factor * p for p in self.cofactors)
+        return Witness(times(self.squares), tuple(map(times, self.multipliers)), cofactors, self.coordinates)
+
+    def plus(self, square: Square) -> Witness:
+        return replace(self, squares=(*self.squares, square))
+
+
+@stored("growth")
+@dataclass(frozen=True)
+class Growth:
+    """V - epsilon*|x|^2 + constant >= 0."""
+
+    epsilon: Rational
+    constant: Rational
+    proof: Witness
+
+
+@stored("absorbing")
+@dataclass(frozen=True)
+class Absorbing:
+    """-V' - alpha*(V - gamma) >= 0, with alpha > 0."""
+
+    V: Polynomial
+    alpha: Rational
+    gamma: Rational
+    decay: Witness
+    growth: Growth | None = None
+
+
+@stored("existence")
+@dataclass(frozen=True)
+class Existence(Absorbing):
+    """The same for any alpha, and with growth: no solution blows up."""
+
+
+@stored("ceiling")
+@dataclass(frozen=True)
+class Ceiling:
+    """V decays towards gamma and V >= quantity: everywhere, or on the sets of the claims that ``within`` numbers."""
+
+    quantity: Polynomial
+    V: Polynomial
+    alpha: Rational
+    gamma: Rational
+    decay: Witness
+    above: Witness
+    within: tuple[int, ...] = ()
+
+
+@stored("trapping")
+@dataclass(frozen=True)
+class Trapping:
+    """On the set g >= 0, |x|^2 <= reach and V decays towards gamma; on its boundary, V >= rim > gamma."""
+
+    g: Polynomial
+    reach: Rational
+    bounded: Witness
+    V: Polynomial
+    alpha: Rational
+    gamma: Rational
+    decay: Witness
+    rim: Rational
+    boundary: Witness
+
+
+@stored("attraction")
+@dataclass(frozen=True)
+class Attraction:
+    """On the set g >= 0, |x|^2 <= reach; on its boundary, V >= rim > gamma. The unit ball of ``core`` contracts.
+
+    Where g >= 0 and V <= gamma, outside that ball, V' <= -descent.
+    """
+
+    g: Polynomial
+    reach: Rational
+    bounded: Witness
+    V: Polynomial
+    gamma: Rational
+    rim: Rational
+    boundary: Witness
+    core: AffineCoordinates
+    contraction: Rational
+    descent: Rational
+    decay: Witness
+
+
+Claim: TypeAlias = Absorbing | Ceiling | Trapping | Attraction
+
+
+@stored("proof")
+class Proof(NamedTuple):
+    """The first claim is the result; the others support it, or stand beside it."""
+
+    field: tuple[Polynomial, ...]
+    claims: tuple[Claim, ...]
+    note: str = ""

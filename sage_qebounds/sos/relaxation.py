@@ -1,0 +1,165 @@
+"""A program at one rate as a conic problem, in whichever of its two forms is smaller."""
+
+from __future__ import annotations
+
+import logging
+import time
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Literal
+
+import numpy
+from scipy import sparse
+from threadpoolctl import ThreadpoolController
+
+from ..algebra.aliases import Array, Rational, Sparse
+from ..algebra.decimals import rounded
+from ..runtime.budget import Budget
+from .determinant import with_determinant
+from .program import Constraint, Program
+from .rounding import Solution
+from .solvers import schur, sparse_kkt
+from .solvers.conic import Cone, ConicProblem
+
+_log = logging.getLogger(__name__)
+MARGINS = (1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3)
+# Clarabel's work grows with the cubes of the blocks' entry counts; below this sum, it is the quicker.
+_CLARABEL_WORK = 1.5e7
+_SPARSE_BLOCK = 24
+
+
+@lru_cache(maxsize=1)
+def _threads() -> ThreadpoolController:
+    """NumPy, SciPy and CVXOPT each bring a pool of threads, and these would spin against each other."""
+    return ThreadpoolController()
+
+
+class Relaxation:
+    """Every Gram matrix is to exceed ``margin`` times the identity, which leaves room for rounding.
+
+    Its variables are the program's free unknowns, after the constant 1, and then the Gram entries less the margin.
+    Rows that are passed in may leave the entries out.
+    """
+
+    def __init__(self, program: Program, rate: Rational = 0, margin: float = 0.0, tolerance: float = 1e-8) -> None:
+        self.program, self.rate, self.margin, self.tolerance = program, rate, margin, tolerance
+        self.matchings = program.matchings if program.forms is not None else {}
+        self.starts = dict(zip(self.matchings, program.equations.starts if self.matchings else ()))
+        self.width = program.equations.width if self.matchings else 0
+        self._zero: list[Array] = []
+        self._nonnegative: list[Array] = []
+        # Each constraint is divided by a unit that keeps both of its parts moderate.
+        self.units = {
+            constraint: rounded(float(float(rate) * m.largest[1] + m.largest[0] / 50), 2) if m.rated.nnz else 1
+            for constraint, m in self.matchings.items()
+        }
+
+    def _padded(self, row: Array) -> Array:
+        return numpy.concatenate([row, numpy.zeros(self.width - len(row))])
+
+    def trace(self, *constraints: Constraint) -> Array:
+        """The row that stands for the traces of their Gram matrices, a measure of size."""
+        row = numpy.zeros(self.width)
+        for constraint in constraints if self.matchings else ():
+            identity = self.matchings[constraint].identity
+            row[self.starts[constraint] : self.starts[constraint] + len(identity)] = identity
+        return row
+
+    def require(self, row: Array, relation: Literal["=", "<=", ">="], value: float) -> None:
+        if self.matchings:
+            difference = self._padded(row)
+            difference[0] -= value
+            scale = (-1 if relation == "<=" else 1) / max(abs(value), 1)
+            (self._zero if relation == "=" else self._nonnegative).append(scale * difference)
+
+    def minimise(
+        self,
+        cost: Array,
+        budget: Budget,
+        residuals: Array | None = None,
+        determinant: tuple[Sparse, Sequence[int]] | None = None,
+        solver: Literal["clarabel", "cvxopt", None] = None,
+    ) -> Solution | None:
+        """The cost, plus the length of ``residuals``, less the geometric mean of the eigenvalues of a matrix.
+
+        Residuals are rows. ``determinant`` has a row for each entry of that matrix's diagonal blocks, and their sizes.
+        """
+        budget.check("solving a semidefinite program")
+        if not self.matchings:
+            return None
+        sizes, rows = numpy.array([0, *self.program.equations.sizes]), sum(self.program.equations.counts)
+        is_small = ((sizes * (sizes + 1.0) / 2) ** 3).sum() < _CLARABEL_WORK
+        solver = solver or ("clarabel" if is_small or determinant else "cvxopt")
+        start = time.monotonic()
+        with _threads().limit(limits=1):
+            norm = [] if residuals is None else list(map(self._padded, numpy.linalg.qr(residuals, mode="r")))
+            if solver == "cvxopt" and 2 * rows + self.program.width < self.width:
+                point = self._by_equations(self._padded(cost), norm, budget)
+            else:
+                problem, change = self._by_free_entries(self._padded(cost), norm)
+                if solver == "cvxopt":
+                    found = schur.solve(problem, budget.remaining())
+                else:
+                    problem = with_determinant(problem, *determinant) if determinant else problem
+                    found = sparse_kkt.solve(problem, budget.remaining(), decompose=bool(sizes.max() > _SPARSE_BLOCK))
+                point = found and change @ numpy.append(1, found.x[: change.shape[1] - 1])
+        outcome = "no solution" if point is None else "solved"
+        _log.debug("%s, rate %.4g: %s in %.3f s", solver, self.rate, outcome, time.monotonic() - start)
+        if point is None or not numpy.isfinite(point).all():
+            return None
+        entries = {
+            constraint: point[self.starts[constraint] :][: len(m.identity)] + self.margin * m.identity
+            for constraint, m in self.matchings.items()
+        }
+        return Solution(self.program, self.rate, self.margin, point[: self.program.width], entries, self.units)
+
+    def _terms(self) -> Sparse:
+        """Rows that vanish, one for each term of each constraint."""
+        whole = self.program.equations
+        coefficients = whole.plain + float(self.rate) * whole.rated
+        divisors = numpy.repeat(list(map(float, self.units.values())), whole.counts)
+        coefficients.data /= numpy.repeat(divisors, numpy.diff(coefficients.indptr))
+        return whole.entries + self.margin * whole.shift - coefficients
+
+    def _extra(self, norm: list[Array]) -> tuple[Sparse, list[Cone]]:
+        """The rows that were required, and the residuals after an empty row for their length."""
+        length = [numpy.zeros(self.width)] if norm else []
+        rows = numpy.reshape([*self._zero, *self._nonnegative, *length, *norm], (-1, self.width))
+        cones = [Cone("zero", len(self._zero)), Cone("nonnegative", len(self._nonnegative))]
+        return sparse.csr_matrix(rows), [*cones, Cone("second order", len(length + norm))]
+
+    def _matrices(self) -> list[Cone]:
+        return [Cone("semidefinite", size**2) for size in self.program.equations.sizes]
+
+    def _by_free_entries(self, cost: Array, norm: list[Array]) -> tuple[ConicProblem, Sparse]:
+        """The image form: each equation is solved for its pivot. With the matrix that gives back all variables."""
+        whole, terms, (extra, cones) = self.program.equations, self._terms(), self._extra(norm)
+        change = whole.free + whole.cancelling @ (terms @ whole.free)
+        unsolved = terms[numpy.setdiff1d(numpy.arange(terms.shape[0]), whole.pivot_rows)]
+        image = (sparse.vstack([whole.squares, unsolved, extra], format="csr") @ change).tocsc()
+        rows, costs = image[:, 1:], (change.T @ cost)[1:]
+        if norm:
+            length = sparse.eye(image.shape[0], 1, len(norm) + 1 - image.shape[0], format="csc")
+            rows, costs = sparse.hstack([rows, length]), numpy.append(costs, 1)
+        cones = [cone for cone in (*self._matrices(), Cone("zero", unsolved.shape[0]), *cones) if cone.entries]
+        return ConicProblem(costs, rows, image[:, 0].toarray().ravel(), cones, self.tolerance, self.margin / 3), change
+
+    def _by_equations(self, cost: Array, norm: list[Array], budget: Budget) -> Array | None:
+        """The kernel form: the solver gets the dual problem, which has a variable for each equation."""
+        whole, count, (extra, (_, slacks, length)) = self.program.equations, self.program.width, self._extra(norm)
+        used = [k for k in range(extra.shape[0]) if not norm or k != extra.shape[0] - length.entries]
+        columns = sparse.vstack([self._terms(), extra[used]]).T.tocsr()
+        size, bounded = columns.shape[1], slacks.entries + len(norm)
+        own = sparse.eye(bounded, size, size - bounded, format="csr")
+        empty = sparse.csr_matrix((int(bool(norm)), size))
+        parts = [-columns[1:count], -whole.halves @ columns, own[: slacks.entries], empty, own[slacks.entries :]]
+        constant = [cost[1:count], whole.halves @ cost, numpy.zeros(slacks.entries), numpy.eye(1, length.entries)[0]]
+        cones = [cone for cone in (Cone("zero", count - 1), *self._matrices(), slacks, length) if cone.entries]
+        costs, rows = columns[0].toarray().ravel(), sparse.vstack(parts)
+        problem = ConicProblem(costs, rows, numpy.concatenate(constant), cones, self.tolerance, self.margin / 3)
+        found = schur.solve(problem, budget.remaining())
+        if found is None or found.z is None:
+            return None
+        point = whole.halves.T @ found.z[count - 1 :][: whole.halves.shape[0]]
+        point[:count] = 1, *found.z[: count - 1]
+        return point

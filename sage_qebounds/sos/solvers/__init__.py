@@ -1,0 +1,1 @@
+"""Floating-point conic solvers behind one interface, ``conic``. Nothing here knows about polynomials."""
