@@ -1,15 +1,18 @@
 """What users saved with a release keeps opening."""
 
+import pickle
+import pickletools
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 from sage.all import load
 from sage.version import version
-from support import DATA, V1, V2, same
+from support import DATA, V1, V2, run_python, same
 
-from sage_qebounds import LyapunovBoundProblem, systems
-
-pytestmark = pytest.mark.skipif(version.startswith("9."), reason="the file holds the rings of passagemath")
+from sage_qebounds import LyapunovBoundProblem, UndecidedError, systems
 
 
+@pytest.mark.skipif(version.startswith("9."), reason="the file holds the rings of passagemath")
 def test_objects_of_version_0_1(classic):
     stored = load(str(DATA / "objects_0.1.sobj"))
     problem, spheres = LyapunovBoundProblem(systems.lorenz(), V1), LyapunovBoundProblem(classic, V2)
@@ -22,3 +25,64 @@ def test_objects_of_version_0_1(classic):
     assert abs(stored["enclosure"].volume() - stored["volume"]) < 2 * stored["volume"].error()
     assert all(stored[name].certificate().verify() for name in ("found", "upper bound", "enclosure"))
     assert stored["equilibrium"]["x3"] == 27
+
+
+KIND = "debian" if version.startswith("9.") else "passagemath"
+RELEASED = DATA / f"objects_584d347_{KIND}.sobj"
+
+
+def check_every_kind(stored):
+    """One of every kind of result, as ``tests/data/README.md`` lists them."""
+    printed = stored.pop("printed")
+    for name, thing in stored.items():
+        # Sentences may have been corrected since; the first line has the result.
+        assert repr(thing).splitlines()[0] == printed[name].splitlines()[0], name
+    lorenz = systems.lorenz()
+    assert (stored["system"], stored["problem"]) == (lorenz, LyapunovBoundProblem(lorenz, V1))
+    assert stored["closed form"] == stored["problem"].bound()
+    assert stored["partly pinned"].subs(r=1, b=3) == stored["pinned"]
+    assert same(stored["level by cases"].subs(s=1, r=2, b=1), 9)
+    assert same(stored["closed form with a root"].subs(a=2).level(), stored["level with a root"].subs(a=2))
+    assert same(stored["algebraic number"], stored["algebraic level"].level())
+    assert same(stored["values"]["x30"], stored["optimum"].values()["x30"])
+    assert stored["sampled enclosure"].draws()["inadmissible"] > 0
+    assert "within 1/100" in repr(stored["bisected"])
+    assert stored["equilibrium"]["x3"] == 27
+    assert isinstance(stored["time-out"], UndecidedError)
+    for name in ("found", "found quartic", "found enclosure", "upper bound", "intersection", "optimum"):
+        assert stored[name].certificate().verify(), name
+
+
+def test_every_kind_of_result_of_release_0_1():
+    check_every_kind(load(str(RELEASED)))
+
+
+def test_every_kind_of_result_as_plain_data():
+    check_every_kind(load(str(DATA / "objects_plain_2.sobj")))
+
+
+def test_an_old_file_opens_in_a_new_process_and_under_assumptions():
+    script = f"""
+from sage.all import *
+assume(var("a") > 0)
+import sage_qebounds.symbolic.indexed_root
+print(round(float(load({str(RELEASED)!r})["closed form with abs"].subs(a=-2).level()), 8))
+"""
+    assert run_python(script) == "0.05072093\n"
+
+
+def test_new_pickles_name_no_internal_class_and_pass_through_threads():
+    stored = load(str(RELEASED))
+    for name in stored.keys() - {"printed", "time-out", "no bound", "real root"}:
+        data = pickle.dumps(stored[name], 2)
+        modules = {text.split()[0] for op, text, _ in pickletools.genops(data) if op.name == "GLOBAL"}
+        assert modules <= {"sage_qebounds", "sage_qebounds.certificate", "__builtin__"} or name == "cases", name
+        with ThreadPoolExecutor(1) as pool:
+            copy = pool.submit(lambda data=data: pickle.loads(pickle.dumps(pickle.loads(data)))).result()
+        assert repr(copy) == repr(stored[name]), name
+
+
+def test_a_newer_pickle_asks_for_an_upgrade():
+    restore, (_, data) = systems.lorenz().__reduce__()
+    with pytest.raises(ValueError, match="upgrade"):
+        restore(99, data)

@@ -14,3 +14,4 @@ Array: TypeAlias = Any  # a NumPy array of floats
 Graphics: TypeAlias = Any
 Sparse: TypeAlias = Any  # a SciPy sparse matrix
 Exponents: TypeAlias = Any  # of a monomial, as an ETuple
+Coefficient: TypeAlias = Any  # a rational, or a polynomial or fraction in the parameters

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 from sage.all import Infinity
 
-from .aliases import Polynomial
+from .aliases import Coefficient, Polynomial
 from .rings import split_by
 
 # The polynomial is the sum of entries[i][j]*x[i]*x[j], where x[ONE] = 1. Zeros are left out.
-Entries: TypeAlias = dict[int, dict[int, Any]]
+Entries: TypeAlias = dict[int, dict[int, Coefficient]]
 ONE = -1
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from sage.all import QQ, PolynomialRing
 from sage.rings.polynomial.polydict import ETuple
 
-from .aliases import Polynomial, Ring, Univariate
+from .aliases import Exponents, Polynomial, Rational, Ring, Univariate
 
 LINE = PolynomialRing(QQ, "x")
 
@@ -120,12 +120,12 @@ def coefficients_in(polynomial: Polynomial, variable: Polynomial) -> tuple[Polyn
     return tuple(polynomial.coefficient({variable: k}) for k in range(max(polynomial.degree(variable), 0) + 1))
 
 
-def split_by(polynomial: Polynomial, names: Iterable[str]) -> dict[Any, Polynomial]:
+def split_by(polynomial: Polynomial, names: Iterable[str]) -> dict[Exponents, Polynomial]:
     """The coefficient, a polynomial in the other variables, of each exponent vector in ``names``."""
     ring = polynomial.parent()
     chosen = [positions(ring)[name] for name in names]
     place, size = {index: k for k, index in enumerate(chosen)}, ring.ngens()
-    groups: dict[Any, dict[Any, Any]] = {}
+    groups: dict[Exponents, dict[Exponents, Rational]] = {}
     for exponents, coefficient in polynomial.dict().items():
         powers = dict(exponents.sparse_iter())
         inner = ETuple({place[i]: p for i, p in powers.items() if i in place}, len(chosen))

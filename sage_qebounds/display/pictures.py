@@ -7,7 +7,7 @@ from typing import Any
 
 from ..algebra.aliases import Graphics, Rational
 from ..algebra.coordinates import normalised
-from ..algebra.decimals import approximation, decimal_text
+from ..algebra.decimals import decimal_text
 from ..algebra.rings import sorted_names
 from ..logic import tree
 from ..model.points import read_point
@@ -19,7 +19,7 @@ from ..runtime.limits import DEFAULT_TIMEOUT
 from ..sets.intersection import Intersection
 from ..sets.sublevel import ByCases, Numeric
 from .plotting import parameters, planes, space
-from .plotting.subject import Shape, Subject, styles_for
+from .plotting.subject import Options, Shape, Subject, styles_for
 from .plotting.viewpoint import Viewpoint
 
 _ALL_PLANES = 4
@@ -56,39 +56,39 @@ def _shape(sets: Sequence[Numeric], region: Region) -> Shape:
     return Shape(region, members if len(members) == len(sets) else [], f"intersection of {len(sets)} bounds")
 
 
-def _subject(groups: Sequence[Sequence[Numeric]], options: dict[str, Any], budget: Budget) -> Subject:
-    """Takes its own options out of ``options``."""
+def _subject(groups: Sequence[Sequence[Numeric]], options: Options, budget: Budget) -> Subject:
     if any(numeric.is_empty for sets in groups for numeric in sets):
         raise _nothing_to_draw()
     first = groups[0][0]
-    states, orbit, field = first.task.states, options.pop("orbit", True), first.rounded_field()
-    ranges = _read_ranges(options.pop("ranges", None), states, "state")
+    states, orbit, field = first.task.states, options.orbit, first.rounded_field()
+    ranges = _read_ranges(options.ranges, states, "state")
     regions = [Intersection(sets).region(budget) for sets in groups]
     view = Viewpoint(states, regions, field)
-    if not isinstance(orbit, bool):
-        orbit = view.inward_point([approximation(x, 60) for x in read_point(orbit, states).values()])
+    start = orbit if isinstance(orbit, bool) else view.inward_point(read_point(orbit, states).values())
     shapes = [_shape(sets, region.seen_from(view.chart)) for sets, region in zip(groups, regions)]
     inner, speed = normalised(view.chart.inward_field(field)) if field else (None, 1)
     windows = {name: view.inward_range(name, ends) for name, ends in ranges.items()}
-    return Subject(states, inner, shapes, styles_for(shapes, options), orbit, windows, budget, view, float(speed))
+    return Subject(states, inner, shapes, styles_for(shapes, options), start, windows, budget, view, float(speed))
 
 
-def shadows(groups: Sequence[Sequence[Numeric]], states: Any, **options: Any) -> Graphics:
+def shadows(groups: Sequence[Sequence[Numeric]], states: Any, **given: Any) -> Graphics:
+    options = Options.of(given)
     known = groups[0][0].task.states
     names = _chosen(known[: 3 if len(known) > _ALL_PLANES else None] if states is None else states, known, "state")
     if len(names) == 1 < len(known):
         raise ValueError("a plane needs two states; for the range of one, use extent()")
-    with Budget(options.pop("timeout", DEFAULT_TIMEOUT)) as budget:
-        return planes.draw(_subject(groups, options, budget), [known.index(name) for name in names], options)
+    with Budget(options.timeout) as budget:
+        return planes.draw(_subject(groups, options, budget), [known.index(name) for name in names], options.figure)
 
 
-def scene(sets: Sequence[Numeric], states: Any, **options: Any) -> Graphics:
+def scene(sets: Sequence[Numeric], states: Any, **given: Any) -> Graphics:
+    options = Options.of(given)
     known = sets[0].task.states
     names = _chosen(known[:3] if states is None else states, known, "state")
     if len(names) != 3:
         raise ValueError(f"plot3d() needs three states, not {len(names)}; for fewer, use plot()")
-    with Budget(options.pop("timeout", DEFAULT_TIMEOUT)) as budget:
-        return space.draw(_subject([sets], options, budget), [known.index(name) for name in names], options)
+    with Budget(options.timeout) as budget:
+        return space.draw(_subject([sets], options, budget), [known.index(name) for name in names], options.figure)
 
 
 def of_parameters(sublevel: ByCases, chosen: Any, **options: Any) -> Graphics:

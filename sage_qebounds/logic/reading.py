@@ -10,7 +10,22 @@ from ..algebra.rings import coefficients_in, generator, ring_of, sorted_names
 from ..parsing.expansion import checked_names, expand
 from ..parsing.names import Vocabulary
 from ..parsing.objects import statement_of
-from ..parsing.syntax import MINUS_ONE, Syntax, parse_statement, words_in
+from ..parsing.syntax import parse_statement, words_in
+from ..parsing.terms import (
+    MINUS_ONE,
+    Connective,
+    Name,
+    Negation,
+    Power,
+    Product,
+    Quantifier,
+    Relation,
+    Root,
+    Statement,
+    Sum,
+    Term,
+    Truth,
+)
 from ..parsing.tokens import tokenize
 from ..runtime import limits
 from . import tree
@@ -35,54 +50,52 @@ def read_relation(relation: Any) -> Node:
     return _build_checked(statement_of(relation))
 
 
-def _build_checked(statement: Syntax) -> Node:
+def _build_checked(statement: Statement) -> Node:
     names = checked_names(_terms_in(statement))
     return _build(statement, ring_of(sorted_names(names)))
 
 
-def _terms_in(statement: Syntax) -> Iterator[Syntax]:
-    kind = statement[0]
-    if kind == "relation":
+def _terms_in(statement: Statement) -> Iterator[Term]:
+    if isinstance(statement, Relation):
         difference, root = _difference(statement)
         yield difference
         if root:
-            yield from (root[2], ("name", root[3]))
-    elif kind in ("not", "forall", "exists"):
-        yield from _terms_in(statement[-1])
-    elif kind != "truth":
-        for part in statement[1]:
+            yield from (root.polynomial, Name(root.name))
+    elif isinstance(statement, Negation | Quantifier):
+        yield from _terms_in(statement.statement)
+    elif isinstance(statement, Connective):
+        for part in statement.parts:
             yield from _terms_in(part)
 
 
-def _difference(relation: Syntax) -> tuple[Syntax, Syntax | None]:
+def _difference(relation: Relation) -> tuple[Term, Root | None]:
     """Left side minus right side, with a variable in the place of a root; and that root."""
-    roots: list[Syntax] = []
+    roots: list[Root] = []
 
-    def without_root(term: Syntax) -> Syntax:
-        if term[0] == "root":
+    def without_root(term: Term) -> Term:
+        if isinstance(term, Root):
             roots.append(term)
-            return ("name", _ROOT)
-        if term[0] in ("sum", "product"):
-            return (term[0], [without_root(part) for part in term[1]])
-        return ("power", without_root(term[1]), term[2]) if term[0] == "power" else term
+            return Name(_ROOT)
+        if isinstance(term, Sum | Product):
+            return type(term)([without_root(part) for part in term.parts])
+        return Power(without_root(term.base), term.exponent) if isinstance(term, Power) else term
 
-    difference = without_root(("sum", [relation[2], ("product", [MINUS_ONE, relation[3]])]))
+    difference = without_root(Sum([relation.left, Product([MINUS_ONE, relation.right])]))
     if any(root != roots[0] for root in roots):
         raise ValueError("a relation may mention only one root; bind the other with a quantifier")
     return difference, roots[0] if roots else None
 
 
-def _build(statement: Syntax, ring: Ring) -> Node:
-    kind = statement[0]
-    if kind == "truth":
-        return tree.truth(statement[1])
-    if kind == "relation":
+def _build(statement: Statement, ring: Ring) -> Node:
+    if isinstance(statement, Truth):
+        return tree.truth(statement.value)
+    if isinstance(statement, Relation):
         return _build_relation(statement, ring)
-    if kind == "not":
-        return negated(_build(statement[1], ring))
-    if kind in ("forall", "exists"):
-        return tree.quantified(kind == "forall", statement[1], _build(statement[2], ring))
-    parts = [_build(part, ring) for part in statement[1]]
+    if isinstance(statement, Negation):
+        return negated(_build(statement.statement, ring))
+    if isinstance(statement, Quantifier):
+        return tree.quantified(statement.kind == "forall", statement.names, _build(statement.statement, ring))
+    kind, parts = statement.kind, [_build(part, ring) for part in statement.parts]
     if kind in ("and", "or"):
         return tree.junction(kind == "and", parts)
     if kind == "iff":
@@ -90,30 +103,30 @@ def _build(statement: Syntax, ring: Ring) -> Node:
     return implication(*(parts if kind == "implies" else parts[::-1]))
 
 
-def _divisors(term: Syntax) -> Iterator[Syntax]:
-    if term[0] == "power":
-        yield from _divisors(term[1])
-        if term[2] < 0:
-            yield term[1]
-    elif term[0] in ("sum", "product"):
-        for part in term[1]:
+def _divisors(term: Term) -> Iterator[Term]:
+    if isinstance(term, Power):
+        yield from _divisors(term.base)
+        if term.exponent < 0:
+            yield term.base
+    elif isinstance(term, Sum | Product):
+        for part in term.parts:
             yield from _divisors(part)
 
 
-def _build_relation(relation: Syntax, ring: Ring) -> Node:
+def _build_relation(relation: Relation, ring: Ring) -> Node:
     """A relation is false wherever it divides by zero, even if that factor cancels."""
     difference, root = _difference(relation)
-    signs = SIGNS[relation[1]]
+    signs = SIGNS[relation.operator]
     top, bottom = expand(difference, ring)
-    terms = [difference] if root is None else [difference, root[2]]
+    terms = [difference] if root is None else [difference, root.polynomial]
     divisors = [expand(divisor, ring).numerator for term in terms for divisor in _divisors(term)]
     defined = all_of(*dict.fromkeys(atom(divisor, NE) for divisor in divisors))
     if root is None:
         return all_of(defined, atom(top * bottom, signs))
-    defining, divisor = expand(root[2], ring)
+    defining, divisor = expand(root.polynomial, ring)
     if defined != tree.TRUE or not (bottom.is_one() and divisor.is_one()):
         raise ValueError("a relation with a root must not divide by a variable; multiply it out")
-    return RootAtom(_in(top, _ROOT), signs, _in(defining, root[3]), root[1])
+    return RootAtom(_in(top, _ROOT), signs, _in(defining, root.name), root.index)
 
 
 def _in(polynomial: Polynomial, name: str) -> tuple[Polynomial, ...]:

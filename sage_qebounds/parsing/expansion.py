@@ -12,7 +12,17 @@ from ..runtime import limits
 from .names import Vocabulary
 from .numbers import too_many_digits
 from .objects import term_of
-from .syntax import Syntax, parse_term, words_in
+from .syntax import parse_term, words_in
+from .terms import (
+    Constant,
+    Expanded,
+    Name,
+    Power,
+    Product,
+    Root,
+    Sum,
+    Term,
+)
 from .tokens import tokenize
 
 _MAX_BITS = limits.MAX_DIGITS * math.log2(10)
@@ -36,21 +46,21 @@ class _Size(NamedTuple):
     divides: bool = False
 
 
-def _measure(node: Syntax) -> _Size:
-    kind = node[0]
-    if kind == "name":
-        return _Size(1, 1, 0, frozenset(node[1:]))
-    if kind == "number":
-        size = _Size(0, 1, node[1].height().nbits() - 1, frozenset())
-    elif kind == "polynomial":
-        bits = max((c.height().nbits() - 1 for c in node[1].coefficients()), default=0)
-        size = _Size(max(node[1].degree(), 0), node[1].number_of_terms(), bits, frozenset(names_in(node[1])))
-    elif kind == "power":
-        size = _measure_power(_measure(node[1]), node[2])
-    elif kind == "root":
-        raise ValueError("root(...) may only stand in a condition")
-    else:
-        size = _measure_many([_measure(part) for part in node[1]], kind == "product")
+def _measure(node: Term) -> _Size:
+    match node:
+        case Name(name):
+            return _Size(1, 1, 0, frozenset([name]))
+        case Constant(value):
+            size = _Size(0, 1, value.height().nbits() - 1, frozenset())
+        case Expanded(p):
+            bits = max((c.height().nbits() - 1 for c in p.coefficients()), default=0)
+            size = _Size(max(p.degree(), 0), p.number_of_terms(), bits, frozenset(names_in(p)))
+        case Power(base, exponent):
+            size = _measure_power(_measure(base), exponent)
+        case Sum(parts) | Product(parts):
+            size = _measure_many([_measure(part) for part in parts], isinstance(node, Product))
+        case Root():
+            raise ValueError("root(...) may only stand in a condition")
     if size.degree > limits.MAX_DEGREE:
         raise _degree_too_high()
     if size.terms > limits.MAX_TERMS:
@@ -98,7 +108,7 @@ def _too_many_terms() -> ValueError:
     return ValueError(f"the expansion may exceed the limit of {limits.MAX_TERMS} terms; use a smaller polynomial")
 
 
-def checked_names(nodes: Iterable[Syntax]) -> set[str]:
+def checked_names(nodes: Iterable[Term]) -> set[str]:
     """The variables of these terms, after a check of the limits."""
     names: set[str] = set().union(*[_measure(node).names for node in nodes])
     if len(names) > limits.MAX_VARIABLES:
@@ -106,7 +116,7 @@ def checked_names(nodes: Iterable[Syntax]) -> set[str]:
     return names
 
 
-def expand(node: Syntax, ring: Ring) -> Quotient:
+def expand(node: Term, ring: Ring) -> Quotient:
     numerator, denominator = _expand(node, ring)
     if denominator is None:
         return Quotient(ring(numerator), ring.one())
@@ -119,27 +129,27 @@ def lowest_terms(numerator: Polynomial, denominator: Polynomial) -> Quotient:
     return Quotient(numerator * ~denominator.lc(), denominator * ~denominator.lc())
 
 
-def _expand(node: Syntax, ring: Ring) -> tuple[Any, Any]:
+def _expand(node: Term, ring: Ring) -> tuple[Polynomial, Polynomial | None]:
     """Numerator and denominator; the denominator is ``None`` in the usual case that there is none."""
-    kind = node[0]
-    if kind == "name":
-        return generator(ring, node[1]), None
-    if kind == "number":
-        return node[1], None
-    if kind == "polynomial":
-        return convert(node[1], ring), None
-    if kind == "power":
-        top, bottom = _expand(node[1], ring)
-        if node[2] < 0:
+    if isinstance(node, Name):
+        return generator(ring, node.name), None
+    if isinstance(node, Constant):
+        return node.value, None
+    if isinstance(node, Expanded):
+        return convert(node.polynomial, ring), None
+    if isinstance(node, Power):
+        top, bottom = _expand(node.base, ring)
+        if node.exponent < 0:
             if not top:
                 raise ValueError("the expression divides by zero")
             top, bottom = ring.one() if bottom is None else bottom, ring(top)
             if bottom.is_constant():
                 top, bottom = exact_quotient(top, bottom), None
-        return top ** abs(node[2]), None if bottom is None else bottom ** abs(node[2])
-    parts = [_expand(part, ring) for part in node[1]]
+        return top ** abs(node.exponent), None if bottom is None else bottom ** abs(node.exponent)
+    assert not isinstance(node, Root)
+    parts = [_expand(part, ring) for part in node.parts]
     bottoms = [bottom for _, bottom in parts if bottom is not None]
-    if kind == "product":
+    if isinstance(node, Product):
         return math.prod([top for top, _ in parts]), math.prod(bottoms) if bottoms else None
     if not bottoms:
         return _balanced_sum([top for top, _ in parts]), None
@@ -147,7 +157,7 @@ def _expand(node: Syntax, ring: Ring) -> tuple[Any, Any]:
     return _balanced_sum([t * (common if b is None else exact_quotient(common, b)) for t, b in parts]), common
 
 
-def _balanced_sum(terms: list[Any]) -> Any:
+def _balanced_sum(terms: list[Polynomial]) -> Polynomial:
     if len(terms) <= 16:
         return sum(terms)
     return _balanced_sum(terms[::2]) + _balanced_sum(terms[1::2])

@@ -17,7 +17,20 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 from ..runtime import limits
 from .names import name_of
 from .numbers import as_rational
-from .syntax import Syntax, not_polynomial, too_deep
+from .syntax import not_polynomial, too_deep
+from .terms import (
+    Connective,
+    Constant,
+    Expanded,
+    Name,
+    Negation,
+    Power,
+    Product,
+    Relation,
+    Statement,
+    Sum,
+    Term,
+)
 
 _SAGE_RELATIONS = {
     operator.lt: "<", operator.le: "<=", operator.gt: ">", operator.ge: ">=", operator.eq: "=", operator.ne: "!=",
@@ -29,24 +42,24 @@ def _is_sympy(value: Any) -> bool:
     return type(value).__module__.startswith("sympy.")
 
 
-def term_of(value: Any, depth: int = 0) -> Syntax:
+def term_of(value: Any, depth: int = 0) -> Term:
     # One level of brackets can take a sum, a product and a power.
     if depth > 3 * limits.MAX_NESTING:
         raise too_deep()
     if isinstance(value, MPolynomial_libsingular) and value.base_ring() is QQ:
-        return ("polynomial", value)
+        return Expanded(value)
     if isinstance(value, Expression):
         return _symbolic_term(value, depth + 1)
     if (number := as_rational(value)) is not None:
-        return ("number", number)
+        return Constant(number)
     if isinstance(value, (MPolynomial, UnivariatePolynomial)):
         return _ring_term(value, depth + 1)
     if isinstance(value, FractionFieldElement):
-        return ("product", [term_of(value.numerator()), ("power", term_of(value.denominator()), -1)])
+        return Product([term_of(value.numerator()), Power(term_of(value.denominator()), -1)])
     if _is_sympy(value) and hasattr(value, "as_expr"):
         return _sympy_term(value.as_expr(), depth + 1)
     if isinstance(value, AlgebraicNumber_base) and value in QQ:
-        return ("number", QQ(value))
+        return Constant(QQ(value))
     if isinstance(value, complex) or hasattr(value, "imag") and hasattr(value, "parent"):
         raise _not_rational(value)
     raise TypeError(
@@ -62,38 +75,38 @@ def _not_rational(constant: Any) -> ValueError:
     )
 
 
-def _ring_term(polynomial: Any, depth: int) -> Syntax:
+def _ring_term(polynomial: Any, depth: int) -> Term:
     if polynomial.parent().characteristic():
         raise TypeError(f"coefficients must be real, not in {polynomial.base_ring()}")
     names = polynomial.parent().variable_names()
-    terms = []
+    terms: list[Term] = []
     for exponents, coefficient in polynomial.dict().items():
         powers = [exponents] if isinstance(polynomial, UnivariatePolynomial) else exponents
-        monomial = [("power", ("name", name), int(k)) for name, k in zip(names, powers) if k]
-        terms.append(("product", [term_of(coefficient, depth), *monomial]))
-    return ("sum", terms)
+        monomial = [Power(Name(name), int(k)) for name, k in zip(names, powers) if k]
+        terms.append(Product([term_of(coefficient, depth), *monomial]))
+    return Sum(terms)
 
 
-def _power(whole: Any, base: Any, exponent: Any, has_variables: bool, depth: int) -> Syntax:
+def _power(whole: Any, base: Any, exponent: Any, has_variables: bool, depth: int) -> Term:
     try:
         node = term_of(exponent, depth)
     except ValueError:
-        node = ("name", "")
-    if node[0] == "number" and node[1] in ZZ:
-        return ("power", term_of(base, depth), int(node[1]))
+        node = Name("")
+    if isinstance(node, Constant) and node.value in ZZ:
+        return Power(term_of(base, depth), int(node.value))
     raise not_polynomial(f"the term {str(whole)[:60]}") if has_variables else _not_rational(whole)
 
 
-def _symbolic_term(expression: Any, depth: int) -> Syntax:
+def _symbolic_term(expression: Any, depth: int) -> Term:
     kind = expression.operator()
     if kind is None:
         if expression.is_symbol():
-            return ("name", name_of(expression))
+            return Name(name_of(expression))
         if expression.is_numeric():
             return term_of(expression.pyobject(), depth)
         raise _not_rational(expression)
     if kind in (add_vararg, mul_vararg):
-        return ("sum" if kind is add_vararg else "product", [term_of(x, depth) for x in expression.operands()])
+        return (Sum if kind is add_vararg else Product)([term_of(x, depth) for x in expression.operands()])
     if kind is operator.pow:
         base, exponent = expression.operands()
         return _power(expression, base, exponent, bool(expression.variables()), depth)
@@ -102,19 +115,19 @@ def _symbolic_term(expression: Any, depth: int) -> Syntax:
     raise not_polynomial(f"the term {str(expression)[:60]}") if expression.variables() else _not_rational(expression)
 
 
-def _sympy_term(expression: Any, depth: int) -> Syntax:
+def _sympy_term(expression: Any, depth: int) -> Term:
     if expression.is_Symbol:
-        return ("name", name_of(expression.name))
+        return Name(name_of(expression.name))
     if expression.is_Add or expression.is_Mul:
-        return ("sum" if expression.is_Add else "product", [term_of(x, depth) for x in expression.args])
+        return (Sum if expression.is_Add else Product)([term_of(x, depth) for x in expression.args])
     if expression.is_Pow:
         return _power(expression, expression.base, expression.exp, bool(expression.free_symbols), depth)
     if (number := as_rational(expression)) is not None:
-        return ("number", number)
+        return Constant(number)
     raise not_polynomial(f"the term {str(expression)[:60]}") if expression.free_symbols else _not_rational(expression)
 
 
-def statement_of(value: Any, depth: int = 0) -> Syntax:
+def statement_of(value: Any, depth: int = 0) -> Statement:
     if depth > limits.MAX_NESTING:
         raise too_deep()
     if isinstance(value, bool):
@@ -123,15 +136,15 @@ def statement_of(value: Any, depth: int = 0) -> Syntax:
             "polynomials and is not a relation; write it as text, 's > 0', or with symbolic variables"
         )
     if isinstance(value, Expression) and value.is_relational():
-        return ("relation", _SAGE_RELATIONS[value.operator()], term_of(value.lhs()), term_of(value.rhs()))
+        return Relation(_SAGE_RELATIONS[value.operator()], term_of(value.lhs()), term_of(value.rhs()))
     if _is_sympy(value):
         kind = type(value).__name__
         if getattr(value, "is_Relational", False):
-            return ("relation", value.rel_op.replace("==", "="), term_of(value.lhs), term_of(value.rhs))
+            return Relation(value.rel_op.replace("==", "="), term_of(value.lhs), term_of(value.rhs))
         if kind in _SYMPY_CONNECTIVES:
-            return (_SYMPY_CONNECTIVES[kind], [statement_of(part, depth + 1) for part in value.args])
+            return Connective(_SYMPY_CONNECTIVES[kind], [statement_of(part, depth + 1) for part in value.args])
         if kind == "Not":
-            return ("not", statement_of(value.args[0], depth + 1))
+            return Negation(statement_of(value.args[0], depth + 1))
         if kind in ("BooleanTrue", "BooleanFalse"):
             raise TypeError(f"SymPy has already evaluated this condition to {value}; write it as text, 's > 0'")
     raise TypeError(f"{str(value)[:60]} is not a condition; give text such as 's > 0', or a symbolic relation")

@@ -1,26 +1,31 @@
-"""One precedence parser for polynomials and formulas. It builds a tree and expands nothing.
-
-Terms are ``("number", q)``, ``("name", n)``, ``("sum", terms)``, ``("product", terms)``,
-``("power", term, k)``, ``("polynomial", ring element)`` and ``("root", k, term, name)``.
-Statements are ``("truth", b)``, ``("relation", operator, left, right)``, ``("not", statement)``,
-``(connective, statements)`` and ``(quantifier, names, statement)``.
-"""
+"""One precedence parser for polynomials and formulas. It builds a tree and expands nothing."""
 
 from __future__ import annotations
 
 import re
-from typing import Any, TypeAlias
-
-from sage.all import QQ
 
 from ..runtime import limits
 from .names import Vocabulary, ambiguous, is_simple
 from .numbers import from_literal
+from .terms import (
+    MINUS_ONE,
+    Connective,
+    Constant,
+    Name,
+    Negation,
+    Power,
+    Product,
+    Quantifier,
+    Relation,
+    Root,
+    Statement,
+    Sum,
+    Syntax,
+    Term,
+    Truth,
+)
 from .tokens import END, NUMBER
 
-Syntax: TypeAlias = tuple[Any, ...]
-
-TERMS = frozenset({"number", "name", "sum", "product", "power", "polynomial", "root"})
 RELATIONS = frozenset({"<", "<=", ">", ">=", "=", "!="})
 _CONNECTIVES = {"iff": 1, "implies": 2, "repl": 2, "or": 3, "and": 4}
 _NEGATION = 5
@@ -29,21 +34,20 @@ _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _KEYWORDS = frozenset({*_CONNECTIVES, "not", "true", "false", "forall", "exists", END})
 _FUNCTIONS = re.compile(r"(a|arc)?(sin|cos|tan|cot|sec|csc)h?|exp|log|ln|sqrt|abs|sgn|sign|min|max|floor|ceil")
 _NOT_FINITE = frozenset({"nan", "inf", "infinity", "oo"})
-MINUS_ONE: Syntax = ("number", QQ(-1))
 
 
 def words_in(tokens: list[str]) -> set[str]:
     return {token for token in set(tokens) if token[0].isalpha() and token not in _KEYWORDS}
 
 
-def parse_term(tokens: list[str], vocabulary: Vocabulary) -> Syntax:
+def parse_term(tokens: list[str], vocabulary: Vocabulary) -> Term:
     parser = _Parser(tokens, vocabulary)
     term = parser.term(parser.sum())
     parser.expect(END)
     return term
 
 
-def parse_statement(tokens: list[str], vocabulary: Vocabulary) -> Syntax:
+def parse_statement(tokens: list[str], vocabulary: Vocabulary) -> Statement:
     parser = _Parser(tokens, vocabulary)
     statement = parser.comma_list()
     parser.expect(END)
@@ -86,35 +90,36 @@ class _Parser:
         if self.depth > limits.MAX_NESTING:
             raise too_deep()
 
-    def term(self, node: Syntax) -> Syntax:
-        if node[0] not in TERMS:
+    def term(self, node: Syntax) -> Term:
+        if not isinstance(node, Term):
             raise self.error("expected a polynomial, but this is a condition")
         return node
 
-    def statement(self, node: Syntax) -> Syntax:
-        if node[0] in TERMS:
+    def statement(self, node: Syntax) -> Statement:
+        if isinstance(node, Term):
             raise self.error("expected a condition such as 'x > 0', but this is a polynomial")
         return node
 
-    def comma_list(self) -> Syntax:
+    def comma_list(self) -> Statement:
         """Conditions between commas; as in papers, ``s, r > 0`` is about both."""
-        statements: list[Syntax] = []
-        waiting: list[Syntax] = []
+        statements: list[Statement] = []
+        waiting: list[Name] = []
         while True:
             node = self.logic(1)
-            if node[0] == "name":
+            if isinstance(node, Name):
                 waiting.append(node)
             else:
-                if waiting and (node[0] != "relation" or node[2][0] != "name"):
+                if isinstance(node, Relation) and isinstance(node.left, Name):
+                    statements += [Relation(node.operator, name, node.right) for name in waiting]
+                elif waiting:
                     self.statement(waiting[0])
-                statements += [("relation", node[1], name, node[3]) for name in waiting]
                 statements.append(self.statement(node))
                 waiting = []
             if not (self.accept(",") or self.accept(";") or self.accept("$")) or self.tokens[self.at] == END:
                 break
         if waiting:
             self.statement(waiting[0])
-        return ("and", statements)
+        return Connective("and", statements)
 
     def logic(self, weakest: int) -> Syntax:
         left = self.negation()
@@ -128,7 +133,7 @@ class _Parser:
                     f"(A {connective} B) {connective} C",
                     f"A {connective} (B {connective} C)",
                 )
-            left = (connective, parts)
+            left = Connective(connective, parts)
         return left
 
     def negation(self) -> Syntax:
@@ -138,11 +143,11 @@ class _Parser:
         self.at += 1
         self.descend()
         if token == "not":
-            node: Syntax = ("not", self.statement(self.logic(_NEGATION)))
+            node: Syntax = Negation(self.statement(self.logic(_NEGATION)))
         else:
             names = self.names()
             self.accept(":")
-            node = (token, names, self.statement(self.logic(1)))
+            node = Quantifier(token, names, self.statement(self.logic(1)))
         self.depth -= 1
         return node
 
@@ -162,18 +167,18 @@ class _Parser:
 
     def relation(self) -> Syntax:
         left = self.sum()
-        chain = []
+        chain: list[Statement] = []
         while (operator := self.tokens[self.at]) in RELATIONS:
             self.at += 1
             if self.accept("_root_"):
-                if left[0] != "name":
+                if not isinstance(left, Name):
                     raise self.error("a variable must stand to the left of _root_")
-                right: Syntax = ("root", self.integer(), self.term(self.sum()), left[1])
+                right: Term = Root(self.integer(), self.term(self.sum()), left.name)
             else:
                 right = self.term(self.sum())
-            chain.append(("relation", operator, self.term(left), right))
+            chain.append(Relation(operator, self.term(left), right))
             left = right
-        return left if not chain else chain[0] if len(chain) == 1 else ("and", chain)
+        return left if not chain else chain[0] if len(chain) == 1 else Connective("and", chain)
 
     def integer(self) -> int:
         sign = -1 if self.accept("-") else 1
@@ -184,10 +189,10 @@ class _Parser:
         return sign * int(token)
 
     def sum(self) -> Syntax:
-        terms = [self.product()]
+        first, others = self.product(), []
         while self.tokens[self.at] in ("+", "-"):
-            terms.append(self.term(self.product()))
-        return terms[0] if len(terms) == 1 else ("sum", [self.term(terms[0]), *terms[1:]])
+            others.append(self.term(self.product()))
+        return Sum([self.term(first), *others]) if others else first
 
     def signs(self) -> list[Syntax]:
         negative = False
@@ -211,20 +216,20 @@ class _Parser:
                 divisor = self.power()
                 if len(divisor) > 1 or self.factor_follows():
                     raise self.ambiguous_division(start, slash, divisor)
-                factors.append(("power", self.term(divisor[0]), -1))
+                factors.append(Power(self.term(divisor[0]), -1))
             elif self.factor_follows():
                 if NUMBER.fullmatch(token):
                     raise self.error(f"write * or ^ before {token[:30]}")
                 factors += self.power()
             else:
                 break
-        return factors[0] if len(factors) == 1 else ("product", [self.term(factor) for factor in factors])
+        return factors[0] if len(factors) == 1 else Product([self.term(factor) for factor in factors])
 
     def ambiguous_division(self, start: int, slash: int, divisor: list[Syntax]) -> ValueError:
         top = "".join(self.tokens[start:slash]).lstrip("+-")
         cut = self.at
-        if len(divisor) > 1:
-            bottom = divisor[0][1]
+        if len(divisor) > 1 and isinstance(divisor[0], Name):
+            bottom = divisor[0].name
             rest = "".join(self.tokens[slash + 1 : cut])[len(bottom) :]
         else:
             self.power()
@@ -241,7 +246,7 @@ class _Parser:
         factors = self.operand()
         if self.accept("^"):
             caret = self.at
-            factors[-1] = ("power", self.term(factors[-1]), self.exponent(start))
+            factors[-1] = Power(self.term(factors[-1]), self.exponent(start))
             if self.tokens[self.at] == "^":
                 base, first = "".join(self.tokens[start : caret - 1]), "".join(self.tokens[caret : self.at])
                 second = self.tokens[self.at + 1][:30]
@@ -272,7 +277,7 @@ class _Parser:
             self.depth -= 1
             return [node]
         if token in ("true", "false"):
-            return [("truth", token == "true")]
+            return [Truth(token == "true")]
         if NUMBER.fullmatch(token):
             return [self.number(token)]
         if self.tokens[self.at] == "(" and (token in _QUANTIFIERS or token == "root"):
@@ -287,7 +292,7 @@ class _Parser:
         if scientific and self.vocabulary.is_known(scientific[2]):
             mantissa, letter, exponent = scientific.groups()
             raise ambiguous(token, f"{mantissa}*10^({exponent})", f"{mantissa}*{letter} {exponent}")
-        self.leaves[token] = ("number", from_literal(token))
+        self.leaves[token] = Constant(from_literal(token))
         return self.leaves[token]
 
     def variables(self, word: str) -> list[Syntax]:
@@ -309,7 +314,7 @@ class _Parser:
                 raise ambiguous(
                     f"{word}(...)", f"the product {word}*(...)", "a function call (which is not polynomial)"
                 )
-        leaves: list[Syntax] = [("name", name) for name in names]
+        leaves: list[Syntax] = [Name(name) for name in names]
         if len(leaves) == 1:
             self.leaves[word] = leaves[0]
         return leaves
@@ -323,7 +328,7 @@ class _Parser:
             self.expect(",")
             polynomial = self.term(self.sum())
             self.expect(",")
-            node: Syntax = ("root", index, polynomial, self.name())
+            node: Syntax = Root(index, polynomial, self.name())
         else:
             closer = _CLOSERS.get(self.tokens[self.at])
             self.at += closer is not None
@@ -331,7 +336,7 @@ class _Parser:
             if closer:
                 self.expect(closer)
             self.expect(",")
-            node = (_QUANTIFIERS[word], names, self.statement(self.logic(1)))
+            node = Quantifier(_QUANTIFIERS[word], names, self.statement(self.logic(1)))
         self.expect(")")
         self.depth -= 1
         return node

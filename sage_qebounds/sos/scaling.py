@@ -30,7 +30,9 @@ class ScaledField:
         for k in set().union(*self.symmetries()):
             high[k] = max(-low[k], high[k])
             low[k] = -high[k]
-        halves = [rounded(half / half_width, 2) for half in ((high - low) / 2).clip(min=1e-9 * (high - low).max()).tolist()]
+        halves = [
+            rounded(half / half_width, 2) for half in ((high - low) / 2).clip(min=1e-9 * (high - low).max()).tolist()
+        ]
         middle = [to_step(x, power_of_ten_below(half) / 10) for x, half in zip(((low + high) / 2).tolist(), halves)]
         centre, axes = self.coordinates.centre, self.coordinates.axes
         centre, axes = centre + axes * vector(QQ, middle), axes * diagonal_matrix(QQ, halves, sparse=False)

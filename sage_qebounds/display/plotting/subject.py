@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import dataclasses
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ from ...algebra.aliases import Array, Polynomial
 from ...numerics.orbits import Integrator
 from ...numerics.regions import Ellipsoid, Region, quadric_shadow
 from ...runtime.budget import Budget
+from ...runtime.limits import DEFAULT_TIMEOUT
 from .viewpoint import Viewpoint
 
 # Lightness and dashes both differ, so that the curves stay apart in greyscale.
@@ -36,11 +38,28 @@ class Style(NamedTuple):
     dashes: str
 
 
-def styles_for(shapes: Sequence[Shape], options: dict[str, Any]) -> list[Style]:
-    """Takes the options for styles out of ``options``."""
+@dataclass(frozen=True)
+class Options:
+    """Of a picture of the state space. ``figure`` has the others, which go to Sage or Matplotlib."""
 
+    orbit: bool | Sequence[object] = True
+    ranges: Mapping[object, Sequence[object]] | None = None
+    legend_label: str | list[str] | None = None
+    color: object = None
+    linestyle: str | list[str] | None = None
+    timeout: float | None = DEFAULT_TIMEOUT
+    figure: dict[str, Any] = dataclasses.field(default_factory=dict)
+
+    @staticmethod
+    def of(given: Mapping[str, Any]) -> Options:
+        own = {field.name for field in dataclasses.fields(Options)} - {"figure"}
+        rest = {name: value for name, value in given.items() if name not in own}
+        return Options(**{name: given[name] for name in own & given.keys()}, figure=rest)
+
+
+def styles_for(shapes: Sequence[Shape], options: Options) -> list[Style]:
     def column(name: str, defaults: Sequence[str]) -> Sequence[Any]:
-        given = options.pop(name, None)
+        given = getattr(options, name)
         if given is None:
             return [defaults[k % len(defaults)] for k in range(len(shapes))]
         if isinstance(given, list) and len(given) != len(shapes):
@@ -59,7 +78,7 @@ class Subject:
     field: list[Polynomial] | None
     shapes: list[Shape]
     styles: list[Style]
-    start: Any
+    start: bool | list[float]
     ranges: dict[str, tuple[float, float]]
     budget: Budget
     view: Viewpoint

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy
 from sage.all import QQ, diagonal_matrix
 from sage.misc.latex import latex_variable_name
 
-from ...algebra.aliases import Array, Polynomial, Rational
+from ...algebra.aliases import Array, Number, Polynomial, Rational
 from ...algebra.coordinates import AffineCoordinates, balanced, natural_centre
-from ...algebra.decimals import decimal_text, exponent_of, power_of_ten_below, to_step
+from ...algebra.decimals import approximation, decimal_text, exponent_of, power_of_ten_below, to_step
 from ...numerics.regions import Region
 
 _ORDINARY = 1000
@@ -63,8 +63,8 @@ class Viewpoint:
         self.sizes = sizes
         self.chart = AffineCoordinates(ring, centre, diagonal_matrix(QQ, scales, sparse=False))
 
-    def inward_point(self, point: Sequence[Rational]) -> list[float]:
-        return list(map(float, self.chart.inward_point(point)))
+    def inward_point(self, point: Iterable[Number]) -> list[float]:
+        return list(map(float, self.chart.inward_point([approximation(x, 60) for x in point])))
 
     def inward_range(self, name: str, ends: tuple[Rational, Rational]) -> tuple[float, float]:
         k = self.states.index(name)
