@@ -17,6 +17,7 @@ The paper's Theorem 2, and its value at the classic parameters::
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from sage.all import AA, PolynomialRing, SageObject
@@ -37,9 +38,10 @@ from .runtime.calls import public
 from .runtime.limits import DEFAULT_TIMEOUT
 from .sets import geometry, old_pickles
 from .sets.certificates import certificate_data
+from .sets.local import basin_level, raised
 from .sets.proofs import proof_of
-from .sets.sublevel import ByCases, Sublevel, value_expression, with_values
-from .sos.claims import Proof
+from .sets.sublevel import ByCases, Numeric, Sublevel, value_expression, with_values
+from .sos.claims import Proof, Trapping
 from .symbolic.expression import exact
 from .symbolic.numbers import from_polynomial, symbol
 
@@ -53,7 +55,8 @@ class Bound(SageObject):
     r"""
     The set `V \le \gamma`. No solution leaves it; it prints what more is proved.
 
-    It is made by ``bound()``, ``bisect()``, ``optimize()`` and ``find_bound()``.
+    It is made by ``bound()``, ``bisect()``, ``optimize()`` and ``find_bound()``. Those that ``trapping_region()``
+    and ``region_of_attraction()`` make are *local*: they may be restricted to a set `g \ge 0`, which they print.
 
     EXAMPLES::
 
@@ -275,12 +278,37 @@ class Bound(SageObject):
         """
         return Formula(geometry.needs_values(self._set, "formula()").formula())
 
+    def basin(self) -> Bound:
+        r"""
+        Return a larger invariant set whose solutions all approach this trapping region. It holds ``x0``.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: T = PolynomialSystem("x' = x - x^3").trapping_region([2])
+            sage: (2,) in T, (2,) in T.basin(), (1,) in T
+            (False, True, True)
+        """
+        numeric = self._set
+        if not isinstance(numeric, Numeric) or not numeric.local or numeric.local.kind != "trapping":
+            raise ValueError("only a trapping region that attracts has a basin; this set prints what is proved of it")
+        assert self._proof is not None
+        claim = self._proof.claims[0]
+        assert isinstance(claim, Trapping)
+        level, local = basin_level(claim), replace(numeric.local, kind="basin", target=claim.gamma)
+        proof = self._proof._replace(claims=(raised(claim, level), claim))
+        return Bound(replace(numeric, level=level, local=local), self._values, proof=proof)
+
     def _proved(self, budget: Budget) -> Proof:
+        if self._proof is None and isinstance(self._set, Numeric) and self._set.local:
+            from .search.attraction import proof_of_region
+
+            return proof_of_region(self._set, budget)
         return self._proof or proof_of(geometry.needs_values(self._set, "a certificate"), budget)
 
     def certificate(self, timeout: float = DEFAULT_TIMEOUT) -> Certificate:
         r"""
-        Return a proof of the exponential condition that can be checked on its own.
+        Return a proof that can be checked on its own: of the exponential condition, or of the claim of a local set.
 
         Its numbers are rational. Where the bound's are not, its ``note()`` says what it proves instead.
 
@@ -299,6 +327,7 @@ class Bound(SageObject):
         r"""
         Draw the shadows of the set on the coordinate planes, with an orbit.
 
+        A trapping region is drawn with its basin, and with the orbit from its ``x0``.
         With one free parameter, draw the radius against it; with more, the map of the cases, if they
         depend on two at most. See :func:`~sage_qebounds.enclosure.plot_bounds` for the options.
 
@@ -315,6 +344,8 @@ class Bound(SageObject):
 
         if isinstance(self._set, ByCases):
             return pictures.of_parameters(self._set, states, **options)
+        if self._set.local and self._set.local.kind == "trapping":
+            return pictures.with_basin(self._set, geometry.needs_values(self.basin()._set, ""), states, **options)
         return pictures.shadows([[self._set]], states, **options)
 
     def plot3d(self, states: Any = None, **options: Any) -> Graphics:

@@ -21,6 +21,7 @@ from sage.all import QQ, SR, SageObject, latex
 
 from . import checker
 from .algebra.aliases import Polynomial, Symbolic
+from .algebra.decimals import decimal_text
 from .algebra.rings import generator, ring_of
 from .algebra.storage import register
 from .display.summary import brief
@@ -76,7 +77,10 @@ class Certificate(SageObject):
 
     def _solutions(self) -> str:
         if self._first.get("within"):
-            return "every solution that starts in the set of its other claims"
+            claims = [self._content.claims[index] for index in self._first["within"]]
+            levels = ", ".join(decimal_text(QQ(claim["gamma"].as_integer_ratio()), 8) for claim in claims)
+            sets = "sets, of levels" if claims[1:] else "set, of level"
+            return f"every solution that starts in the given invariant {sets} {levels}"
         lasts = checker.exists_for_all_time(self._content.claims)
         return "every solution" if lasts else "every solution that exists for all time"
 

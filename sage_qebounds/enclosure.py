@@ -46,7 +46,7 @@ _TYPESET_BOUNDS = 4
 @public
 class Enclosure(SageObject):
     r"""
-    The intersection of bounds on one system. It is invariant, and attracts what each of them attracts.
+    The intersection of bounds on one system. It is invariant, and attracts what all of them attract.
 
     It is made by ``&``, ``monte_carlo()`` and ``find_enclosure()``, or from a list of bounds.
 
@@ -76,6 +76,11 @@ class Enclosure(SageObject):
     def _repr_(self) -> str:
         text = f"Enclosure: the intersection of {len(self._bounds)} bound{'s' * (len(self._bounds) > 1)}"
         others = [f"{count} {kind}" for kind, count in self._draws.items() if count or kind == "inadmissible"]
+        if any(numeric.local for numeric in self._sets):
+            return (
+                f"{text}\nThe set is invariant, and may be empty. A solution approaches it if it starts in the "
+                "basin of each trapping region, and in each other local member."
+            )
         return text + f", from {sum(self.draws().values())} draws ({', '.join(others)})" * bool(others)
 
     def _latex_(self) -> str:

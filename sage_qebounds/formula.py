@@ -18,13 +18,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from sage.all import RLF, RealSet, SageObject
-from sage.rings.real_lazy import LazyWrapper
-from sage.sets.real_set import InternalRealInterval
+from sage.all import SageObject
 
 from .algebra.aliases import Symbolic
 from .algebra.rings import fresh_name, sorted_names
-from .algebra.roots import is_infinite
 from .algebra.storage import stored
 from .logic import tree
 from .logic.evaluation import solution_intervals
@@ -43,7 +40,7 @@ from .runtime.budget import Budget, OutOfTime
 from .runtime.calls import public
 from .runtime.limits import DEFAULT_TIMEOUT
 from .runtime.programs import without_colours
-from .symbolic.numbers import from_number, symbol
+from .symbolic.numbers import real_set, symbol
 
 _REDUCE_WORDS = frozenset(
     "e i t nil pi infinity catalan euler_gamma golden_ratio khinchin negative positive sum product and or not "
@@ -257,13 +254,7 @@ class Formula(SageObject):
         with Budget(timeout) as budget:
             if tree.has_quantifier(node):
                 node = routes.eliminate(node, tree.TRUE, engine, budget)
-            intervals = solution_intervals(node, name)
-        return RealSet(
-            *[
-                InternalRealInterval(_end_point(low), low_closed, _end_point(high), high_closed)
-                for low, high, low_closed, high_closed in intervals
-            ]
-        )
+            return real_set(solution_intervals(node, name))
 
     @staticmethod
     def from_redlog(text: str) -> Formula:
@@ -302,14 +293,6 @@ class Formula(SageObject):
                 new_names[name] = fresh_name(re.sub(r"[^a-z0-9_]", "u", name.lower()) + "_v", folded | used)
             used.add(new_names.get(name, name).lower())
         return redlog_text(tree.renamed(node, new_names) if new_names else node)
-
-
-def _end_point(number: Any) -> Any:
-    if is_infinite(number):
-        return number
-    radicals = from_number(number)
-    # RLF(radicals) would take the expression apart and print decimals.
-    return RLF(radicals.pyobject()) if radicals.is_numeric() else LazyWrapper(RLF, radicals)
 
 
 def _quantify(universal: bool, variables: Any, formula: Any) -> Formula:

@@ -27,6 +27,7 @@ from .enclosure import Enclosure
 from .formula import Formula
 from .levels import questions
 from .levels.general.conditions import raw_condition
+from .levels.general.local import trapping_levels
 from .logic import tree
 from .logic.printing import LATEX, written
 from .model.quotients import quotient_value
@@ -40,6 +41,7 @@ from .runtime.limits import DEFAULT_TIMEOUT, SAMPLING_TIMEOUT
 from .search import bisection, optimum, sampling
 from .sets import old_pickles
 from .sets.sublevel import solved, solved_by_cases
+from .symbolic.numbers import real_set
 from .system import PolynomialSystem
 
 _FORMS = ("implication", "exponential")
@@ -254,6 +256,22 @@ class LyapunovBoundProblem(SageObject):
         if sublevel.task is self._task:
             return Bound(sublevel)
         return Bound(sublevel, remark="V is assumed to be positive definite, since the other case was left undecided.")
+
+    def trapping_levels(self, engine: str = "auto", timeout: float = DEFAULT_TIMEOUT) -> Any:
+        r"""
+        Return the exact ``RealSet`` of the `\gamma` for which `V = \gamma` implies `\dot V < 0`.
+
+        No solution leaves `V \le \gamma` for such a level, whatever V does further out. A level that V never takes
+        is among them.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: LyapunovBoundProblem({"x": "x*(x^2 - 1)*(x^2 - 4)"}, "x^2").trapping_levels()
+            (-oo, 0) ∪ (1, 4)
+        """
+        with Budget(timeout) as budget:
+            return real_set(trapping_levels(self._numeric_task("trapping_levels()"), check_engine(engine), budget))
 
     def bisect(self, tolerance: Any = 1e-3, engine: str = "auto", timeout: float = DEFAULT_TIMEOUT) -> Bound:
         r"""

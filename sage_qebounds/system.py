@@ -30,6 +30,7 @@ from .logic.printing import LATEX, written
 from .model.equilibria import equilibria
 from .model.points import Point, read_point
 from .model.quotients import quotient_value
+from .model.task import read_task
 from .model.values import read_values
 from .model.vector_field import VectorField, read_vector_field
 from .parsing.expansion import read_quotients, read_rational
@@ -261,19 +262,26 @@ class PolynomialSystem(SageObject):
         with Budget(timeout) as budget:
             return Bound(*proved_set(self._vector_field, field, *smallest_absorbing_set(field, degree, budget)))
 
-    def upper_bound(self, quantity: Any, degree: int = 4, timeout: float = DEFAULT_TIMEOUT) -> UpperBound:
+    def upper_bound(
+        self, quantity: Any, degree: int = 4, timeout: float = DEFAULT_TIMEOUT, within: Bound | Enclosure | None = None
+    ) -> UpperBound:
         r"""
         Prove a rational upper bound on the limsup of a polynomial along every solution.
 
         That all solutions exist for all time is part of the proof. For a lower bound, bound ``-quantity``.
+        With a compact set of this system for ``within``, such as a trapping region, the bound is for the solutions
+        that start in it.
 
         EXAMPLES::
 
             sage: from sage_qebounds import *
             sage: systems.lorenz(s=10, r=28, b=8/3).upper_bound("x3", degree=4).level().n(digits=4)
             48.45
+            sage: system = PolynomialSystem("x' = x^3 - x")
+            sage: system.upper_bound("x", within=system.trapping_region([1/2])).level().n() < 1/1000
+            True
         """
-        from .search.ceiling import global_ceiling
+        from .search.ceiling import global_ceiling, local_ceiling
 
         field, degree, states = self._numeric_field("upper_bound()"), _even_degree(degree), self._vector_field.states
         _, ((top, bottom),) = read_quotients([quantity], states)
@@ -285,10 +293,83 @@ class PolynomialSystem(SageObject):
             raise ValueError(f"the quantity has degree {top.degree()}; give a degree= of at least that")
         with Budget(timeout) as budget:
             polynomial = convert(top, ring_of(states))
-            proof = global_ceiling(field, polynomial, degree, budget)
+            if within is None:
+                proof = global_ceiling(field, polynomial, degree, budget)
+            else:
+                enclosure = Enclosure([within])
+                if enclosure._sets[0].system_key != (self._vector_field.equations_key, ()):
+                    raise ValueError("within is a set of another system; make it with this system's trapping_region()")
+                proof = local_ceiling(field, polynomial, degree, enclosure._together, enclosure._proved(budget), budget)
         # The search may have used all the time, and what it proved is not to be lost.
         with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
             return UpperBound(polynomial, Certificate(certificate_data(proof, budget)))
+
+    def trapping_region(self, x0: Any, degree: int | None = None, timeout: float = DEFAULT_TIMEOUT) -> Bound:
+        r"""
+        Prove a compact invariant set around where the orbit from ``x0`` goes. Other orbits may escape.
+
+        Its :meth:`~sage_qebounds.bound.Bound.basin` holds ``x0`` and flows into it. For a system with a polynomial
+        first integral, the set holds ``x0``, and only its invariance is claimed.
+
+        INPUT:
+
+        - ``degree`` -- the highest degree of V; by default, rising ones are tried
+        - ``timeout`` -- seconds; once a set is found, a fifteenth of them, and at least 4, go into tightening it
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: brusselator = PolynomialSystem("x' = 1 - 4x + x^2 y; y' = 3x - x^2 y")
+            sage: T = brusselator.trapping_region((1, 1), degree=8)
+            sage: (1, 3) in T, (1, 1) in T.basin(), T.certificate().verify()
+            (True, True, True)
+            sage: PolynomialSystem("x' = x^2").trapping_region([1])
+            Traceback (most recent call last):
+            ...
+            UndecidedError: in floating point, the orbit from x0 escapes...
+        """
+        from .search.trapping import trapping_region
+
+        field, degree = self._numeric_field("trapping_region()"), None if degree is None else _even_degree(degree)
+        start = list(read_point(x0, self._vector_field.states).values())
+        with Budget(timeout) as budget:
+            return Bound(*trapping_region(self._vector_field, field, start, degree, budget))
+
+    def region_of_attraction(
+        self, equilibrium: Any, degree: int = 2, V: Any = None, timeout: float = DEFAULT_TIMEOUT
+    ) -> Bound:
+        r"""
+        Prove a set in which every solution converges to an equilibrium.
+
+        INPUT:
+
+        - ``equilibrium`` -- an exact point, such as :meth:`equilibria` gives; it may be irrational
+        - ``degree`` -- of the V that is sought; the set is as large as the search can reach
+        - ``V`` -- a candidate that is least at the equilibrium. The level is then the exact largest below
+          which V decreases everywhere else in the equilibrium's part of the set.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: backwards = PolynomialSystem("x' = -y; y' = x + (x^2 - 1) y")
+            sage: backwards.region_of_attraction((0, 0), V="3/2*x^2 - x*y + y^2").level().n(digits=11)
+            2.3044775650
+            sage: backwards.region_of_attraction((1, 0))
+            Traceback (most recent call last):
+            ...
+            ValueError: (1, 0) is not an equilibrium: y' = 1 there; equilibria() gives the exact ones
+        """
+        from .search import attraction
+
+        vector_field, field = self._vector_field, self._numeric_field("region_of_attraction()")
+        point, degree = tuple(read_point(equilibrium, vector_field.states).values()), _even_degree(degree)
+        task = None if V is None else read_task(vector_field, V, (), False)
+        if task is not None and task.unknowns:
+            raise ValueError(f"V must be a polynomial in the states; give {', '.join(task.unknowns)} a value")
+        with Budget(timeout) as budget:
+            if task is None:
+                return Bound(*attraction.largest_region(vector_field, field, point, degree, budget))
+            return Bound(*attraction.region_of_candidate(task, field, point, budget))
 
     def find_enclosure(self, degree: int = 4, timeout: float = DEFAULT_TIMEOUT) -> Enclosure:
         r"""

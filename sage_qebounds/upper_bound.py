@@ -16,7 +16,7 @@ from .symbolic.numbers import with_decimal
 @public
 class UpperBound(SageObject):
     r"""
-    A proved bound on the limsup of a polynomial along every solution.
+    A proved bound on the limsup of a polynomial along every solution, or along those that start in a set.
 
     EXAMPLES::
 
@@ -30,7 +30,8 @@ class UpperBound(SageObject):
         self._certificate = certificate
 
     def _repr_(self) -> str:
-        return f"Upper bound: limsup {brief(self._quantity)} <= {with_decimal(self.level())} along every solution"
+        claim = f"limsup {brief(self._quantity)} <= {with_decimal(self.level())}"
+        return f"Upper bound: {claim} along {self._certificate._solutions()}"
 
     def _latex_(self) -> str:
         return str(latex(self._certificate))

@@ -2,7 +2,7 @@
 
 import pytest
 from generators import degenerate_problem
-from sage.all import AA, QQ, SR, Infinity, pi, sqrt
+from sage.all import AA, QQ, SR, Infinity, sqrt
 from support import same
 
 from sage_qebounds import LyapunovBoundProblem, NoBoundError
@@ -50,11 +50,11 @@ def outcome(question):
 
 
 def agree(first, second):
-    """Exactly where they are algebraic; a volume is pi times such a number."""
+    """To 40 digits, since Sage's own test of equality takes minutes at these degrees; and zero only with zero."""
     first, second = SR(first), SR(second)
-    if first.has(pi) or second.has(pi):
-        return float(first) == pytest.approx(float(second), rel=1e-12, abs=0)
-    return same(first, second)
+    if first.is_infinity() or second.is_infinity():
+        return same(first, second)
+    return abs(first.n(200) - second.n(200)) <= 1e-40 * abs(first.n(200))
 
 
 QUESTIONS = {

@@ -150,3 +150,7 @@ def exact_quotient(dividend: Polynomial, divisor: Polynomial) -> Polynomial:
     if divisor.is_constant():
         return dividend * ~divisor.constant_coefficient()
     return dividend // divisor
+
+
+def homogeneous_part(polynomial: Polynomial, degree: int) -> Polynomial:
+    return polynomial.parent()({e: c for e, c in polynomial.dict().items() if e.unweighted_degree() == degree})

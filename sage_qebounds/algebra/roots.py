@@ -228,3 +228,19 @@ def rational_near(number: Number, side: int, digits: int) -> Rational:
     if side > 0:
         return ((interval.upper().exact_rational() / step).floor() + 1) * step
     return ((interval.lower().exact_rational() / step).ceil() - 1) * step
+
+
+def rational_between(low: Number, high: Number) -> Number:
+    """A simple rational well inside, or the only point."""
+    if compare(low, high) == 0:
+        return low
+    digits = 3
+    while True:
+        left, right = (
+            end if is_infinite(end) else rational_near(end, side, digits) for end, side in ((low, 1), (high, -1))
+        )
+        if is_infinite(left) or is_infinite(right):
+            return simplest_between(left, right)
+        if left < right:
+            return simplest_between((3 * left + right) / 4, (left + 3 * right) / 4)
+        digits *= 2

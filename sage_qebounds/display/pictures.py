@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..algebra.aliases import Graphics, Rational
@@ -19,10 +20,17 @@ from ..runtime.limits import DEFAULT_TIMEOUT
 from ..sets.intersection import Intersection
 from ..sets.sublevel import ByCases, Numeric
 from .plotting import parameters, planes, space
-from .plotting.subject import Options, Shape, Subject, styles_for
+from .plotting.subject import COLOURS, Options, Shape, Subject, styles_for
 from .plotting.viewpoint import Viewpoint
 
 _ALL_PLANES = 4
+_LABELS = {
+    "trapping": "trapping region",
+    "basin": "basin",
+    "invariant": "invariant set",
+    "attraction": "region of attraction",
+}
+_WIDEST_BASIN = 9  # in levels of a quadric that is least at 0, so three times as wide
 
 
 def _read_ranges(ranges: Any, names: Sequence[str], kind: str) -> dict[str, tuple[Rational, Rational]]:
@@ -51,7 +59,8 @@ def _nothing_to_draw() -> ValueError:
 
 def _shape(sets: Sequence[Numeric], region: Region) -> Shape:
     if len(sets) == 1:
-        return Shape(region, [], f"V ≤ {decimal_text(sets[0].level, 6)}")
+        local = sets[0].local
+        return Shape(region, [], _LABELS[local.kind] if local else f"V ≤ {decimal_text(sets[0].level, 6)}")
     members = [ball for k in range(len(sets)) if (ball := region.ellipsoid(k))]
     return Shape(region, members if len(members) == len(sets) else [], f"intersection of {len(sets)} bounds")
 
@@ -59,16 +68,31 @@ def _shape(sets: Sequence[Numeric], region: Region) -> Shape:
 def _subject(groups: Sequence[Sequence[Numeric]], options: Options, budget: Budget) -> Subject:
     if any(numeric.is_empty for sets in groups for numeric in sets):
         raise _nothing_to_draw()
+    if any(numeric.is_everything for sets in groups for numeric in sets):
+        raise ValueError("the set is all of space; there is nothing to draw")
     first = groups[0][0]
     states, orbit, field = first.task.states, options.orbit, first.rounded_field()
     ranges = _read_ranges(options.ranges, states, "state")
     regions = [Intersection(sets).region(budget) for sets in groups]
     view = Viewpoint(states, regions, field)
+    if orbit is True and first.local and first.local.kind != "attraction" and len(groups[0]) == 1:
+        orbit = first.local.point
     start = orbit if isinstance(orbit, bool) else view.inward_point(read_point(orbit, states).values())
     shapes = [_shape(sets, region.seen_from(view.chart)) for sets, region in zip(groups, regions)]
     inner, speed = normalised(view.chart.inward_field(field)) if field else (None, 1)
     windows = {name: view.inward_range(name, ends) for name, ends in ranges.items()}
     return Subject(states, inner, shapes, styles_for(shapes, options), start, windows, budget, view, float(speed))
+
+
+def with_basin(region: Numeric, basin: Numeric, states: Any, **given: Any) -> Graphics:
+    """Of a basin that would dwarf the region, only a part is drawn."""
+    is_vast = region.fence is None and basin.level > _WIDEST_BASIN * region.level
+    shown = replace(basin, level=_WIDEST_BASIN * region.level) if is_vast else basin
+    names = [given.pop("legend_label", _LABELS["trapping"]), "part of the basin" if is_vast else _LABELS["basin"]]
+    for option, default in (("color", COLOURS[1]), ("linestyle", "--")):
+        if option in given and not isinstance(given[option], list):
+            given[option] = [given[option], default]
+    return shadows([[region], [shown]], states, legend_label=names if isinstance(names[0], str) else names[0], **given)
 
 
 def shadows(groups: Sequence[Sequence[Numeric]], states: Any, **given: Any) -> Graphics:

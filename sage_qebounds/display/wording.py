@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from sage.all import latex
 
-from ..algebra.aliases import Symbolic
+from ..algebra.aliases import Number, Symbolic
+from ..algebra.decimals import decimal_text
 from ..errors import UndecidedError
 from ..logic import tree
 from ..logic.printing import LATEX, written
 from ..runtime.budget import Budget
 from ..sets import geometry
+from ..sets.local import Local
 from ..sets.sublevel import ByCases, Numeric, Sublevel
 from ..symbolic.indexed_root import real_root
 from ..symbolic.numbers import from_number, symbol, with_decimal
@@ -21,7 +23,28 @@ from .summary import about_time, as_squares, brief
 _SECONDS = 2.0
 
 
+def _point(coordinates: Sequence[Number]) -> str:
+    exact = ", ".join(str(from_number(x)) for x in coordinates)
+    return f"({exact})" if len(exact) < 50 else f"about ({', '.join(decimal_text(x, 6) for x in coordinates)})"
+
+
+def _local_claims(numeric: Numeric, local: Local) -> str:
+    point = _point(local.point)
+    if numeric.is_everything:
+        return f"Every solution converges to the equilibrium at {point}."
+    opening = f"The set is {'bounded' if local.is_open else 'compact'} and invariant"
+    if local.kind == "trapping":
+        return f"{opening}, and attracts the solutions from its basin(), which holds {point}."
+    if local.kind == "basin":
+        return f"{opening}, and its solutions approach its part V <= {with_decimal(local.target)}."
+    if local.kind == "invariant":
+        return f"{opening}, since V is conserved, and holds {point}. It is not claimed to attract."
+    return f"{opening}, and its solutions converge to the equilibrium at {point}."
+
+
 def _claims(sublevel: Sublevel) -> str:
+    if isinstance(sublevel, Numeric) and sublevel.local:
+        return _local_claims(sublevel, sublevel.local)
     if sublevel.is_empty:
         return "Every level works, since V' < 0 everywhere; the set is empty."
     finite = [case for case in sublevel.cases if not case.level.is_infinity()]
@@ -65,8 +88,14 @@ def text(sublevel: Sublevel, values: Mapping[str, Symbolic], remark: str) -> str
     candidate = brief(task.candidate, task.states)
     candidate = candidate if task.unit.is_one() else f"({candidate})/({task.unit})"
     level = task.level_name if isinstance(sublevel, ByCases) else with_decimal(from_number(sublevel.level))
+    is_open, fence = (sublevel.is_open, sublevel.fence) if isinstance(sublevel, Numeric) else (False, None)
     assumed = [part for part in tree.conjuncts(task.assumptions) if not tree.free_names(part) <= sublevel.pinned.keys()]
-    lines = [f"Bound V <= {level} for V = {candidate}" + f", assuming {written(tree.all_of(*assumed))}" * bool(assumed)]
+    lines = [
+        f"Bound V {'<' if is_open else '<='} {level} for V = {candidate}"
+        + f", assuming {written(tree.all_of(*assumed))}" * bool(assumed)
+    ]
+    if fence is not None:
+        lines.append(f"within g >= 0 for g = {brief(fence, task.states)}")
     if values:
         lines.append("at " + ", ".join(f"{name} = {with_decimal(value)}" for name, value in values.items()))
     if isinstance(sublevel, ByCases):
@@ -82,4 +111,7 @@ def typeset(sublevel: Sublevel) -> str:
     candidate = candidate if task.unit.is_one() else rf"\frac{{{candidate}}}{{{latex(task.unit)}}}"
     pinned = [rf",\quad {latex(symbol(name))} = {latex(from_number(x))}" for name, x in sublevel.pinned.items()]
     constant = [rf",\quad {latex(symbol(name))} \text{{ constant}}" for name in task.parameters if about_time([name])]
-    return rf"{candidate} \leq {latex(sublevel.level_expression())}" + "".join(pinned + constant)
+    relation = "<" if isinstance(sublevel, Numeric) and sublevel.is_open else r"\leq"
+    if isinstance(sublevel, Numeric) and sublevel.fence is not None:
+        pinned.append(rf",\quad {as_squares(sublevel.fence, task.states, LATEX)} \geq 0")
+    return rf"{candidate} {relation} {latex(sublevel.level_expression())}" + "".join(pinned + constant)

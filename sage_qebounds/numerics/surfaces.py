@@ -30,9 +30,12 @@ class Lines:
     of their chords add up to the volume. Ours are denser near the centre, and have weights for that.
     """
 
-    def __init__(self, basis: FloatPolynomials, radius: float, count: int = 2048) -> None:
+    def __init__(
+        self, basis: FloatPolynomials, radius: float, count: int = 2048, within: FloatPolynomials | None = None
+    ) -> None:
+        """Where ``within`` is negative, no point counts as inside."""
         size, degree = basis.dimension, max(basis.degrees)
-        both, distances = directions(count if size > 1 else 2, 2 * size, 0)
+        both, distances = directions({1: 2, 2: count // 4}.get(size, count), 2 * size, 0)
         self.directions = both[:, :size] / numpy.linalg.norm(both[:, :size], axis=1, keepdims=True)
         across = both[:, size:] - (both[:, size:] * self.directions).sum(axis=1, keepdims=True) * self.directions
         across /= numpy.linalg.norm(across, axis=1, keepdims=True).clip(min=1e-9)
@@ -40,12 +43,17 @@ class Lines:
         self.places = numpy.linspace(-radius, radius, _STEPS)
         nodes = numpy.cos(math.pi * (numpy.arange(degree + 1) + 0.5) / (degree + 1))
         self.at_nodes = basis(self.feet[:, None] + radius * nodes[:, None] * self.directions[:, None])
+        self.outside = None
+        if within is not None:
+            self.outside = within(self.feet[:, None] + self.places[:, None] * self.directions[:, None])[..., 0] < 0
         chebyshev = numpy.polynomial.chebyshev.chebvander
         self.interpolation = (chebyshev(self.places / radius, degree) @ numpy.linalg.inv(chebyshev(nodes, degree))).T
 
     def surface(self, coefficients: Array) -> Surface | None:
         """Of the set where this combination of the basis is at most zero, as far as the lines reach."""
         values = (self.at_nodes @ coefficients) @ self.interpolation
+        if self.outside is not None:
+            values[self.outside] = numpy.abs(values[self.outside])
         inside = values <= 0
         line, step = numpy.nonzero(inside[:, 1:] != inside[:, :-1])
         if len(line) < 2:

@@ -149,7 +149,7 @@ def _ask(question: _Question, style: str, cells: int, cautious: bool, budget: Bu
         script += f"proj-operator ({','.join('m' + 'h' * (len(question.originals) - 2))})\n"
     budget.check(_ACTIVITY)
     with none_left():
-        channel = Channel("QEPCAD", command(cells, budget.remaining_for_call()), raw=True)
+        channel = Channel("QEPCAD", command(cells, budget.whole().remaining()), raw=True)
         channel.send(script + "go\ngo\ngo\n")
         _next_prompt(channel, budget)
         channel.send(f"solution-extension {'G' if style == 'cylindrical' else 'E'}\n")

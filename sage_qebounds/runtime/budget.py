@@ -67,8 +67,9 @@ class Budget:
     def remaining(self) -> float:
         return max(0.0, self._end - time.monotonic())
 
-    def remaining_for_call(self) -> float:
-        return self._root.remaining()
+    def whole(self) -> Budget:
+        """That of the call, of which this may be a share."""
+        return self._root
 
     def share(self, fraction: float = 1.0, at_most: float = math.inf) -> Budget:
         """A part of the remaining time, for an attempt that has a fallback."""

@@ -102,7 +102,7 @@ def proved_now_and_then(
     with contextlib.suppress(OutOfTime):
         for solution, _ in steps:
             waiting.append(solution)
-            if time.monotonic() - since > budget.remaining_for_call() / 4:
+            if time.monotonic() - since > budget.whole().remaining() / 4:
                 yield from latest()
     yield from latest()
 

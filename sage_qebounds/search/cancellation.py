@@ -12,17 +12,20 @@ from collections.abc import Sequence
 from itertools import combinations_with_replacement
 
 import numpy
+from sage.all import QQ
+from scipy import linalg
 
 from ..algebra.aliases import Polynomial, Rational
 from ..algebra.coordinates import normalised
-from ..algebra.decimals import as_exact, decimal_text
+from ..algebra.decimals import decimal_text, to_step
 from ..algebra.quadrics import is_positive_definite, numeric_entries
-from ..algebra.rings import along
+from ..algebra.rings import along, homogeneous_part
 from ..algebra.sparse import Row, kernel
 from ..errors import NoBoundError
 from ..runtime.limits import MAX_MONOMIALS
 
-_NEARLY = 1e-3
+_NEARLY = 5e-3
+_STEP = QQ(10) ** -17
 _MOST_STATES = 15
 _PROJECTIONS = 50
 
@@ -41,7 +44,7 @@ def cancelling_forms(field: Sequence[Polynomial]) -> list[Polynomial]:
     """The quadratic parts of all V whose derivative is quadratic, in echelon form."""
     states = field[0].parent().gens()
     basis = _cancelling(field, [*[x * y for x, y in combinations_with_replacement(states, 2)], *states])
-    forms = [p.parent()({e: c for e, c in p.dict().items() if e.unweighted_degree() == 2}) for p in basis]
+    forms = [homogeneous_part(p, 2) for p in basis]
     return [form for form in forms if form]
 
 
@@ -73,37 +76,43 @@ def refuse_if_impossible(field: Sequence[Polynomial], degree: int) -> None:
     )
 
 
-def near_cancellation(field: Sequence[Polynomial]) -> Rational | None:
-    """How little is left of the cubic terms of V', relatively, for a definite V for which they nearly cancel.
+def nearly_cancelling_forms(field: Sequence[Polynomial]) -> list[Polynomial]:
+    """A basis of the quadratic forms for which the cubic terms of V' nearly cancel, if a definite one is among them.
 
-    Floating point proposes V; its definiteness and the remainder are exact. ``None`` if there is no such V, or if
-    as many V cancel the terms exactly.
+    Floating point proposes them, where they are more than those that cancel exactly.
     """
     ring, size = field[0].parent(), len(field)
-    if size > _MOST_STATES:
-        return None
-    top = normalised([ring({e: c for e, c in f.dict().items() if sum(e) == 2}) for f in field])[0]
+    top = normalised([homogeneous_part(f, 2) for f in field])[0]
+    if size > _MOST_STATES or not any(top):
+        return []
     pairs = list(combinations_with_replacement(range(size), 2))
     forms = [ring.gen(i) * ring.gen(j) for i, j in pairs]
     changes = [along(top, form) for form in forms]
     cubes = {monomial for change in changes for monomial in change.monomials()}
-    rows = [[change.monomial_coefficient(monomial) for change in changes] for monomial in cubes]
-    if not rows:
-        return None
+    rows = [[float(change.monomial_coefficient(monomial)) for change in changes] for monomial in cubes]
     # In these units, the length of a vector is the Frobenius norm of V's matrix.
     units = numpy.array([1 if i == j else 2**0.5 for i, j in pairs])
-    _, values, turn = numpy.linalg.svd(numpy.array(rows, dtype=float) * units)
-    near = turn[(values > _NEARLY * values[0]).sum() :]
-    if len(near) <= len(kernel([{k: c for k, c in enumerate(row) if c} for row in rows], len(forms))):
-        return None
+    _, values, turn = numpy.linalg.svd(numpy.array(rows) * units)
+    near, exact = turn[(values > _NEARLY * values[0]).sum() :], cancelling_forms(field)
+    if len(near) <= len(exact):
+        return exact if _state_that_cannot_decay(field) is None else []
     form, (upper, lower) = numpy.eye(size), numpy.array(pairs).T
     for _ in range(_PROJECTIONS):
         entries = near.T @ (near @ (form[upper, lower] * units))
-        function = sum(as_exact(float(c)) * p for c, p in zip(entries * units, forms))
         form[upper, lower] = form[lower, upper] = entries / units
         curvatures, axes = numpy.linalg.eigh(form)
-        if curvatures[0] > _NEARLY * curvatures[-1] and is_positive_definite(numeric_entries(function), range(size)):
-            left, whole = (max(map(abs, p.coefficients()), default=0) for p in (along(top, function), function))
-            return left / whole / max(abs(c) for f in top for c in f.coefficients()) or None
+        if curvatures[0] > _NEARLY * curvatures[-1]:
+            # The definite one comes first.
+            independent = [entries, *linalg.null_space((near @ entries)[None]).T @ near]
+            return [sum(to_step(c, _STEP) * p for c, p in zip((row * units).tolist(), forms)) for row in independent]
         form = axes * curvatures.clip(min=1) @ axes.T
-    return None
+    return []
+
+
+def near_cancellation(field: Sequence[Polynomial]) -> Rational | None:
+    """How little is left of the cubic terms of V', relatively, for a definite V. This much is exact."""
+    forms, top = nearly_cancelling_forms(field), [homogeneous_part(f, 2) for f in field]
+    if not forms or not is_positive_definite(numeric_entries(forms[0]), range(len(field))):
+        return None
+    left, whole = (max(map(abs, p.coefficients()), default=0) for p in (along(top, forms[0]), forms[0]))
+    return left / whole / max(abs(c) for f in top for c in f.coefficients()) or None

@@ -9,14 +9,18 @@ from __future__ import annotations
 import logging
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from numpy import eye, zeros
 
 from ..algebra.aliases import Polynomial, Rational
-from ..algebra.coordinates import normalised
+from ..algebra.coordinates import AffineCoordinates, normalised
 from ..algebra.decimals import rounded
 from ..errors import UndecidedError
 from ..runtime.budget import Budget
 from ..runtime.isolation import gathered
-from ..sos.claims import Absorbing, Ceiling, Proof
+from ..sets.intersection import Intersection
+from ..sos.claims import Absorbing, Attraction, Ceiling, Proof, Trapping, inequalities_of
 from ..sos.program import Program
 from ..sos.relaxation import MARGINS, Relaxation
 from ..sos.scaling import ScaledField, best_rate, natural_scalings
@@ -108,3 +112,26 @@ def lowest(search: Callable[[], Iterator[Proof]], degree: int, budget: Budget) -
 
 def global_ceiling(field: Sequence[Polynomial], quantity: Polynomial, degree: int, budget: Budget) -> Proof:
     return lowest(lambda: _global_ceilings(field, quantity, degree, budget), degree, budget)
+
+
+def local_ceiling(
+    field: Sequence[Polynomial], quantity: Polynomial, degree: int, within: Intersection, proof: Proof, budget: Budget
+) -> Proof:
+    """For the solutions that start in the members of ``within``, which the first claims of the proof are about."""
+    claims, ring = proof.claims[: len(within.sets)], field[0].parent()
+    if not any(isinstance(claim, Trapping | Attraction) or getattr(claim, "growth", None) for claim in claims):
+        raise ValueError("within must be a set that is proved to be compact, such as trapping_region() gives")
+    where = [ring(p.dict()) for claim in claims for p in inequalities_of(claim)]
+
+    def search() -> Iterator[Proof]:
+        chart, size = within.region(budget).chart, len(field)
+        scaled = ScaledField(field, AffineCoordinates(ring, chart.centre, chart.axes).fitted(zeros(size), eye(size)))
+        alphas = [float(alpha / scaled.speed) for claim in claims if (alpha := getattr(claim, "alpha", 0))]
+        rates = [alphas[0] * 1.8**k for k in range(-2, 3)] if alphas else [3.0**k for k in range(-5, 2)]
+        # The multipliers of the set make the program this large anyway.
+        free = max(p.degree() for p in where) - max(f.degree() for f in field) + 1
+        for ceiling in ceilings(scaled, quantity, max(degree, free - free % 2), where, rates, budget):
+            numbered = replace(ceiling, within=tuple(range(1, len(claims) + 1)))
+            yield Proof(tuple(field), (numbered, *proof.claims), proof.note)
+
+    return lowest(search, degree, budget)

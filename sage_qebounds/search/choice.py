@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from sage.all import QQ
 
 from ..algebra.aliases import Number, Rational
-from ..algebra.roots import compare, is_infinite, rational_near, simplest_between
+from ..algebra.roots import rational_between
 from ..logic import tree
 from ..logic.evaluation import Interval, solution_intervals
 from ..logic.substitution import substituted
@@ -20,20 +20,7 @@ _TRIES = 150
 
 
 def _inside(interval: Interval) -> Number:
-    """A simple rational well inside, or the only point."""
-    low, high = interval.low, interval.high
-    if compare(low, high) == 0:
-        return low
-    digits = 3
-    while True:
-        left, right = (
-            end if is_infinite(end) else rational_near(end, side, digits) for end, side in ((low, 1), (high, -1))
-        )
-        if is_infinite(left) or is_infinite(right):
-            return simplest_between(left, right)
-        if left < right:
-            return simplest_between((3 * left + right) / 4, (left + 3 * right) / 4)
-        digits *= 2
+    return rational_between(interval.low, interval.high)
 
 
 def exact_solution(

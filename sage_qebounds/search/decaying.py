@@ -13,8 +13,9 @@ from typing import NamedTuple
 from sage.all import QQ
 
 from ..algebra.aliases import Polynomial
-from ..algebra.coordinates import AffineCoordinates
+from ..algebra.coordinates import AffineCoordinates, normalised
 from ..algebra.decimals import power_of_ten_below
+from ..algebra.rings import homogeneous_part
 from ..levels.quadratic.squares import quadric_squares
 from ..model.task import task_for
 from ..model.vector_field import VectorField
@@ -33,14 +34,23 @@ class Found(NamedTuple):
 
 
 class DecayingFunctions:
-    """Of one degree, in the coordinates of ``scaled``. With ``growing``, v' <= rate*v instead."""
+    """Of one degree, in the coordinates of ``scaled``. With ``growing``, v' <= rate*v instead.
 
-    def __init__(self, scaled: ScaledField, degree: int, growing: bool = False) -> None:
+    With quadratic ``forms``, v is made of these, and the cubic terms of v' are ignored: that proves nothing by itself.
+    """
+
+    def __init__(
+        self, scaled: ScaledField, degree: int, growing: bool = False, forms: Sequence[Polynomial] = ()
+    ) -> None:
         self.scaled, self.degree, self.sign = scaled, degree, -1 if growing else 1
-        self.program = program = Program(scaled.ring, scaled.symmetries())
-        self.v, self.depth = program.unknown(degree), program.unknown(0)
+        self.program = program = Program(scaled.ring, () if forms else scaled.symmetries())
+        inner = [normalised([homogeneous_part(scaled.coordinates.inward(form), 2)])[0][0] for form in forms]
+        self.v, self.depth = program.combination(inner) + program.unknown(1 if forms else degree), program.unknown(0)
+        change = self.v.along(scaled.field)
+        if forms:
+            change = change.map(lambda p: p - homogeneous_part(p, 3))
         self.lower = program.nonnegative(self.v + self.depth)
-        self.decay = program.nonnegative(-self.v.along(scaled.field) - self.v.times_rate() * self.sign)
+        self.decay = program.nonnegative(-change - self.v.times_rate() * self.sign)
 
     def can_grow(self) -> bool:
         """Whether the cancellations that are forced have left a square for each state."""

@@ -33,8 +33,8 @@ _THIN = 30
 class _Round:
     """Maximise det(P) over the quadrics v >= -1 that decay; the set v <= 0 then has at most P's volume."""
 
-    def __init__(self, scaled: ScaledField, budget: Budget) -> None:
-        self.family, self.budget, self.size = DecayingFunctions(scaled, 2), budget, len(scaled.field)
+    def __init__(self, scaled: ScaledField, forms: Sequence[Polynomial], budget: Budget) -> None:
+        self.family, self.budget, self.size = DecayingFunctions(scaled, 2, forms=forms), budget, len(scaled.field)
         self.solutions: dict[Rational, Solution | None] = {}
         if self.family.can_grow():
             program, floats = self.family.program, self.family.floats
@@ -73,15 +73,15 @@ def _found(claim: Absorbing, scaled: ScaledField) -> Found:
     return Found(claim, scaled.coordinates, compact_region(claim.V - claim.gamma, None).log_size())
 
 
-def _shrinking(scaled: ScaledField, budget: Budget) -> Iterator[Found]:
+def _shrinking(scaled: ScaledField, forms: Sequence[Polynomial], budget: Budget) -> Iterator[Found]:
     """Each round's ellipsoid is the next round's unit ball, which is what copes with bad scaling.
 
     The axes stay those of the states while the ellipsoid is not thin, since turning them would hide the terms that
     are absent from the field, and pruning needs to see them.
     """
-    alpha, shrinkings, failures, may_turn = None, 0, 0, True
+    alpha, shrinkings, failures = None, 0, 0
     for _ in range(_ROUNDS):
-        attempt = _Round(scaled, budget)
+        attempt = _Round(scaled, forms, budget)
         if not attempt.family.can_grow():
             return
         near = alpha and [float(alpha / scaled.speed) * 2.0**k for k in range(-2, 3)]
@@ -97,7 +97,7 @@ def _shrinking(scaled: ScaledField, budget: Budget) -> Iterator[Found]:
         claim = attempt.proved(rate)
         _log.info("ellipsoid of widths %.3g to %.3g: %s", widths.min(), widths.max(), "proved" if claim else "no proof")
         is_thin = numpy.linalg.cond(shape.axes / (widths[:, None] + 1e-300)) > _THIN
-        turns = is_thin and may_turn and (claim is not None or failures > 0)
+        turns = is_thin and (claim is not None or failures > 0)
         if widths.min() > 0:
             is_turned = not scaled.coordinates.axes.is_diagonal()
             scaled = scaled.moved(scaled.coordinates.fitted(*shape, diagonal=not (turns or is_turned)))
@@ -113,18 +113,18 @@ def _shrinking(scaled: ScaledField, budget: Budget) -> Iterator[Found]:
             return
 
 
-def ellipsoids(field: Sequence[Polynomial], budget: Budget) -> Iterator[Found]:
-    """Ever smaller ones, and last the same with short numbers."""
+def ellipsoids(field: Sequence[Polynomial], budget: Budget, forms: Sequence[Polynomial] = ()) -> Iterator[Found]:
+    """Ever smaller ones, and last the same with short numbers. ``forms`` are as in ``DecayingFunctions``."""
     best = None
     starts = natural_scalings(field)
     for zoom in _ZOOMS:
         for start in starts:
-            for found in _shrinking(start.moved(start.coordinates.zoomed(zoom)), budget):
+            for found in _shrinking(start.moved(start.coordinates.zoomed(zoom)), forms, budget):
                 if best is None or found.log_size < best.log_size:
                     yield (best := found)
             if best is not None:
                 if best.log_size > -math.inf and (readable := readable_ellipsoid(field, best.claim, budget)):
                     yield _found(readable, ScaledField(field, best.coordinates))
                 return
-        if zoom == 1 and not DecayingFunctions(starts[0], 2).can_grow():
+        if zoom == 1 and not DecayingFunctions(starts[0], 2, forms=forms).can_grow():
             return

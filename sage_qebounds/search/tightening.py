@@ -70,10 +70,15 @@ class Tightening:
     """``relaxation`` poses the program at a rate; it must leave the scale of v free. ``basis`` is v's."""
 
     def __init__(
-        self, basis: FloatPolynomials, relaxation: Callable[[Rational], Relaxation], radius: float, budget: Budget
+        self,
+        basis: FloatPolynomials,
+        relaxation: Callable[[Rational], Relaxation],
+        radius: float,
+        budget: Budget,
+        within: FloatPolynomials | None = None,
     ) -> None:
         self.basis, self.relaxation, self.budget = basis, relaxation, budget
-        self.lines = Lines(basis, radius)
+        self.lines = Lines(basis, radius, within=within)
 
     def pushed(self, boundary: Boundary, rate: float, push: float) -> Solution | None:
         (points, weights, _, thickness), slopes = boundary
@@ -90,7 +95,7 @@ class Tightening:
         tilts = (outer - inner) / 2e-4
         tilts[:, 0] -= 1
         roots = numpy.sqrt(weights)[:, None]
-        residuals = numpy.vstack([roots * shortfalls, _STIFFNESS * push * roots * tilts])
+        residuals = numpy.vstack([roots * shortfalls, _STIFFNESS * abs(push) * roots * tilts])
         return relaxation.minimise(numpy.zeros(1), self.budget, residuals=residuals)
 
     def steps(

@@ -43,7 +43,21 @@ def needs_values(sublevel: Sublevel, purpose: str) -> Numeric:
 
 
 def is_quadric(sublevel: Sublevel) -> bool:
-    return degree_in(sublevel.task.candidate, sublevel.task.states) <= 2
+    """Whether the set is that of one polynomial of degree two at most."""
+    return degree_in(sublevel.task.candidate, sublevel.task.states) <= 2 and not _is_fenced(sublevel)
+
+
+def _is_fenced(sublevel: Sublevel) -> bool:
+    return isinstance(sublevel, Numeric) and sublevel.fence is not None
+
+
+def _is_everything(sublevel: Sublevel) -> bool:
+    return isinstance(sublevel, Numeric) and sublevel.is_everything
+
+
+def is_bounded(sublevel: Sublevel, budget: Budget) -> bool:
+    """Whether that is quickly proved."""
+    return not _is_everything(sublevel) and (_is_fenced(sublevel) or is_coercive(sublevel, budget))
 
 
 def is_coercive(sublevel: Sublevel, budget: Budget) -> bool:
@@ -64,6 +78,8 @@ def is_coercive(sublevel: Sublevel, budget: Budget) -> bool:
 
 
 def is_compact(sublevel: Sublevel, budget: Budget) -> bool:
+    if isinstance(sublevel, Numeric) and sublevel.local:
+        return not sublevel.is_open and not sublevel.is_everything
     if sublevel.is_empty or is_coercive(sublevel, budget if is_quadric(sublevel) else budget.share(0.5)):
         return True
     if is_quadric(sublevel):
@@ -109,7 +125,7 @@ def radius(sublevel: Sublevel, budget: Budget) -> Symbolic:
     if isinstance(sublevel, Numeric):
         if compare(sublevel.level, QQ.zero()) < 0:
             raise ValueError(f"the level {from_number(sublevel.level)} is negative, so there is no radius; use level()")
-        return exact(square_root(sublevel.level))
+        return SR(Infinity) if sublevel.is_everything else exact(square_root(sublevel.level))
     minimum = None
     if is_quadric(sublevel) and not sublevel.is_empty:
         with contextlib.suppress(ValueError, UndecidedError):
@@ -205,10 +221,12 @@ class _Quadric:
 def volume(sublevel: Sublevel, budget: Budget) -> Symbolic | Estimate:
     if sublevel.is_empty:
         return SR.zero()
+    if _is_everything(sublevel):
+        return SR(Infinity)
     if is_quadric(sublevel):
         return _Quadric(sublevel, budget).volume()
     numeric = needs_values(sublevel, "volume() above degree two")
-    if not is_compact(numeric, budget):
+    if not numeric.local and not is_compact(numeric, budget):
         raise UndecidedError("the set is unbounded, so its volume cannot be sampled; intersect it with a compact bound")
     from .regions import region_of
 
@@ -219,11 +237,13 @@ def extent(sublevel: Sublevel, name: str, budget: Budget) -> tuple[Symbolic, Sym
     task = sublevel.task
     if sublevel.is_empty:
         return _NOTHING
+    if _is_everything(sublevel):
+        return _NOTHING[::-1]
     if is_quadric(sublevel):
         return _Quadric(sublevel, budget).extent(task.states.index(name))
     numeric = needs_values(sublevel, "extent() above degree two")
     is_plain = not numeric.pinned.keys() & names_in(task.candidate, task.unit)
-    if is_plain and is_coercive(numeric, budget.share(0.2)):
+    if is_plain and is_bounded(numeric, budget.share(0.2)):
         with contextlib.suppress(UndecidedError):
             return _critical_extent(numeric, name, budget.share(0.3, _EXACT_EXTENT_SECONDS))
         with contextlib.suppress(UndecidedError):
@@ -237,8 +257,8 @@ def extent(sublevel: Sublevel, name: str, budget: Budget) -> tuple[Symbolic, Sym
 
 
 def _critical_extent(numeric: Numeric, name: str, budget: Budget) -> tuple[Symbolic, Symbolic]:
-    if not is_rational(numeric.level):
-        raise UndecidedError("the boundary has irrational coefficients")
+    if not is_rational(numeric.level) or numeric.local:
+        raise UndecidedError("the boundary has irrational coefficients, or is that of a local set")
     surface = numeric.rounded_excess
     values = critical_values(generator(surface.parent(), name), surface, budget)
     return exact(from_number(values[0])), exact(from_number(values[-1]))
@@ -251,5 +271,8 @@ def _outer_extent(numeric: Numeric, name: str, budget: Budget) -> tuple[Symbolic
 
     inside = -numeric.rounded_excess  # an irrational level is rounded up
     coordinates, x = upright_coordinates(numeric), generator(inside.parent(), name)
-    low, high = (height_on(side * x, [inside], coordinates, budget) for side in (-1, 1))
+    # The product lets the multiplier of V vary.
+    where = [inside] if numeric.fence is None else [inside, numeric.fence, inside * numeric.fence]
+    where = [g for g in where if g.degree() <= inside.degree() + 2]
+    low, high = (height_on(side * x, where, coordinates, budget) for side in (-1, 1))
     return (SR(-low.height), SR(high.height)) if low and high else None

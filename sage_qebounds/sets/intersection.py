@@ -11,7 +11,7 @@ from sage.all import QQ, ZZ, matrix, vector
 from ..algebra.aliases import Matrix, Number, Polynomial
 from ..algebra.coordinates import AffineCoordinates
 from ..algebra.rings import names_in, ring_of
-from ..algebra.roots import is_infinite, is_rational, rational_near
+from ..algebra.roots import is_rational, rational_near
 from ..errors import UndecidedError
 from ..levels.general.growth import is_proved_coercive
 from ..runtime.budget import Budget
@@ -32,7 +32,7 @@ class Intersection:
         self.sets = sets
         self.states = sets[0].task.states
         self.ring = ring_of(self.states)
-        self.is_empty = any(is_infinite(numeric.level) for numeric in sets)
+        self.is_empty = any(numeric.is_empty for numeric in sets)
 
     @cached_property
     def polynomials(self) -> list[Polynomial]:
@@ -41,7 +41,7 @@ class Intersection:
     def compact(self, budget: Budget) -> list[int]:
         """The members that are quickly proved to be compact and not empty."""
         quick = budget.share(0.5, _GROWTH_SECONDS)
-        return [k for k, s in enumerate(self.sets) if not is_infinite(s.level) and geometry.is_coercive(s, quick)]
+        return [k for k, s in enumerate(self.sets) if not s.is_empty and geometry.is_bounded(s, quick)]
 
     def best(self, budget: Budget, most_sampled: int | None = None) -> int | None:
         """The compact member of least volume, of the ellipsoids and the first ``most_sampled`` others."""
@@ -49,11 +49,11 @@ class Intersection:
         from .regions import region_of
 
         if self.is_empty:
-            return next(k for k, numeric in enumerate(self.sets) if is_infinite(numeric.level))
+            return next(k for k, numeric in enumerate(self.sets) if numeric.is_empty)
         compact = self.compact(budget)
-        ellipsoids = [k for k in compact if self.polynomials[k].degree() == 2]
+        ellipsoids = [k for k in compact if geometry.is_quadric(self.sets[k])]
         rivals = sorted(ellipsoids, key=lambda k: squared_ellipsoid_size(self.polynomials[k]))[:1]
-        rivals += [k for k in compact if self.polynomials[k].degree() > 2][:most_sampled]
+        rivals += [k for k in compact if not geometry.is_quadric(self.sets[k])][:most_sampled]
         if len(rivals) <= 1:
             return rivals[0] if rivals else None
         return min(rivals, key=lambda k: region_of(self.sets[k]).log_size())
@@ -63,9 +63,11 @@ class Intersection:
         from ..numerics.regions import Region
         from .regions import compact_region, region_of
 
-        polynomials, best = self.polynomials, self.best(budget, _HULL_CANDIDATES)
+        fences = {k: -self.ring(s.fence.dict()) for k, s in enumerate(self.sets) if s.fence is not None}
+        polynomials, best = [*self.polynomials, *fences.values()], self.best(budget, _HULL_CANDIDATES)
         if best is not None:
             hull = region_of(self.sets[best], budget)
+            best = len(self.sets) + list(fences).index(best) if best in fences else best
         elif is_proved_coercive(total := sum(polynomials), self.states, budget.share(0.5, _GROWTH_SECONDS)):
             # Where all polynomials are at most zero, so is their sum.
             hull = compact_region(total, None, max(numeric.resolution for numeric in self.sets), budget)
@@ -90,7 +92,7 @@ class Intersection:
         """Monomials, and for each member a row that is negative on them only at points inside."""
         rows = []
         for numeric, polynomial in zip(self.sets, self.polynomials):
-            if names_in(numeric.task.candidate, numeric.task.unit) & numeric.pinned.keys():
+            if numeric.local or names_in(numeric.task.candidate, numeric.task.unit) & numeric.pinned.keys():
                 polynomial = self.ring.zero()
             elif not is_rational(numeric.level):
                 polynomial = self.ring(numeric.rounded_candidate.dict()) - rational_near(numeric.level, -1, 15)

@@ -26,6 +26,10 @@ _MOST_PARTS = 64
 def region_of(numeric: Numeric, budget: Budget | None = None) -> Region:
     """Of a compact set that is not empty. With a ``budget``, all of its parts are looked for."""
     view = numeric.view and AffineCoordinates(numeric.rounded_excess.parent(), *numeric.view)
+    if numeric.fence is not None:
+        assert view is not None
+        polynomials = [numeric.rounded_excess, -numeric.fence]
+        return Region(polynomials, 1, fitted_chart(view, polynomials, 1))
     return compact_region(numeric.rounded_excess, view, numeric.resolution, budget)
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from sage.all import QQ, SR, Infinity
 
-from ..algebra.aliases import Number, Polynomial, Rational, Symbolic
+from ..algebra.aliases import Matrix, Number, Polynomial, Rational, Symbolic, Vector
 from ..algebra.rings import convert, names_in, ring_of, substitute
 from ..algebra.roots import compare, is_infinite, is_rational, minimal_polynomial, rational_near, root_index
 from ..algebra.storage import stored
@@ -22,7 +22,7 @@ from ..logic.evaluation import sign_of, value_of
 from ..logic.printing import written
 from ..logic.signs import tidy
 from ..logic.substitution import equals_number, substituted
-from ..logic.tree import EQ, GT, LE, LT, Node, RootAtom, all_of, any_of, atom
+from ..logic.tree import EQ, GE, GT, LE, LT, Node, RootAtom, all_of, any_of, atom
 from ..model.quotients import polynomial_key, substituted_assumptions
 from ..model.task import Task
 from ..parsing.expansion import Quotient
@@ -30,8 +30,9 @@ from ..qe.routes import eliminated, entails, is_satisfiable
 from ..runtime.budget import Budget
 from ..sos.claims import Proof
 from ..symbolic.conditions import Combination, from_node
-from ..symbolic.expression import Branch, piecewise, specialised
+from ..symbolic.expression import Branch, exact, piecewise, specialised
 from ..symbolic.numbers import factored, from_number, symbol, to_number
+from .local import Local
 
 _MOST_DIGITS = 1500
 
@@ -103,12 +104,26 @@ class _Sublevel:
 @stored("numeric set")
 @dataclass(frozen=True, eq=False)
 class Numeric(_Sublevel):
-    """``coercive`` is true if that is already proved. ``view`` is as in ``Region``."""
+    """``coercive`` is true if that is already proved. ``view`` has coordinates that fit the set, if they are known."""
 
     level: Number
     exponential: bool
     coercive: bool = False
-    view: Any = field(default=None, repr=False)
+    view: tuple[Vector, Matrix] | None = field(default=None, repr=False)
+    local: Local | None = None
+
+    @property
+    def fence(self) -> Polynomial | None:
+        """If there is one, the set lies where this polynomial in the states is not negative."""
+        return self.local and self.local.fence
+
+    @property
+    def is_open(self) -> bool:
+        return self.local is not None and self.local.is_open
+
+    @property
+    def is_everything(self) -> bool:
+        return self.level is Infinity
 
     @property
     def cases(self) -> tuple[Case, ...]:
@@ -116,7 +131,10 @@ class Numeric(_Sublevel):
 
     @property
     def is_empty(self) -> bool:
-        return is_infinite(self.level)
+        return is_infinite(self.level) and not self.is_everything
+
+    def level_expression(self) -> Symbolic:
+        return exact(from_number(self.level))
 
     def by_cases(self, formula: LevelFunction, if_empty: Symbolic) -> Symbolic:
         return piecewise(_branches(self.cases[0], tree.TRUE, formula, if_empty))
@@ -124,13 +142,18 @@ class Numeric(_Sublevel):
     def contains(self, coordinates: Sequence[Number]) -> bool:
         task = self.task
         point = dict(zip(task.states, coordinates)) | self.pinned
-        return compare(value_of(task.candidate, point, task.unit), self.level) <= 0
+        if self.fence is not None and sign_of(self.fence, point) < 0:
+            return False
+        return compare(value_of(task.candidate, point, task.unit), self.level) < (0 if self.is_open else 1)
 
     def sign(self, polynomial: Polynomial, budget: Budget) -> int | None:
         return sign_of(polynomial, self.pinned)
 
     def has_level_of(self, other: Sublevel) -> bool:
-        return isinstance(other, Numeric) and compare(self.level, other.level) == 0
+        if not isinstance(other, Numeric) or compare(self.level, other.level):
+            return False
+        mine, theirs = ((x.is_open, x.fence and polynomial_key(x.fence)) for x in (self, other))
+        return mine == theirs
 
     def subs(self, values: Mapping[str, Any], budget: Budget) -> Numeric:
         task, pinned = self._split(values)
@@ -156,7 +179,7 @@ class Numeric(_Sublevel):
     @property
     def resolution(self) -> Rational:
         """Values of ``rounded_excess`` that are smaller than this may be due to the rounding."""
-        is_exact = not self.pinned and (self.is_empty or is_rational(self.level))
+        is_exact = not self.pinned and (is_infinite(self.level) or is_rational(self.level))
         return QQ.zero() if is_exact else QQ(10) ** -(2 * self._height + 20)
 
     @cached_property
@@ -167,7 +190,9 @@ class Numeric(_Sublevel):
     def rounded_excess(self) -> Polynomial:
         """V - level, for floating-point work."""
         candidate = self.rounded_candidate
-        return candidate**0 if self.is_empty else candidate - nearby_rational(self.level, 4 * self._height + 40)
+        if is_infinite(self.level):
+            return candidate**0 * (1 if self.is_empty else -1)
+        return candidate - nearby_rational(self.level, 4 * self._height + 40)
 
     def rounded_field(self) -> list[Polynomial] | None:
         """``None`` if the equations have a free parameter, which the bound does not depend on."""
@@ -180,14 +205,15 @@ class Numeric(_Sublevel):
         """In the states."""
         candidate, unit = self.task.candidate, self.task.unit
         if is_infinite(self.level):
-            return tree.FALSE
+            return tree.truth(self.is_everything)
         inside: Node
+        signs = LT if self.is_open else LE
         if is_rational(self.level):
-            inside = atom(candidate - self.level * unit, LE)
+            inside = atom(candidate - self.level * unit, signs)
         else:
             defining = tuple(map(unit.parent(), minimal_polynomial(self.level).numerator().list()))
-            inside = RootAtom((candidate, -unit), LE, defining, root_index(self.level))
-        return substituted(inside, self.pinned)
+            inside = RootAtom((candidate, -unit), signs, defining, root_index(self.level))
+        return all_of(substituted(inside, self.pinned), tree.TRUE if self.fence is None else atom(self.fence, GE))
 
 
 @stored("set by cases")

@@ -136,6 +136,12 @@ class Attraction:
 Claim: TypeAlias = Absorbing | Ceiling | Trapping | Attraction
 
 
+def inequalities_of(claim: Claim) -> list[Polynomial]:
+    """A claim's set is where these are not negative."""
+    below = claim.gamma - claim.V
+    return [claim.g, below] if isinstance(claim, Trapping | Attraction) else [below]
+
+
 @stored("proof")
 class Proof(NamedTuple):
     """The first claim is the result; the others support it, or stand beside it."""

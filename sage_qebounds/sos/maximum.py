@@ -26,7 +26,11 @@ class Height(NamedTuple):
 
 
 def height_on(
-    objective: Polynomial, inequalities: Sequence[Polynomial], coordinates: AffineCoordinates, budget: Budget
+    objective: Polynomial,
+    inequalities: Sequence[Polynomial],
+    coordinates: AffineCoordinates,
+    budget: Budget,
+    margins: Sequence[float] = MARGINS,
 ) -> Height | None:
     """A little above the least upper bound that sums of squares give, since rounding needs room."""
     inner = coordinates.inward(objective)
@@ -36,7 +40,7 @@ def height_on(
     program = Program(coordinates.ring, sign_symmetries((), function, *where))
     height = program.unknown(0)
     constraint = program.nonnegative(height - function, where)
-    for margin in MARGINS:
+    for margin in margins:
         solution = Relaxation(program, margin=margin).minimise(program.number(height), budget)
         if solution and (exact := solution.proved()):
             value = offset + unit * exact.value(height).constant_coefficient()

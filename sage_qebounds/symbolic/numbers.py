@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sage.all import AA, QQ, SR, ZZ
+from sage.all import AA, QQ, RLF, SR, ZZ, RealSet
 from sage.rings.qqbar import AlgebraicNumber_base
+from sage.rings.real_lazy import LazyWrapper
+from sage.sets.real_set import InternalRealInterval
 from sage.symbolic.expression import Expression
 from sage.symbolic.operators import add_vararg, mul_vararg
 
@@ -26,7 +28,7 @@ from ..algebra.roots import (
     root_index,
     value_at,
 )
-from ..logic.evaluation import indexed_root
+from ..logic.evaluation import Interval, indexed_root
 from ..logic.printing import sides
 from ..parsing.numbers import as_rational
 
@@ -222,3 +224,17 @@ def with_decimal(value: Any) -> str:
     decimal = decimal_text(number, 12)
     is_exact = is_rational(number) and rounded(number, 12) == number
     return (f"{text} = " if len(text) < 50 else "") + decimal + ("" if is_exact else "...")
+
+
+def _end_point(number: Any) -> Any:
+    if is_infinite(number):
+        return number
+    radicals = from_number(number)
+    # RLF(radicals) would take the expression apart and print decimals.
+    return RLF(radicals.pyobject()) if radicals.is_numeric() else LazyWrapper(RLF, radicals)
+
+
+def real_set(intervals: Sequence[Interval]) -> Any:
+    return RealSet(
+        *[InternalRealInterval(_end_point(i.low), i.low_closed, _end_point(i.high), i.high_closed) for i in intervals]
+    )

@@ -1,0 +1,148 @@
+"""Where an orbit goes, as far as integration can tell, and sets that hug it."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import warnings
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+import numpy
+from scipy.integrate import odeint
+from scipy.optimize import root
+
+from ..algebra.aliases import Array
+from .polynomials import FloatPolynomials
+from .surfaces import gradients
+
+_FAR = 1e7
+_CHUNK = 1500
+_MOST_CHUNKS = 60
+_MOST_STEPS = 40_000
+_ENOUGH_TURNING = 900.0  # radians
+_AT_REST = 1e-7
+
+
+class Orbit(NamedTuple):
+    """``points`` go from the start, and ``tail`` is their later part."""
+
+    fate: Literal["escapes", "rests", "wanders"]
+    points: Array
+    tail: Array
+    duration: float
+
+
+def jacobian(field: FloatPolynomials, point: Array) -> Array:
+    return gradients(field, point[None])[:, 0].T
+
+
+def _integrated(field: FloatPolynomials, start: Array, times: Array, far: float) -> tuple[Array, int]:
+    """With the steps that it took. Beyond ``far`` the solution is held, so that a blow-up costs nothing."""
+
+    def slope(point: Array, _: float) -> Array:
+        return field.at(point) if abs(point).max() < far else 0 * start
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        points, report = odeint(slope, start, times, rtol=1e-7, atol=1e-11, mxstep=20_000, full_output=True)
+    if report["message"] != "Integration successful.":
+        return numpy.vstack([start, numpy.full(len(start), far)]), 0
+    return points, int(report["nst"][-1])
+
+
+def follow(field: FloatPolynomials, start: Array, tick: Callable[[], None], turning: float = _ENOUGH_TURNING) -> Orbit:
+    """In coordinates in which the start is of moderate size. The stretches grow until the orbit turns within them."""
+    far = _FAR * (1 + abs(start).max())
+    span = 10 / max(numpy.abs(numpy.linalg.eigvals(jacobian(field, start))).max(), 0.1)
+    chunks, duration, steps, turned = [start[None]], 0.0, 0, 0.0
+    for _ in range(_MOST_CHUNKS):
+        tick()
+        points, used = _integrated(field, chunks[-1][-1], numpy.linspace(0, span, _CHUNK), far)
+        chunks.append(points[1:])
+        duration, steps, whole = duration + span, steps + used, numpy.concatenate(chunks)
+        if not abs(points).max() < 0.99 * far:
+            return Orbit("escapes", whole, points, duration)
+        widths = numpy.ptp(whole, axis=0)
+        if (numpy.ptp(points[_CHUNK // 2 :], axis=0) <= _AT_REST * widths.max()).all():
+            return Orbit("rests", whole, points[-1:], duration)
+        headings = numpy.diff(points, axis=0) / (numpy.ptp(points, axis=0) + 1e-300)
+        headings /= numpy.linalg.norm(headings, axis=1, keepdims=True) + 1e-300
+        angle = numpy.linalg.norm(numpy.diff(headings, axis=0), axis=1).sum()
+        turned += angle
+        span *= min(max(_CHUNK / 8 / (angle + 1e-9), 0.5), 4)
+        if turned > turning or steps > _MOST_STEPS:
+            break
+    quarters = numpy.array_split(whole, 4)
+    sizes = [numpy.abs(part - whole[0]).max() for part in quarters]
+    if all(later > 1.25 * earlier for earlier, later in itertools.pairwise(sizes)):
+        return Orbit("escapes", whole, quarters[-1], duration)
+    return Orbit("wanders", whole, whole[len(whole) // 3 :], duration)
+
+
+def flowed(field: FloatPolynomials, points: Array, duration: float, steps: int, limit: float) -> Array:
+    """Points on the orbits from these, by Runge and Kutta's method; orbits that leave a ball are left out."""
+    step, history = duration / steps, [points]
+    for _ in range(steps):
+        first = field(points)
+        second = field(points + step / 2 * first)
+        third = field(points + step / 2 * second)
+        points = points + step / 6 * (first + 2 * second + 2 * third + field(points + step * third))
+        history.append(points)
+    orbits = numpy.array(history)
+    return orbits[:: steps // 30 + 1, (numpy.linalg.norm(orbits, axis=-1) < limit).all(axis=0)].reshape(
+        -1, points.shape[1]
+    )
+
+
+def equilibria_within(field: FloatPolynomials, radius: float) -> list[Array]:
+    """Those that Newton's method finds from some random points."""
+    found: list[Array] = []
+    for start in numpy.random.default_rng(0).normal(size=(40, field.dimension)) * radius / 2:
+        point = root(field.at, start).x
+        is_new = all(numpy.linalg.norm(point - other) > 1e-5 for other in found)
+        if is_new and numpy.abs(field.at(point)).max() < 1e-9 and numpy.linalg.norm(point) < radius:
+            found.append(point)
+    return found[:12]
+
+
+def unstable_manifold(field: FloatPolynomials, equilibrium: Array, limit: float) -> Array | None:
+    """Points on orbits that leave an equilibrium; ``None`` if one of them goes beyond the limit."""
+    rates, directions = numpy.linalg.eig(jacobian(field, equilibrium))
+    leaving = [(rate.real, d.real) for rate, d in zip(rates, directions.T) if rate.real > 1e-6 and rate.imag >= 0]
+    parts = [equilibrium[None]]
+    for (rate, direction), side in itertools.product(leaving, (1, -1)):
+        duration = min(9 / rate + 20 / numpy.abs(rates).max(), 400 / numpy.abs(rates).max())
+        start = equilibrium + side * 3e-3 * direction / numpy.linalg.norm(direction)
+        parts.append(_integrated(field, start, numpy.linspace(0, duration, 500), 2 * limit)[0])
+        if not numpy.linalg.norm(parts[-1], axis=1).max() < limit:
+            return None
+    return numpy.concatenate(parts)
+
+
+def enclosing_form(features: Array, rounds: int = 60) -> Array:
+    """About the Q of greatest determinant with f'Qf <= 1 for each row f: a smallest ellipsoid, centred at zero.
+
+    This is the multiplicative algorithm for D-optimal designs (Titterington, 1976).
+    """
+    count, size = features.shape
+    weights = numpy.full(count, 1 / count)
+    for _ in range(rounds):
+        moments = features.T @ (weights[:, None] * features)
+        form = numpy.linalg.inv(moments + 1e-12 * numpy.trace(moments) * numpy.eye(size))
+        heights = ((features @ form) * features).sum(axis=1)
+        weights *= heights / (weights @ heights)
+    return form / heights.max()
+
+
+def enclosing_ellipsoid(points: Array, least_width: float) -> tuple[Array, Array]:
+    """The centre and axes of about the smallest one, whose widths are at least this part of the greatest."""
+    size, mean = points.shape[1], points.mean(axis=0)
+    spread = points.std(axis=0).clip(min=1e-6 * points.std(axis=0).max() + 1e-300)
+    inner = (points - mean) / spread
+    thickened = numpy.vstack([inner, least_width * numpy.eye(size), -least_width * numpy.eye(size)])
+    form = enclosing_form(numpy.column_stack([thickened, numpy.ones(len(thickened))]))
+    centre = -numpy.linalg.solve(form[:size, :size], form[:size, size])
+    values, vectors = numpy.linalg.eigh(form[:size, :size])
+    radius = math.sqrt((((thickened - centre) @ vectors) ** 2 @ values).max())
+    return mean + spread * centre, spread[:, None] * vectors * radius / numpy.sqrt(values)

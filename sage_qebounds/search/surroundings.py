@@ -1,0 +1,164 @@
+"""Coordinates that fit an orbit, and compact sets g >= 0 around it, in which to look for a trapping region."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy
+from sage.all import QQ, matrix, vector
+
+from ..algebra.aliases import Array, Polynomial, Rational
+from ..algebra.coordinates import AffineCoordinates, natural_centre
+from ..algebra.decimals import as_exact, decimal_text, rounded, to_step
+from ..errors import UndecidedError
+from ..numerics import attractors
+from ..numerics.orbits import coordinates_near
+from ..numerics.polynomials import FloatPolynomials
+from ..numerics.regions import unit_ball_of
+from ..runtime.budget import Budget
+from ..sos.monomials import Symmetries, monomials_up_to, parity, sign_symmetries
+from ..sos.scaling import ScaledField
+
+_log = logging.getLogger(__name__)
+_BALL_RADII = (1.4, 1.9, 1.12, 2.6)
+_HUGGING = ((2, 0.12), (3, 0.07), (3, 0.14), (2, 0.05))  # the degree of the monomials, and the perturbation
+_MOST_HUGGED_STATES = 4
+_CLOUD = 4000
+
+
+class Fence(NamedTuple):
+    """The set g >= 0, in the fitted coordinates. It lies within ``radius``."""
+
+    g: Polynomial
+    radius: float
+    name: str
+
+
+class Surroundings:
+    """In the coordinates of ``scaled``, the orbit from the start just fits into the unit ball.
+
+    ``symmetries`` are the sign changes of these coordinates that keep both the field and the attractor.
+    """
+
+    def __init__(self, field: Sequence[Polynomial], start: Sequence[Rational], budget: Budget) -> None:
+        self.ring, self.budget = field[0].parent(), budget
+        rough = ScaledField(field, coordinates_near(field, start))
+        orbit = self._follow(rough, numpy.array(rough.coordinates.inward_point(start), dtype=float))
+        self.rests = orbit.fate == "rests"
+        centred, self.symmetries = self._about_symmetries(rough, orbit)
+        to_centred = unit_ball_of(rough.coordinates.seen_from(centred))
+        points = self.with_mirror_images(to_centred(_thinned(orbit.points)))
+        self.scaled = ScaledField(field, self._fitted(centred, points))
+        inward = unit_ball_of(rough.coordinates.seen_from(self.scaled.coordinates))
+        self.points, self.tail = self.with_mirror_images(inward(_thinned(orbit.points))), inward(_thinned(orbit.tail))
+        self.start = numpy.array(self.scaled.coordinates.inward_point(start), dtype=float)
+        self.floats = FloatPolynomials(self.scaled.field, len(field))
+
+    def _follow(self, rough: ScaledField, start: Array) -> attractors.Orbit:
+        floats = FloatPolynomials(rough.field, len(start))
+        orbit = attractors.follow(floats, start, lambda: self.budget.check("following the orbit"))
+        if orbit.fate == "escapes":
+            when = decimal_text(as_exact(orbit.duration) / rough.speed, 2)
+            raise UndecidedError(
+                f"in floating point, the orbit from x0 escapes: by t = {when} it is far out, and still growing. "
+                "That proves nothing, but no trapping region is sought for it; try another x0"
+            )
+        if orbit.fate == "rests" and numpy.ptp(orbit.points, axis=0).max() < 1e-6 * (1 + abs(start).max()):
+            # The start is an equilibrium, which gives no scale. The orbits from nearby do.
+            for size in (1e-2, 1e-4):
+                shifts = size * numpy.cos(numpy.arange(1, len(start) + 1))
+                nearby = attractors.follow(floats, start + shifts, lambda: None)
+                if nearby.fate != "escapes":
+                    return nearby._replace(points=numpy.vstack([start, nearby.points]))
+            raise UndecidedError(
+                "x0 is an equilibrium, and in floating point an orbit next to it escapes; try another x0"
+            )
+        _log.info("the orbit %s", orbit.fate)
+        return orbit
+
+    def _about_symmetries(self, rough: ScaledField, orbit: attractors.Orbit) -> tuple[AffineCoordinates, Symmetries]:
+        options = []
+        for centre in (rough.coordinates.centre, natural_centre(rough.original)):
+            coordinates = AffineCoordinates(self.ring, centre, rough.coordinates.axes)
+            tail = unit_ball_of(rough.coordinates.seen_from(coordinates))(orbit.tail)
+            lopsided = [k for k in range(tail.shape[1]) if not abs(tail[:, k].mean()) < 0.5 * tail[:, k].std()]
+            kept = [self.ring.gen(k) for k in lopsided]
+            options.append((coordinates, sign_symmetries(coordinates.inward_field(rough.original), *kept)))
+        return max(options, key=lambda option: len(option[1]))
+
+    def with_mirror_images(self, points: Array) -> Array:
+        for flips in self.symmetries[:4]:
+            points = numpy.vstack([points, points * [-1 if k in flips else 1 for k in range(points.shape[1])]])
+        return points
+
+    def _fitted(self, outer: AffineCoordinates, points: Array) -> AffineCoordinates:
+        centre, axes = attractors.enclosing_ellipsoid(points, 1.0 if self.rests else 0.3)
+        if self.rests:
+            # An orbit along an axis says nothing about the others.
+            axes = numpy.hstack([axes, 0.2 * numpy.linalg.norm(axes, 2) * numpy.diag(numpy.ptp(points, axis=0) == 0)])
+        classes = [parity(x.exponents()[0], self.symmetries) for x in self.ring.gens()]
+        square = axes @ axes.T * [[a == b for a in classes] for b in classes]
+        return outer.fitted(centre * [not any(own) for own in classes], numpy.linalg.cholesky(square))
+
+    @cached_property
+    def rate(self) -> float:
+        """Radians of a typical turn in a unit of time; at an equilibrium, the slowest rate of approach."""
+        if self.rests:
+            rates = numpy.linalg.eigvals(attractors.jacobian(self.floats, self.tail[-1]))
+            return max(3 * -rates.real.max(), 1e-3 * numpy.abs(rates).max(), 1e-6)
+        speeds, offsets = self.floats(self.tail), self.tail - self.tail.mean(axis=0)
+        return float(numpy.sqrt((speeds**2).sum() / (offsets**2).sum()))
+
+    @cached_property
+    def _saddles(self) -> list[tuple[Array, Array | None]]:
+        """Each equilibrium nearby with its unstable manifold, or ``None`` if that escapes."""
+        reach = max(_BALL_RADII)
+        found = attractors.equilibria_within(self.floats, reach)
+        return [(point, attractors.unstable_manifold(self.floats, point, 2 * reach)) for point in found]
+
+    def _may_trap(self, fence: Fence) -> bool:
+        """An equilibrium in the set belongs to the trapping region, and so does its unstable manifold."""
+        g = FloatPolynomials([fence.g], self.ring.ngens())
+        inside = [manifold for point, manifold in self._saddles if g(point)[0] >= 0]
+        return all(points is not None and g(points).min() > 0 for points in [self.points, *inside])
+
+    def ball(self, radius: float) -> Fence:
+        norm = sum(x * x for x in self.ring.gens())
+        return Fence(rounded(radius**2, 3) - norm, radius, f"the ball of radius {radius:.3g}")
+
+    def balls(self) -> list[Fence]:
+        reaches = [numpy.linalg.norm(points, axis=1).max() for _, points in self._saddles if points is not None]
+        radii = [*_BALL_RADII, *[1.2 * reach for reach in reaches if 1.2 * reach > max(_BALL_RADII)][:1]]
+        return [fence for fence in map(self.ball, radii) if self._may_trap(fence)]
+
+    def hugging(self) -> Iterator[Fence]:
+        """Smallest "ellipsoids" in the monomials of degree two or three, around a cloud of perturbed orbits."""
+        size, chance = self.ring.ngens(), numpy.random.default_rng(0)
+        held = [m for point, m in self._saddles if m is not None and numpy.linalg.norm(point) < 1.1]
+        core = numpy.vstack([self.points, *held])
+        fastest = max(numpy.abs(numpy.linalg.eigvals(attractors.jacobian(self.floats, x))).max() for x in core[::100])
+        duration = 12 / self.rate
+        for degree, spread in _HUGGING if size <= _MOST_HUGGED_STATES else ():
+            self.budget.check("fitting a set to the orbit")
+            shifts = chance.normal(size=(len(core), size))
+            near = core + spread * shifts / numpy.linalg.norm(shifts, axis=1, keepdims=True)
+            starts = (core + near)[chance.choice(len(core), 300)] / 2
+            limit = numpy.linalg.norm(core, axis=1).max() + 3 * spread
+            later = attractors.flowed(self.floats, starts, duration, int(min(max(duration * fastest, 60), 600)), limit)
+            cloud = self.with_mirror_images(numpy.vstack([_thinned(near), _thinned(later)]))
+            monomials = [self.ring({exponents: 1}) for exponents in monomials_up_to(size, degree)]
+            form = attractors.enclosing_form(FloatPolynomials(monomials, size)(cloud), 40)
+            exact = matrix(QQ, [[to_step(x, QQ(1) / 10**4) for x in row] for row in form.tolist()])
+            whole = QQ(11) / 10 - vector(monomials) * exact * vector(monomials)
+            g = self.ring({e: c for e, c in whole.dict().items() if not any(parity(e, self.symmetries))})
+            radius = 1.2 * numpy.linalg.norm(cloud, axis=1).max()
+            fence = Fence(g, radius, f"a set of degree {2 * degree} that hugs the orbit within {spread}")
+            if self._may_trap(fence):
+                yield fence
+
+
+def _thinned(points: Array) -> Array:
+    return points[:: len(points) // _CLOUD + 1]

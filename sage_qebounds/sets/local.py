@@ -1,0 +1,41 @@
+"""What distinguishes a set that is proved only locally from one that attracts everything."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from sage.all import QQ
+
+from ..algebra.aliases import Number, Polynomial, Rational
+from ..algebra.storage import stored
+from ..sos.claims import Trapping, constant_square
+
+
+@stored("local")
+@dataclass(frozen=True, eq=False)
+class Local:
+    """The set is V <= level within ``fence`` >= 0; it is bounded, and no solution leaves it.
+
+    - trapping: it attracts a basin, which holds ``point``.
+    - basin: its solutions approach the trapping region V <= ``target``.
+    - invariant: nothing more; V is conserved. It holds ``point``.
+    - attraction: its solutions converge to the equilibrium ``point``. If it ``is_open``, the set is V < level.
+    """
+
+    kind: Literal["trapping", "basin", "invariant", "attraction"]
+    fence: Polynomial | None
+    point: tuple[Number, ...]
+    target: Rational | None = None
+    is_open: bool = False
+
+
+def basin_level(claim: Trapping) -> Rational:
+    """Any level below the rim will do."""
+    return claim.gamma + (claim.rim - claim.gamma) * QQ(99) / 100
+
+
+def raised(claim: Trapping, level: Rational) -> Trapping:
+    """What decays towards gamma decays towards any greater level."""
+    slack = constant_square(claim.V.parent(), claim.alpha * (level - claim.gamma))
+    return replace(claim, gamma=level, decay=claim.decay.plus(slack))
