@@ -78,7 +78,7 @@ def energy_region(field: Sequence[Polynomial], start: Sequence[Rational], budget
     found = list(ellipsoids(field, budget, forms))[-1:]
     if not found or (chart := ellipsoid_chart(found[0].claim.V - found[0].claim.gamma)[1]) is None:
         return None
-    claim, ring = found[0].claim, chart.ring
+    claim = found[0].claim
     # Any fixed rational coordinates will do; these make V about |y|^2.
     lowest = claim.V(*chart.centre)
     function = (claim.V - lowest) * ~(claim.gamma - lowest)

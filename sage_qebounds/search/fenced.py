@@ -59,8 +59,8 @@ class FencedFunctions:
     def rim(self) -> Array:
         return self.program.number(self.t)
 
-    def relaxation(self, rate: Rational, margin: float = MARGINS[3]) -> Relaxation:
-        relaxation = Relaxation(self.program, rate, margin, tolerance=1e-2)
+    def relaxation(self, rate: Rational, margin: float = MARGINS[3], tolerance: float = 1e-2) -> Relaxation:
+        relaxation = Relaxation(self.program, rate, margin, tolerance)
         relaxation.require(relaxation.trace(*self.program.constraints), "<=", _MOST_TRACE)
         relaxation.require(_START_BELOW * self.rim - self.floats(self.around.start), ">=", 0)
         return relaxation

@@ -1,12 +1,13 @@
 """A trapping region around the orbit from one point: first find one, and then tighten it.
 
 Whether the program succeeds depends on the degree, on the compact set K and on the rate, and is not convex in the
-last two. A failure still has a score, so the cheap low degrees choose the K and the rate for the costly high ones.
+last two. A failure still has a score, so the cheap low degrees choose the K for the costly high ones.
 """
 
 from __future__ import annotations
 
 import contextlib
+import itertools
 import logging
 import math
 import time
@@ -49,9 +50,9 @@ _ACTIVITY = "searching for a trapping region"
 _HIGHEST_DEGREE = 12
 _HIGHEST_IN_THE_PLANE = 16
 _MOST_INTEGRAL_TERMS = 1500
-_FIRST_RATE = 0.4  # per radian
-_RATE_STEP = 1.7
-_CHEAP_SECONDS = 0.25
+_RATES = (0.4, 0.8, 0.2, 1.4, 0.1)  # per radian
+_LEAST_SCORE = 1e-4
+_SMALL_DEPTH = 1e-3
 _TIGHTENING_SHARE, _LEAST_TIGHTENING_SECONDS = 1 / 15, 4.0
 
 
@@ -109,75 +110,69 @@ def _conserved(around: Surroundings, start: Sequence[Rational], budget: Budget) 
     return None
 
 
-@dataclass
-class _Candidate:
-    """A set K with the best rate that is known for it, and its score at the last degree."""
-
-    fence: Fence
-    rate: float
-    score: float = -math.inf
-
-
 class _Start(NamedTuple):
     family: FencedFunctions
     solution: Solution
     region: _Found
 
 
-def _try(around: Surroundings, candidate: _Candidate, degree: int, rates: int, budget: Budget) -> _Start | None:
-    """The candidate's rate, and then others uphill from it."""
-    family = FencedFunctions(around, candidate.fence, degree)
-    rate, factor, candidate.score = candidate.rate, _RATE_STEP, -math.inf
-    for attempt in range(rates):
-        score, solution = family.attempt(rounded(rate, 2), budget)
-        _log.info("degree %d, %s, %.2g per radian: t = %.3g", degree, candidate.fence.name, rate / around.rate, score)
-        if solution and score > 1e-4 and (region := _measured(family, solution, budget)):
-            return _Start(family, solution, region)
-        if score > candidate.score:
-            candidate.rate, candidate.score = rate, score
-        elif attempt <= 1:
-            factor = 1 / factor
-        elif score > -math.inf:
-            break
-        rate = (candidate.rate if candidate.score > -math.inf else rate) * factor
-    return None
+def _attempts(
+    around: Surroundings, fences: list[Fence], degree: int, budget: Budget
+) -> Iterator[tuple[FencedFunctions, Solution] | None]:
+    """One for each program that is solved: every set at the first rate, and then the best ones at the others.
+
+    Scores compare only at one rate, since they all tend to 0 as it grows. ``fences`` is left with the best first.
+    """
+    families: dict[Fence, FencedFunctions] = {}
+    scores: dict[Fence, float] = {}
+
+    def attempt(fence: Fence, rate: float) -> tuple[FencedFunctions, Solution] | None:
+        family = families[fence] = families.get(fence) or FencedFunctions(around, fence, degree)
+        score, solution = family.attempt(rounded(rate * around.rate, 2), budget)
+        _log.info("degree %d, %s, %.2g per radian: t = %.3g", degree, fence.name, rate, score)
+        scores.setdefault(fence, score)
+        return (family, solution) if solution and score > _LEAST_SCORE else None
+
+    usable = [fence for fence in fences if fence.g.degree() <= degree + 2]
+    for fence in usable:
+        outcome = attempt(fence, _RATES[0])
+        fences.sort(key=lambda one: -scores.get(one, -math.inf))
+        yield outcome
+    for fence in [fence for fence in fences if fence in scores][:2]:
+        yield from (attempt(fence, rate) for rate in _RATES[1:])
 
 
 def _first_region(around: Surroundings, degrees: Sequence[int], budget: Budget) -> _Start | None:
-    candidates = [_Candidate(fence, _FIRST_RATE * around.rate) for fence in around.balls()]
-    seconds, has_hugging = 0.0, False
+    fences, has_hugging = around.balls(), False
     for degree in degrees:
-        if not has_hugging and (degree >= 6 or degree == degrees[-1] or not candidates):
-            has_hugging, rate = True, max(candidates, key=lambda c: c.score).rate if candidates else None
-            candidates += [_Candidate(fence, rate or _FIRST_RATE * around.rate, -0.99) for fence in around.hugging()]
-        candidates.sort(key=lambda candidate: -candidate.score)
-        # First every set at one rate, as far as the time goes; then the best ones at other rates.
-        is_last, begun = degree == degrees[-1], time.monotonic()
-        allowed = budget.remaining() * (1 if is_last else 0.2 if degree >= 8 else 0.08)
-        count = 0
-        for rates, chosen in ((1, slice(None)), (4, slice(2))):
-            for candidate in [c for c in candidates[chosen] if c.fence.g.degree() <= degree + 2]:
-                if count >= 2 and time.monotonic() - begun > allowed * (0.6 if rates == 1 else 1):
-                    break
-                count += 1
-                if found := _try(around, candidate, degree, rates, budget):
-                    return found
-            candidates.sort(key=lambda candidate: -candidate.score)
+        if not has_hugging and (degree >= 8 or degree == degrees[-1] or not fences):
+            has_hugging, fences = True, [*fences[:1], *around.hugging(), *fences[1:]]
+        share = 1 if degree == degrees[-1] else 0.03 * degree if degree < 10 else 0.7
+        until = time.monotonic() + share * budget.remaining()
+        for count, outcome in enumerate(_attempts(around, fences, degree, budget), start=1):
+            if outcome and (region := _measured(*outcome, budget)):
+                return _Start(*outcome, region)
+            if count >= 2 and time.monotonic() > until:
+                break
     return None
 
 
 def _around_equilibrium(start: _Start, budget: Budget) -> Iterator[_Found]:
-    """There is no smallest set, so v is raised on a small sphere, which leaves a tiny one."""
-    family = start.family
-    sphere = family.around.tail[-1] + 0.05 * directions(64, family.floats.dimension, 0)[0]
-    for margin in MARGINS[1:4]:
-        relaxation = family.relaxation(start.solution.rate, margin)
-        relaxation.require(family.rim, ">=", 1e-2)
-        relaxation.require(family.floats(family.around.tail[-1]), ">=", -1e-2)
-        solution = relaxation.minimise(-family.floats(sphere).mean(axis=0), budget)
-        if region := solution and _measured(family, solution, budget):
-            yield region
-            return
+    """There is no smallest set, so this asks for v >= |x - e|^2 - depth, with as small a depth as can be proved."""
+    around, fence, rate = start.family.around, start.family.fence, start.solution.rate
+    distance = sum((x - rounded(c, 8)) ** 2 for x, c in zip(around.ring.gens(), around.tail[-1].tolist()))
+    for degree in (start.family.degree, start.family.degree + 2):
+        family = FencedFunctions(around, fence, degree)
+        depth = family.program.unknown(0)
+        family.program.nonnegative(family.v + depth - distance, [fence.g])
+        for slower, margin in itertools.product((1, 3, 10), MARGINS[2::2]):
+            relaxation = family.relaxation(rounded(rate / slower, 2), margin, tolerance=1e-7)
+            relaxation.require(family.rim, ">=", 1e-2)
+            solution = relaxation.minimise(family.program.number(depth), budget)
+            if solution and (region := _measured(family, solution, budget)):
+                yield region
+                if family.program.number(depth) @ solution.point < _SMALL_DEPTH:
+                    return
 
 
 def _tightened(start: _Start, degrees: Sequence[int], budget: Budget) -> Iterator[_Found]:
