@@ -41,3 +41,17 @@ class NoOptimumError(UndecidedError, ValueError):
         ...
         NoOptimumError: the scale of V is left free...
     """
+
+
+class UnstableError(NoBoundError, ValueError):
+    r"""
+    The equilibrium is proved to be unstable, so it has no region of attraction.
+
+    EXAMPLES::
+
+        sage: from sage_qebounds import *
+        sage: PolynomialSystem("x' = x - x^3").region_of_attraction([0])
+        Traceback (most recent call last):
+        ...
+        UnstableError: the equilibrium (0) is unstable...
+    """

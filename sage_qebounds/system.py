@@ -359,17 +359,19 @@ class PolynomialSystem(SageObject):
             ...
             ValueError: (1, 0) is not an equilibrium: y' = 1 there; equilibria() gives the exact ones
         """
-        from .search import attraction
-
         vector_field, field = self._vector_field, self._numeric_field("region_of_attraction()")
         point, degree = tuple(read_point(equilibrium, vector_field.states).values()), _even_degree(degree)
         task = None if V is None else read_task(vector_field, V, (), False)
         if task is not None and task.unknowns:
             raise ValueError(f"V must be a polynomial in the states; give {', '.join(task.unknowns)} a value")
         with Budget(timeout) as budget:
-            if task is None:
-                return Bound(*attraction.largest_region(vector_field, field, point, degree, budget))
-            return Bound(*attraction.region_of_candidate(task, field, point, budget))
+            if task is not None:
+                from .search.equilibrium import region_of_candidate
+
+                return Bound(*region_of_candidate(task, field, point, budget))
+            from .search.attraction import largest_region
+
+            return Bound(*largest_region(vector_field, field, point, degree, budget))
 
     def find_enclosure(self, degree: int = 4, timeout: float = DEFAULT_TIMEOUT) -> Enclosure:
         r"""

@@ -70,6 +70,10 @@ def test_a_float_is_the_simplest_rational_and_is_shown(value, read):
     assert f"x' = {read}*x" in repr(LyapunovBoundProblem({"x": "a*x"}, "x^2").subs(a=value))
 
 
+def test_a_fraction_of_numerals_before_a_space_is_a_coefficient():
+    assert PolynomialSystem("x' = 3/2 x^2 - 8/3 x") == PolynomialSystem("x' = (3/2)*x^2 - (8/3)*x")
+
+
 def test_division_by_a_parameter_needs_its_sign():
     field = {"v": "(1 - v)/C1"}
     assert same(LyapunovBoundProblem(field, "C1*v^2", assume="C1 > 0").bound().subs(C1=5).level(), 5)
@@ -82,6 +86,7 @@ def test_division_by_a_parameter_needs_its_sign():
     ("text", "readings"),
     [
         ("1/2x", [r"\(1/2\)\*x", r"1/\(2\*x\)"]),
+        ("x^2/3 x", [r"\(x\^2/3\)\*x", r"x\^2/\(3\*x\)"]),
         ("x^2^3", [r"\(x\^2\)\^3", r"x\^\(2\^3\)"]),
         ("f(x)", [r"f\*x", "call"]),
     ],

@@ -23,13 +23,13 @@ from .summary import about_time, as_squares, brief
 _SECONDS = 2.0
 
 
-def _point(coordinates: Sequence[Number]) -> str:
+def point_text(coordinates: Sequence[Number]) -> str:
     exact = ", ".join(str(from_number(x)) for x in coordinates)
     return f"({exact})" if len(exact) < 50 else f"about ({', '.join(decimal_text(x, 6) for x in coordinates)})"
 
 
 def _local_claims(numeric: Numeric, local: Local) -> str:
-    point = _point(local.point)
+    point = point_text(local.point)
     if numeric.is_everything:
         return f"Every solution converges to the equilibrium at {point}."
     opening = f"The set is {'bounded' if local.is_open else 'compact'} and invariant"

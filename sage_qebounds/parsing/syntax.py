@@ -24,7 +24,7 @@ from .terms import (
     Term,
     Truth,
 )
-from .tokens import END, NUMBER
+from .tokens import END, NUMBER, SpacedNumber
 
 RELATIONS = frozenset({"<", "<=", ">", ">=", "=", "!="})
 _CONNECTIVES = {"iff": 1, "implies": 2, "repl": 2, "or": 3, "and": 4}
@@ -214,7 +214,7 @@ class _Parser:
                 self.at += 1
                 factors += self.signs()
                 divisor = self.power()
-                if len(divisor) > 1 or self.factor_follows():
+                if len(divisor) > 1 or (self.factor_follows() and not self.is_coefficient(slash)):
                     raise self.ambiguous_division(start, slash, divisor)
                 factors.append(Power(self.term(divisor[0]), -1))
             elif self.factor_follows():
@@ -224,6 +224,15 @@ class _Parser:
             else:
                 break
         return factors[0] if len(factors) == 1 else Product([self.term(factor) for factor in factors])
+
+    def is_coefficient(self, slash: int) -> bool:
+        """Whether what was just read is a fraction of two numerals, before a space."""
+        is_whole = self.at == slash + 2 and not {"^", "/"} & set(self.tokens[max(slash - 2, 0) : slash - 1])
+        return (
+            is_whole
+            and isinstance(self.tokens[slash + 1], SpacedNumber)
+            and bool(NUMBER.fullmatch(self.tokens[slash - 1]))
+        )
 
     def ambiguous_division(self, start: int, slash: int, divisor: list[Syntax]) -> ValueError:
         top = "".join(self.tokens[start:slash]).lstrip("+-")

@@ -58,7 +58,13 @@ def _latex_word(command: re.Match[str]) -> str:
     return f" {word}" if word in GREEK_WORDS else _LATEX.get(word, command[0])
 
 
+class SpacedNumber(str):
+    """A numeral before a space, which tells the coefficient in ``8/3 z`` from the ambiguous ``1/2x``."""
+
+
 def tokenize(text: str, limit: int) -> list[str]:
     if len(text) > limit:
         raise ValueError(f"the text has {len(text)} characters, and the limit is {limit}; pass ring elements instead")
-    return [_SYNONYMS.get(token, token) for token in _TOKEN.findall(_plain(text))]
+    plain = _plain(text)
+    found = [(_SYNONYMS.get(m[0], m[0]), plain[m.end() : m.end() + 1]) for m in _TOKEN.finditer(plain)]
+    return [SpacedNumber(token) if after == " " and NUMBER.fullmatch(token) else token for token, after in found]

@@ -11,6 +11,7 @@ from sage.all import QQ
 from scipy import sparse
 
 from ..algebra.aliases import Polynomial, Rational
+from ..algebra.decimals import rounded
 from ..algebra.quadrics import blocks, numeric_entries
 from ..numerics.regions import Ellipsoid, ellipsoid_of
 from ..runtime.budget import Budget
@@ -28,6 +29,7 @@ _MOST_SHRINKINGS = 4
 _MOST_TRACE = 1e4
 _ZOOMS = [QQ(10) ** k for k in (0, 2, 4, -2, 7)]
 _THIN = 30
+_WIDE = 100
 
 
 class _Round:
@@ -65,6 +67,15 @@ class _Round:
             return math.inf
         return -numpy.linalg.slogdet((self.quadrics @ solution.point).reshape(self.size + 1, -1)[:-1, :-1])[1]
 
+    def first_rate(self) -> Rational | None:
+        """At a rate that is too fast, the solver returns noise around P = 0, in which a walk downhill gets stuck."""
+        grid = self.family.rate_grid(12, 3.0)
+        for k in reversed(range(len(grid) - 2)):
+            if self.cost(rounded(grid[k], 5)) < 2 * self.size * math.log(_WIDE):
+                return best_rate(self.cost, grid, 3, k)
+        costs = [self.cost(rounded(rate, 5)) for rate in grid]
+        return best_rate(self.cost, grid, 3, costs.index(min(costs)))
+
     def proved(self, rate: Rational) -> Absorbing | None:
         return next(filter(None, (self.family.proved(self.solve(rate, margin)) for margin in MARGINS)), None)
 
@@ -73,11 +84,11 @@ def _found(claim: Absorbing, scaled: ScaledField) -> Found:
     return Found(claim, scaled.coordinates, compact_region(claim.V - claim.gamma, None).log_size())
 
 
-def _shrinking(scaled: ScaledField, forms: Sequence[Polynomial], budget: Budget) -> Iterator[Found]:
+def shrinking(scaled: ScaledField, forms: Sequence[Polynomial], budget: Budget) -> Iterator[Found]:
     """Each round's ellipsoid is the next round's unit ball, which is what copes with bad scaling.
 
     The axes stay those of the states while the ellipsoid is not thin, since turning them would hide the terms that
-    are absent from the field, and pruning needs to see them.
+    are absent from the field, and pruning needs to see them. ``forms`` are as in ``DecayingFunctions``.
     """
     alpha, shrinkings, failures = None, 0, 0
     for _ in range(_ROUNDS):
@@ -85,7 +96,7 @@ def _shrinking(scaled: ScaledField, forms: Sequence[Polynomial], budget: Budget)
         if not attempt.family.can_grow():
             return
         near = alpha and [float(alpha / scaled.speed) * 2.0**k for k in range(-2, 3)]
-        rate = best_rate(attempt.cost, near or attempt.family.rate_grid(12, 3.0), 3, 2 if near else -3)
+        rate = best_rate(attempt.cost, near, 3, 2) if near else attempt.first_rate()
         shape = rate and attempt.shape(rate)
         if not shape:
             return
@@ -106,25 +117,25 @@ def _shrinking(scaled: ScaledField, forms: Sequence[Polynomial], budget: Budget)
             yield _found(claim, scaled)
             if widths.min() < 2 / math.sqrt(_MOST_TRACE * attempt.size):
                 shrinkings += 1
-                if point := at_equilibrium(scaled, claim, budget):
+                if not forms and (point := at_equilibrium(scaled, claim, budget)):
                     yield _found(point, scaled)
                     return
         if (is_settled and claim and not turns) or shrinkings == _MOST_SHRINKINGS or failures == 3:
             return
 
 
-def ellipsoids(field: Sequence[Polynomial], budget: Budget, forms: Sequence[Polynomial] = ()) -> Iterator[Found]:
-    """Ever smaller ones, and last the same with short numbers. ``forms`` are as in ``DecayingFunctions``."""
+def ellipsoids(field: Sequence[Polynomial], budget: Budget) -> Iterator[Found]:
+    """Ever smaller ones, and last the same with short numbers."""
     best = None
     starts = natural_scalings(field)
     for zoom in _ZOOMS:
         for start in starts:
-            for found in _shrinking(start.moved(start.coordinates.zoomed(zoom)), forms, budget):
+            for found in shrinking(start.moved(start.coordinates.zoomed(zoom)), (), budget):
                 if best is None or found.log_size < best.log_size:
                     yield (best := found)
             if best is not None:
                 if best.log_size > -math.inf and (readable := readable_ellipsoid(field, best.claim, budget)):
                     yield _found(readable, ScaledField(field, best.coordinates))
                 return
-        if zoom == 1 and not DecayingFunctions(starts[0], 2, forms=forms).can_grow():
+        if zoom == 1 and not DecayingFunctions(starts[0], 2).can_grow():
             return

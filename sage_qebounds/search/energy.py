@@ -1,33 +1,37 @@
 """Trapping regions for quadratic fields that conserve an energy, exactly or up to rounding or a fitting error.
 
-Lemma. Let -V' - alpha*(V - gamma) = q - c, where c is the small cubic part, and q is a sum of squares with room for
-delta*|y|^2. Then q - c - k*|y|^2*(R^2 - |y|^2) is a sum of squares, for k = delta/R^2, if R*|c| is small beside
-delta: the term k*|y|^4 and what is left of q outweigh c. So V decays within a radius of about delta/|c|.
+Lemma. Let -V' - alpha*(V - gamma) = q + sum of m*l_m, where m runs through the quadratic monomials, the l_m are small
+linear forms, and q - 2*delta*|y|^2 is a sum of squares. Add w*|y|^2*(|y|^2 - R^2), with w = delta/R^2, and complete
+the squares w*(m + l_m/2w)^2. That takes from q at most delta*|y|^2 + sum of l_m^2/4w. So V decays where |y| <= R,
+if R^2 times the sum of the squared coefficients of the l_m is at most 4*delta^2.
 """
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
+import numpy
 from sage.all import QQ, identity_matrix, matrix
 
-from ..algebra.aliases import Matrix, Polynomial, Rational
+from ..algebra.aliases import Polynomial, Rational
 from ..algebra.coordinates import AffineCoordinates
-from ..algebra.decimals import power_of_ten_below, rounded
+from ..algebra.decimals import power_of_ten_below, rounded, to_step
 from ..algebra.rings import along, homogeneous_part
 from ..levels.quadratic.squares import quadric_growth, quadric_squares
 from ..numerics.locating import ellipsoid_chart
 from ..runtime.budget import Budget
 from ..sos.claims import Square, Trapping, Witness, constant_square
-from ..sos.rounding import is_semidefinite
+from ..sos.scaling import ScaledField
 from .cancellation import nearly_cancelling_forms
-from .ellipsoid import ellipsoids
-from .fenced import sublevel_boundary
+from .ellipsoid import shrinking
 
 # By how much alpha is lowered, and the depth of the set raised, to make room for the cubic terms.
 _SACRIFICES = (QQ(1) / 100, QQ(1) / 10, QQ(1) / 2)
-_FAR = QQ(10) ** 6  # in squared radii of the set
+_AMPLE, _FAR = QQ(10) ** 4, QQ(10) ** 12  # in squared radii of the set
 
 
 class Energy(NamedTuple):
@@ -36,73 +40,67 @@ class Energy(NamedTuple):
     is_exact: bool
 
 
-def _decay_within(slack: Polynomial, excess: Polynomial, size: Rational) -> Witness | None:
-    """For ``slack`` >= 0 where ``size - excess`` >= 0; ``excess`` is near |y|^2."""
-    ring, cubic = slack.parent(), homogeneous_part(slack, 3)
-    states, norm = ring.gens(), sum(y * y for y in slack.parent().gens())
-    if not cubic:
-        return (squares := quadric_squares(slack)) and Witness(squares, ((),))
-    low, factor = slack - cubic, power_of_ten_below(max(map(abs, slack.coefficients())))
-    while quadric_squares(low - 2 * factor * norm) is None:
-        if (factor := factor / 4) < QQ(10) ** -12 * abs(slack.lc()):
-            return None
-    weight = factor / size
-    rest = slack - weight * norm * (size - excess)
-    basis = [*states, ring.one(), *[x * y for i, x in enumerate(states) for y in states[i:]]]
-    gram = _gram(rest, basis)
-    if not is_semidefinite(gram):
+def _norm(polynomial: Polynomial) -> Polynomial:
+    return sum(y * y for y in polynomial.parent().gens())
+
+
+def _decay_within(slack: Polynomial, delta: Rational, most: Rational) -> tuple[Rational, Witness] | None:
+    """R^2, and a witness that ``slack`` >= 0 where R^2 - |y|^2 >= 0. ``delta`` is a first guess."""
+    ring, cubic, norm = slack.parent(), homogeneous_part(slack, 3), _norm(slack)
+    deltas = (rounded(delta / 2**k, 2) for k in range(10))
+    if not (delta := next((d for d in deltas if quadric_squares(slack - cubic - 2 * d * norm) is not None), 0)):
         return None
-    multiplier = Square(states, weight * identity_matrix(QQ, len(states)))
-    return Witness((Square(tuple(basis), gram),), ((multiplier,),))
+    size = min(most, rounded(3 * delta**2 / sum(c**2 for c in cubic.coefficients()), 2)) if cubic else most
+    weight, factors = delta / size, defaultdict(ring.zero)
+    for coefficient, monomial in zip(cubic.coefficients(), cubic.monomials()):
+        factors[monomial // monomial.variables()[0]] += coefficient * monomial.variables()[0]
+    squares = []
+    for x, y in combinations_with_replacement(ring.gens(), 2):
+        own = weight * (1 if x == y else 2)
+        squares.append(Square((x * y + factors[x * y] / (2 * own),), matrix(QQ, [[own]])))
+    rest = quadric_squares(slack - weight * norm * (size - norm) - sum(square.expanded() for square in squares))
+    multiplier = Square(ring.gens(), weight * identity_matrix(QQ, ring.ngens()))
+    return None if rest is None else (size, Witness((*squares, *rest), ((multiplier,),)))
 
 
-def _gram(polynomial: Polynomial, basis: Sequence[Polynomial]) -> Matrix:
-    """Each term goes to the diagonal if it can, and otherwise to the first place that makes it."""
-    places: dict[Polynomial, tuple[int, int]] = {p * p: (i, i) for i, p in enumerate(basis)}
-    one = basis.index(1)
-    places |= {p: (i, one) for i, p in enumerate(basis[:one])}
-    for i, first in enumerate(basis):
-        for j, second in enumerate(basis[:i]):
-            places.setdefault(first * second, (i, j))
-    gram = matrix(QQ, len(basis))
-    for coefficient, monomial in zip(polynomial.coefficients(), polynomial.monomials()):
-        i, j = places[monomial]
-        gram[i, j] = gram[j, i] = coefficient / (1 if i == j else 2)
-    return gram
-
-
-def energy_region(field: Sequence[Polynomial], start: Sequence[Rational], budget: Budget) -> Energy | None:
-    """An ellipsoid, with as large a basin as the cubic terms allow, if that holds the start."""
-    if max(f.degree() for f in field) != 2 or not (forms := nearly_cancelling_forms(field)):
-        return None
-    found = list(ellipsoids(field, budget, forms))[-1:]
-    if not found or (chart := ellipsoid_chart(found[0].claim.V - found[0].claim.gamma)[1]) is None:
-        return None
-    claim = found[0].claim
-    # Any fixed rational coordinates will do; these make V about |y|^2.
-    lowest = claim.V(*chart.centre)
-    function = (claim.V - lowest) * ~(claim.gamma - lowest)
-    inner, change = chart.inward(function), chart.inward(along(field, function))
-    needed, left = 2 * max(function(*start), 2), max(map(abs, homogeneous_part(change, 3).coefficients()), default=0)
-    for sacrifice in _SACRIFICES:
-        alpha, gamma = rounded(claim.alpha * (1 - sacrifice), 4), 1 + 3 * sacrifice
-        size = power_of_ten_below((alpha * sacrifice / left) ** 2) if left else power_of_ten_below(_FAR * needed)
-        while size >= (needed if sacrifice == _SACRIFICES[-1] else 100 * needed):
-            budget.check("fitting a basin")
-            if decay := _decay_within(-change - alpha * (inner - gamma), inner, size):
-                g, reach, bounded = size - function, *_bounded(function, size, chart)
-                decay = Witness(decay.squares, decay.multipliers, (), chart)
-                trapping = Trapping(g, reach, bounded, function, alpha, gamma, decay, size, sublevel_boundary(function))
-                return Energy(trapping, chart, not left)
-            size /= 4
+def _rim(inner: Polynomial, size: Rational) -> tuple[Rational, Witness] | None:
+    """From V + 1 >= share*|y|^2. So the levels below the rim lie where |y|^2 < ``size``."""
+    for share in (QQ(4) / 5, QQ(1) / 2, QQ(1) / 8, QQ(1) / 64):
+        if (squares := quadric_squares(inner + 1 - share * _norm(inner))) is not None:
+            return share * size - 1, Witness(squares, (), (inner.parent()(-share),))
     return None
 
 
-def _bounded(function: Polynomial, size: Rational, chart: AffineCoordinates) -> tuple[Rational, Witness]:
-    """From V >= epsilon*|x|^2 - constant."""
-    growth = quadric_growth(function)
+def _bounded(norm: Polynomial, size: Rational) -> tuple[Rational, Witness]:
+    """From |y|^2 >= epsilon*|x|^2 - constant."""
+    growth = quadric_growth(norm)
     assert growth is not None
-    multiplier = (constant_square(chart.ring, ~growth.epsilon),)
-    return (size + growth.constant) / growth.epsilon, Witness(
-        growth.proof.scaled(~growth.epsilon).squares, (multiplier,)
-    )
+    squares, multiplier = growth.proof.scaled(~growth.epsilon).squares, constant_square(norm.parent(), ~growth.epsilon)
+    return (size + growth.constant) / growth.epsilon, Witness(squares, ((multiplier,),))
+
+
+def energy_region(upright: ScaledField, start: Sequence[Rational], budget: Budget) -> Energy | None:
+    """An ellipsoid, with as large a basin as the cubic terms allow, if that holds the start."""
+    field, count = upright.original, len(start)
+    if max(f.degree() for f in field) != 2 or not (forms := nearly_cancelling_forms(field)):
+        return None
+    found = sorted(shrinking(upright, forms, budget), key=lambda one: one.log_size)
+    if not found or (chart := ellipsoid_chart(found[0].claim.V - found[0].claim.gamma)[1]) is None:
+        return None
+    claim, lowest = found[0].claim, found[0].claim.V(*chart.centre)
+    # Short numbers keep the proof short. They make V about |y|^2, and the set about the unit ball.
+    chart, depth = chart.fitted(numpy.zeros(count), numpy.eye(count)), claim.gamma - lowest
+    function = (claim.V - to_step(lowest, power_of_ten_below(depth) / 10**4)) * rounded(~depth, 4)
+    inner, change = chart.inward(function), chart.inward(along(field, function))
+    height, best = max(function(*start), 1), None
+    for sacrifice in _SACRIFICES:
+        budget.check("fitting a basin")
+        alpha, gamma = rounded(claim.alpha * (1 - sacrifice), 4), 1 + 3 * sacrifice
+        decay = _decay_within(-change - alpha * (inner - gamma), alpha * sacrifice, power_of_ten_below(_FAR * height))
+        if decay and (rim := _rim(inner, decay[0])) and rim[0] > max(height, gamma) * QQ(11) / 10:
+            norm, size = chart.outward(_norm(inner)), decay[0]
+            within, boundary = (replace(witness, coordinates=chart) for witness in (decay[1], rim[1]))
+            best = Trapping(size - norm, *_bounded(norm, size), function, alpha, gamma, within, rim[0], boundary)
+            if best.rim > _AMPLE:
+                break
+    return best and Energy(best, chart, change.degree() <= 2)

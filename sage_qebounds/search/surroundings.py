@@ -103,6 +103,11 @@ class Surroundings:
         square = axes @ axes.T * [[a == b for a in classes] for b in classes]
         return outer.fitted(centre * [not any(own) for own in classes], numpy.linalg.cholesky(square))
 
+    def upright(self) -> ScaledField:
+        """Only shifted and scaled, with room around the orbit, so that a sparse field stays so."""
+        size = self.ring.ngens()
+        return self.scaled.moved(self.scaled.coordinates.fitted(numpy.zeros(size), 2 * numpy.eye(size), diagonal=True))
+
     @cached_property
     def rate(self) -> float:
         """Radians of a typical turn in a unit of time; at an equilibrium, the slowest rate of approach."""

@@ -12,7 +12,6 @@ import logging
 import math
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy
@@ -28,7 +27,6 @@ from ..model.task import task_for
 from ..model.vector_field import VectorField
 from ..numerics.locating import fitted_chart, floats_in
 from ..numerics.polynomials import FloatPolynomials
-from ..numerics.rays import directions
 from ..numerics.regions import Region
 from ..numerics.surfaces import Lines
 from ..runtime.budget import Budget, OutOfTime
@@ -207,12 +205,9 @@ def _regions(
     field: Sequence[Polynomial], start: Sequence[Rational], degree: int | None, budget: Budget
 ) -> Iterator[_Found]:
     around = Surroundings(field, start, budget)
-    if found := _conserved(around, start, budget):
-        yield found
-        return
     tightening = max(_LEAST_TIGHTENING_SECONDS, _TIGHTENING_SHARE * budget.remaining())
     searching = budget
-    if not around.rests and (energy := energy_region(field, start, budget)):
+    if not around.rests and (energy := energy_region(around.upright(), start, budget)):
         claim = energy.claim
         yield _Found(
             claim, energy.coordinates, Region([claim.V - claim.gamma], 0, energy.coordinates).log_size(), False
@@ -220,6 +215,9 @@ def _regions(
         if degree == 2 or (degree is None and not energy.is_exact):
             return
         searching = budget.share(at_most=tightening) if degree is None else budget
+    elif found := _conserved(around, start, budget):
+        yield found
+        return
     first = _first_region(around, range(2, (degree or _HIGHEST_DEGREE) + 1, 2), searching)
     if first is None:
         return

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
-from sage.all import QQ, matrix
+from sage.all import QQ, matrix, vector
 
 from ..algebra.aliases import Matrix, Polynomial, Rational, Ring
 from ..algebra.coordinates import AffineCoordinates
@@ -18,6 +18,9 @@ class Square(NamedTuple):
 
     basis: tuple[Polynomial, ...]
     gram: Matrix
+
+    def expanded(self) -> Polynomial:
+        return vector(self.basis) * self.gram * vector(self.basis)
 
 
 Squares: TypeAlias = tuple[Square, ...]

@@ -50,6 +50,7 @@ class Constraint:
     units: tuple[Rational, ...]
     cofactors: tuple[LinearPolynomial, ...]
     table: Table
+    least_degree: int
     blocks: list[Block] = field(default_factory=list)
 
 
@@ -72,16 +73,20 @@ class Program:
         return self.combination([self.ring({e: 1}) for e in monomials if not any(parity(e, self.symmetries))])
 
     def nonnegative(
-        self, polynomial: LinearPolynomial, where: Sequence[Polynomial] = (), on: Sequence[Polynomial] = ()
+        self,
+        polynomial: LinearPolynomial,
+        where: Sequence[Polynomial] = (),
+        on: Sequence[Polynomial] = (),
+        degree: int = 0,
     ) -> Constraint:
-        """Wherever each of ``where`` is not negative, and each of ``on`` is zero."""
-        degree = max([polynomial.degree(), *[h.degree() for h in on]])
+        """Wherever each of ``where`` is not negative, and each of ``on`` is zero; with terms of at least ``degree``."""
+        least, degree = degree, max([degree, polynomial.degree(), *[h.degree() for h in on]])
         cofactors = tuple(self.unknown(degree + degree % 2 - h.degree()) * ~normalised([h])[1] for h in on)
         for cofactor, h in zip(cofactors, on):
             polynomial -= cofactor * h
         units = tuple(normalised([g])[1] for g in where)
         inequalities = tuple(g * ~unit for g, unit in zip(where, units))
-        self.constraints.append(Constraint(polynomial, inequalities, units, cofactors, polynomial.table()))
+        self.constraints.append(Constraint(polynomial, inequalities, units, cofactors, polynomial.table(), least))
         return self.constraints[-1]
 
     @cached_property
@@ -95,7 +100,8 @@ class Program:
         count = self._count
         while True:
             for constraint in self.constraints:
-                blocks = full_blocks(constraint.table, self.ring.one(), constraint.inequalities, self.symmetries)
+                weights = (self.ring.one(), *constraint.inequalities)
+                blocks = full_blocks(constraint.table, weights, self.symmetries, constraint.least_degree)
                 constraint.blocks = pruned(blocks, constraint.table)
             if not (forced := list(self._forced_equations())):
                 break

@@ -1,0 +1,92 @@
+"""The two programs for a set v <= 0 on which v decreases, outside a small core that contracts.
+
+The condition is that -v' - descent + s*v - r*outside be a sum of squares, for sums of squares s and r. It is linear in
+s for a fixed v, and in v for a fixed s, so the two are sought in turn (Tan and Packard, 2008).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sage.all import QQ
+
+from ..algebra.aliases import Polynomial, Rational
+from ..algebra.rings import along
+from ..runtime.budget import Budget
+from ..sos.claims import Witness
+from ..sos.linear import known
+from ..sos.program import Program
+from ..sos.relaxation import MARGINS, Relaxation
+from ..sos.scaling import ScaledField
+from .stability import Core
+
+_MOST_TRACE = 1e5
+_LEAST_GROWTH = QQ(100)
+
+
+class Descent(NamedTuple):
+    """The witness is for -v' - ``rate`` where v <= 0 outside the core. ``multiplier`` is that of -v, in y."""
+
+    rate: Rational
+    witness: Witness
+    multiplier: Polynomial
+
+
+class Descending:
+    """In the coordinates of ``scaled``. All that is given must keep the symmetries of the field and of ``kept``."""
+
+    def __init__(self, scaled: ScaledField, core: Core, kept: Sequence[Polynomial]) -> None:
+        self.scaled, self.ring = scaled, scaled.ring
+        self.norm = sum(y * y for y in self.ring.gens())
+        self.outside = scaled.coordinates.inward(core.coordinates.outward(self.norm - 1))
+        self.symmetries = scaled.symmetries(self.outside, *kept)
+
+    def descent(
+        self,
+        v: Polynomial,
+        budget: Budget,
+        also: Sequence[Polynomial] = (),
+        leaning: Polynomial | None = None,
+        margins: Sequence[float] = MARGINS[1:3],
+    ) -> Descent | None:
+        """Where ``also`` are not negative too. With room for as much of ``leaning`` as can be, it is no proof.
+
+        If ``leaning`` is the last multiplier, that room is about how far the level could rise.
+        """
+        program = Program(self.ring, self.symmetries)
+        rate, room = program.unknown(0), program.unknown(0)
+        falling = known(-along(self.scaled.field, v)) - rate - room * (leaning or self.ring.zero())
+        constraint = program.nonnegative(falling, [*also, -v, self.outside], degree=v.degree() + 2)
+        program.nonnegative(rate)
+        for margin in margins:
+            relaxation = Relaxation(program, margin=margin)
+            relaxation.require(relaxation.trace(constraint), "<=", _MOST_TRACE)
+            relaxation.require(program.number(room), "<=" if leaning else "=", 0.2 if leaning else 0)
+            solution = relaxation.minimise(-program.number(room), budget)
+            if solution and (exact := solution.proved()):
+                squares = exact.witnesses[constraint].multipliers[len(also)]
+                multiplier = sum((square.expanded() for square in squares), self.ring.zero())
+                witness = exact.witness(constraint, self.scaled.coordinates, self.scaled.speed)
+                return Descent(exact.value(rate).constant_coefficient() * self.scaled.speed, witness, multiplier)
+        return None
+
+
+class DescendingFunctions:
+    """The v of one degree for a fixed multiplier, which the rate scales. Their sets lie within ``radius``."""
+
+    def __init__(self, descending: Descending, multiplier: Polynomial, degree: int, radius: int) -> None:
+        self.program = program = Program(descending.ring, descending.symmetries)
+        self.v, rate = program.unknown(degree), program.unknown(0)
+        falling = -self.v.along(descending.scaled.field) - rate + (self.v * multiplier).times_rate()
+        program.nonnegative(falling, [descending.outside])
+        program.nonnegative(rate)
+        growth = program.unknown(0)
+        program.nonnegative(growth - ~_LEAST_GROWTH)
+        program.nonnegative(self.v - growth * (descending.norm - radius**2))
+        self.floats = program.floats(self.v)
+
+    def relaxation(self, rate: Rational) -> Relaxation:
+        relaxation = Relaxation(self.program, rate, MARGINS[2], tolerance=1e-6)
+        relaxation.require(relaxation.trace(*self.program.constraints), "<=", _MOST_TRACE)
+        return relaxation

@@ -1,0 +1,77 @@
+"""What is asked of an equilibrium before its basin is sought, and the exact region that a given V proves."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from sage.all import QQ, vector
+
+from ..algebra.aliases import Number, Polynomial
+from ..algebra.decimals import approximation, decimal_text
+from ..algebra.number_fields import in_one_field
+from ..algebra.rings import convert
+from ..display.wording import point_text
+from ..errors import NoBoundError, UndecidedError, UnstableError
+from ..levels.general.basin import basin_level
+from ..model.task import Task
+from ..runtime.budget import Budget
+from ..runtime.isolation import isolated
+from ..sets.local import Local
+from ..sets.sublevel import Numeric, ProvedSet
+from ..symbolic.numbers import from_number
+
+if TYPE_CHECKING:
+    from .stability import Linearisation
+
+
+def check_equilibrium(field: Sequence[Polynomial], point: Sequence[Number]) -> None:
+    exact = in_one_field(point)
+    for state, f in zip(field[0].parent().gens(), field):
+        if exact.sign(f):
+            value = str(from_number(exact.value(f)))
+            value = value if len(value) < 25 else f"about {decimal_text(exact.value(f), 3)}"
+            raise ValueError(
+                f"{point_text(point)} is not an equilibrium: {state}' = {value} there; "
+                "equilibria() gives the exact ones"
+            )
+
+
+def _unless_unstable(field: Sequence[Polynomial], point: Sequence[Number]) -> Linearisation:
+    from .stability import Linearisation
+
+    if (linear := Linearisation(field, point)).is_proved_unstable():
+        raise UnstableError(
+            f"the equilibrium {point_text(linear.equilibrium)} is unstable: the Jacobian there has an eigenvalue with "
+            "a positive real part. trapping_region() encloses where a nearby orbit goes"
+        )
+    return linear
+
+
+def stable_linearisation(field: Sequence[Polynomial], point: Sequence[Number], advice: str) -> Linearisation:
+    linear = _unless_unstable(field, point)
+    if not linear.seems_stable():
+        raise UndecidedError(
+            f"in floating point, the Jacobian at {point_text(point)} has an eigenvalue on the imaginary axis; {advice}"
+        )
+    return linear
+
+
+def region_of_candidate(task: Task, field: Sequence[Polynomial], point: Sequence[Number], budget: Budget) -> ProvedSet:
+    check_equilibrium(field, point)
+    ring = field[0].parent()
+    function = convert(task.candidate, ring) * ~task.unit.lc()
+    try:
+        found = isolated(lambda: basin_level(field, function, point, budget), budget, "finding the largest level")
+    except (UndecidedError, NoBoundError, ValueError):
+        _unless_unstable(field, point)
+        raise
+    view = None
+    if found.fence is not None:
+        from ..numerics.locating import chart_at
+
+        centre = vector(QQ, [approximation(x, 30) for x in point])
+        chart = chart_at(function - approximation(found.level, 30), centre)
+        view = chart.centre, chart.axes
+    local = Local("attraction", found.fence, tuple(point), is_open=found.is_open)
+    return ProvedSet(Numeric(task, {}, found.level, False, found.fence is None, view, local))
