@@ -34,6 +34,7 @@ _MODULES = {
     "plot_bounds": "enclosure",
     "NoBoundError": "errors",
     "NoOptimumError": "errors",
+    "UnstableError": "errors",
     "UndecidedError": "errors",
 }
 __all__ = [*_MODULES, "systems"]

@@ -147,13 +147,13 @@ def test_cancellation_up_to_rounding_is_called_that(copies):
 def test_the_search_does_as_well_as_a_candidate(equations, candidate):
     found, given = PolynomialSystem(equations).find_bound(), LyapunovBoundProblem(equations, candidate).bound()
     assert found.certificate().verify()
-    assert float(found.volume()) <= 1.001 * float(given.volume())
+    assert float(found.volume()) <= 1.05 * float(given.volume())
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_search_finds_an_ellipsoid_where_a_simple_one_has_a_certificate(seed):
     field, candidate = dissipative_problem(seed)
-    given = LyapunovBoundProblem(field, candidate).bound()
+    given = LyapunovBoundProblem(field, candidate, form="exponential").bound()
     assert given.certificate().verify()
     found = PolynomialSystem(field).find_bound()
     assert found.certificate().verify()

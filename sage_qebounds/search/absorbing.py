@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import contextlib
 import logging
 import math
-import time
-from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
-from typing import NamedTuple, TypeVar
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy
 
@@ -19,7 +16,7 @@ from ..errors import UndecidedError
 from ..numerics.locating import floats_in
 from ..numerics.regions import unit_ball_of
 from ..numerics.surfaces import Lines
-from ..runtime.budget import Budget, OutOfTime
+from ..runtime.budget import Budget
 from ..runtime.isolation import gathered
 from ..sets.regions import compact_region
 from ..sos.relaxation import MARGINS, Relaxation
@@ -28,10 +25,9 @@ from ..sos.scaling import ScaledField, natural_scalings
 from .cancellation import refuse_if_impossible
 from .decaying import DecayingFunctions, Found
 from .ellipsoid import ellipsoids
-from .tightening import Boundary, Tightening, boundary_of, boxed, radius_of_box
+from .tightening import Tightening, boundary_of, boxed, proved_now_and_then, radius_of_box
 
 _log = logging.getLogger(__name__)
-Result = TypeVar("Result")
 ACTIVITY = "searching for V"
 _MOST_TRACE = 1e6
 _STEPS, _STEPS_ON_THE_WAY = 8, 3
@@ -81,30 +77,9 @@ def _tightened(field: Sequence[Polynomial], start: Found, degree: int, steps: in
     search = Tightening(family.floats, lambda rate: relaxation_of(family, rate), radius_of_box(len(field)), budget)
     yield from proved_now_and_then(
         search.steps(boundary, [faster, rate, rate / 3], steps, _LEAST_GAIN),
-        lambda solution: _measured(family, solution, scaled.coordinates),
+        lambda step: _measured(family, step[0], scaled.coordinates),
         budget,
     )
-
-
-def proved_now_and_then(
-    steps: Iterator[tuple[Solution, Boundary]], prove: Callable[[Solution], Result | None], budget: Budget
-) -> Iterator[Result]:
-    """The last step that can be proved; and earlier ones as soon as a time-out would lose much."""
-    waiting: list[Solution] = []
-    since = time.monotonic()
-
-    def latest() -> Iterator[Result]:
-        nonlocal since
-        yield from islice(filter(None, map(prove, reversed(waiting))), 1)
-        waiting.clear()
-        since = time.monotonic()
-
-    with contextlib.suppress(OutOfTime):
-        for solution, _ in steps:
-            waiting.append(solution)
-            if time.monotonic() - since > budget.whole().remaining() / 4:
-                yield from latest()
-    yield from latest()
 
 
 def absorbing_sets(field: Sequence[Polynomial], degree: int, budget: Budget) -> Iterator[Found]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import logging
 import math
-import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -23,13 +22,14 @@ from ..model.vector_field import VectorField
 from ..numerics.locating import chart_at, floats_in
 from ..numerics.rays import directions
 from ..numerics.surfaces import Lines, Surface
-from ..runtime.budget import Budget, OutOfTime
+from ..runtime.budget import Budget
 from ..runtime.isolation import gathered
 from ..sets.local import Local
 from ..sets.regions import region_of
 from ..sets.sublevel import Numeric, ProvedSet
 from ..sos.claims import Attraction, Proof, Witness
 from ..sos.linear import known
+from ..sos.monomials import parity
 from ..sos.program import Program
 from ..sos.relaxation import MARGINS, Relaxation
 from ..sos.scaling import ScaledField
@@ -37,12 +37,12 @@ from .descending import Descending, DescendingFunctions
 from .equilibrium import check_equilibrium, region_of_candidate, stable_linearisation
 from .fenced import reach_of, sublevel_boundary
 from .stability import Core, Linearisation, variation
-from .tightening import Tightening, boundary_of
+from .tightening import Tightening, boundary_of, proved_now_and_then
 
 _log = logging.getLogger(__name__)
 _RADIUS = 4
-_MOST_ROUNDS = 40
-_FIRST_PUSH, _LAST_PUSH = 0.4, 0.02
+_FIRST_PUSH, _LAST_PUSH = 0.2, 0.01
+_SPARE = QQ(1) / 1000
 _LEAST_GAIN = 0.002
 _MOST_GROWTH = 12.0  # in the logarithm of the size
 _SEARCH_SHARE, _LEAST_SECONDS = 1 / 10, 5.0
@@ -134,18 +134,85 @@ def _log_size(surface: Surface | None, coordinates: AffineCoordinates) -> float:
     return math.log(surface.volume) + float(abs(RR(coordinates.axes.det())).log()) if surface else -math.inf
 
 
-def _larger(
-    descending: Descending, v: Polynomial, multiplier: Polynomial, degree: int, push: float, budget: Budget
-) -> Polynomial | None:
-    old = floats_in(AffineCoordinates(descending.ring), [v])
+class _Pair(NamedTuple):
+    """A function whose set v <= 0 is proved, with its multiplier."""
+
+    v: Polynomial
+    multiplier: Polynomial
+
+
+def _at_best_level(descending: Descending, v: Polynomial, leaning: Polynomial, budget: Budget) -> _Pair | None:
+    """Newton's method for the level, from either side."""
+    pair = None
+    for _ in range(4):
+        if (descent := descending.descent(v, budget, leaning=leaning)) is None:
+            break
+        pair = _Pair(v, descent.multiplier) if descent.room > 0 else pair
+        if 0 < descent.room < 4 * _SPARE:
+            break
+        v, leaning = v - to_step(descent.room - _SPARE, _SPARE / 10), descent.multiplier
+    return pair
+
+
+def _larger(descending: Descending, pair: _Pair, degree: int, push: float, budget: Budget) -> _Pair | None:
+    old = floats_in(AffineCoordinates(descending.ring), [pair.v])
     if (boundary := boundary_of(old, numpy.ones(1), Lines(old, _RADIUS))) is None:
         return None
-    family = DescendingFunctions(descending, multiplier, degree, _RADIUS)
+    # The linearisation needs the old function in the scale that the push gives to the new one.
+    slope = math.exp(boundary.surface.weights @ numpy.log(numpy.linalg.norm(boundary.slopes, axis=1)))
+    v = pair.v * rounded(1 / (slope * boundary.surface.thickness), 4)
+    family = DescendingFunctions(descending, v, pair.multiplier, degree, _RADIUS)
     solution = Tightening(family.floats, family.relaxation, _RADIUS, budget).pushed(boundary, 1, -push)
     if solution is None:
         return None
     terms = zip(solution.point.tolist(), family.program.basis(family.v))
-    return sum(to_step(c, QQ(10) ** -9) * p for c, p in terms)
+    return _at_best_level(descending, sum(to_step(c, QQ(10) ** -9) * p for c, p in terms), pair.multiplier, budget)
+
+
+def _refitted(descending: Descending, surface: Surface) -> ScaledField | None:
+    """With the same centre and symmetries, if the set has grown far from the unit ball."""
+    points, size = surface.points, descending.ring.ngens()
+    classes = [parity(y.exponents()[0], descending.symmetries) for y in descending.ring.gens()]
+    moments = size * points.T @ (surface.weights[:, None] * points) * [[a == b for a in classes] for b in classes]
+    if min(widths := numpy.linalg.eigvalsh(moments)) > 0.4 and max(widths) < 1.6:
+        return None
+    old = descending.scaled.coordinates
+    axes = old.fitted(numpy.zeros(size), numpy.linalg.cholesky(moments)).axes
+    return descending.scaled.moved(AffineCoordinates(old.ring, old.centre, axes))
+
+
+def _growing(
+    scaled: ScaledField, core: Core, degree: int, budget: Budget
+) -> Iterator[tuple[Descending, Polynomial, float]]:
+    """From the unit ball, ever larger sets function <= 0 with the logarithms of their sizes."""
+    norm = sum(y * y for y in scaled.ring.gens())
+    descending = Descending(scaled, core, [])
+    pair = _at_best_level(descending, norm - 1, norm, budget)
+    push, current, size, first = (
+        _FIRST_PUSH,
+        min(degree, 4),
+        -math.inf,
+        _log_size(_surface(norm - 1), scaled.coordinates),
+    )
+    found, rounds = pair, 0
+    while pair and push >= _LAST_PUSH and size < first + _MOST_GROWTH:
+        coordinates = descending.scaled.coordinates
+        surface = _surface(found.v) if found and _holds(core, coordinates.outward(found.v)) else None
+        gain = _log_size(surface, coordinates) - size
+        _log.info("degree %d, push %.2g: the size changes by %.3g", current, push, gain)
+        if found and surface and gain > 0:
+            pair, size = found, size + gain if size > -math.inf else _log_size(surface, coordinates)
+            yield descending, coordinates.outward(pair.v), size
+            if refitted := _refitted(descending, surface):
+                v, multiplier = (refitted.coordinates.inward(coordinates.outward(p)) for p in pair)
+                pair = _Pair(v, multiplier * descending.scaled.speed / refitted.speed)
+                descending = Descending(refitted, core, [v])
+        rounds += 1
+        if current < degree and (gain < 10 * _LEAST_GAIN or rounds % 5 == 0):
+            current += 2
+        elif not gain > _LEAST_GAIN:
+            push /= 2
+        found = _larger(descending, pair, current, push, budget)
 
 
 def _regions(linear: Linearisation, first: AffineCoordinates, degree: int, budget: Budget) -> Iterator[_Found]:
@@ -159,51 +226,16 @@ def _regions(linear: Linearisation, first: AffineCoordinates, degree: int, budge
         first = first.zoomed(QQ(2) / 3)
     else:
         return
-    best = smallest = _Found(claim, first, _log_size(_surface(norm - 1), first))
-    yield best
+    yield _Found(claim, first, _log_size(_surface(norm - 1), first))
     assert core is not None
-    searching = budget.share(0.85, max(_LEAST_SECONDS, _SEARCH_SHARE * budget.remaining()) * max(degree / 6, 1) ** 2)
-    leaning, push, size, waiting = first.outward(norm), _FIRST_PUSH, best.log_size, []
-    since, current = time.monotonic(), min(degree, 4)
 
-    def proved() -> Iterator[_Found]:
-        for descending, function, log_size in waiting[:-5:-1]:
-            if not _holds(core, function):
-                continue
-            if claim := _claim(descending, core, function, QQ.zero(), None, budget):
-                yield _Found(claim, descending.scaled.coordinates, log_size)
-                break
-        waiting.clear()
+    def proved(step: tuple[Descending, Polynomial, float]) -> _Found | None:
+        descending, function, log_size = step
+        claim = _claim(descending, core, function, QQ.zero(), None, budget)
+        return claim and _Found(claim, descending.scaled.coordinates, log_size)
 
-    with contextlib.suppress(OutOfTime):
-        for round_ in range(_MOST_ROUNDS):
-            coordinates = scaled.coordinates
-            v = normalised([coordinates.inward(function)])[0][0]
-            descending = Descending(scaled, core, [v])
-            descent = descending.descent(v, searching, leaning=normalised([coordinates.inward(leaning)])[0][0])
-            v = descent and _larger(descending, v, descent.multiplier, current, push, searching)
-            surface = v and _surface(v)
-            gain = -1.0
-            if descent and surface:
-                log_size = _log_size(surface, coordinates)
-                gain = log_size - size
-            _log.info("degree %d, push %.2g: the size changes by %.3g", current, push, gain)
-            if gain > 0:
-                function, leaning, size = coordinates.outward(v), coordinates.outward(descent.multiplier), log_size
-                waiting.append((descending, function, size))
-                if not 0.8 < numpy.linalg.norm(surface.points, axis=1).max() < 1.6:
-                    zoom = rounded(float(numpy.linalg.norm(surface.points, axis=1).max()), 2)
-                    scaled = scaled.moved(coordinates.zoomed(zoom))
-            if current < degree and (gain < 10 * _LEAST_GAIN or round_ % 4 == 3):
-                current += 2
-            elif gain < _LEAST_GAIN:
-                push /= 2
-            if push < _LAST_PUSH or size > smallest.log_size + _MOST_GROWTH:
-                break
-            if time.monotonic() - since > budget.remaining() / 3:
-                yield from proved()
-                since = time.monotonic()
-    yield from proved()
+    seconds = max(_LEAST_SECONDS, _SEARCH_SHARE * budget.remaining()) * max(degree / 6, 1) ** 2
+    yield from proved_now_and_then(_growing(scaled, core, degree, budget.share(0.8, seconds)), proved, budget)
 
 
 def _holds(core: Core, function: Polynomial) -> bool:

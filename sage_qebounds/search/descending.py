@@ -31,6 +31,7 @@ class Descent(NamedTuple):
     rate: Rational
     witness: Witness
     multiplier: Polynomial
+    room: Rational
 
 
 class Descending:
@@ -57,7 +58,9 @@ class Descending:
         program = Program(self.ring, self.symmetries)
         rate, room = program.unknown(0), program.unknown(0)
         falling = known(-along(self.scaled.field, v)) - rate - room * (leaning or self.ring.zero())
-        constraint = program.nonnegative(falling, [*also, -v, self.outside], degree=v.degree() + 2)
+        # Far out, s*v must outweigh v'.
+        degree = v.degree() + max(f.degree() for f in self.scaled.field)
+        constraint = program.nonnegative(falling, [*also, -v, self.outside], degree=degree)
         program.nonnegative(rate)
         for margin in margins:
             relaxation = Relaxation(program, margin=margin)
@@ -68,18 +71,27 @@ class Descending:
                 squares = exact.witnesses[constraint].multipliers[len(also)]
                 multiplier = sum((square.expanded() for square in squares), self.ring.zero())
                 witness = exact.witness(constraint, self.scaled.coordinates, self.scaled.speed)
-                return Descent(exact.value(rate).constant_coefficient() * self.scaled.speed, witness, multiplier)
+                spare = exact.value(room).constant_coefficient()
+                return Descent(exact.value(rate).constant_coefficient() * self.scaled.speed, witness, multiplier, spare)
         return None
 
 
 class DescendingFunctions:
-    """The v of one degree for a fixed multiplier, which the rate scales. Their sets lie within ``radius``."""
+    """The v of one degree near an ``old`` one, whose sets lie within ``radius``. They only propose.
 
-    def __init__(self, descending: Descending, multiplier: Polynomial, degree: int, radius: int) -> None:
+    A fixed multiplier soon stalls. So at the old degree, s*v is replaced by its linearisation about the old pair.
+    """
+
+    def __init__(
+        self, descending: Descending, old: Polynomial, multiplier: Polynomial, degree: int, radius: int
+    ) -> None:
         self.program = program = Program(descending.ring, descending.symmetries)
         self.v, rate = program.unknown(degree), program.unknown(0)
-        falling = -self.v.along(descending.scaled.field) - rate + (self.v * multiplier).times_rate()
-        program.nonnegative(falling, [descending.outside])
+        falling = -self.v.along(descending.scaled.field) - rate + self.v * multiplier
+        if old.degree() < degree:
+            program.nonnegative(falling, [descending.outside])
+        else:
+            program.nonnegative(falling - old * multiplier, [-old, descending.outside])
         program.nonnegative(rate)
         growth = program.unknown(0)
         program.nonnegative(growth - ~_LEAST_GROWTH)
@@ -87,6 +99,6 @@ class DescendingFunctions:
         self.floats = program.floats(self.v)
 
     def relaxation(self, rate: Rational) -> Relaxation:
-        relaxation = Relaxation(self.program, rate, MARGINS[2], tolerance=1e-6)
+        relaxation = Relaxation(self.program, rate, MARGINS[1], tolerance=1e-6)
         relaxation.require(relaxation.trace(*self.program.constraints), "<=", _MOST_TRACE)
         return relaxation

@@ -15,7 +15,7 @@ from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy
-from sage.all import QQ, identity_matrix, matrix
+from sage.all import QQ, diagonal_matrix, identity_matrix, matrix
 
 from ..algebra.aliases import Polynomial, Rational
 from ..algebra.coordinates import AffineCoordinates
@@ -25,12 +25,14 @@ from ..levels.quadratic.squares import quadric_growth, quadric_squares
 from ..numerics.locating import ellipsoid_chart
 from ..runtime.budget import Budget
 from ..sos.claims import Square, Trapping, Witness, constant_square
+from ..sos.rounding import is_semidefinite
 from ..sos.scaling import ScaledField
 from .cancellation import nearly_cancelling_forms
 from .ellipsoid import shrinking
 
 # By how much alpha is lowered, and the depth of the set raised, to make room for the cubic terms.
 _SACRIFICES = (QQ(1) / 100, QQ(1) / 10, QQ(1) / 2)
+_NEAR, _OFFSET = 2, 4
 _AMPLE, _FAR = QQ(10) ** 4, QQ(10) ** 12  # in squared radii of the set
 
 
@@ -47,27 +49,41 @@ def _norm(polynomial: Polynomial) -> Polynomial:
 def _decay_within(slack: Polynomial, delta: Rational, most: Rational) -> tuple[Rational, Witness] | None:
     """R^2, and a witness that ``slack`` >= 0 where R^2 - |y|^2 >= 0. ``delta`` is a first guess."""
     ring, cubic, norm = slack.parent(), homogeneous_part(slack, 3), _norm(slack)
-    deltas = (rounded(delta / 2**k, 2) for k in range(10))
-    if not (delta := next((d for d in deltas if quadric_squares(slack - cubic - 2 * d * norm) is not None), 0)):
+    rough = ring({e: rounded(c, 8) for e, c in (slack - cubic).dict().items()})
+    deltas = (rounded(delta / 2**k, 2) for k in range(16))
+    if not (delta := next((d for d in deltas if quadric_squares(rough - 2 * d * norm) is not None), 0)):
         return None
-    size = min(most, rounded(3 * delta**2 / sum(c**2 for c in cubic.coefficients()), 2)) if cubic else most
-    weight, factors = delta / size, defaultdict(ring.zero)
+    size = min(most, rounded(3 * delta**2 / _squared_length(cubic), 2)) if cubic else most
+    weight, factors, states = delta / size, defaultdict(ring.zero), ring.gens()
     for coefficient, monomial in zip(cubic.coefficients(), cubic.monomials()):
         factors[monomial // monomial.variables()[0]] += coefficient * monomial.variables()[0]
-    squares = []
-    for x, y in combinations_with_replacement(ring.gens(), 2):
-        own = weight * (1 if x == y else 2)
-        squares.append(Square((x * y + factors[x * y] / (2 * own),), matrix(QQ, [[own]])))
-    rest = quadric_squares(slack - weight * norm * (size - norm) - sum(square.expanded() for square in squares))
-    multiplier = Square(ring.gens(), weight * identity_matrix(QQ, ring.ngens()))
-    return None if rest is None else (size, Witness((*squares, *rest), ((multiplier,),)))
+    squares, rest = [], slack - cubic - delta * norm
+    for x, y in combinations_with_replacement(states, 2):
+        own, factor = weight * (1 if x == y else 2), factors[x * y]
+        taken = rounded(_squared_length(factor) / own * QQ(27) / 100, 2) if factor else QQ.zero()
+        used = factor.monomials()
+        gram = diagonal_matrix(QQ, [own, *[taken] * len(used)], sparse=False)
+        for k, coefficient in enumerate(factor.coefficients(), start=1):
+            gram[0, k] = gram[k, 0] = coefficient / 2
+        squares.append(Square((x * y, *used), gram))
+        rest -= taken * sum(z * z for z in used)
+    basis = (*states, ring.one())
+    rows = [[rest.monomial_coefficient(p * q) / (1 if p == q else 2) for q in basis] for p in basis]
+    squares.append(Square(basis, matrix(QQ, rows)))
+    multiplier = Square(states, weight * identity_matrix(QQ, len(states)))
+    is_proved = all(is_semidefinite(square.gram) for square in squares)
+    return (size, Witness(tuple(squares), ((multiplier,),))) if is_proved else None
+
+
+def _squared_length(polynomial: Polynomial) -> Rational:
+    return sum(rounded(c, 6) ** 2 for c in polynomial.coefficients())
 
 
 def _rim(inner: Polynomial, size: Rational) -> tuple[Rational, Witness] | None:
-    """From V + 1 >= share*|y|^2. So the levels below the rim lie where |y|^2 < ``size``."""
-    for share in (QQ(4) / 5, QQ(1) / 2, QQ(1) / 8, QQ(1) / 64):
-        if (squares := quadric_squares(inner + 1 - share * _norm(inner))) is not None:
-            return share * size - 1, Witness(squares, (), (inner.parent()(-share),))
+    """From V + _OFFSET >= share*|y|^2. So the levels below the rim lie where |y|^2 < ``size``."""
+    for share in (QQ(4) / 5 / 2**k for k in range(16)):
+        if (squares := quadric_squares(inner + _OFFSET - share * _norm(inner))) is not None:
+            return share * size - _OFFSET, Witness(squares, (), (inner.parent()(-share),))
     return None
 
 
@@ -88,8 +104,11 @@ def energy_region(upright: ScaledField, start: Sequence[Rational], budget: Budge
     if not found or (chart := ellipsoid_chart(found[0].claim.V - found[0].claim.gamma)[1]) is None:
         return None
     claim, lowest = found[0].claim, found[0].claim.V(*chart.centre)
-    # Short numbers keep the proof short. They make V about |y|^2, and the set about the unit ball.
-    chart, depth = chart.fitted(numpy.zeros(count), numpy.eye(count)), claim.gamma - lowest
+    # Turning or shifting would mix all the denominators of the field into each number of the proof.
+    view, depth = chart.fitted(numpy.zeros(count), numpy.eye(count)), claim.gamma - lowest
+    chart = chart.fitted(numpy.zeros(count), numpy.eye(count), diagonal=True)
+    if max(map(abs, chart.inverse * chart.centre)) < _NEAR:
+        chart = AffineCoordinates(chart.ring, None, chart.axes)
     function = (claim.V - to_step(lowest, power_of_ten_below(depth) / 10**4)) * rounded(~depth, 4)
     inner, change = chart.inward(function), chart.inward(along(field, function))
     height, best = max(function(*start), 1), None
@@ -103,4 +122,4 @@ def energy_region(upright: ScaledField, start: Sequence[Rational], budget: Budge
             best = Trapping(size - norm, *_bounded(norm, size), function, alpha, gamma, within, rim[0], boundary)
             if best.rim > _AMPLE:
                 break
-    return best and Energy(best, chart, change.degree() <= 2)
+    return best and Energy(best, view, change.degree() <= 2)

@@ -6,11 +6,13 @@ step asks, by least squares, that it move by a fixed part of the set's thickness
 
 from __future__ import annotations
 
+import contextlib
 import logging
 import math
+import time
 from collections.abc import Callable, Iterator
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy
 
@@ -19,12 +21,14 @@ from ..algebra.decimals import rounded
 from ..numerics.locating import floats_in
 from ..numerics.polynomials import FloatPolynomials
 from ..numerics.surfaces import Lines, Surface, gradients
-from ..runtime.budget import Budget
+from ..runtime.budget import Budget, OutOfTime
 from ..sos.relaxation import Relaxation
 from ..sos.rounding import Solution
 from ..sos.scaling import ScaledField
 
 _log = logging.getLogger(__name__)
+Step = TypeVar("Step")
+Result = TypeVar("Result")
 _MOST_POINTS = 1500
 _FIRST_PUSH, _LAST_PUSH = 0.6, 0.1
 _RATE_FACTOR = 1.2
@@ -129,3 +133,24 @@ class Tightening:
             push /= 1 if gain > least_gain else 2
             if push < _LAST_PUSH:
                 return
+
+
+def proved_now_and_then(
+    steps: Iterator[Step], prove: Callable[[Step], Result | None], budget: Budget
+) -> Iterator[Result]:
+    """The last step that can be proved; and earlier ones as soon as a time-out would lose much."""
+    waiting: list[Step] = []
+    since = time.monotonic()
+
+    def latest() -> Iterator[Result]:
+        nonlocal since
+        yield from islice(filter(None, map(prove, reversed(waiting))), 1)
+        waiting.clear()
+        since = time.monotonic()
+
+    with contextlib.suppress(OutOfTime):
+        for step in steps:
+            waiting.append(step)
+            if time.monotonic() - since > budget.whole().remaining() / 4:
+                yield from latest()
+    yield from latest()

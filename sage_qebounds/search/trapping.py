@@ -7,6 +7,7 @@ last two. A failure still has a score, so the cheap low degrees choose the K for
 from __future__ import annotations
 
 import contextlib
+import functools
 import itertools
 import logging
 import math
@@ -37,11 +38,10 @@ from ..sos.claims import Proof, Trapping
 from ..sos.monomials import monomials_up_to
 from ..sos.relaxation import MARGINS, Relaxation
 from ..sos.rounding import Solution
-from .absorbing import proved_now_and_then
 from .energy import energy_region
 from .fenced import FencedFunctions
 from .surroundings import Fence, Surroundings
-from .tightening import Tightening, boundary_of
+from .tightening import Tightening, boundary_of, proved_now_and_then
 
 _log = logging.getLogger(__name__)
 _ACTIVITY = "searching for a trapping region"
@@ -193,9 +193,8 @@ def _tightened(start: _Start, degrees: Sequence[int], budget: Budget) -> Iterato
         rate, begun = float(best.claim.alpha / around.scaled.speed), time.monotonic()
         search = Tightening(family.floats, relaxation, fence.radius, budget, within)
         steps = search.steps(boundary, [rate, rate / 1.5], 10 if degree == degrees[-1] else 2, 0.003)
-        for region in proved_now_and_then(
-            steps, lambda found, own=family: _measured(own, found, budget.whole()), budget
-        ):  # type: ignore[misc]
+        prove = functools.partial(_measured, family, budget=budget.whole())
+        for region in proved_now_and_then((solution for solution, _ in steps), prove, budget):
             best = min(best, region, key=lambda one: one.log_size)
             yield region
         seconds = (time.monotonic() - begun) / 3

@@ -33,6 +33,7 @@ from ..logic.printing import sides
 from ..parsing.numbers import as_rational
 
 _READABLE_DIGITS = 30
+_DIGITS_OF_A_FLOAT = 300
 _TRIAL_PRIMES = 10_000
 # Radicals that cancel by more than this would lose their digits in ``float``.
 _MOST_CANCELLATION = 10**4
@@ -48,6 +49,8 @@ def _root_of_rational(square: Number) -> Symbolic:
     if square:
         for prime, power in (square.numerator() * square.denominator()).factor(limit=_TRIAL_PRIMES):
             outside, inside = outside * prime ** (power // 2), inside * prime ** (power % 2)
+    if inside.ndigits() > _DIGITS_OF_A_FLOAT:
+        return from_number(isolate(LINE.gen() ** 2 - square)[-1].number())  # float() of the radical would overflow
     return SR(inside).sqrt() * outside / square.denominator() if square else SR.zero()
 
 
