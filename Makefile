@@ -11,8 +11,8 @@ demo: $(READY)
 	$(VENV)/bin/python examples/demo.py
 
 test: $(READY)
-	$(VENV)/bin/python -m pytest
-	$(VENV)/bin/sage -t --long --optional=$(OPTIONAL) sage_qebounds doc/*.rst
+	$(VENV)/bin/python -m pytest -n 2 --dist worksteal
+	$(VENV)/bin/sage -t -p 2 --long --optional=$(OPTIONAL) sage_qebounds doc/*.rst
 
 lint: $(READY)
 	$(VENV)/bin/ruff check .

@@ -1,7 +1,9 @@
 """What one would do without this package: raw engines, and floating point that proves nothing."""
 
 import time
+from collections.abc import Callable
 from typing import Any
+from unittest import mock
 
 import numpy
 from scipy.linalg import eigh
@@ -11,9 +13,9 @@ from timing import Describe, Work
 from sage_qebounds import Formula, LyapunovBoundProblem
 from sage_qebounds.numerics.polynomials import FloatPolynomials
 from sage_qebounds.qe import reduce
+from sage_qebounds.runtime import isolation
 from sage_qebounds.runtime.budget import Budget
-from sage_qebounds.search import automatic
-from sage_qebounds.sos import solver
+from sage_qebounds.sos.relaxation import Relaxation
 
 
 def with_redlog(peers: dict[str, Any]) -> dict[str, Any]:
@@ -49,19 +51,33 @@ def float_optimum(problem: LyapunovBoundProblem, start: dict[str, float], weight
     return minimize(cost, list(start.values()), method="Nelder-Mead").fun
 
 
-def clarabel_share(search: Work) -> float:
-    """The seconds that a search spends in the solver, which a floating-point tool would spend too."""
-    solve, isolated, spent = solver.Conic.minimize, automatic.isolated, []
+def solver_times(search: Work, most: float = 30.0) -> tuple[int, float, float]:
+    """A search's programs, solved by our choice of solver and again by Clarabel, until that has taken ``most``."""
+    minimise, times = Relaxation.minimise, []
 
-    def clocked(*args: Any) -> Any:
+    def twice(self: Relaxation, cost: Any, budget: Budget, **options: Any) -> Any:
         start = time.perf_counter()
-        result = solve(*args)
-        spent.append(time.perf_counter() - start)
+        result = minimise(self, cost, budget, **options)
+        middle = time.perf_counter()
+        if sum(theirs for _, theirs in times) < most:
+            minimise(self, cost, budget, **options | {"solver": "clarabel"})
+            times.append((middle - start, time.perf_counter() - middle))
         return result
 
-    solver.Conic.minimize, automatic.isolated = clocked, lambda work, *_: work()
-    try:
+    with mock.patch.object(Relaxation, "minimise", twice), mock.patch.object(isolation, "_inside_child", True):
         search()
-    finally:
-        solver.Conic.minimize, automatic.isolated = solve, isolated
-    return sum(spent)
+    return len(times), sum(ours for ours, _ in times), sum(theirs for _, theirs in times)
+
+
+def drake_region() -> Callable[[], Any] | None:
+    """Drake's unproved region of attraction for the reversed Van der Pol oscillator, if Drake is installed."""
+    try:
+        from pydrake.symbolic import Variable
+        from pydrake.systems.analysis import RegionOfAttraction
+        from pydrake.systems.primitives import SymbolicVectorSystem
+    except ImportError:
+        return None
+    x, y = Variable("x"), Variable("y")
+    system = SymbolicVectorSystem(state=[x, y], dynamics=[-y, x + (x**2 - 1) * y])
+    context = system.CreateDefaultContext()
+    return lambda: RegionOfAttraction(system, context)

@@ -7,18 +7,24 @@ import random
 import resource
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
-from peers import clarabel_share, float_level, float_optimum, redlog_unsimplified, with_redlog
+from peers import drake_region, float_level, float_optimum, redlog_unsimplified, solver_times, with_redlog
+from sage.all import QQ
 from timing import duration, row
 
 from sage_qebounds import Bound, Enclosure, Formula, LyapunovBoundProblem, NoBoundError, PolynomialSystem, systems
+from sage_qebounds.algebra.decimals import rounded
 from sage_qebounds.qe import reduce
 from sage_qebounds.runtime.budget import Budget
+from sage_qebounds.search.fenced import FencedFunctions
+from sage_qebounds.search.surroundings import Surroundings
 
 ROOT = Path(__file__).parent.parent
 sys.path.append(str(ROOT / "tests"))
-from published import WITH_ELLIPSOID, published  # noqa: E402
+from generators import rotated_lorenz  # noqa: E402
+from published import TRAPPED, WITH_ELLIPSOID, published  # noqa: E402
 from support import CHUA, V1, V2, V3, V4, V5, norm  # noqa: E402
 
 LORENZ = systems.lorenz()
@@ -122,23 +128,61 @@ def search() -> None:
     others["Lorenz-Haken"] = systems.lorenz_haken(s=10, r=28, b="8/3", d="1/2")
     others["Detuned Lorenz-Haken"] = systems.detuned_lorenz_haken(s=2, r=20, b="1/4", d="1/2")
     rows = [("Lorenz, ellipsoid", CLASSIC.find_bound, 2, volume)]
-    rows += [(f"Lorenz, degree {d}", lambda d=d: CLASSIC.find_bound(d), None, volume) for d in (4, 6, 8)]
-    rows += [("Lorenz, enclosure of degree 6", lambda: CLASSIC.find_enclosure(6), 40, volume)]
     rows += [
-        (
-            f"Lorenz, limsup {x}",
-            lambda x=x: CLASSIC.upper_bound(x, 6),
-            10,
-            lambda result: f"{float(result.level()):.7g}",
-        )
+        (f"Lorenz, limsup {x}", partial(CLASSIC.upper_bound, x, 6), 10, lambda result: f"{float(result.level()):.7g}")
         for x in ("x1", "x2", "x3")
     ]
     rows += [(f"{name}, ellipsoid", system.find_bound, 2, None) for name, system in others.items()]
-    rows += [("Lorenz-96 with 20 states, ellipsoid", systems.lorenz96(20, F=8).find_bound, 60, None)]
-    rows += [(f"{name}, refusal", lambda name=name: refused(name), 1, None) for name in ("Rossler", "NoseHoover")]
+    rows += [(f"{name}, refusal", partial(refused, name), 1, None) for name in ("Rossler", "NoseHoover")]
     for name, work, target, describe in rows:
         row(name, work, target, {}, describe)
-        print(f"    the same programs in Clarabel, unproved: {duration(clarabel_share(work))}", flush=True)
+    for degree, target in ((4, None), (6, None), (8, 14 / 3), (10, 60)):
+        row(f"Lorenz, degree {degree}", partial(CLASSIC.find_bound, degree), target, {}, volume)
+    row("Lorenz, degree 12", partial(CLASSIC.find_bound, 12, timeout=120), None, {}, volume)
+    row("Lorenz, enclosure of degree 8", partial(CLASSIC.find_enclosure, 8), 60, {}, volume)
+
+
+def large() -> None:
+    def degree(bound: Bound) -> str:
+        return f"degree {bound.candidate().degree()}"
+
+    row("Lorenz-96, 10 states, degree 4", partial(systems.lorenz96(10, F=8).find_bound, 4), 60, {}, degree)
+    row("Lorenz-96, 100 states, ellipsoid", systems.lorenz96(100, F=8).find_bound, 60, {})
+    print(f"Peak memory of a search: {resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024} MiB")
+
+
+def solver() -> None:
+    """The trapping program of a three-state quadratic system without symmetry; and the programs of a whole search."""
+    system, point = published("Rossler")
+    budget = Budget(600)
+    around = Surroundings(system._numeric_field("a benchmark"), list(map(QQ, point)), budget)
+    searches = {"Lorenz, degree 8": partial(CLASSIC.find_bound, 8, timeout=600)}
+    for degree in (6, 8, 10):
+        family = FencedFunctions(around, around.ball(1.4), degree)
+        searches[f"Trapping, degree {degree}"] = partial(family.attempt, QQ(1) / 2 * rounded(around.rate, 2), budget)
+    for name, work in searches.items():
+        count, ours, theirs = solver_times(work)
+        print(f"{name}, {count} programs: {duration(ours)}\n    Clarabel: {duration(theirs)} [{theirs / ours:.3g} x]")
+
+
+def local() -> None:
+    def described(region: Bound) -> str:
+        return f"degree {region.candidate().degree()}, {volume(region)}"
+
+    cycles = {"Van der Pol": "x' = y; y' = (1 - x^2) y - x", "Brusselator": "x' = 1 - 4x + x^2 y; y' = 3x - x^2 y"}
+    problems = [(name, PolynomialSystem(text), (1, 1), 10) for name, text in cycles.items()]
+    problems += [
+        (name, PolynomialSystem(field, states=["x1", "x2", "x3"]), point, 10 if degree <= 6 else 60)
+        for name, (field, point, degree) in TRAPPED.items()
+    ]
+    problems += [(f"Rotated Lorenz, {3 * copies} states", *rotated_lorenz(copies), 10) for copies in (1, 2, 3)]
+    for name, system, point, target in problems:
+        peers = {"one orbit, unproved": partial(system.trajectory, point, 100)}
+        row(name, partial(system.trapping_region, point), target, peers, described)
+    backwards = partial(PolynomialSystem("x' = -y; y' = x + (x^2 - 1) y").region_of_attraction, (0, 0))
+    peers = {"Drake, unproved": drake} if (drake := drake_region()) else {}
+    row("Reversed Van der Pol, given V", partial(backwards, V="3/2 x^2 - x y + y^2"), 0.1, peers, described)
+    row("Reversed Van der Pol, degree 6", partial(backwards, degree=6), 10, peers, described)
 
 
 def start() -> None:
@@ -151,7 +195,10 @@ def start() -> None:
     print(f"Import: {duration(ours)} (target 300 ms)\n    Sage's own start: {duration(sage)}")
 
 
-GROUPS = {group.__name__: group for group in (numeric, routes, optima, simplifier, sampling, search, start)}
+GROUPS = {
+    group.__name__: group
+    for group in (numeric, routes, optima, simplifier, sampling, search, large, solver, local, start)
+}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - GROUPS.keys():

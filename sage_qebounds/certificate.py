@@ -108,7 +108,7 @@ class Certificate(SageObject):
         first, level = self._first, latex(self.level())
         if first["kind"] == "existence":
             return r"\text{every solution exists for all time}"
-        subject = latex(self._polynomial(first.get("quantity", first["V"])))
+        subject = latex(self._polynomial(first["quantity" if "quantity" in first else "V"]))
         if "g" in first:
             inside = rf"{subject} \leq {level},\ {latex(self._polynomial(first['g']))} \geq 0"
             return rf"\left\{{{inside}\right\}} \text{{ is compact and invariant}}"

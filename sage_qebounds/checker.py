@@ -326,7 +326,7 @@ class _Judge:
         return all(_is_semidefinite(gram, self.tick) for part in [witness["squares"], *multipliers] for _, gram in part)
 
     def decays(self, claim: Claim, where: Sequence[Polynomial] = ()) -> bool:
-        """V' <= -alpha*(V - gamma). By Gronwall's inequality, V - gamma is then at most its start times e^(-alpha*t)."""
+        """V' <= -alpha*(V - gamma). By Gronwall's inequality, V - gamma is at most its start times e^(-alpha*t)."""
         alpha = claim["alpha"]
         slack = _sum((-1, self.along(claim["V"])), (-alpha, claim["V"]), (alpha * claim["gamma"], _ONE))
         return self.is_nonnegative(slack, claim["decay"], where)
@@ -392,7 +392,7 @@ class _Judge:
         for i, row in enumerate(form):
             least[i][i] -= rate + sum(map(_variation, row))
         margins = [_composed(p, x, self.tick) for p in inequalities(claim)]
-        y = self.affine([-sum(a * c for a, c in zip(row, core["centre"])) for row in inverse], inverse)
+        y = self.affine([-Fraction(sum(a * c for a, c in zip(row, core["centre"]))) for row in inverse], inverse)
         outside = _sum((1, _composed(self.norm, y, self.tick)), (-1, _ONE))
         falling = _sum((-1, self.along(claim["V"])), (-claim["descent"], _ONE))
         return (

@@ -86,7 +86,7 @@ class Enclosure(SageObject):
     def _latex_(self) -> str:
         if len(self._bounds) > _TYPESET_BOUNDS:
             return rf"\bigcap_{{k=1}}^{{{len(self._bounds)}}} \left\{{V_k \leq \gamma_k\right\}}"
-        return r" \cutoff ".join(rf"\left\{{{latex(bound)}\right\}}" for bound in self._bounds)
+        return r" \cap ".join(rf"\left\{{{latex(bound)}\right\}}" for bound in self._bounds)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Enclosure) and set(self._bounds) == set(other._bounds)

@@ -33,3 +33,28 @@ def published(name):
     """The system, and a point on its attractor."""
     field, point = (WITH_ELLIPSOID | WITHOUT_ELLIPSOID)[name]
     return PolynomialSystem(field, states=[f"x{k + 1}" for k in range(len(field))]), point
+
+
+# With the degree at which a floating-point program found a trapping region.
+TRAPPED = {
+    "Chen": (["-35*x1 + 35*x2", "-x1*x3 - 7*x1 + 28*x2", "x1*x2 - 3*x3"], [3.269, 5.299, 19.4353], 6),
+    "Aizawa": (
+        [
+            "x1*x3 - 7*x1/10 - 7*x2/2",
+            "7*x1/2 + x2*x3 - 7*x2/10",
+            "x1**3*x3/10 - x1**2*x3/4 - x1**2 - x2**2*x3/4 - x2**2 - x3**3/3 + 19*x3/20 + 3/5",
+        ],
+        [-0.7845, -0.6289, -0.1762],
+        4,
+    ),
+    "Rucklidge": (["-2*x1 - x2*x3 + 67*x2/10", "x1", "x2**2 - x3"], [1.9257, 3.1924, 5.783], 4),
+    "ShimizuMorioka": (["x2", "-x1*x3 + x1 - 17*x2/20", "x1**2 - x3/2"], [0.0168, 0.0349, 0.3535], 4),
+    "Arneodo": (["x2", "x3", "-x1**3 + 11*x1/2 - 9*x2/2 - x3"], [-2.7516, 0.1908, 3.4704], 6),
+    "SprottG": (["2*x1/5 + x3", "x1*x3 - x2", "-x1 + x2"], [-0.7718, -0.7476, 1.3073], 8),
+    "Halvorsen": (
+        ["-7*x1/5 - x2**2 - 4*x2 - 4*x3", "-4*x1 - 7*x2/5 - x3**2 - 4*x3", "-x1**2 - 4*x1 - 4*x2 - 7*x3/5"],
+        [-8.6807, -2.4741, 0.0708],
+        10,
+    ),
+    "MooreSpiegel": (["x2", "10*x3", "-x1**2*x2 - 4*x1 + 9*x2 - x3"], [-3.4733, 19.667, -3.8262], 10),
+}

@@ -1,3 +1,4 @@
+import contextlib
 import copy
 import json
 import subprocess
@@ -12,12 +13,12 @@ from support import CHUA, DATA, SPHERE, V1, norm, same
 
 from sage_qebounds import Certificate, LyapunovBoundProblem, NoBoundError, checker, systems
 
-FIXTURES = sorted(DATA.glob("certificate_v1*.json"))
+FIXTURES = sorted(DATA.glob("certificate_v*.json"))
 TEXT = (DATA / "certificate_v1.json").read_text()
 
 
 @pytest.mark.parametrize("path", FIXTURES, ids=lambda path: path.name)
-def test_version_1_files_open_whole_and_verify(path):
+def test_stored_files_open_whole_and_verify(path):
     certificate = Certificate.from_json(path.read_text())
     assert certificate.verify()
     assert json.loads(certificate.to_json()) == json.loads(path.read_text())
@@ -104,8 +105,37 @@ def changed(data, path, change):
 def test_changing_any_number_is_rejected(path):
     data = json.loads(path.read_text())
     for place in places(data):
-        text = changed(data, place, lambda number: str(Fraction(number) - Fraction(1, 10**12)))
-        assert not Certificate.from_json(text).verify(), place
+        if not {"kind", "within", "contraction"} & set(place):
+            text = changed(data, place, lambda number: str(Fraction(number) - Fraction(1, 10**12)))
+            assert not Certificate.from_json(text).verify(), place
+
+
+def test_the_fixtures_have_every_kind_of_claim():
+    files = [json.loads(path.read_text()) for path in FIXTURES]
+    kinds = {claim["kind"] for data in files for claim in data.get("claims", ())}
+    assert kinds == {"absorbing", "existence", "ceiling", "trapping", "attraction"}
+
+
+@pytest.mark.parametrize("rate", ["0", "-1", "1000"])
+def test_a_core_must_contract_at_its_rate(rate):
+    data = json.loads((DATA / "certificate_v2_attraction.json").read_text())
+    assert not Certificate.from_json(changed(data, ("claims", 0, "contraction"), lambda _: rate)).verify()
+
+
+@pytest.mark.parametrize("within", [[], [0], [7]])
+def test_a_local_ceiling_does_not_pass_for_another_set(within):
+    data = json.loads((DATA / "certificate_v2_ceiling.json").read_text())
+    with contextlib.suppress(ValueError):
+        assert not Certificate.from_json(changed(data, ("claims", 0, "within"), lambda _: within)).verify()
+
+
+@pytest.mark.parametrize(
+    ("name", "words"), [("trapping", "compact"), ("attraction", "equilibrium"), ("ceiling", "limsup")]
+)
+def test_the_checker_says_what_it_verified(name, words):
+    command = [sys.executable, "-I", "-S", checker.__file__, str(DATA / f"certificate_v2_{name}.json")]
+    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert "x' = " in printed and words in printed and printed.endswith("\nverified\n")
 
 
 def forged(**entries):

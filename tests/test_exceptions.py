@@ -44,6 +44,7 @@ class Tour:
     def arguments(self, name, states, parameters):
         chance = self.chance
         point = [chance.choice(VALUES) for _ in states]
+        norm = " + ".join(f"{x}^2" for x in states)
         return {
             "subs": [{p: chance.choice(VALUES) for p in parameters}],
             "holds": [chance.choice(VALUES)],
@@ -54,6 +55,8 @@ class Tour:
             "lie_derivative": [f"{states[0]}^2"],
             "upper_bound": [states[0], 2],
             "find_enclosure": [2],
+            "trapping_region": [point, 4],
+            "region_of_attraction": [chance.choice([point, [0] * len(states)]), 2, chance.choice([None, norm])],
             "implies": ["gamma > 0"],
             "is_equivalent": ["gamma > 0"],
             "solve": ["gamma"],
@@ -84,7 +87,7 @@ class Tour:
                 self.visit(self.chance.choice(options), states, parameters, depth + 1 + (followed is kind))
 
 
-SLOW = {"plot": 0.2, "plot3d": 0.1, "find_enclosure": 0.2, "upper_bound": 0.5}
+SLOW = {"plot": 0.2, "plot3d": 0.1, "find_enclosure": 0.2, "upper_bound": 0.5, "trapping_region": 0.4}
 FOLLOWED = {LyapunovBoundProblem: (Bound, Formula, PolynomialSystem), Bound: (Bound, Enclosure)}
 
 

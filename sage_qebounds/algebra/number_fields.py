@@ -104,7 +104,7 @@ def roots_with_coefficients(coefficients: Sequence[Number]) -> list[Number]:
         candidates = [
             root
             for root in candidates
-            if sum(c * enclosure(root, bits) ** k for k, c in enumerate(near)).contains_zero()
+            if sum((c * enclosure(root, bits) ** k for k, c in enumerate(near)), 0 * near[0]).contains_zero()
         ]
     return candidates
 

@@ -168,7 +168,7 @@ class Region:
             return -math.inf
         if self.degrees == [2]:
             return float(abs(RR(self.chart.axes.det())).log()) + log_ball_volume(self.dimension)
-        return float(sum(patch.unit * RR(patch.sample(512, 4, 0)[1].sum()) for patch in self.patches).log())
+        return float(RR(sum(patch.unit * RR(patch.sample(512, 4, 0)[1].sum()) for patch in self.patches)).log())
 
     def volume(self, tick: Callable[[], None] = lambda: None) -> tuple[float, float]:
         """An estimate, and three times its standard error, from independently scrambled Sobol points."""

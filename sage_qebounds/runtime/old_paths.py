@@ -52,7 +52,10 @@ class OldTuple(tuple):
         return super().__new__(cls, items)
 
 
-_RECORDS = {"sublevel": {"Numeric": OldRecord, "ByCases": OldRecord}, "proofs": {"Proof": OldTuple}}
+_RECORDS: dict[str, dict[str, type]] = {
+    "sublevel": {"Numeric": OldRecord, "ByCases": OldRecord},
+    "proofs": {"Proof": OldTuple},
+}
 
 
 class _Forwarder(MetaPathFinder, Loader):

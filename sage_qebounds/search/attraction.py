@@ -232,7 +232,7 @@ def _regions(linear: Linearisation, first: AffineCoordinates, degree: int, budge
     def proved(step: tuple[Descending, Polynomial, float]) -> _Found | None:
         descending, function, log_size = step
         claim = _claim(descending, core, function, QQ.zero(), None, budget)
-        return claim and _Found(claim, descending.scaled.coordinates, log_size)
+        return _Found(claim, descending.scaled.coordinates, log_size) if claim else None
 
     seconds = max(_LEAST_SECONDS, _SEARCH_SHARE * budget.remaining()) * max(degree / 6, 1) ** 2
     yield from proved_now_and_then(_growing(scaled, core, degree, budget.share(0.8, seconds)), proved, budget)

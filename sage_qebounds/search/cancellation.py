@@ -55,7 +55,7 @@ def _state_that_cannot_decay(field: Sequence[Polynomial]) -> Polynomial | None:
     for x in states:
         pairs = [(p.monomial_coefficient(x * x), q.monomial_coefficient(x * x)) for p, q in zip(basis, changes)]
         ratios = {change / own if own else None for own, change in pairs if own or change}
-        if ratios <= {None} or (len(ratios) == 1 and min(ratios) >= 0):
+        if len(ratios) <= 1 and all(ratio is None or ratio >= 0 for ratio in ratios):
             return x
     return None
 

@@ -54,7 +54,8 @@ def ceilings(
     def cost(rate: Rational) -> float:
         if rate not in solutions:
             solutions[rate] = Relaxation(program, rate, MARGINS[0]).minimise(height, budget)
-        value = math.inf if solutions[rate] is None else float(height @ solutions[rate].point)
+        solution = solutions[rate]
+        value = math.inf if solution is None else float(height @ solution.point)
         _log.info("rate %.4g: level %.8g in the program's units", rate, value)
         return value
 

@@ -77,7 +77,8 @@ class DecayingFunctions:
         growth = _growth(exact.witness(self.lower, coordinates), coordinates, solution.margin)
         function, depth = exact.value(self.v + self.depth), exact.value(self.depth).constant_coefficient()
         decay, kind = exact.witness(self.decay, coordinates, speed), Absorbing if self.sign > 0 else Existence
-        return growth and kind(coordinates.outward(function), self.sign * exact.rate * speed, depth, decay, growth)
+        alpha = self.sign * exact.rate * speed
+        return kind(coordinates.outward(function), alpha, depth, decay, growth) if growth else None
 
 
 def _growth(lower: Witness, coordinates: AffineCoordinates, margin: float) -> Growth | None:

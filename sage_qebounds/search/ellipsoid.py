@@ -59,7 +59,7 @@ class _Round:
         if rate not in self.solutions:
             self.solutions[rate] = self.solve(rate, 0.0)
         solution = self.solutions[rate]
-        return solution and ellipsoid_of((self.quadrics @ solution.point).reshape(self.size + 1, -1))
+        return ellipsoid_of((self.quadrics @ solution.point).reshape(self.size + 1, -1)) if solution else None
 
     def cost(self, rate: Rational) -> float:
         solution = self.shape(rate) and self.solutions[rate]
@@ -98,7 +98,7 @@ def shrinking(scaled: ScaledField, forms: Sequence[Polynomial], budget: Budget) 
         near = alpha and [float(alpha / scaled.speed) * 2.0**k for k in range(-2, 3)]
         rate = best_rate(attempt.cost, near, 3, 2) if near else attempt.first_rate()
         shape = rate and attempt.shape(rate)
-        if not shape:
+        if not rate or not shape:
             return
         widths = numpy.linalg.norm(shape.axes, axis=1)
         is_settled = 0.5 < widths.min() <= widths.max() < 2 and numpy.abs(shape.centre).max() < 2

@@ -1,9 +1,9 @@
 """Trapping regions for quadratic fields that conserve an energy, exactly or up to rounding or a fitting error.
 
 Lemma. Let -V' - alpha*(V - gamma) = q + sum of m*l_m, where m runs through the quadratic monomials, the l_m are small
-linear forms, and q - 2*delta*|y|^2 is a sum of squares. Add w*|y|^2*(|y|^2 - R^2), with w = delta/R^2, and complete
-the squares w*(m + l_m/2w)^2. That takes from q at most delta*|y|^2 + sum of l_m^2/4w. So V decays where |y| <= R,
-if R^2 times the sum of the squared coefficients of the l_m is at most 4*delta^2.
+linear forms, and q - 2*delta*|y|^2 is a sum of squares. Add w*|y|^2*(|y|^2 - R^2), with w = delta/R^2. Each
+w*m^2 + m*l_m + |l_m|^2*|y|^2/4w is a sum of squares, where |l_m| is the length of its coefficients. So V decays where
+|y| <= R, if R^2 times the sum of the |l_m|^2 is at most 4*delta^2.
 """
 
 from __future__ import annotations
@@ -54,7 +54,8 @@ def _decay_within(slack: Polynomial, delta: Rational, most: Rational) -> tuple[R
     if not (delta := next((d for d in deltas if quadric_squares(rough - 2 * d * norm) is not None), 0)):
         return None
     size = min(most, rounded(3 * delta**2 / _squared_length(cubic), 2)) if cubic else most
-    weight, factors, states = delta / size, defaultdict(ring.zero), ring.gens()
+    weight, states = delta / size, ring.gens()
+    factors: dict[Polynomial, Polynomial] = defaultdict(ring.zero)
     for coefficient, monomial in zip(cubic.coefficients(), cubic.monomials()):
         factors[monomial // monomial.variables()[0]] += coefficient * monomial.variables()[0]
     squares, rest = [], slack - cubic - delta * norm
@@ -122,4 +123,4 @@ def energy_region(upright: ScaledField, start: Sequence[Rational], budget: Budge
             best = Trapping(size - norm, *_bounded(norm, size), function, alpha, gamma, within, rim[0], boundary)
             if best.rim > _AMPLE:
                 break
-    return best and Energy(best, view, change.degree() <= 2)
+    return Energy(best, view, change.degree() <= 2) if best else None

@@ -96,10 +96,13 @@ class Linearisation:
             least = matrix(QQ, [[p.constant_coefficient() for p in row] for row in form])
             least -= diagonal_matrix(QQ, [sum(map(variation, row)) for row in form])
             unit = max(map(abs, least.list()))
-            lowest = numpy.linalg.eigvalsh(numpy.array(least / unit, dtype=float))[0]
+            lowest = numpy.linalg.eigvalsh(numpy.array((least / unit).rows(), dtype=float))[0]
             rate = rounded(unit * as_exact(float(lowest)) / 2, 2) if lowest > 0 else QQ.zero()
             is_held = all(p.constant_coefficient() > variation(p) for p in map(coordinates.inward, inside))
-            if is_held and sum(f.constant_coefficient() ** 2 for f in field) < rate**2:
-                if is_semidefinite(least - rate):
-                    return Core(coordinates, rate)
+            if (
+                is_held
+                and sum(f.constant_coefficient() ** 2 for f in field) < rate**2
+                and is_semidefinite(least - rate)
+            ):
+                return Core(coordinates, rate)
         return None

@@ -110,7 +110,7 @@ class Tightening:
 
         def trial(rate: float) -> tuple[float, float, Solution | None, Boundary | None]:
             solution = self.pushed(best, rate, push)
-            boundary = solution and boundary_of(self.basis, solution.point, self.lines)
+            boundary = boundary_of(self.basis, solution.point, self.lines) if solution else None
             size = boundary.surface.volume if boundary else math.inf
             _log.info("rate %.3g, push %.2g: %.4g of the first volume", rate, push, size / start.surface.volume)
             return size, rate, solution, boundary

@@ -145,6 +145,11 @@ def _first_region(around: Surroundings, degrees: Sequence[int], budget: Budget) 
     for degree in degrees:
         if not has_hugging and (degree >= 8 or degree == degrees[-1] or not fences):
             has_hugging, fences = True, [*fences[:1], *around.hugging(), *fences[1:]]
+        if not fences:
+            raise UndecidedError(
+                "in floating point, each set that was fitted around the orbit holds an equilibrium from which another "
+                "orbit leaves it, so no search was begun. That proves nothing; try an x0 on the attractor"
+            )
         share = 1 if degree == degrees[-1] else 0.03 * degree if degree < 10 else 0.7
         until = time.monotonic() + share * budget.remaining()
         for count, outcome in enumerate(_attempts(around, fences, degree, budget), start=1):
@@ -243,6 +248,9 @@ def trapping_region(
     start, point = [approximation(x, 40) for x in x0], dict(zip(vector_field.states, x0))
     found, obstacle = gathered(lambda: _regions(field, start, degree, budget), budget, _ACTIVITY)
     found = [one for one in found if _holds(one.claim, point)]
+    if not found and isinstance(obstacle, OutOfTime):
+        reason = str(obstacle).partition(";")[0]
+        raise OutOfTime(f"{reason}; try a larger timeout=, or an x0 nearer to the attractor")
     if not found:
         raise obstacle or UndecidedError(
             f"the search found no trapping region up to degree {degree or _HIGHEST_DEGREE}, which proves nothing; "

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from sage.all import QQ, ZZ, matrix, vector
+from sage.all import QQ, SR, ZZ, matrix, vector
 
 from ..algebra.aliases import Matrix, Number, Polynomial
 from ..algebra.coordinates import AffineCoordinates
@@ -83,7 +83,7 @@ class Intersection:
         region = self.region(budget)
         if region.hull is not None:
             return region.volume(lambda: budget.check("sampling a volume"))
-        if any(geometry.is_quadric(s) and geometry.volume(s, budget).is_trivial_zero() for s in self.sets):
+        if any(geometry.is_quadric(s) and SR(geometry.volume(s, budget)).is_trivial_zero() for s in self.sets):
             return 0.0, 0.0
         raise UndecidedError("the enclosure is not known to be compact; intersect it with a compact bound")
 

@@ -99,5 +99,5 @@ class Lagrangian:
         """At the least height itself, which succeeds when the solution consists of simple fractions."""
         self._pose(height)
         solution = Relaxation(self.program).minimise(0 * self.program.number(self.height), self.budget)
-        attempts = (solution and self._bound(solution.proved_with_fractions(error)) for error in _FRACTION_TOLERANCES)
+        attempts = (self._bound(solution.proved_with_fractions(error)) for error in _FRACTION_TOLERANCES if solution)
         return next(filter(None, attempts), None)

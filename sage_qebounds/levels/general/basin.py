@@ -67,7 +67,7 @@ class _Levels:
             for point in critical.points
             if any(compare(point.value(x), c) for x, c in zip(self.ring.gens(), equilibrium))
         ]
-        self.contacts = sorted(others, key=cmp_to_key(lambda a, b: compare(a.level, b.level)))
+        self.contacts = sorted(others, key=lambda contact: cmp_to_key(compare)(contact.level))
 
     def is_critical(self, point: AlgebraicPoint) -> bool:
         return not any(map(point.sign, self.function.gradient()))
@@ -146,9 +146,9 @@ def basin_level(
         first = contacts[0] if contacts else None
         is_alone = first is None or compare(first.level, levels.lowest) > 0
         is_reached = first is None or not levels.is_critical(first.point) or levels.is_in_sight(first)
-        if is_alone and is_reached and is_proved_coercive(function, names, budget.share(0.3)):
-            if found := levels.within(first.level if first else Infinity, None):
-                return found
+        needs_no_fence = is_alone and is_reached and is_proved_coercive(function, names, budget.share(0.3))
+        if needs_no_fence and (found := levels.within(first.level if first else Infinity, None)):
+            return found
         for contact in [contact for contact in contacts if levels.is_in_sight(contact)][:1]:
             if found := next(filter(None, (levels.within(contact.level, g) for g in levels.fences(contact))), None):
                 return found

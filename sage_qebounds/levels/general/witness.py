@@ -80,7 +80,7 @@ def escape(candidate: Polynomial, derivative: Polynomial, states: tuple[str, ...
                     f"no level works: {cause}V grows without limit along {_written(states, line, t)}, "
                     f"where V' >= 0 for all large {t}"
                 )
-    return level_line and NoBoundError(f"no level works: {_vanishing(derivative, states, level_line, t)}")
+    return NoBoundError(f"no level works: {_vanishing(derivative, states, level_line, t)}") if level_line else None
 
 
 def _vanishing(derivative: Polynomial, states: tuple[str, ...], line: list[Univariate], t: str) -> str:

@@ -88,6 +88,7 @@ class Block:
         count, size = len(self.variables), self.size
         square, result = scaling @ scaling.T, numpy.empty((count, count))
         step = max(1, _CHUNK_ENTRIES // size**2)
+        assert self.stacked is not None
         for start in range(0, count, step):
             part = self.stacked if step >= count else self.stacked[start * size : (start + step) * size]
             products = numpy.matmul(square, (part @ square).reshape(-1, size, size))

@@ -48,7 +48,7 @@ def solve(problem: ConicProblem, seconds: float) -> ConicSolution | None:
     rows, equations = whole[conic], whole[zero]
     cones = [cone for kind in kinds for cone in problem.cones if cone.kind == kind]
     blocks = [Block(cone, rows, start) for cone, start in zip(cones, accumulate((c.entries for c in cones), initial=0))]
-    sizes = {
+    sizes: dict[str, Any] = {
         "l": sum(cone.entries for cone in cones if cone.kind == "nonnegative"),
         "q": [cone.entries for cone in cones if cone.kind == "second order"],
         "s": [block.size for block in blocks if block.kind == "semidefinite"],
