@@ -1,5 +1,6 @@
 """Orbits from all over a set, by SciPy and from the certificate alone: a route that shares nothing with the search."""
 
+import functools
 import json
 
 import numpy
@@ -14,9 +15,14 @@ def _function(terms, states):
     return lambda points: (points[..., None, :] ** exponents).prod(axis=-1) @ coefficients
 
 
+@functools.cache
+def _certificate(bound):
+    return json.loads(bound.certificate().to_json())
+
+
 def excess(bound, points):
     """Positive where a point is outside."""
-    data = json.loads(bound.certificate().to_json())
+    data = _certificate(bound)
     claim, states = data["claims"][0], data["system"]["states"]
     above = _function(claim["V"], states)(points) - float(QQ(claim["gamma"]))
     return numpy.maximum(above, -_function(claim["g"], states)(points))

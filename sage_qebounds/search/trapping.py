@@ -15,8 +15,6 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-import numpy
-
 from ..algebra.aliases import Number, Polynomial, Rational
 from ..algebra.coordinates import AffineCoordinates, normalised
 from ..algebra.decimals import approximation, as_exact, rounded
@@ -26,7 +24,7 @@ from ..errors import UndecidedError
 from ..logic.evaluation import sign_of
 from ..model.task import task_for
 from ..model.vector_field import VectorField
-from ..numerics.locating import fitted_chart, floats_in
+from ..numerics.locating import fitted_chart
 from ..numerics.polynomials import FloatPolynomials
 from ..numerics.regions import Region
 from ..numerics.surfaces import Lines
@@ -49,6 +47,7 @@ _HIGHEST_DEGREE = 12
 _HIGHEST_IN_THE_PLANE = 16
 _MOST_INTEGRAL_TERMS = 1500
 _RATES = (0.4, 0.8, 0.2, 1.4, 0.1)  # per radian
+_NEXT_DEGREE_COST = 4
 _LEAST_SCORE = 1e-4
 _SMALL_DEPTH = 1e-3
 _TIGHTENING_SHARE, _LEAST_TIGHTENING_SECONDS = 1 / 15, 4.0
@@ -178,31 +177,31 @@ def _around_equilibrium(start: _Start, budget: Budget) -> Iterator[_Found]:
                     return
 
 
-def _tightened(start: _Start, degrees: Sequence[int], budget: Budget) -> Iterator[_Found]:
+def _posed(family: FencedFunctions, rate: Rational) -> Relaxation:
+    relaxation = family.relaxation(rate, MARGINS[2])
+    relaxation.require(family.rim, ">=", 0.05)
+    return relaxation
+
+
+def _tightened(start: _Start, degrees: Sequence[int], budget: Budget) -> Iterator[tuple[FencedFunctions, Solution]]:
+    """A higher degree gains most, so each degree gets one step for as long as the next seems affordable."""
     around, fence = start.family.around, start.family.fence
-    coordinates, best, seconds = around.scaled.coordinates, start.region, 0.0
-    within = FloatPolynomials([fence.g], around.ring.ngens())
+    within, rate = FloatPolynomials([fence.g], around.ring.ngens()), float(start.solution.rate)
+    old = start.family.floats
+    if (boundary := boundary_of(old, start.solution.point, Lines(old, fence.radius, within=within))) is None:
+        return
     for degree in degrees:
-        if 6 * seconds > budget.remaining():
-            return
         family = start.family if degree == start.family.degree else FencedFunctions(around, fence, degree)
-        old = floats_in(coordinates, [best.claim.V])
-        if (boundary := boundary_of(old, numpy.ones(1), Lines(old, fence.radius, within=within))) is None:
+        search = Tightening(family.floats, functools.partial(_posed, family), fence.radius, budget, within)
+        begun, is_last = time.monotonic(), degree == degrees[-1]
+        for solution, found in search.steps(boundary, [rate, rate / 1.5], 10, 0.003, 1.05 * boundary.surface.volume):
+            yield family, solution
+            boundary, rate = found, float(solution.rate)
+            is_last = is_last or _NEXT_DEGREE_COST * (time.monotonic() - begun) > budget.remaining()
+            if not is_last:
+                break
+        if is_last:
             return
-
-        def relaxation(rate: Rational, family: FencedFunctions = family) -> Relaxation:
-            posed = family.relaxation(rate, MARGINS[2])
-            posed.require(family.rim, ">=", 0.05)
-            return posed
-
-        rate, begun = float(best.claim.alpha / around.scaled.speed), time.monotonic()
-        search = Tightening(family.floats, relaxation, fence.radius, budget, within)
-        steps = search.steps(boundary, [rate, rate / 1.5], 10 if degree == degrees[-1] else 2, 0.003)
-        prove = functools.partial(_measured, family, budget=budget.whole())
-        for region in proved_now_and_then((solution for solution, _ in steps), prove, budget):
-            best = min(best, region, key=lambda one: one.log_size)
-            yield region
-        seconds = (time.monotonic() - begun) / 3
 
 
 def _regions(
@@ -232,7 +231,8 @@ def _regions(
             yield from _around_equilibrium(first, budget)
         else:
             time_left = budget.share(0.9, tightening if degree is None else 4 * tightening)
-            yield from _tightened(first, range(first.family.degree, highest + 1, 2), time_left)
+            steps = _tightened(first, range(first.family.degree, highest + 1, 2), time_left)
+            yield from proved_now_and_then(steps, lambda step: _measured(*step, budget), budget)
 
 
 def _holds(claim: Trapping, point: Mapping[str, Number]) -> bool:
