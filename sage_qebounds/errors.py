@@ -45,7 +45,7 @@ class NoOptimumError(UndecidedError, ValueError):
 
 class UnstableError(NoBoundError, ValueError):
     r"""
-    The equilibrium is proved to be unstable, so it has no region of attraction.
+    The equilibrium is proved to be unstable, so no Lyapunov function shows a region of attraction.
 
     EXAMPLES::
 

@@ -34,7 +34,7 @@ def test_notebooks_run_on_the_sage_kernel(name, tmp_path):
 
 
 def test_the_session_in_the_readme(tmp_path):
-    session = re.search(r"```\n(sage: .*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
+    session = "".join(re.findall(r"```\n(sage: .*?)```", (ROOT / "README.md").read_text(), re.DOTALL))
     script = """
 import doctest, sys, sage.all
 from sage.repl.preparse import preparse
@@ -52,6 +52,6 @@ events, before = [], set(sys.modules)
 starts = ("os.fork", "subprocess", "os.posix_spawn", "os.system")
 sys.addaudithook(lambda event, _: events.append(event) if event.startswith(starts) else None)
 from sage_qebounds import *
-print(events, sorted({"clarabel", "scipy", "sympy", "matplotlib"} & (set(sys.modules) - before)))
+print(events, sorted({"clarabel", "cvxopt", "scipy", "sympy", "matplotlib"} & (set(sys.modules) - before)))
 """
     assert python("-c", script, folder=tmp_path) == "[] []\n"
