@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import logging
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -102,6 +103,19 @@ class Surroundings:
         classes = [parity(x.exponents()[0], self.symmetries) for x in self.ring.gens()]
         square = axes @ axes.T * [[a == b for a in classes] for b in classes]
         return outer.fitted(centre * [not any(own) for own in classes], numpy.linalg.cholesky(square))
+
+    def fitted_to(self, fence: Fence) -> tuple[Surroundings, Fence]:
+        """Zoomed out if the fence is large, since high powers would then make a margin costly."""
+        if fence.radius < 1.1 * _BALL_RADII[0]:
+            return self, fence
+        zoom, zoomed = rounded(fence.radius / _BALL_RADII[0], 2), copy.copy(self)
+        zoomed.scaled = self.scaled.moved(self.scaled.coordinates.zoomed(zoom))
+        zoomed.floats = FloatPolynomials(zoomed.scaled.field, self.ring.ngens())
+        zoomed.points, zoomed.tail, zoomed.start = (x / float(zoom) for x in (self.points, self.tail, self.start))
+        zoomed.rate = self.rate * float(self.scaled.speed / zoomed.scaled.speed)
+        vars(zoomed).pop("_saddles", None)
+        g = fence.g(*[zoom * y for y in self.ring.gens()])
+        return zoomed, Fence(g, fence.radius / float(zoom), fence.name)
 
     def upright(self) -> ScaledField:
         """Only shifted and scaled, with room around the orbit, so that a sparse field stays so."""

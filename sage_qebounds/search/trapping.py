@@ -124,8 +124,8 @@ def _attempts(
     scores: dict[Fence, float] = {}
 
     def attempt(fence: Fence, rate: float) -> tuple[FencedFunctions, Solution] | None:
-        family = families[fence] = families.get(fence) or FencedFunctions(around, fence, degree)
-        score, solution = family.attempt(rounded(rate * around.rate, 2), budget)
+        family = families[fence] = families.get(fence) or FencedFunctions(*around.fitted_to(fence), degree)
+        score, solution = family.attempt(rounded(rate * family.around.rate, 2), budget)
         _log.info("degree %d, %s, %.2g per radian: t = %.3g", degree, fence.name, rate, score)
         scores.setdefault(fence, score)
         return (family, solution) if solution and score > _LEAST_SCORE else None
