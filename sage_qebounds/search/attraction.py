@@ -17,6 +17,7 @@ from ..algebra.coordinates import AffineCoordinates, normalised
 from ..algebra.decimals import approximation, decimal_text, power_of_ten_below, rounded, to_step
 from ..algebra.rings import along
 from ..errors import UndecidedError
+from ..logic.evaluation import sign_of
 from ..model.task import task_for
 from ..model.vector_field import VectorField
 from ..numerics.locating import chart_at, floats_in
@@ -255,6 +256,8 @@ def largest_region(
         with contextlib.suppress(UndecidedError, ValueError):
             return region_of_candidate(task, field, point, budget.share(0.3))
     found, obstacle = gathered(lambda: _regions(linear, first, degree, budget), budget, "enlarging a region")
+    # A set has just one equilibrium, and its core was placed by a rounded point.
+    found = [one for one in found if sign_of(one.claim.V, dict(zip(vector_field.states, point))) < 0]
     if not found:
         raise obstacle or UndecidedError("the search proved no region of attraction, which proves nothing; give a V")
     claim, view, _ = max(found, key=lambda one: one.log_size)
