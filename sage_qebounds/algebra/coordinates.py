@@ -114,11 +114,12 @@ def _terms_to_cancel(polynomials: Sequence[Polynomial], degree: int) -> tuple[Ma
     """For each term of this degree: how its coefficient changes with a shift, and that coefficient."""
     rows: dict[tuple[int, Polynomial], dict[int, Rational]] = {}
     ring = polynomials[0].parent()
+    units = [x.exponents()[0] for x in ring.gens()]
     for k, polynomial in enumerate(polynomials):
         for exponents, coefficient in polynomial.dict().items():
             if exponents.unweighted_degree() == degree + 1:
                 for index, power in exponents.sparse_iter():
-                    rows.setdefault((k, exponents.eadd_p(-1, index)), {})[index] = power * coefficient
+                    rows.setdefault((k, exponents.esub(units[index])), {})[index] = power * coefficient
     entries = {(i, j): x for i, row in enumerate(rows.values()) for j, x in row.items()}
     return matrix(QQ, len(rows), ring.ngens(), entries, sparse=False), [polynomials[k][e] for k, e in rows]
 

@@ -46,9 +46,10 @@ def parity(exponents: Exponents, symmetries: Symmetries) -> tuple[int, ...]:
 
 def sign_symmetries(field: Sequence[Polynomial], *kept: Polynomial) -> Symmetries:
     """A basis of the sign changes that map solutions to solutions and fix the ``kept`` polynomials."""
-    size = (field or kept)[0].parent().ngens()
-    terms = [exponents.eadd_p(1, i) for i, f in enumerate(field) for exponents in f.exponents()]
+    ring = (field or kept)[0].parent()
+    # ETuple.eadd_p would do, but in Sage 9.5 it writes beyond its memory.
+    terms = [exponents for f, x in zip(field, ring.gens()) for exponents in (x * f).exponents()]
     terms += [exponents for p in kept for exponents in p.exponents()]
     odd = {(row, i): 1 for row, exponents in enumerate(terms) for i, power in exponents.sparse_iter() if power % 2}
-    flips = matrix(GF(2), len(terms) + 1, size, odd, sparse=False).right_kernel().basis()
+    flips = matrix(GF(2), len(terms) + 1, ring.ngens(), odd, sparse=False).right_kernel().basis()
     return [frozenset(row.nonzero_positions()) for row in flips]
