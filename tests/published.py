@@ -58,3 +58,5 @@ TRAPPED = {
     ),
     "MooreSpiegel": (["x2", "10*x3", "-x1**2*x2 - 4*x1 + 9*x2 - x3"], [-3.4733, 19.667, -3.8262], 10),
 }
+# A saddle next to this attractor has an unstable manifold that escapes.
+SPROTT_Q = ["-x3", "x1 - x2", "31*x1/10 + x2**2 + x3/2"], [2.9781, -0.0653, -2.8031]

@@ -6,11 +6,13 @@ import numpy
 import pytest
 from generators import rotated_lorenz
 from orbits import excess, orbits_from, points_in
-from published import TRAPPED
+from published import SPROTT_Q, TRAPPED
 from sage.all import QQ, RealSet, dumps, latex, loads, sqrt
 
 from sage_qebounds import LyapunovBoundProblem, PolynomialSystem, UndecidedError
+from sage_qebounds.runtime.budget import Budget
 from sage_qebounds.search import trapping
+from sage_qebounds.search.surroundings import Surroundings
 
 VAN_DER_POL = PolynomialSystem("x' = y; y' = (1 - x^2) y - x")
 
@@ -53,6 +55,17 @@ def test_published_attractors(name, monkeypatch):
     region = system.trapping_region(point, degree=max(degree, 6), timeout=300)
     assert point in region.basin()
     check_by_orbits(system, region, 3, count=12)
+
+
+def test_a_saddle_that_leads_away_is_cut_out_of_the_fences():
+    field, point = SPROTT_Q
+    system = PolynomialSystem(field, states=["x1", "x2", "x3"])
+    around = Surroundings(system._numeric_field("a test"), list(map(QQ, point)), Budget(60))
+    saddle = next(list(e.values()) for e in system.equilibria() if any(e.values()))
+    assert around.balls()
+    for fence in around.balls():
+        g = around.scaled.coordinates.outward(fence.g)
+        assert g(*map(QQ, saddle)) < 0 < min(g(*x) for x in system.trajectory(point, 50, points=50).tolist())
 
 
 @pytest.mark.parametrize("copies", [1, 2, 3])

@@ -31,11 +31,12 @@ _CLOUD = 4000
 
 
 class Fence(NamedTuple):
-    """The set g >= 0, in the fitted coordinates. It lies within ``radius``."""
+    """The set g >= 0, in the fitted coordinates. It lies within ``radius``. Fences of one ``kind`` fare alike."""
 
     g: Polynomial
     radius: float
     name: str
+    kind: int = 0
 
 
 class Surroundings:
@@ -115,7 +116,7 @@ class Surroundings:
         zoomed.rate = self.rate * float(self.scaled.speed / zoomed.scaled.speed)
         vars(zoomed).pop("_saddles", None)
         g = fence.g(*[zoom * y for y in self.ring.gens()])
-        return zoomed, Fence(g, fence.radius / float(zoom), fence.name)
+        return zoomed, fence._replace(g=g, radius=fence.radius / float(zoom))
 
     def upright(self) -> ScaledField:
         """Only shifted and scaled, with room around the orbit, so that a sparse field stays so."""
@@ -151,7 +152,20 @@ class Surroundings:
     def balls(self) -> list[Fence]:
         reaches = [numpy.linalg.norm(points, axis=1).max() for _, points in self._saddles if points is not None]
         radii = [*_BALL_RADII, *[1.2 * reach for reach in reaches if 1.2 * reach > max(_BALL_RADII)][:1]]
-        return [fence for fence in map(self.ball, radii) if self._may_trap(fence)]
+        whole = [fence for fence in map(self.ball, radii) if self._may_trap(fence)]
+        return whole or [fence for fence in map(self._punctured, map(self.ball, radii[:3])) if self._may_trap(fence)]
+
+    def _punctured(self, fence: Fence) -> Fence:
+        """Less a ball around each saddle in it whose unstable manifold escapes."""
+        inside, g = FloatPolynomials([fence.g], self.ring.ngens()), fence.g
+        saddles = [point for point, manifold in self._saddles if manifold is None and inside(point)[0] >= 0]
+        for point in saddles[:2]:
+            radius = rounded(float(numpy.linalg.norm(self.points - point, axis=1).min()) / 2 + 1e-9, 2)
+            g *= sum((y - to_step(c, QQ(1) / 1000)) ** 2 for y, c in zip(self.ring.gens(), point.tolist())) - radius**2
+        return fence._replace(g=self._symmetric(g), name=f"{fence.name}, punctured") if saddles else fence
+
+    def _symmetric(self, polynomial: Polynomial) -> Polynomial:
+        return self.ring({e: c for e, c in polynomial.dict().items() if not any(parity(e, self.symmetries))})
 
     def hugging(self) -> Iterator[Fence]:
         """Smallest "ellipsoids" in the monomials of degree two or three, around a cloud of perturbed orbits."""
@@ -172,10 +186,11 @@ class Surroundings:
             form = attractors.enclosing_form(FloatPolynomials(monomials, size)(cloud), 40)
             exact = matrix(QQ, [[to_step(x, QQ(1) / 10**4) for x in row] for row in form.tolist()])
             whole = QQ(11) / 10 - vector(monomials) * exact * vector(monomials)
-            g = self.ring({e: c for e, c in whole.dict().items() if not any(parity(e, self.symmetries))})
             radius = 1.2 * numpy.linalg.norm(cloud, axis=1).max()
-            fence = Fence(g, radius, f"a set of degree {2 * degree} that hugs the orbit within {spread}")
-            if self._may_trap(fence):
+            fence = Fence(
+                self._symmetric(whole), radius, f"a set of degree {2 * degree} that hugs the orbit within {spread}"
+            )
+            if self._may_trap(fence := self._punctured(fence)):
                 yield fence
 
 

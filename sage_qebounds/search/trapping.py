@@ -130,19 +130,22 @@ def _attempts(
         scores.setdefault(fence, score)
         return (family, solution) if solution and score > _LEAST_SCORE else None
 
+    is_costly = degree >= 10
     usable = [fence for fence in fences if fence.g.degree() <= degree + 2]
+    if is_costly:
+        usable = [fence for k, fence in enumerate(usable) if all(fence.kind != one.kind for one in usable[:k])]
     for fence in usable:
         outcome = attempt(fence, _RATES[0])
         fences.sort(key=lambda one: -scores.get(one, -math.inf))
         yield outcome
-    for fence in [fence for fence in fences if fence in scores][:2]:
-        yield from (attempt(fence, rate) for rate in _RATES[1:])
+    for fence in [fence for fence in fences if fence in scores][: 1 if is_costly else 2]:
+        yield from (attempt(fence, rate) for rate in _RATES[1 : 3 if is_costly else None])
 
 
 def _first_region(around: Surroundings, degrees: Sequence[int], budget: Budget) -> _Start | None:
     fences, has_hugging = around.balls(), False
     for degree in degrees:
-        if not has_hugging and (degree >= 8 or degree == degrees[-1] or not fences):
+        if not has_hugging and (degree >= 8 or degree == degrees[-1] or not any(f.g.degree() == 2 for f in fences)):
             has_hugging, fences = True, [*fences[:1], *around.hugging(), *fences[1:]]
         if not fences:
             raise UndecidedError(
