@@ -139,7 +139,8 @@ def search() -> None:
     for degree, target in ((4, None), (6, None), (8, 14 / 3), (10, 60)):
         row(f"Lorenz, degree {degree}", partial(CLASSIC.find_bound, degree), target, {}, volume)
     row("Lorenz, degree 12", partial(CLASSIC.find_bound, 12, timeout=120), None, {}, volume)
-    row("Lorenz, enclosure of degree 8", partial(CLASSIC.find_enclosure, 8), 60, {}, volume)
+    row("Lorenz, enclosure of degree 8", partial(CLASSIC.find_enclosure, 8), None, {}, volume)
+    row("Lorenz, enclosure of degree 10", partial(CLASSIC.find_enclosure, 10, timeout=50), 60, {}, volume)
 
 
 def large() -> None:

@@ -7,9 +7,10 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import Any
 
-from sage.all import QQ, matrix, vector
+from sage.all import QQ, PolynomialRing, matrix, vector
 
 from .aliases import Polynomial, Ring
 from .number_fields import AlgebraicPoint
@@ -59,6 +60,13 @@ def _dependent(equations: Sequence[Polynomial], gradient: Sequence[Polynomial], 
     ring = gradient[0].parent()
     rows = matrix(ring, [list(equation.gradient()) for equation in equations] + [list(gradient)])
     return [*equations, *(rows.minors(rank + 1) if rank < min(rows.dimensions()) else [])]
+
+
+@cache
+def preload() -> None:
+    """Sage loads much on first use, which each fork would do again."""
+    x, y = PolynomialRing(QQ, "x, y").gens()
+    CriticalPoints([x**2 + y**2 - 2], x.gradient()).points[0].value(x)
 
 
 class CriticalPoints:

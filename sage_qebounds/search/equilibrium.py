@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from sage.all import QQ, vector
 
 from ..algebra.aliases import Number, Polynomial
+from ..algebra.critical_points import preload
 from ..algebra.decimals import approximation, decimal_text
 from ..algebra.number_fields import in_one_field
 from ..algebra.rings import convert
@@ -61,6 +62,7 @@ def region_of_candidate(task: Task, field: Sequence[Polynomial], point: Sequence
     check_equilibrium(field, point)
     ring = field[0].parent()
     function = convert(task.candidate, ring) * ~task.unit.lc()
+    preload()
     try:
         found = isolated(lambda: basin_level(field, function, point, budget), budget, "finding the largest level")
     except (UndecidedError, NoBoundError, ValueError):

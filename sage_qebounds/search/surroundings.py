@@ -187,9 +187,8 @@ class Surroundings:
             exact = matrix(QQ, [[to_step(x, QQ(1) / 10**4) for x in row] for row in form.tolist()])
             whole = QQ(11) / 10 - vector(monomials) * exact * vector(monomials)
             radius = 1.2 * numpy.linalg.norm(cloud, axis=1).max()
-            fence = Fence(
-                self._symmetric(whole), radius, f"a set of degree {2 * degree} that hugs the orbit within {spread}"
-            )
+            name = f"a set of degree {2 * degree} that hugs the orbit within {spread}"
+            fence = Fence(self._symmetric(whole), radius, name, degree)
             if self._may_trap(fence := self._punctured(fence)):
                 yield fence
 

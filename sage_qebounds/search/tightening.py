@@ -116,6 +116,7 @@ class Tightening:
             return size, rate, solution, boundary
 
         for step in range(count):
+            begun = time.monotonic()
             if rate is None:
                 outcomes = list(islice((found for found in map(trial, rates) if found[0] < math.inf), 1))
             else:
@@ -131,7 +132,8 @@ class Tightening:
                 yield solution, boundary
             rate = rate or chosen
             push /= 1 if gain > least_gain else 2
-            if push < _LAST_PUSH:
+            is_late = 2.5 * (time.monotonic() - begun) / len(outcomes) > self.budget.remaining()
+            if push < _LAST_PUSH or is_late:
                 return
 
 
