@@ -62,10 +62,12 @@ class _Levels:
             raise NoBoundError("V' = 0 everywhere, so this V shows no attraction")
         critical = _critical(self.derivative, function)
         self.all_isolated = critical.all_isolated
+        found = [_Contact(point.value(function), point) for point in critical.points]
         others = [
-            _Contact(point.value(function), point)
-            for point in critical.points
-            if any(compare(point.value(x), c) for x, c in zip(self.ring.gens(), equilibrium))
+            contact
+            for contact in found
+            if compare(contact.level, self.lowest)
+            or any(compare(contact.point.value(x), c) for x, c in zip(self.ring.gens(), equilibrium))
         ]
         self.contacts = sorted(others, key=lambda contact: cmp_to_key(compare)(contact.level))
 
