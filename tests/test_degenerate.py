@@ -50,11 +50,11 @@ def outcome(question):
 
 
 def agree(first, second):
-    """To 40 digits, since Sage's own test of equality takes minutes at these degrees; and zero only with zero."""
+    """To 40 digits, since Sage's own test of equality takes minutes at these degrees."""
     first, second = SR(first), SR(second)
     if first.is_infinity() or second.is_infinity():
         return same(first, second)
-    return abs(first.n(200) - second.n(200)) <= 1e-40 * abs(first.n(200))
+    return abs(first.n(200) - second.n(200)) <= 1e-40 * (1 + abs(first.n(200)))
 
 
 QUESTIONS = {

@@ -84,7 +84,9 @@ def test_ctrl_c(engine, others):
 def test_ctrl_c_at_any_moment(engine, others):
     """An outside process sends it, as a terminal would, from the start of the call to well into the work."""
     descriptors = len(os.listdir("/proc/self/fd"))
-    script = "import os, sys, time\nfor line in sys.stdin: time.sleep(float(line)); os.kill(os.getppid(), 2)"
+    # To the main thread, as in a program that has no other; pytest-xdist adds one.
+    send = "ctypes.CDLL(None).tgkill(os.getppid(), os.getppid(), 2)"
+    script = f"import ctypes, os, sys, time\nfor line in sys.stdin: time.sleep(float(line)); {send}"
     with subprocess.Popen([sys.executable, "-S", "-c", script], stdin=subprocess.PIPE, bufsize=0) as sender:
         question = forall("x, y, z", "x^4 + a*y^4*z + b*z^3*x + c*x*y*z + d*y^3*x + z^6 + y^6 > a*b*c*d")
         for step in range(50):

@@ -61,11 +61,11 @@ def test_a_saddle_that_leads_away_is_cut_out_of_the_fences():
     field, point = SPROTT_Q
     system = PolynomialSystem(field, states=["x1", "x2", "x3"])
     around = Surroundings(system._numeric_field("a test"), list(map(QQ, point)), Budget(60))
-    saddle = next(list(e.values()) for e in system.equilibria() if any(e.values()))
+    saddle = next(list(e) for e in system.equilibria() if any(e))
     assert around.balls()
     for fence in around.balls():
         g = around.scaled.coordinates.outward(fence.g)
-        assert g(*map(QQ, saddle)) < 0 < min(g(*x) for x in system.trajectory(point, 50, points=50).tolist())
+        assert g(*map(QQ, saddle)) < 0 < min(g(*map(QQ, x)) for x in system.trajectory(point, 50, points=50).tolist())
 
 
 @pytest.mark.parametrize("copies", [1, 2, 3])

@@ -6,7 +6,7 @@ AA would put the arithmetic off and later try to settle it by intervals, which n
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from sage.all import QQ, PolynomialRing, pari
@@ -14,6 +14,7 @@ from sage.all import QQ, PolynomialRing, pari
 from .aliases import Number, Polynomial, Univariate
 from .rings import LINE, to_univariate
 from .roots import (
+    compare,
     enclosure,
     is_rational,
     isolate,
@@ -56,7 +57,24 @@ class AlgebraicPoint:
 
 def in_one_field(numbers: Sequence[Number]) -> AlgebraicPoint:
     """The point with these coordinates."""
-    return _joined(tuple((minimal_polynomial(x), 1 if is_rational(x) else root_index(x)) for x in numbers))
+    roots = [(minimal_polynomial(x), 1 if is_rational(x) else root_index(x)) for x in numbers]
+    # The field of the highest degree often holds the others.
+    order = sorted(range(len(roots)), key=lambda k: -roots[k][0].degree())
+    point = _joined(tuple(roots[k] for k in order))
+    return replace(point, coordinates=tuple(point.coordinates[order.index(k)] for k in range(len(roots))))
+
+
+def _within(known: AlgebraicPoint, minimal: Univariate, number: Number) -> Univariate | None:
+    """The number as a polynomial in the known root, if it is one. That is far quicker than joining the fields."""
+    if known.modulus.degree() % minimal.degree():
+        return None
+    scale = known.modulus.monic().denominator()
+    integral = known.modulus.monic()(LINE.gen() / scale) * scale ** known.modulus.degree()
+    for root in pari.nfroots(pari.Polrev(integral.list(), "y"), pari.Polrev(minimal.list(), "x")):
+        coordinate = LINE([QQ(c) for c in root.lift().Vecrev()])(scale * LINE.gen()) % known.modulus
+        if not compare(value_at(coordinate, LINE.one(), known.root), number):
+            return coordinate
+    return None
 
 
 @lru_cache(maxsize=256)
@@ -74,6 +92,8 @@ def _joined(roots: tuple[tuple[Univariate, int], ...]) -> AlgebraicPoint:
     number = real_roots(minimal)[index - 1]
     if known.modulus.degree() == 1:
         return AlgebraicPoint(minimal, number, (*known.coordinates, LINE.gen()))
+    if (coordinate := _within(known, minimal, number)) is not None:
+        return replace(known, coordinates=(*known.coordinates, coordinate))
     fields = {
         LINE(modulus).monic(): (LINE(a.lift()), LINE(b.lift()), QQ(k))
         for modulus, a, b, k in pari.polcompositum(known.modulus, minimal, 1)

@@ -37,6 +37,9 @@ def postponed() -> Iterator[None]:
         setsignal(signal.SIGINT, handler)
         if arrived:
             handler(signal.SIGINT, None)
+            if handler is python_check_interrupt:
+                # Another thread took the signal while the handlers were being changed, so Sage did not note it.
+                raise KeyboardInterrupt
 
 
 def _alarms_reach_sage() -> bool:
