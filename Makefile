@@ -10,6 +10,8 @@ OPTIONAL = $(shell $(VENV)/bin/python -c "from sage_qebounds.qe.reduce import Re
 demo: $(READY)
 	$(VENV)/bin/python examples/demo.py
 
+# Each of the two workers has one core, on which threads for linear algebra would only wait for each other.
+test: export OPENBLAS_NUM_THREADS = 1
 test: $(READY)
 	$(VENV)/bin/python -m pytest -n 2 --dist worksteal
 	$(VENV)/bin/sage -t -p 2 --long --optional=$(OPTIONAL) sage_qebounds doc/*.rst
