@@ -54,6 +54,8 @@ class Child:
                 return
             self._is_stopped = True
             if self._owner == os.getpid():
+                if self._program is not None:
+                    _kill_children_of(self.pid)
                 # Where SIGCHLD is ignored, a process that has ended is gone without our waiting for it.
                 with contextlib.suppress(ProcessLookupError, PermissionError):
                     (os.kill if self._program is None else os.killpg)(self.pid, signal.SIGKILL)
@@ -64,6 +66,15 @@ class Child:
                 self._program = None
             os.close(self.descriptor)
             self.keep()
+
+
+def _kill_children_of(pid: int) -> None:
+    """Debian's QEPCAD starts Singular outside its own process group."""
+    with contextlib.suppress(OSError):
+        os.kill(pid, signal.SIGSTOP)
+        with open(f"/proc/{pid}/task/{pid}/children") as listing:
+            for child in listing.read().split():
+                os.kill(int(child), signal.SIGKILL)
 
 
 @contextlib.contextmanager
