@@ -34,6 +34,7 @@ _MODULES = {
     "plot_bounds": "enclosure",
     "NoBoundError": "errors",
     "NoOptimumError": "errors",
+    "RejectedProofError": "errors",
     "UnstableError": "errors",
     "UndecidedError": "errors",
 }

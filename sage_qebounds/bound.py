@@ -38,8 +38,9 @@ from .runtime.calls import public
 from .runtime.limits import DEFAULT_TIMEOUT, MAX_ROUNDING_DIGITS
 from .sets import geometry, old_pickles
 from .sets.basins import basin_of
+from .sets.certificates import require_accepted
 from .sets.proofs import proof_of
-from .sets.sublevel import ByCases, Numeric, Sublevel, value_expression, with_values
+from .sets.sublevel import ByCases, Numeric, ProvedSet, Sublevel, value_expression, with_values
 from .sos.claims import Proof
 from .symbolic.expression import exact
 from .symbolic.numbers import from_polynomial, symbol
@@ -67,7 +68,11 @@ class Bound(SageObject):
         sage: (1000, 0, 0) in B, (0, 30, 28) in B
         (True, False)
         sage: latex(B)
-        x_{2}^{2} + \left(x_{3} - 28\right)^{2} \leq \frac{12544}{15}
+        \begin{aligned}
+        & x_{2}^{2} + \left(x_{3} - 28\right)^{2} \leq \frac{12544}{15} \\
+        & \text{The set is unbounded and invariant; it attracts the solutions that} \\
+        & \text{exist for all time.}
+        \end{aligned}
     """
 
     def __init__(
@@ -81,6 +86,14 @@ class Bound(SageObject):
         self._values = dict(values or {})
         self._remark = remark
         self._proof = proof
+
+    @staticmethod
+    def _accepted(found: ProvedSet) -> Bound:
+        """The result of a search, once the checker agrees. The search may have used all its time."""
+        if found.proof is not None:
+            with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
+                require_accepted(found.proof, budget)
+        return Bound(*found)
 
     def __setstate__(self, old: dict[str, Any]) -> None:
         """Only pickles of release 0.1 come this way."""
@@ -295,7 +308,8 @@ class Bound(SageObject):
 
         numeric, digits = geometry.needs_values(self._set, "n()"), as_count(digits, "digits", 1, MAX_ROUNDING_DIGITS)
         with Budget(timeout) as budget:
-            return Bound(*shortened(numeric, self._proof, digits, budget))
+            found = shortened(numeric, self._proof, digits, budget)
+        return Bound._accepted(found)
 
     def basin(self) -> Bound:
         r"""

@@ -22,11 +22,11 @@ from sage.all import QQ, SR, SageObject, latex
 from . import checker
 from .algebra.aliases import Polynomial, Symbolic
 from .algebra.decimals import decimal_text
-from .algebra.rings import generator, ring_of
+from .algebra.rings import TIME_LETTERS, free_letter, generator, ring_of
 from .algebra.storage import register
 from .display.equations import listed, with_terms
 from .display.summary import brief
-from .logic.printing import LATEX, TEXT, Notation
+from .logic.printing import TEXT, Notation, latex_for
 from .logic.tree import EQ, GE, LE, all_of, atom
 from .model.vector_field import VectorField
 from .runtime.budget import Budget
@@ -107,7 +107,7 @@ class Certificate(SageObject):
 
     @public
     def _repr_(self) -> str:
-        first, level = self._first, with_decimal(self.level())
+        first, level, (v, g) = self._first, with_decimal(self.level()), checker.letters(self._content)
         others = [claim for claim in self._content.claims[1:] if claim["kind"] != "existence"]
         if "quantity" in first:
             text = f"{self._limit()} <= {level} along {self._solutions()}"
@@ -115,15 +115,18 @@ class Certificate(SageObject):
         elif first["kind"] == "existence":
             text = "every solution exists for all time"
         elif first["kind"] == "absorbing":
-            text = f"limsup V <= {level} along {self._solutions()}, for V = {brief(self.candidate())}"
+            text = f"limsup {v} <= {level} along {self._solutions()}, for {v} = {brief(self.candidate())}"
         else:
-            ending = ", and that its solutions converge to one equilibrium" if first["kind"] == "attraction" else ""
-            text = f"the set V <= {level} within g >= 0 is compact and invariant{ending}, "
-            text += f"for V = {brief(self.candidate())} and g = {brief(self._polynomial(first['g']))}"
+            ending = self._convergence().replace("and", "and that", 1)
+            text = f"the set {v} <= {level} within {g} >= 0 is compact and invariant{ending}, "
+            text += f"for {v} = {brief(self.candidate())} and {g} = {brief(self._polynomial(first['g']))}"
         if others:
             text += f"; and {len(others)} more such bound{'s' if others[1:] else ''}"
         note = [f"Note: {self.note()}"] if self.note() else []
         return "\n".join([f"Certificate that {text}", *self._hypotheses(), *note])
+
+    def _convergence(self) -> str:
+        return ", and its solutions converge to one equilibrium" if self._first["kind"] == "attraction" else ""
 
     def _limit(self) -> str:
         quantity = brief(self._polynomial(self._first["quantity"]))
@@ -134,20 +137,23 @@ class Certificate(SageObject):
         return self._typeset(latex(self.level()))
 
     def _typeset(self, level: str) -> str:
-        return r",\quad ".join([self._typeset_claim(level), *self._hypotheses(LATEX)])
+        notation = latex_for(checker.variables(self._content))
+        return r",\quad ".join([self._typeset_claim(level, notation), *self._hypotheses(notation)])
 
-    def _typeset_claim(self, level: str) -> str:
+    def _typeset_claim(self, level: str, notation: Notation) -> str:
         first = self._first
         if first["kind"] == "existence":
             return r"\text{every solution exists for all time}"
-        subject = latex(self._polynomial(first["quantity" if "quantity" in first else "V"]))
+        subject = notation.polynomial(self._polynomial(first["quantity" if "quantity" in first else "V"]))
         if "g" in first:
-            inside = rf"{subject} \leq {level},\ {latex(self._polynomial(first['g']))} \geq 0"
-            return rf"\left\{{{inside}\right\}} \text{{ is compact and invariant}}"
+            inside = rf"{subject} \leq {level},\ {notation.polynomial(self._polynomial(first['g']))} \geq 0"
+            return rf"\left\{{{inside}\right\}} \text{{ is compact and invariant{self._convergence()}}}"
         proviso = "" if self._solutions() == "every solution" else rf" \quad \text{{along {self._solutions()}}}"
+        t, end = (notation.name(free_letter(x, checker.variables(self._content))) for x in (TIME_LETTERS, "TS"))
         if first["kind"] == "mean":
-            return rf"\limsup_{{T \to \infty}} \frac{{1}}{{T}} \int_0^T \left({subject}\right) dt \leq {level}{proviso}"
-        return rf"\limsup_{{t \to \infty}} \left({subject}\right) \leq {level}{proviso}"
+            average = rf"\frac{{1}}{{{end}}} \int_0^{{{end}}} \left({subject}\right) d{t}"
+            return rf"\limsup_{{{end} \to \infty}} {average} \leq {level}{proviso}"
+        return rf"\limsup_{{{t} \to \infty}} \left({subject}\right) \leq {level}{proviso}"
 
     def claims(self) -> str:
         r"""

@@ -393,6 +393,8 @@ class _Judge:
         factor is, so each identity below makes g' >= -C*m where g < 0, and |h'| <= C*m, for a local constant C. By
         Gronwall's inequality, m stays zero.
         """
+        if any(one["low"] > one["high"] for one in self.system.get("inputs", ())):
+            return False  # with no input at all, every claim would be empty
         if divisor := self.system.get("divisor"):
             excess = _sum((1, divisor["D"]), (-divisor["least"], _ONE))
             if divisor["least"] <= 0 or not self.is_nonnegative(excess, divisor["proof"], further=[]):
@@ -519,10 +521,15 @@ class _Judge:
         )
 
 
+def verify_claims(content: Content, tick: Tick = lambda: None) -> bool:
+    """Whether every claim follows, given that the system is well posed. This alone verifies no certificate."""
+    judge = _Judge(content, tick)
+    return all(getattr(judge, claim["kind"])(claim) for claim in content.claims)
+
+
 def verify(content: Content, tick: Tick = lambda: None) -> bool:
     """Whether every claim follows. ``tick`` is called often, and may raise to stop the work."""
-    judge = _Judge(content, tick)
-    return judge.is_well_posed() and all(getattr(judge, claim["kind"])(claim) for claim in content.claims)
+    return _Judge(content, tick).is_well_posed() and verify_claims(content, tick)
 
 
 def _written(polynomial: Polynomial) -> str:
@@ -534,8 +541,19 @@ def _written(polynomial: Polynomial) -> str:
     return re.sub("^- ", "-", " ".join(terms).removeprefix("+ ")) or "0"
 
 
-def _in_words(claim: Claim, claims: list[Claim]) -> str:
-    gamma, kind = claim["gamma"], claim["kind"]
+def variables(content: Content) -> list[str]:
+    return [*content.field, *[one["name"] for one in content.system.get("inputs", ())]]
+
+
+def letters(content: Content) -> list[str]:
+    """What V and g are called in words; no variable has these names."""
+    taken = {name.replace("_", "") for name in variables(content)}
+    choices = [[*wishes, *[f"{wishes[0]}{k + 1}" for k in range(len(taken))]] for wishes in ("VWULH", "ghq")]
+    return [next(name for name in names if name not in taken) for names in choices]
+
+
+def _in_words(claim: Claim, content: Content) -> str:
+    gamma, kind, claims, (v, g) = claim["gamma"], claim["kind"], content.claims, letters(content)
     if kind == "existence":
         return "Every solution exists for all time."
     if "quantity" in claim:
@@ -544,17 +562,19 @@ def _in_words(claim: Claim, claims: list[Claim]) -> str:
         return (
             f"{limit} {_written(claim['quantity'])} <= {gamma} along every solution{sets and ' that starts in '}{sets}."
         )
-    names = "".join(f"\n   {key} = {_written(claim[key])}" for key in ("V", "g") if key in claim)
+    names = "".join(f"\n   {name} = {_written(claim[key])}" for key, name in zip("Vg", (v, g)) if key in claim)
     if kind == "absorbing":
         compact = "compact and " if "growth" in claim else ""
         proviso = "" if exists_for_all_time(claims) else " that exists for all time"
-        return f"The set V <= {gamma} is {compact}invariant; limsup V <= {gamma} along every solution{proviso}.{names}"
-    text = f"The set where V <= {gamma} and g >= 0 is compact and invariant."
+        limit = f"limsup {v} <= {gamma} along every solution{proviso}"
+        return f"The set {v} <= {gamma} is {compact}invariant; {limit}.{names}"
+    text = f"The set where {v} <= {gamma} and {g} >= 0 is compact and invariant."
     if kind == "attraction":
         centre = ", ".join(map(str, claim["core"]["centre"]))
         text += f" Its solutions converge to one equilibrium, which lies in the core around ({centre})."
     elif claim["alpha"]:
-        text += f" A solution that starts where V < {claim['rim']} and g >= 0 stays there, and has limsup V <= {gamma}."
+        start = f"{v} < {claim['rim']} and {g} >= 0"
+        text += f" A solution that starts where {start} stays there, and has limsup {v} <= {gamma}."
     return text + names
 
 
@@ -568,7 +588,7 @@ def describe(content: Content) -> str:
     region += [f"   {_written(one['h'])} = 0" for one in system.get("equations", ())]
     if region:
         equations += ["no solution leaves this region, and all sets and solutions below are those within it:", *region]
-    claims = [f"{k}. {_in_words(claim, content.claims)}" for k, claim in enumerate(content.claims, 1)]
+    claims = [f"{k}. {_in_words(claim, content)}" for k, claim in enumerate(content.claims, 1)]
     return "\n".join(["For the system", *equations, *claims])
 
 

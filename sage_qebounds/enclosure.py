@@ -20,7 +20,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
-from sage.all import SageObject, latex
+from sage.all import SageObject
 
 from .algebra.aliases import Graphics
 from .algebra.storage import stored
@@ -39,7 +39,10 @@ from .sets.intersection import Intersection
 from .sets.sublevel import Numeric
 from .sos.claims import Proof
 
-_TYPESET_BOUNDS = 4
+_LOCAL_CLAIM = (
+    "The set is invariant, and may be empty. A solution approaches it if it starts in the "
+    "basin of each trapping region, and in each other local member."
+)
 
 
 @stored("Enclosure", ["bounds", "draws"])
@@ -78,18 +81,15 @@ class Enclosure(SageObject):
         lines = wording.hypotheses(self._sets[0].task.vector_field)
         others = [f"{count} {kind}" for kind, count in self._draws.items() if count or kind == "inadmissible"]
         if any(numeric.local for numeric in self._sets):
-            lines.append(
-                "The set is invariant, and may be empty. A solution approaches it if it starts in the "
-                "basin of each trapping region, and in each other local member."
-            )
+            lines.append(_LOCAL_CLAIM)
         elif others:
             text += f", from {sum(self.draws().values())} draws ({', '.join(others)})"
         return "\n".join([text, *lines])
 
     def _latex_(self) -> str:
-        if len(self._bounds) > _TYPESET_BOUNDS:
-            return rf"\bigcap_{{k=1}}^{{{len(self._bounds)}}} \left\{{V_k \leq \gamma_k\right\}}"
-        return typesetting.intersection([str(latex(bound)) for bound in self._bounds])
+        is_local = any(numeric.local for numeric in self._sets)
+        claim = _LOCAL_CLAIM if is_local else "No solution leaves the set."
+        return typesetting.intersection(self._sets, claim)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Enclosure) and set(self._bounds) == set(other._bounds)
@@ -200,7 +200,10 @@ class Enclosure(SageObject):
             return certified(self._proved(budget), self._sets[0].task.vector_field, budget)
 
     def _proved(self, budget: Budget) -> Proof:
-        proofs = [bound._proved(budget) for bound in self._bounds]
+        from .sos.restating import restated
+
+        first, *others = (bound._proved(budget) for bound in self._bounds)
+        proofs = [first, *[restated(proof, first.dynamics) for proof in others]]
         changed = sum(bool(proof.note) for proof in proofs)
         note = f"For {changed} of the bounds, gamma or V is not the bound's own; its certificate() says why."
         claims = [proof.claims[0] for proof in proofs] + [claim for proof in proofs for claim in proof.claims[1:]]

@@ -43,6 +43,20 @@ class NoOptimumError(UndecidedError, ValueError):
     """
 
 
+class RejectedProofError(RuntimeError):
+    r"""
+    The checker has refused a proof that the package made. That is a bug, so nothing is returned.
+
+    It is no :class:`UndecidedError`, so that no loop over problems passes over it.
+
+    EXAMPLES::
+
+        sage: from sage_qebounds import *
+        sage: issubclass(RejectedProofError, UndecidedError)
+        False
+    """
+
+
 class UnstableError(NoBoundError, ValueError):
     r"""
     The equilibrium is proved to be unstable, so no Lyapunov function shows a region of attraction.

@@ -25,7 +25,7 @@ from .algebra.rings import fresh_name, sorted_names
 from .algebra.storage import stored
 from .logic import tree
 from .logic.evaluation import solution_intervals
-from .logic.printing import LATEX, written
+from .logic.printing import latex_for, written
 from .logic.reading import read_formula, read_text
 from .logic.substitution import substituted
 from .logic.tree import Node
@@ -88,7 +88,7 @@ class Formula(SageObject):
         return written(self._node)
 
     def _latex_(self) -> str:
-        return written(self._node, LATEX)
+        return written(self._node, latex_for(tree.all_names(self._node)))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Formula) and self._node == other._node

@@ -31,7 +31,7 @@ from .formula import Formula
 from .levels import questions
 from .levels.general.conditions import raw_condition
 from .levels.general.local import trapping_levels
-from .logic.printing import LATEX
+from .logic.printing import latex_for
 from .model.quotients import quotient_value
 from .model.task import Task, read_task
 from .model.values import read_value, read_values
@@ -98,12 +98,15 @@ class LyapunovBoundProblem(SageObject):
         task = self._task
         candidate = candidate_text(task.candidate, task.unit, task.states)
         lines = filter(None, [equations.text(task.vector_field, task.assumptions), about_time(task.parameters)])
-        return "\n".join([f"Bound problem ({_FORMS[task.exponential]} form) for V = {candidate} along", *lines])
+        return "\n".join(
+            [f"Bound problem ({_FORMS[task.exponential]} form) for {task.function_name} = {candidate} along", *lines]
+        )
 
     def _latex_(self) -> str:
-        task = self._task
-        candidate = candidate_text(task.candidate, task.unit, task.states, LATEX)
-        return rf"V = {candidate} \quad\text{{along}}\quad {equations.typeset(task.vector_field, task.assumptions)}"
+        task, notation = self._task, latex_for(self._task.names)
+        candidate = candidate_text(task.candidate, task.unit, task.states, notation)
+        system = equations.typeset(task.vector_field, task.assumptions, notation)
+        return rf"{notation.name(task.function_name)} = {candidate} \quad\text{{along}}\quad {system}"
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, LyapunovBoundProblem) and self._task.key == other._task.key
@@ -273,8 +276,9 @@ class LyapunovBoundProblem(SageObject):
             sublevel = solve(self._task, check_engine(engine), budget)
         if sublevel.task is self._task:
             return Bound(sublevel)
+        name = self._task.function_name
         shape = "grow on the region" if self._task.constraints.polynomials else "be positive definite"
-        return Bound(sublevel, remark=f"V is assumed to {shape}, since the other case was left undecided.")
+        return Bound(sublevel, remark=f"{name} is assumed to {shape}, since the other case was left undecided.")
 
     def trapping_levels(self, engine: str = "auto", timeout: float = DEFAULT_TIMEOUT) -> Any:
         r"""

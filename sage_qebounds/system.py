@@ -27,6 +27,7 @@ from .certificate import certified
 from .display import equations
 from .enclosure import Enclosure
 from .formula import Formula
+from .logic.printing import latex_for
 from .model.dynamics import Dynamics, dynamics_of
 from .model.equilibria import equilibria
 from .model.points import Point, read_start
@@ -100,7 +101,7 @@ class PolynomialSystem(SageObject):
         return equations.text(self._vector_field, self._vector_field.assumptions)
 
     def _latex_(self) -> str:
-        return equations.typeset(self._vector_field, self._vector_field.assumptions)
+        return equations.typeset(field := self._vector_field, field.assumptions, latex_for(field.names))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, PolynomialSystem) and self._vector_field.key == other._vector_field.key
@@ -364,7 +365,8 @@ class PolynomialSystem(SageObject):
 
         dynamics, degree = self._dynamics("find_bound() above degree 2"), _even_degree(degree)
         with Budget(timeout) as budget, explaining_search(self._vector_field, budget):
-            return Bound(*proved_set(self._vector_field, dynamics, *smallest_absorbing_set(dynamics, degree, budget)))
+            found = proved_set(self._vector_field, dynamics, *smallest_absorbing_set(dynamics, degree, budget))
+        return Bound._accepted(found)
 
     def upper_bound(
         self, quantity: Any, degree: int = 4, timeout: float = DEFAULT_TIMEOUT, within: Bound | Enclosure | None = None
@@ -407,7 +409,9 @@ class PolynomialSystem(SageObject):
         """
         from .search.mean import means
 
-        return self._lowest(means, "mean_bound()", quantity, degree, within, timeout)
+        return self._lowest(
+            partial(means, is_relaxed=bool(self._vector_field.terms)), "mean_bound()", quantity, degree, within, timeout
+        )
 
     def _lowest(self, bounds: Any, purpose: str, quantity: Any, degree: int, within: Any, timeout: float) -> UpperBound:
         from .search import final_sets
@@ -425,7 +429,7 @@ class PolynomialSystem(SageObject):
                 sets = partial(final_sets.of_all_solutions, dynamics, degree, is_mean, budget)
             else:
                 enclosure = Enclosure([within])
-                if enclosure._sets[0].system_key != (field.equations_key, ()):
+                if enclosure._sets[0].system_key != (field.equations_key, frozenset()):
                     raise ValueError("within is a set of another system; make it with this system's trapping_region()")
                 given = enclosure._together, enclosure._proved(budget)
                 sets = partial(final_sets.of_solutions_within, dynamics, *given, budget)
@@ -465,7 +469,8 @@ class PolynomialSystem(SageObject):
         dynamics, degree = self._dynamics("trapping_region()"), None if degree is None else _even_degree(degree)
         start = read_start(x0, self._vector_field)
         with Budget(timeout) as budget:
-            return Bound(*trapping_region(self._vector_field, dynamics, start, degree, budget))
+            found = trapping_region(self._vector_field, dynamics, start, degree, budget)
+        return Bound._accepted(found)
 
     def region_of_attraction(
         self, equilibrium: Any, degree: int = 2, V: Any = None, timeout: float = DEFAULT_TIMEOUT
@@ -491,12 +496,14 @@ class PolynomialSystem(SageObject):
             ...
             ValueError: (1, 0) is not an equilibrium: y' = 1 there; equilibria() gives the exact ones
         """
-        from .search.equilibrium import only_as_proved, region_of_candidate
+        from .search.equilibrium import check_equilibrium, only_as_proved, region_of_candidate
 
         field, dynamics = self._vector_field, self._dynamics("region_of_attraction()")
         if dynamics.ranges:
+            name = dynamics.inputs[0]
+            cause = f"{name} is one" if name in field.declared_inputs else f"it has the term {field.shown(name)}"
             raise ValueError(
-                f"region_of_attraction() needs a polynomial system without inputs, but {dynamics.inputs[0]} is one; "
+                f"region_of_attraction() needs a polynomial system without inputs, but {cause}; "
                 "trapping_region() works for every input"
             )
         point, degree = tuple(read_start(equilibrium, field)), _even_degree(degree)
@@ -504,11 +511,13 @@ class PolynomialSystem(SageObject):
         if task is not None and task.unknowns:
             raise ValueError(f"V must be a polynomial in the states; give {', '.join(task.unknowns)} a value")
         with Budget(timeout) as budget, only_as_proved(dynamics, point):
+            check_equilibrium(dynamics, point)
             if task is not None:
                 return Bound(*region_of_candidate(task, dynamics.nominal, point, budget))
             from .search.attraction import largest_region
 
-            return Bound(*largest_region(field, dynamics, point, degree, budget))
+            found = largest_region(field, dynamics, point, degree, budget)
+        return Bound._accepted(found)
 
     def find_enclosure(self, degree: int = 4, timeout: float = DEFAULT_TIMEOUT) -> Enclosure:
         r"""
@@ -529,7 +538,7 @@ class PolynomialSystem(SageObject):
         dynamics, degree = self._dynamics("find_enclosure()"), _even_degree(degree)
         with Budget(timeout) as budget, explaining_search(self._vector_field, budget):
             found = enclosing_sets(dynamics, degree, budget)
-        return Enclosure([Bound(*proved_set(self._vector_field, dynamics, one)) for one in found])
+        return Enclosure([Bound._accepted(proved_set(self._vector_field, dynamics, one)) for one in found])
 
 
 def _even_degree(degree: Any) -> int:

@@ -116,6 +116,27 @@ def degenerate_problem(seed):
     return field, squares + offset + (0 if a in squares.variables() else a), chance.choice([(), "a >= -1"])
 
 
+def constrained_system(seed):
+    """A damped system on a region, with inputs, terms or denominators; and a point of the region."""
+    chance = random.Random(seed)
+    size = chance.choice([1, 1, 2])
+    region, gains, start = chance.choice(
+        [
+            ((), ["1", "-2", "0", "x/2", "2x - x^3"], 1),
+            ("x >= 0", ["1", "1/(1 + x^2)", "2x - x^2", "3/(2 + x)"], 1),
+            ("x^2 <= 4", ["1/3", "0", "x^2/4"], 1),
+            ("-1 <= x <= 3", ["1", "x/2"], 0),
+            ("x = 2", ["2"], 2),
+        ]
+        + [("x^2 + y^2 <= 9", ["y", "1/2", "-y/2"], 1)] * 2 * (size - 1)
+    )
+    drives = ["", "", ""] if region == "x = 2" else ["", "", "", " + u/4", " + u^2/4", " + (1 + sin(t))/8", " + u w/4"]
+    text = f"x' = -x + {chance.choice(gains)}{chance.choice(drives)}"
+    text += f"; y' = -y + {chance.choice(['0', '-x', 'x/2', '1/2'])}" * (size - 1)
+    inputs = {name: (0, 1) for name in "uw" if name in text.split("=")[1].replace("sin", "")}
+    return PolynomialSystem(text, assume=region, inputs=inputs), [start, 0][:size]
+
+
 def competing_species(count):
     """Growth rates and interactions of a competitive Lotka-Volterra system."""
     chance = random.Random(count)

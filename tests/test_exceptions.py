@@ -5,20 +5,24 @@ import os
 import random
 
 import pytest
-from generators import degenerate_problem, nonlinear_problem, parametric_problem, quadratic_problem
+from generators import constrained_system, degenerate_problem, nonlinear_problem, parametric_problem, quadratic_problem
 from sage.all import QQ, SR, dumps, latex, loads, sqrt
 
 from sage_qebounds import (
     Bound,
+    Certificate,
     Enclosure,
     Formula,
     LyapunovBoundProblem,
     NoBoundError,
     PolynomialSystem,
     UndecidedError,
+    UpperBound,
 )
 
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 SECONDS = 1
+SEEDS = int(os.environ.get("SAGE_QEBOUNDS_SEEDS", 16))
 VALUES = [0, 1, -1, 2, QQ(1) / 2, sqrt(2), 10**9, QQ(10) ** -12]
 
 
@@ -65,6 +69,7 @@ class Tour:
             "forall": ["gamma"],
             "exists": ["gamma"],
             "from_redlog": ["gamma > 0"],
+            "from_json": ["{}"],
         }.get(name, [])
 
     def visit(self, thing, states, parameters, depth=0):
@@ -100,10 +105,14 @@ SLOW = {
     "mean_bound": 0.4,
     "trapping_region": 0.4,
 }
-FOLLOWED = {LyapunovBoundProblem: (Bound, Formula, PolynomialSystem), Bound: (Bound, Enclosure)}
+FOLLOWED = {
+    LyapunovBoundProblem: (Bound, Formula, PolynomialSystem),
+    Bound: (Bound, Enclosure),
+    UpperBound: (Certificate,),
+}
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("SAGE_QEBOUNDS_SEEDS", 16))))
+@pytest.mark.parametrize("seed", range(SEEDS))
 def test_only_documented_exceptions_leave_a_public_call(seed):
     generator = [quadratic_problem, nonlinear_problem, parametric_problem, degenerate_problem][seed % 4]
     problem = LyapunovBoundProblem(*generator(seed // 4), form="exponential" if seed % 3 == 2 else "implication")
@@ -111,3 +120,26 @@ def test_only_documented_exceptions_leave_a_public_call(seed):
     tour = Tour(seed)
     tour.visit(problem, states, [name for name in problem.candidate().parent().variable_names() if name not in states])
     assert {"bound", "optimize", "find_bound", "simplify"} <= tour.called
+
+
+RESULTS = {
+    "given": lambda system, _: LyapunovBoundProblem(system, "+".join(f"{x}^2" for x in system.states())).bound(),
+    "empty": lambda *_: LyapunovBoundProblem({"x": "-1 - x^2"}, "x").bound(),
+    "everything": lambda *_: PolynomialSystem("x' = 1 - x", assume="x >= 0").region_of_attraction([1]),
+    "found": lambda system, _: system.find_bound(),
+    "trapping": lambda system, start: system.trapping_region(start, 4),
+    "basin": lambda system, start: system.trapping_region(start, 4).basin(),
+    "attraction": lambda *_: PolynomialSystem("x' = (x^3 - x)/(2 + x^2)", assume="x >= 0").region_of_attraction([0]),
+    "enclosure": lambda system, _: system.find_enclosure(2),
+    "upper bound": lambda system, _: system.upper_bound("x", 2),
+    "mean": lambda system, _: system.mean_bound("x", 2),
+}
+
+
+@pytest.mark.parametrize("seed", range(max(SEEDS, len(RESULTS))))
+def test_every_kind_of_result_on_regions_and_with_inputs(seed):
+    system, start = constrained_system(seed)
+    result, tour = list(RESULTS.values())[seed % len(RESULTS)](system, start), Tour(seed)
+    assert result.certificate().verify() and latex(result.n())
+    tour.visit(result, list(map(str, system.states())), [], depth=2)
+    assert "certificate" in tour.called

@@ -9,8 +9,9 @@ import pytest
 import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sage.all import QQ, SR, I, assume, conjugate, cos, diff, forget, function, latex, matrix, real_part, vector
+from sage.all import QQ, SR, I, assume, conjugate, cos, diff, forget, latex, matrix, real_part, vector
 from sage.interfaces.qepcad import qepcad_formula as qf
+from sage.symbolic.function_factory import function  # sage.all's would overwrite this module's t
 from support import DATA, same
 
 from sage_qebounds import Formula, NoBoundError, systems
@@ -329,6 +330,19 @@ def test_the_formulas_of_sages_qepcad_interface():
     ):
         assert Formula(formula).is_equivalent(answer), formula
     assert Formula(abs(x) < 1) == Formula(r"\left|x\right| < 1") == Formula(sympy.Abs(SYMBOLS[0]) < 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [
+        ("(E x)[ x^2 = a ]", "exists x: x^2 = a"),
+        ("(A b)b^2 = b", "forall b: b^2 = b"),
+        (r"(A x) (E y)[x y > 1 /\ y /= 0].", "forall x: exists y: x*y > 1 and y != 0"),
+        ("(A x)(1 - x) > 0", "A*x*(1 - x) > 0"),
+    ],
+)
+def test_formulas_as_qepcad_prints_them(text, meant):
+    assert Formula(text) == Formula(meant)
 
 
 def test_signs_that_are_declared_elsewhere_are_not_used_and_that_is_said():

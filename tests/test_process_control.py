@@ -1,5 +1,7 @@
 """A time-out, a killed program and Ctrl-C give an error, leave no process, and the next call works."""
 
+import contextlib
+import io
 import os
 import pickle
 import signal
@@ -9,9 +11,11 @@ import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
+from pathlib import Path
 
 import pytest
 from sage.all import QQ
+from sage.interfaces.qepcad import Qepcad_expect
 from support import V2, descendants, run_python
 
 from sage_qebounds import Formula, LyapunovBoundProblem, UndecidedError, exists, forall, systems
@@ -239,6 +243,45 @@ from sage_qebounds import *
 print(exists("x", "x^2 = a").eliminate(engine="qepcad"), PolynomialSystem("x' = 1 - x").find_bound().extent("x"))
 """
     assert run_python(script) == "a >= 0 (1, 1)\n"
+
+
+def test_qepcad_is_started_and_spoken_to_through_sages_interface(monkeypatch):
+    start, sent, received = Qepcad_expect._start, io.BytesIO(), io.BytesIO()
+
+    def recording(interface, *args):
+        start(interface, *args)
+        interface._expect.logfile_send, interface._expect.logfile_read = sent, received
+
+    monkeypatch.setattr(Qepcad_expect, "_start", recording)
+    assert exists("x", "x^2 = a").eliminate(engine="qepcad") == Formula("a >= 0")
+    assert b"(E v2)" in sent.getvalue() and b"v1 >= 0" in received.getvalue()
+
+
+def test_qepcad_takes_more_than_a_terminal_holds():
+    formula = exists("x", [f"x > a or x > {10**40 + k}" for k in range(2)] * 1000 + ["x < 0"])
+    assert len(qepcad._Question(formula._node, Formula("true")._node, None).script) > 1 << 16
+    assert formula.eliminate(engine="qepcad") == Formula("a < 0")
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_an_engine_ends_if_we_are_killed(engine):
+    script = f"""
+from sage_qebounds import *
+LyapunovBoundProblem(systems.lorenz(), {V2!r}, form="exponential").eliminate(engine={engine!r}, timeout=None)
+"""
+    with subprocess.Popen([sys.executable, "-c", script]) as host:
+        while not (running := descendants("-noecho" if engine == "qepcad" else "--no-rcfile")):
+            time.sleep(0.05)
+        host.kill()
+    while any(is_running(pid) for pid in running):  # the suite's limit on a test ends this otherwise
+        time.sleep(0.05)
+    assert not descendants("-noecho")
+
+
+def is_running(pid):
+    with contextlib.suppress(OSError):
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    return False
 
 
 def test_a_share_of_the_time_is_not_called_the_limit():

@@ -3,6 +3,7 @@
 import os
 import sys
 
+import pexpect
 import pytest
 from sage.features import FeatureNotPresentError
 from support import ROOT, V1, V2, descendants, same
@@ -83,6 +84,24 @@ def test_one_session_is_reused_and_survives_a_fork(reply):
     assert descendants("replay_reduce") == [before]
 
 
+def test_it_is_started_and_spoken_to_through_pexpect(reply, monkeypatch):
+    sent, received = [], []
+
+    class Recording(pexpect.spawn):
+        def send(self, text):
+            sent.append(text)
+            return super().send(text)
+
+        def read_nonblocking(self, *args):
+            received.append(super().read_nonblocking(*args))
+            return received[-1]
+
+    monkeypatch.setattr(pexpect, "spawn", Recording)
+    reply("answer")
+    assert QUADRATIC.eliminate(engine="reduce") == Formula("p^2 >= 4*q")
+    assert sent[-1].startswith(b'in "') and b"v1**2 - 4*v2" in b"".join(received)
+
+
 def test_without_reduce_the_error_says_where_to_get_it(monkeypatch):
     monkeypatch.setenv(VARIABLE, "no-such-launcher")
     with pytest.raises(FeatureNotPresentError, match=r"reduce-algebra\.sourceforge\.io"):
@@ -106,7 +125,7 @@ def path(tmp_path, monkeypatch):
     SESSION.close()
 
 
-@pytest.mark.parametrize("script", ["echo usage: reduce file.pdb; exit 2", "exec cat"])
+@pytest.mark.parametrize("script", ["echo usage: reduce file.pdb; exit 2", "exec cat", "exec sleep 600 <&- >&- 2>&-"])
 def test_another_program_named_reduce_is_not_taken_for_it(path, monkeypatch, script):
     monkeypatch.setattr(reduce, "_START_SECONDS", 0.2)
     program(path, "reduce", script)

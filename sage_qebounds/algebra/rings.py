@@ -14,6 +14,7 @@ from sage.rings.polynomial.polydict import ETuple
 from .aliases import Exponents, Polynomial, Rational, Ring, Univariate
 
 _MANY_VARIABLES = 50
+FUNCTION_LETTERS, FENCE_LETTERS, TIME_LETTERS = "VWULH", "ghq", "ts"
 LINE = PolynomialRing(QQ, "x")
 
 
@@ -54,8 +55,15 @@ def names_in(*polynomials: Polynomial) -> set[str]:
 
 
 def fresh_name(wish: str, taken: Iterable[str]) -> str:
+    """One that does not even look like a taken name, as u1 does like u_1."""
+    taken = {name.replace("_", "") for name in taken}
+    return next(name for k in range(len(taken) + 1) if (name := f"{wish}{k or ''}").replace("_", "") not in taken)
+
+
+def free_letter(letters: str, taken: Iterable[str]) -> str:
+    """The first that no variable has."""
     taken = set(taken)
-    return next(name for k in range(len(taken) + 1) if (name := f"{wish}{k or ''}") not in taken)
+    return next((letter for letter in letters if fresh_name(letter, taken) == letter), fresh_name(letters[0], taken))
 
 
 def extended(ring: Ring, *names: str) -> Ring:

@@ -14,7 +14,7 @@ from ..algebra.decimals import exact_decimal, rounded
 from ..algebra.quadrics import ONE, parametric_entries
 from ..algebra.rings import degree_in, names_in, ring_of, split_by
 from ..algebra.roots import is_infinite, is_rational
-from ..logic.printing import LATEX, TEXT, Notation
+from ..logic.printing import TEXT, Notation
 from ..sets.sublevel import Numeric
 from ..symbolic.arranged import as_sage_writes
 from ..symbolic.numbers import from_number, with_decimal
@@ -25,6 +25,7 @@ _SQUARED_STATES = 12
 _MOST_PRINTED_TERMS = 100
 _LINE, TYPESET_LINE = 100, 60
 _SHOWN_DIGITS = 10
+_COORDINATE_LETTERS = ("xi", "eta", "zeta", "chi", "coordinate")
 
 
 def joined(terms: Sequence[str]) -> str:
@@ -121,13 +122,14 @@ def _lines(terms: Sequence[str], notation: Notation) -> list[str]:
 class Written(NamedTuple):
     """The lines of V and of the fence, and the definitions of the coordinates in which they are.
 
-    In LaTeX, a long V leaves its constant term to the ``level``.
+    In LaTeX, a long V leaves its ``constant`` term to the ``level``.
     """
 
     level: str
     candidate: list[str]
     fence: list[str]
     coordinates: list[str]
+    constant: Rational = 0
 
 
 def _definitions(chart: AffineCoordinates, new: Sequence[str], notation: Notation) -> list[str]:
@@ -141,13 +143,13 @@ def written(numeric: Numeric, notation: Notation) -> Written:
     polynomials = [numeric.rounded_candidate, *([] if numeric.fence is None else [numeric.fence])]
     usual = [candidate_text(task.candidate, task.unit, task.states, notation)]
     usual += [candidate_text(fence, ring.one(), task.states, notation) for fence in polynomials[1:]]
-    is_wide = notation is LATEX and max(map(typeset_width, usual)) > TYPESET_LINE + 15
+    is_wide = notation is not TEXT and max(map(typeset_width, usual)) > TYPESET_LINE + 15
     is_unwieldy = numeric.is_found and bool(re.search(r"[0-9]{8}|shortened", usual[0]))
     is_long = is_wide or is_unwieldy or max(len(str(p)) for p in polynomials) > WIDTH
     is_long = is_long and not (numeric.pinned or task.unknowns)
     exact = from_number(numeric.level)
     level = with_decimal(exact) if notation is TEXT else as_sage_writes(exact, notation)
-    if not numeric.in_decimals and not (is_long and (numeric.written_in or is_unwieldy or notation is LATEX)):
+    if not numeric.in_decimals and not (is_long and (numeric.written_in or is_unwieldy or notation is not TEXT)):
         return Written(level, usual[:1], usual[1:], [])
     chart, definitions = AffineCoordinates(ring, *(numeric.written_in or ())), []
     if chart.axes.is_one():
@@ -156,15 +158,15 @@ def written(numeric: Numeric, notation: Notation) -> Written:
         ]
         names = [notation.brackets.format(joined(terms)) if terms[1:] else terms[0] for terms in shifts]
     else:
-        letter = "eta" if any(name.startswith("xi") for name in task.states) else "xi"
+        letter = next(x for x in _COORDINATE_LETTERS if not any(name.startswith(x) for name in task.names))
         names = [notation.name(f"{letter}{k}") for k in range(1, ring.ngens() + 1)]
         definitions = _definitions(chart, names, notation)
-    inner = list(map(chart.inward, polynomials))
-    if not is_infinite(numeric.level) and is_rational(numeric.level) and (numeric.in_decimals or notation is LATEX):
+    inner, constant = list(map(chart.inward, polynomials)), 0
+    if not is_infinite(numeric.level) and is_rational(numeric.level) and (numeric.in_decimals or notation is not TEXT):
         constant = inner[0].constant_coefficient() if numeric.level and not numeric.in_decimals else 0
         inner[0], level = inner[0] - constant, decimal(numeric.level - constant, notation)
     groups = [_terms(p, names, notation) for p in inner]
     if notation is TEXT and len(groups[0]) > _MOST_PRINTED_TERMS:
         groups[0] = [*groups[0][:6], f"... ({len(groups[0])} terms; candidate() and latex() have all)"]
     first, *fence = (_lines(terms, notation) for terms in groups)
-    return Written(level, first, fence[0] if fence else [], definitions)
+    return Written(level, first, fence[0] if fence else [], definitions, constant)

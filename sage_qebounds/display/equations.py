@@ -5,18 +5,16 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from sage.all import latex
-from sage.misc.latex import latex_variable_name
-
 from ..algebra.rings import generator, names_in, sorted_names
 from ..logic import tree
-from ..logic.printing import LATEX, TEXT, Notation, written
+from ..logic.printing import TEXT, Notation, written
 from ..logic.tree import GE, GT, Atom, Node
 from ..model.inputs import Input
 from ..model.quotients import quotient_value
 from ..model.vector_field import VectorField
 from ..parsing.names import Vocabulary, is_piece
 from ..parsing.syntax import is_reserved
+from .summary import about_controls
 
 
 def listed(conditions: Node, notation: Notation = TEXT) -> str:
@@ -34,7 +32,7 @@ def listed(conditions: Node, notation: Notation = TEXT) -> str:
 
 def with_terms(value: Any, field: VectorField, notation: Notation = TEXT) -> str:
     """A polynomial or quotient, with the true term in the place of each input that stands for one."""
-    text = str(value) if notation is TEXT else str(latex(value))
+    text = notation.polynomial(value)
     terms = {notation.name(one.name): one.term for one in field.inputs if one.term}
 
     def true_term(found: re.Match[str]) -> str:
@@ -53,20 +51,18 @@ def input_text(one: Input, field: VectorField) -> str:
     return f"{one.name} is an input {between}"
 
 
-def input_latex(one: Input, field: VectorField) -> str:
-    ranged = r"\text{{input }} {} \in \left[{}, {}\right]".format(latex_variable_name(one.name), *map(latex, one.ends))
-    return (
-        rf"{ranged} \text{{, such as }} {with_terms(generator(field.ring, one.name), field, LATEX)}"
-        if one.term
-        else ranged
-    )
+def input_latex(one: Input, field: VectorField, notation: Notation) -> str:
+    ends = map(notation.polynomial, one.ends)
+    ranged = r"\text{{input }} {} \in \left[{}, {}\right]".format(notation.name(one.name), *ends)
+    term = with_terms(generator(field.ring, one.name), field, notation)
+    return rf"{ranged} \text{{, such as }} {term}" if one.term else ranged
 
 
-def _input_row(one: Input, field: VectorField) -> str:
-    name, (low, high) = latex_variable_name(one.name), map(latex, one.ends)
+def _input_row(one: Input, field: VectorField, notation: Notation) -> str:
+    name, (low, high) = notation.name(one.name), map(notation.polynomial, one.ends)
     between = rf"\text{{ between }} {low} \text{{ and }} {high}"
     if one.term:
-        term = with_terms(generator(field.ring, one.name), field, LATEX)
+        term = with_terms(generator(field.ring, one.name), field, notation)
         return rf"{term} \text{{ is read as an input }} {name} {between}"
     return rf"{name} \text{{ is an input}} {between}"
 
@@ -103,22 +99,25 @@ def text(field: VectorField, assumptions: Node) -> str:
     lines += [f"with the parameters {', '.join(names)}"] if (names := _misread(field, assumptions)) else []
     assumed = [] if assumptions == tree.TRUE else [f"assuming {written(assumptions)}"]
     region = [] if field.region == tree.TRUE else [f"in the region {listed(field.region)}"]
-    return "\n".join([*lines, *[input_text(one, field) for one in field.inputs], *region, *assumed])
+    remark = [f"# {about_controls(field.controls)}"] if field.controls else []
+    return "\n".join([*lines, *[input_text(one, field) for one in field.inputs], *region, *assumed, *remark])
 
 
-def _dotted(state: str) -> str:
+def _dotted(state: str, notation: Notation) -> str:
     """The dot stands over the letter, and not over its index too."""
-    letter, mark, index = latex_variable_name(state).partition("_")
+    letter, mark, index = (*re.split(r"(?<!\\)(_)", notation.name(state), maxsplit=1), "", "")[:3]
     return rf"\dot{{{letter}}}{mark}{index}"
 
 
-def typeset(field: VectorField, assumptions: Node) -> str:
-    time, name = _time(field), latex_variable_name
-    lefts = [rf"\frac{{d {name(x)}}}{{d {name(time)}}}" if time else _dotted(x) for x in field.states]
-    rows = [f"{left} &= {with_terms(quotient_value(*f), field, LATEX)}" for left, f in zip(lefts, field.rights)]
+def typeset(field: VectorField, assumptions: Node, notation: Notation) -> str:
+    time, name = _time(field), notation.name
+    lefts = [rf"\frac{{d {name(x)}}}{{d {name(time)}}}" if time else _dotted(x, notation) for x in field.states]
+    rows = [f"{left} &= {with_terms(quotient_value(*f), field, notation)}" for left, f in zip(lefts, field.rights)]
     if names := [one for one in _misread(field, assumptions) if is_piece(one)]:
         rows.append(rf"& \text{{with the parameters }} {', '.join(map(name, names))}")
-    rows += [f"& {_input_row(one, field)}" for one in field.inputs]
+    rows += [f"& {_input_row(one, field, notation)}" for one in field.inputs]
     hypotheses = {"in the region": field.region, "assuming": assumptions}
-    rows += [rf"& \text{{{words} }} {listed(node, LATEX)}" for words, node in hypotheses.items() if node != tree.TRUE]
+    rows += [
+        rf"& \text{{{words} }} {listed(node, notation)}" for words, node in hypotheses.items() if node != tree.TRUE
+    ]
     return r"\begin{aligned} " + r" \\ ".join(rows) + r" \end{aligned}"

@@ -63,7 +63,7 @@ def _label(numeric: Numeric, region: Region) -> str:
     if numeric.local:
         return _LABELS[numeric.local.kind]
     if not numeric.is_found:
-        return f"V ≤ {decimal_text(numeric.level, 6)}"
+        return f"{numeric.task.function_name} ≤ {decimal_text(numeric.level, 6)}"
     if region.ellipsoid(0):
         return {1: "interval", 2: "ellipse"}.get(region.dimension, "ellipsoid")
     return f"set of degree {numeric.rounded_candidate.degree()}"
@@ -161,5 +161,7 @@ def _of_parameters(sublevel: ByCases, chosen: Any, options: dict[str, Any], budg
     cases = [(case.condition, case.level) for case in sublevel.cases]
     if len(names) == 1:
         is_quadric = degree_in(sublevel.task.candidate, sublevel.task.states) == 2
-        return parameters.radius_curve(cases, allowed, names[0], ranges.get(names[0]), is_quadric, options)
-    return parameters.case_map(cases, allowed, names, ranges, options)
+        return parameters.radius_curve(
+            cases, allowed, names[0], ranges.get(names[0]), is_quadric, sublevel.task, options
+        )
+    return parameters.case_map(cases, allowed, names, ranges, sublevel.task, options)

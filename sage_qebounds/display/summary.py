@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from sage.all import QQ
@@ -20,6 +20,13 @@ _SQUARED_STATES = 12
 def about_time(parameters: Iterable[str]) -> str:
     """A warning for a parameter that looks like time, or nothing."""
     return " ".join(f"Here {name} is a constant parameter, not time." for name in parameters if name in ("t", "time"))
+
+
+def about_controls(names: Sequence[str]) -> str:
+    if not names:
+        return ""
+    subject = f"{', '.join(names)} are constant parameters" if names[1:] else f"{names[0]} is a constant parameter"
+    return f"Here {subject}. For a control that varies, use with_inputs({names[0]}=(low, high))."
 
 
 def as_squares(polynomial: Polynomial, states: tuple[str, ...], notation: Notation = TEXT) -> str:

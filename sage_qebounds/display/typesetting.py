@@ -1,12 +1,13 @@
-"""A bound in LaTeX, for math mode with amsmath. A closed form is a whole statement, with every hypothesis."""
+"""A bound in LaTeX, for math mode with amsmath: a whole statement, with every hypothesis."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
 
+from ..algebra.rings import TIME_LETTERS, free_letter
 from ..logic import tree
-from ..logic.printing import LATEX
+from ..logic.printing import Notation, latex_for
 from ..sets.sublevel import ByCases, Numeric, Sublevel
 from ..symbolic.arranged import as_sage_writes
 from ..symbolic.numbers import from_number
@@ -14,17 +15,22 @@ from . import candidates, wording
 from .equations import input_latex, listed
 from .summary import about_time
 
+_TEXT_LINE = 68
+_MOST_SETS = 4
+
 
 def _aligned(rows: Sequence[str]) -> str:
     return "\\begin{aligned}\n" + " \\\\\n".join(f"& {row}" for row in rows) + "\n\\end{aligned}"
 
 
-def _hypotheses(sublevel: Sublevel) -> list[str]:
+def _hypotheses(sublevel: Sublevel, notation: Notation) -> list[str]:
     task, field = sublevel.task, sublevel.task.vector_field
-    found = [f"{LATEX.name(name)} = {as_sage_writes(from_number(x), LATEX)}" for name, x in sublevel.pinned.items()]
-    found += [] if (assumed := wording.assumed(sublevel)) == tree.TRUE else [listed(assumed, LATEX)]
-    found += [rf"{LATEX.name(name)} \text{{ constant}}" for name in task.parameters if about_time([name])]
-    found += [rf"\text{{every }} {input_latex(one, field)}" for one in field.inputs]
+    found = [
+        f"{notation.name(name)} = {as_sage_writes(from_number(x), notation)}" for name, x in sublevel.pinned.items()
+    ]
+    found += [] if (assumed := wording.assumed(sublevel)) == tree.TRUE else [listed(assumed, notation)]
+    found += [rf"{notation.name(name)} \text{{ constant}}" for name in task.parameters if about_time([name])]
+    found += [rf"\text{{every }} {input_latex(one, field, notation)}" for one in field.inputs]
     return found
 
 
@@ -61,41 +67,55 @@ def _root_rows(definition: str, ending: str) -> list[str]:
     return [named, *_broken(rf"\mathcal{{P}} = {polynomial}")]
 
 
-def _of_numbers(numeric: Numeric) -> str:
-    level, candidate, fence, coordinates = candidates.written(numeric, LATEX)
+def _set_rows(numeric: Numeric, notation: Notation) -> list[str]:
+    level, candidate, fence, coordinates, _ = candidates.written(numeric, notation)
     rows = [candidate[0], *[rf"\quad {{}} {line}" for line in candidate[1:]]]
-    ending = f" {'<' if numeric.is_open else LATEX.relations[tree.LE]} {level}"
+    ending = f" {'<' if numeric.is_open else notation.relations[tree.LE]} {level}"
     fits = len(rows) == 1 or candidates.typeset_width(rows[-1] + ending) < candidates.TYPESET_LINE
     rows[-1:] = [rows[-1] + ending] if fits else [rows[-1], rf"\quad {{}}{ending}"]
     if fence:
         rows += [fence[0], *[rf"\quad {{}} {line}" for line in fence[1:]]]
         rows[-1] += r" \geq 0"
     region = numeric.task.vector_field.region
-    further = [*coordinates, *([] if region == tree.TRUE else [listed(region, LATEX)]), *_hypotheses(numeric)]
-    rows = _in_rows([*rows, *further]) if len(rows) == 1 else [*rows, *_in_rows(further)]
-    return rows[0] if len(rows) == 1 else _aligned(rows)
+    further = [
+        *coordinates,
+        *([] if region == tree.TRUE else [listed(region, notation)]),
+        *_hypotheses(numeric, notation),
+    ]
+    return _in_rows([*rows, *further]) if len(rows) == 1 else [*rows, *_in_rows(further)]
 
 
-def _statement(sublevel: ByCases) -> str:
+def _text_rows(sentences: str) -> list[str]:
+    """Formulas stand between dollar signs, and are not broken."""
+    rows = [""]
+    for word in re.findall(r"(?:\$[^$]*\$|[^\s$])+", sentences):
+        fits = len(rows[-1]) + candidates.typeset_width(word) < _TEXT_LINE
+        rows[-1:] = [f"{rows[-1]} {word}".lstrip()] if fits else [rows[-1], word]
+    return [rf"\text{{{row}}}" for row in rows]
+
+
+def _statement(sublevel: ByCases, notation: Notation) -> str:
     task, (is_compact, attracts) = sublevel.task, wording.proved(sublevel)
-    level, cases = LATEX.name(task.level_name), list(wording.written_cases(sublevel, LATEX))
-    hypotheses = _hypotheses(sublevel) + ([] if sublevel.common == tree.TRUE else [listed(sublevel.common, LATEX)])
+    level, cases = notation.name(task.level_name), list(wording.written_cases(sublevel, notation))
+    name, time = notation.name(task.function_name), notation.name(free_letter(TIME_LETTERS, task.ring.variable_names()))
+    hypotheses = _hypotheses(sublevel, notation) + (
+        [] if sublevel.common == tree.TRUE else [listed(sublevel.common, notation)]
+    )
     rows = [rf"\text{{{'and' if k else 'For'} }} {row}," for k, row in enumerate(_in_rows(hypotheses))]
-    function = candidates.candidate_text(task.candidate, task.unit, task.states, LATEX)
-    rows += _broken(rf"\text{{{'let' if rows else 'Let'} }} V = {function}.")
+    function = candidates.candidate_text(task.candidate, task.unit, task.states, notation)
+    rows += _broken(rf"\text{{{'let' if rows else 'Let'} }} {name} = {function}.")
     region = task.vector_field.region
-    within = "" if region == tree.TRUE else rf" \text{{ with }} {listed(region, LATEX)}"
+    within = "" if region == tree.TRUE else rf" \text{{ with }} {listed(region, notation)}"
     if attracts:
         lasting = "" if is_compact else " that exists for all time"
-        rows.append(
-            rf"\text{{Then every solution{lasting}}}{within} \text{{ has }} \limsup_{{t \to \infty}} V \leq {level},"
-        )
+        limit = rf"\limsup_{{{time} \to \infty}} {name} \leq {level}"
+        rows.append(rf"\text{{Then every solution{lasting}}}{within} \text{{ has }} {limit},")
     else:
-        rows.append(rf"\text{{Then no solution}}{within} \text{{ leaves }} V \leq {level},")
+        rows.append(rf"\text{{Then no solution}}{within} \text{{ leaves }} {name} \leq {level},")
     if len(cases) == 1:
         value = cases[0].level
     else:
-        lines = [rf"\displaystyle {one.level} & \text{{if }} {listed(one.condition, LATEX)}" for one in cases]
+        lines = [rf"\displaystyle {one.level} & \text{{if }} {listed(one.condition, notation)}" for one in cases]
         value = "\\begin{cases}\n  " + " \\\\[2ex]\n  ".join(lines) + "\n\\end{cases}"
     rows.append(rf"\text{{where }} {level} = {value}")
     for number, one in enumerate(cases, 1):
@@ -105,11 +125,25 @@ def _statement(sublevel: ByCases) -> str:
 
 
 def typeset(sublevel: Sublevel) -> str:
-    return _of_numbers(sublevel) if isinstance(sublevel, Numeric) else _statement(sublevel)
+    notation = latex_for(sublevel.task.names)
+    if isinstance(sublevel, ByCases):
+        return _statement(sublevel, notation)
+    return _aligned([*_set_rows(sublevel, notation), *_text_rows(wording.claims(sublevel, notation))])
 
 
-def intersection(sets: Sequence[str]) -> str:
-    parts = [rf"\left\{{{one}\right\}}" for one in sets]
-    if candidates.typeset_width("".join(parts)) < candidates.TYPESET_LINE:
-        return r" \cap ".join(parts)
-    return _aligned([parts[0], *[rf"{{}} \cap {part}" for part in parts[1:]]])
+def intersection(sets: Sequence[Numeric], claim: str) -> str:
+    """Many sets are only counted."""
+    if len(sets) > _MOST_SETS:
+        names = sets[0].task.names
+        function, level, k = (
+            sets[0].task.function_name,
+            latex_for(()).name(sets[0].task.level_name),
+            free_letter("kj", names),
+        )
+        rows = [rf"\bigcap_{{{k}=1}}^{{{len(sets)}}} \left\{{{{{function}}}_{k} \leq {{{level}}}_{k}\right\}}"]
+    else:
+        groups = [_set_rows(numeric, latex_for(numeric.task.names)) for numeric in sets]
+        parts = [rf"\left\{{{_aligned(rows) if rows[1:] else rows[0]}\right\}}" for rows in groups]
+        fits = candidates.typeset_width("".join(parts)) < candidates.TYPESET_LINE
+        rows = [r" \cap ".join(parts)] if fits else [parts[0], *[rf"{{}} \cap {part}" for part in parts[1:]]]
+    return _aligned([*rows, *_text_rows(claim)])

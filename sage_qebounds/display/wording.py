@@ -9,7 +9,8 @@ from functools import partial
 from typing import NamedTuple
 
 from ..algebra.aliases import Number, Symbolic
-from ..algebra.decimals import decimal_text
+from ..algebra.decimals import approximation, rounded
+from ..algebra.rings import FENCE_LETTERS, free_letter
 from ..errors import UndecidedError
 from ..levels.constrained.setting import Setting
 from ..logic import tree
@@ -27,32 +28,44 @@ from ..symbolic.indexed_root import real_root
 from ..symbolic.numbers import from_number, symbol, to_number, with_decimal
 from . import candidates
 from .equations import listed, with_terms
-from .summary import about_time
+from .summary import about_controls, about_time
 
 _SECONDS = 2.0
 _LONG_FORMULA = 1500  # characters
 
 
-def point_text(coordinates: Sequence[Number]) -> str:
-    exact = ", ".join(str(from_number(x)) for x in coordinates)
-    return f"({exact})" if len(exact) < 50 else f"about ({', '.join(decimal_text(x, 6) for x in coordinates)})"
+def point_text(coordinates: Sequence[Number], notation: Notation = TEXT) -> str:
+    exact = [from_number(x) for x in coordinates]
+    if len(", ".join(map(str, exact))) < 50:
+        return inline(f"({', '.join(as_sage_writes(x, notation) for x in exact)})", notation)
+    near = [candidates.decimal(rounded(approximation(x, 9), 6), notation) for x in coordinates]
+    return "about " + inline(f"({', '.join(near)})", notation)
+
+
+def inline(formula: str, notation: Notation) -> str:
+    """Within a sentence."""
+    return formula if notation is TEXT else f"${formula}$"
 
 
 def _in_region(sublevel: Sublevel) -> str:
     return " in the region" if sublevel.task.constraints.polynomials else ""
 
 
-def _local_claims(numeric: Numeric, local: Local) -> str:
-    point = point_text(local.point)
+def _local_claims(numeric: Numeric, local: Local, notation: Notation) -> str:
+    point, name = point_text(local.point, notation), inline(notation.name(numeric.task.function_name), notation)
     if numeric.is_everything:
         return f"Every solution{_in_region(numeric)} converges to the equilibrium at {point}."
     opening = f"The set is {'bounded' if local.is_open else 'compact'} and invariant"
     if local.kind == "trapping":
         return f"{opening}, and attracts the solutions from its basin(), which holds {point}."
+    if local.kind == "basin" and notation is TEXT:
+        return f"{opening}, and its solutions approach its part {name} <= {with_decimal(local.target)}."
     if local.kind == "basin":
-        return f"{opening}, and its solutions approach its part V <= {with_decimal(local.target)}."
+        target = candidates.decimal(local.target - candidates.written(numeric, notation).constant, notation)
+        return f"{opening}, and its solutions approach its part where the first left side is at most ${target}$."
     if local.kind == "invariant":
-        return f"{opening}, since V is conserved, and holds {point}. It is not claimed to attract."
+        conserved = name if notation is TEXT else "the first left side"
+        return f"{opening}, since {conserved} is conserved, and holds {point}. It is not claimed to attract."
     return f"{opening}, and its solutions converge to the equilibrium at {point}."
 
 
@@ -64,7 +77,8 @@ class Proved(NamedTuple):
 
 
 def proved(sublevel: Sublevel) -> Proved:
-    attracts, is_compact = all(case.exponential for case in sublevel.cases if not case.level.is_infinity()), None
+    finite = [case for case in sublevel.cases if not case.level.is_infinity()]
+    attracts, is_compact = sublevel.task.vertices_bound_rates and all(case.exponential for case in finite), None
     with contextlib.suppress(UndecidedError), Budget(_SECONDS) as budget:
         if geometry.is_coercive(sublevel, budget):
             return Proved(True, True)
@@ -78,12 +92,13 @@ def proved(sublevel: Sublevel) -> Proved:
     return Proved(is_compact, attracts)
 
 
-def _claims(sublevel: Sublevel) -> str:
+def claims(sublevel: Sublevel, notation: Notation = TEXT) -> str:
     if isinstance(sublevel, Numeric) and sublevel.local:
-        return _local_claims(sublevel, sublevel.local)
+        return _local_claims(sublevel, sublevel.local, notation)
     where = _in_region(sublevel)
     if sublevel.is_empty:
-        return f"Every level works, since V' < 0 everywhere{where}; the set is empty."
+        falling = f"{sublevel.task.function_name}' < 0" if notation is TEXT else "the left side decreases"
+        return f"Every level works, since {falling} everywhere{where}; the set is empty."
     is_finite = not any(case.level.is_infinity() for case in sublevel.cases)
     subject, (is_compact, attracts) = "The set" if is_finite else "Where the level is finite, the set", proved(sublevel)
     if is_compact and where:
@@ -169,14 +184,15 @@ def assumed(sublevel: Sublevel) -> Node:
 def text(sublevel: Sublevel, values: Mapping[str, Symbolic], remark: str) -> str:
     task, relation, level = sublevel.task, "<=", sublevel.task.level_name
     if isinstance(sublevel, Numeric):
-        level, candidate, fence, coordinates = candidates.written(sublevel, TEXT)
+        level, candidate, fence, coordinates, _ = candidates.written(sublevel, TEXT)
         relation = "<" if sublevel.is_open else relation
     else:
         candidate, fence, coordinates = [candidates.candidate_text(task.candidate, task.unit, task.states)], [], []
     assuming = "" if assumed(sublevel) == tree.TRUE else f", assuming {written(assumed(sublevel))}"
-    lines = [f"Bound V {relation} {level} for V = " + "\n    ".join(candidate) + assuming]
+    name, g = task.function_name, free_letter(FENCE_LETTERS, task.names)
+    lines = [f"Bound {name} {relation} {level} for {name} = " + "\n    ".join(candidate) + assuming]
     if fence:
-        lines.append("within g >= 0 for g = " + "\n    ".join(fence))
+        lines.append(f"within {g} >= 0 for {g} = " + "\n    ".join(fence))
     if coordinates:
         lines.append(f"in the coordinates {', '.join(coordinates)}")
     lines += hypotheses(task.vector_field)
@@ -187,7 +203,14 @@ def text(sublevel: Sublevel, values: Mapping[str, Symbolic], remark: str) -> str
         if sublevel.is_chosen and not remark and sum(map(len, cases)) > _LONG_FORMULA:
             remark = "For a shorter formula, try find_bound(sharp=False)."
         if sublevel.is_chosen and sublevel.domain != tree.TRUE:
-            remark += " Nothing is claimed for the other values of the parameters; another V may give a bound there."
+            remark += (
+                f" Nothing is claimed for the other values of the parameters; another {name} may give a bound there."
+            )
         remark = f"{remark} {_about_unused_signs(sublevel)}".strip()
-    claims = [_claims(sublevel), about_time([*task.parameters, *values]), remark]
-    return "\n".join([*lines, " ".join(filter(None, claims))])
+    sentences = [
+        claims(sublevel),
+        about_time([*task.parameters, *values]),
+        about_controls(task.vector_field.controls),
+        remark,
+    ]
+    return "\n".join([*lines, " ".join(filter(None, sentences))])

@@ -49,9 +49,10 @@ def least_level(task: Task, engine: str, budget: Budget, explain: bool = True) -
         return least
     where = ", in the region" if task.constraints.polynomials else ""
     where += ", for some input" if task.inputs else ""
-    reason = f"V is unbounded on the set where V' >= 0{where}"
+    v, alpha = task.function_name, task.rate_name
+    reason = f"{v} is unbounded on the set where {v}' >= 0{where}"
     if task.exponential:
-        reason = f"for every alpha > 0, V' + alpha*V is unbounded above{where}"
+        reason = f"for every {alpha} > 0, {v}' + {alpha}*{v} is unbounded above{where}"
     raise (explain and escape(task, budget)) or NoBoundError(f"no level works: {reason}")
 
 

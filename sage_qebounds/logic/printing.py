@@ -3,14 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
 
-from sage.all import latex
+from sage.all import SR, latex
 from sage.misc.latex import latex_variable_name
 
 from ..algebra.aliases import Polynomial
-from ..algebra.rings import coefficients_in, exact_quotient, factors, fresh_name, names_in
+from ..algebra.rings import (
+    coefficients_in,
+    convert,
+    exact_quotient,
+    factors,
+    fresh_name,
+    names_in,
+    ring_of,
+)
 from . import tree
 from .evaluation import with_root_variable
 from .tree import EQ, GE, GT, LE, LT, NE, Atom, Junction, Leaf, Node, Quantified, RootAtom
@@ -55,6 +65,37 @@ LATEX = Notation(
     r"\left({}\right)",
     r"\operatorname{{root}}_{{{}}}\left({}, {}\right)",
 )
+
+
+def latex_for(names: Iterable[str]) -> Notation:
+    """Sage typesets x1 as it does x_1. Where both are among these names, the longer is spelled out instead."""
+    groups = defaultdict(list)
+    for name in sorted(set(names), key=lambda name: (len(name), name)):
+        groups[latex_variable_name(name)].append(name)
+    spelled = {name: r"\mathit{{{}}}".format(name.replace("_", r"\_")) for _, *rest in groups.values() for name in rest}
+    if not spelled:
+        return LATEX
+    marks = {name: f"spelled{k}out" for k, name in enumerate(spelled)}
+
+    def typeset(value: Any) -> str:
+        text = str(latex(_renamed(value, marks)))
+        for name, mark in marks.items():
+            text = text.replace(latex_variable_name(mark), spelled[name])
+        return text
+
+    return replace(LATEX, polynomial=typeset, name=lambda name: spelled.get(name) or latex_variable_name(name))
+
+
+def _renamed(value: Any, names: dict[str, str]) -> Any:
+    """A number, a polynomial, a fraction or a symbolic expression."""
+    if value.parent() is SR:
+        return value.subs({x: SR.symbol(names[str(x)]) for x in value.variables() if str(x) in names})
+    if not hasattr(value.numerator(), "monomials"):
+        return value
+    ring = ring_of(tuple(names.get(name, name) for name in value.parent().variable_names()))
+    if hasattr(value, "monomials"):
+        return convert(value, ring, names)
+    return convert(value.numerator(), ring, names) / convert(value.denominator(), ring, names)
 
 
 def written(node: Node, notation: Notation = TEXT) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 from ..algebra.aliases import Polynomial, Ring
 from ..algebra.rings import coefficients_in, generator, ring_of, sorted_names
 from ..parsing.expansion import checked_names, expand
-from ..parsing.names import Vocabulary
+from ..parsing.names import NAME, Vocabulary
 from ..parsing.objects import statement_of
 from ..parsing.syntax import parse_statement, words_in
 from ..parsing.terms import (
@@ -38,10 +38,15 @@ from .tree import NE, SIGNS, Node, RootAtom, all_of, any_of, atom, implication, 
 # Stands for the root while a relation is expanded.
 _ROOT = "root__"
 _MAX_EQUIVALENCES = 10
+_QUANTIFIER = rf"\( ?([AEFGC]|X[0-9]{{1,2}}) ({NAME}) ?\)"
+# Before a condition in brackets, or with no space before a name or number. Otherwise, (A x) is a product.
+_PREFIX = re.compile(rf"(?:\s*{_QUANTIFIER}){{1,{limits.MAX_NESTING}}}(?=\s*\[[^\]]*(?:[<=>]|TRUE|FALSE)|\w|-\S)")
 
 
 def read_text(text: str, known: Iterable[str] = (), literal_names: bool = False) -> Node:
     """With ``literal_names``, for the output of programs, no name is taken for a product."""
+    if prefix := _PREFIX.match(text):
+        return _read_qepcad_formula(text, prefix.end())
     tokens = tokenize(text, limits.MAX_FORMULA_CHARACTERS)
     if "\\mathit" in text:
         known = [*known, *re.findall(r"\\mathit\{(\w+)\}", text)]
@@ -53,12 +58,10 @@ def read_text(text: str, known: Iterable[str] = (), literal_names: bool = False)
     return _build_checked(without_abs(statement) if "abs" in words else statement)
 
 
-def _read_qepcad_formula(text: str) -> Node:
-    """As Sage writes it: quantifiers such as ``(A x)``, and then a formula without any."""
-    prefix = re.match(r"(?:\((?:[AEFGC]|X[0-9]{1,2}) \w+\))*", text)
-    assert prefix is not None
-    node = read_text(text[prefix.end() :], literal_names=True)
-    for kind, name in reversed(re.findall(r"\((\w+) (\w+)\)", prefix[0])):
+def _read_qepcad_formula(text: str, start: int) -> Node:
+    """As Sage and QEPCAD write it: quantifiers such as ``(A x)``, and from ``start`` on a formula without any."""
+    node = read_text(text[start:].rstrip().removesuffix("."), literal_names=True)
+    for kind, name in reversed(re.findall(_QUANTIFIER, text[:start])):
         node = counted(kind, name, node)
     return node
 
@@ -155,7 +158,7 @@ def read_formula(value: Any, known: Iterable[str] = ()) -> Node:
     if isinstance(value, str):
         return read_text(value, known)
     if type(value).__name__ == "qformula":
-        return _read_qepcad_formula(repr(value))
+        return _read_qepcad_formula(repr(value), re.match(f"(?:{_QUANTIFIER})*", repr(value)).end())  # type: ignore[union-attr]
     if isinstance(value, (list, tuple, set, frozenset)):
         return tree.all_of(*[read_formula(part, known) for part in value])
     return read_relation(value)

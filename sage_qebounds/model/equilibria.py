@@ -27,7 +27,11 @@ from .vector_field import VectorField
 def equilibria(vector_field: VectorField, budget: Budget) -> list[list[Symbolic]]:
     if vector_field.inputs:
         one = vector_field.inputs[0]
-        cause = f"the term {one.term} is not polynomial" if one.term else f"{one.name} is an input; fix it with subs()"
+        cause = (
+            f"the term {vector_field.shown(one.name)} is not polynomial"
+            if one.term
+            else f"{one.name} is an input; fix it with subs()"
+        )
         raise ValueError(f"equilibria() needs a polynomial system without inputs, and {cause}")
     find = _generic if vector_field.occurring_parameters() else _numeric
     return [list(map(exact, point)) for point in isolated(lambda: find(vector_field), budget, "solving for equilibria")]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,7 +15,7 @@ from ..logic.printing import written
 from ..logic.signs import tidy
 from ..logic.tree import GE, Node, all_of, atom
 from ..parsing.expansion import Quotient, read_quotients
-from ..parsing.names import loose, name_of
+from ..parsing.names import name_of
 from ..parsing.right_sides import BoundedTerm
 from ..qe import routes
 from .quotients import checking_time, composed, over_positive_denominator, polynomial_key, quotient_value
@@ -22,10 +23,10 @@ from .quotients import checking_time, composed, over_positive_denominator, polyn
 Range = tuple[Quotient, Quotient]
 
 
-def term_key(term: BoundedTerm) -> str:
-    """Equal for equal terms, whatever their rings and the spelling of their variables."""
-    parts = [sorted((sorted(powers), str(c)) for powers, c in polynomial_key(part)) for part in term.argument]
-    return f"{term.function}{parts}"
+def term_key(term: BoundedTerm, spelling: Mapping[str, str]) -> tuple[Any, ...]:
+    """Equal for equal terms, whatever their rings; and in an order that depends on nothing else."""
+    keys = (polynomial_key(part, spelling) for part in term.argument)
+    return term.function, *[tuple(sorted((tuple(sorted(powers)), str(c)) for powers, c in key)) for key in keys]
 
 
 @stored("input")
@@ -48,13 +49,9 @@ class Input:
         """Those of its range."""
         return names_in(self.low, self.high, self.unit)
 
-    @property
-    def key(self) -> tuple[Any, ...]:
-        return (
-            loose(self.name),
-            *map(polynomial_key, (self.low, self.high, self.unit)),
-            self.term and term_key(self.term),
-        )
+    def key(self, spelling: Mapping[str, str]) -> tuple[Any, ...]:
+        ends = [polynomial_key(p, spelling) for p in (self.low, self.high, self.unit)]
+        return spelling[self.name], *ends, self.term and term_key(self.term, spelling)
 
     def in_range(self) -> Node:
         ring = ring_of((self.name, *sorted_names(self.parameters)))
@@ -75,6 +72,12 @@ class Input:
         ends = [composed(Quotient(end, self.unit), values, states) for end in (self.low, self.high)]
         term = self.term and self.term._replace(argument=composed(self.term.argument, values, states))
         return replace(_input(self.name, ends, assumptions), term=term)
+
+
+def with_true_terms(text: str, inputs: Sequence[Input]) -> str:
+    """In the place of the inputs that stand for them, whose names the user has never typed."""
+    terms = {one.name: str(one.term) for one in inputs if one.term}
+    return re.sub(r"\w+", lambda word: with_true_terms(terms[word[0]], inputs) if word[0] in terms else word[0], text)
 
 
 def _input(name: str, ends: Sequence[Quotient], assumptions: Node) -> Input:

@@ -70,8 +70,8 @@ class _Boundary:
             return
         order = [*field.states, *field.input_names, *field.parameters]
         needed = names_in(p, along(field.components, p)).union(order[:_SHOWN_VALUES])
-        shown = point_text({name: point[name] for name in order if name in point and name in needed})
-        relaxed = [str(one.term) for one in field.terms if one.name in names_in(along(field.components, p))]
+        shown = point_text({field.shown(name): point[name] for name in order if name in point and name in needed})
+        relaxed = [field.shown(one.name) for one in field.terms if one.name in names_in(along(field.components, p))]
         opening = f"with {', '.join(relaxed)} read as any input, " if relaxed else ""
         raise ValueError(
             f"{opening}the region is not invariant: the flow points out of "

@@ -15,7 +15,7 @@ from ..logic.evaluation import holds_at
 from ..logic.printing import written
 from ..logic.tree import Atom, Node
 from ..parsing.expansion import Quotient
-from ..parsing.names import require_known
+from ..parsing.names import by_known_name, require_known
 from .values import read_value
 from .vector_field import VectorField
 
@@ -42,7 +42,7 @@ class Point(tuple):
 
 def read_point(point: Any, states: tuple[str, ...]) -> dict[str, Number]:
     if isinstance(point, Mapping):
-        given = {require_known(key, states, "state"): value for key, value in point.items()}
+        given = by_known_name(point, states, "state")
         point = [given[name] for name in states if name in given]
     elif isinstance(point, str) or not hasattr(point, "__len__"):
         point = [point]

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import lru_cache
 from typing import Any
 
-from ..algebra.aliases import Polynomial, Ring
+from ..algebra.aliases import Polynomial
 from ..algebra.rings import (
     convert,
     distinct_factors,
@@ -27,7 +26,7 @@ from ..logic.reading import read_formula
 from ..logic.substitution import substituted
 from ..logic.tree import EQ, GT, LT, Node, all_of, atom
 from ..parsing.expansion import Quotient, common_multiple, lowest_terms
-from ..parsing.names import comparable, match
+from ..parsing.names import matches
 from ..qe.examples import example_text
 from ..qe.routes import entails, is_satisfiable
 from ..runtime.budget import Budget
@@ -35,24 +34,18 @@ from ..runtime.budget import Budget
 _CHECK_SECONDS = 10
 
 
-@lru_cache(maxsize=64)
-def _comparable_names(ring: Ring) -> list[str]:
-    return comparable(ring.variable_names())
-
-
-def polynomial_key(polynomial: Polynomial) -> frozenset[Any]:
-    """Equal for equal polynomials, whatever their rings and the spelling of their variables."""
-    names = _comparable_names(polynomial.parent())
+def polynomial_key(polynomial: Polynomial, spelling: Mapping[str, str]) -> frozenset[Any]:
+    """Equal for equal polynomials, whatever their rings. ``spelling`` is that of the whole system or problem."""
+    names = polynomial.parent().variable_names()
     return frozenset(
-        (frozenset((names[i], power) for i, power in exponents.sparse_iter()), coefficient)
+        (frozenset((spelling[names[i]], power) for i, power in exponents.sparse_iter()), coefficient)
         for exponents, coefficient in polynomial.dict().items()
     )
 
 
-def assumptions_key(assumptions: Node) -> frozenset[str]:
-    names = sorted(tree.all_names(assumptions))
-    if spellings := {name: plain for name, plain in zip(names, comparable(names)) if plain not in (name, f"={name}")}:
-        assumptions = tree.renamed(assumptions, spellings)
+def assumptions_key(assumptions: Node, spelling: Mapping[str, str]) -> frozenset[str]:
+    if others := {name: spelling[name] for name in tree.free_names(assumptions) if spelling[name] != name}:
+        assumptions = tree.renamed(assumptions, others)
     return frozenset(written(tree.unified(part)[0]) for part in tree.conjuncts(assumptions))
 
 
@@ -65,9 +58,7 @@ def read_assumptions(assume: Any, known: Sequence[str]) -> Node:
 
 def respelled(assumptions: Node, used: Collection[str]) -> Node:
     """An assumption about ``k1`` is about the variable ``k_1``, if there is no ``k1``."""
-    mentioned = tree.free_names(assumptions)
-    others = set(used) - mentioned
-    spellings = {name: found for name in mentioned.difference(used) if (found := match(name, others))}
+    spellings = {name: meant for name, meant in matches(tree.free_names(assumptions), used).items() if meant != name}
     return tree.renamed(assumptions, spellings) if spellings else assumptions
 
 

@@ -9,9 +9,10 @@ from typing import Any
 from ..logic import tree
 from ..logic.tree import Node, all_of
 from ..parsing.complex_names import part_names
-from ..parsing.equations import read_equations
-from ..parsing.expansion import Quotient
-from ..parsing.names import match, name_of, names_of, require_known
+from ..parsing.equations import Equations, read_equations
+from ..parsing.expansion import Quotient, checked_names, without_calls
+from ..parsing.names import by_known_name, loose, matches, names_of
+from ..parsing.objects import term_of
 from ..parsing.right_sides import read_right_sides
 from ..parsing.syntax import words_in
 from ..parsing.tokens import tokenize
@@ -31,15 +32,30 @@ def _words_in(*given: Any) -> set[str]:
     }
 
 
+def _told_apart(equations: Equations, named: Sequence[str]) -> list[str]:
+    """The variables of the equations that a condition must not take for another spelling of one of these names."""
+    texts = [side for side in equations.sides if isinstance(side, str)]
+    objects = [without_calls(term_of(side)) for side in equations.sides if not isinstance(side, str)]
+    # In text, each spelling of a state is that state.
+    states, others = set(map(loose, equations.states)), set(map(loose, named))
+    in_text = (
+        [word for word in _words_in(texts) if loose(word) in others and loose(word) not in states] if others else []
+    )
+    return in_text + [name for name in checked_names(objects) if loose(name) in states or loose(name) in others]
+
+
 def read_vector_field(field: Any, states: Any, assume: Any, inputs: Any, complex_names: Any) -> VectorField:
     wholes = () if complex_names is None else names_of(complex_names)
     equations = read_equations(field, states, _words_in(states, assume, inputs).union(wholes), wholes)
     listing = equations.listing
     if isinstance(inputs, Mapping) or inputs is None:
-        given = {name_of(key): ends for key, ends in (inputs or {}).items()}
-        inputs = {name: ends for name, ends in listing.ranges.items() if not match(name, given)} | given
+        given = by_known_name(inputs or {}, names_of(list(inputs or {})), "input")
+        replaced = matches(given, listing.ranges).values()
+        inputs = {name: ends for name, ends in listing.ranges.items() if name not in replaced} | given
     declared = list(inputs) if isinstance(inputs, Mapping) else []
     named = [*declared, *listing.names, *listing.definitions, *[part for name in wholes for part in part_names(name)]]
+    if listing.conditions or _words_in(assume):
+        named += _told_apart(equations, named)
     conditions = read_assumptions([*listing.conditions, () if assume is None else assume], (*equations.states, *named))
     known = {*declared, *tree.free_names(respelled(conditions, equations.states))}
     names, rights, bounded, values, time = read_right_sides(equations, known, declared, wholes)
@@ -51,11 +67,12 @@ def read_vector_field(field: Any, states: Any, assume: Any, inputs: Any, complex
     ranges = read_ranges(inputs, used | known | listing.names, listing.definitions)
     # An input that is listed stays one, though a value has removed it from the equations.
     others = sorted(used.union(listing.ranges).difference(names, bounded, [time]))
-    ranges = {require_known(name, others, "parameter"): ends for name, ends in ranges.items()}
+    ranges = by_known_name(ranges, others, "parameter")
     terms = [input_for(name, term) for name, term in bounded.items()]
     conditions, signs = respelled(conditions, used), signs_of_symbols([field, states])
     try:
-        return replace(_checked(names, rights, conditions, time, terms, ranges), signs=signs)
+        result = _checked(names, rights, conditions, time, terms, ranges)
+        return replace(result, signs=signs, controls=result.parameters if listing.is_fitted else ())
     except ValueError as error:
         if remark := about_unused(signs, used, conditions):
             error.args = (f"{error}. {remark}",)
@@ -66,16 +83,16 @@ def with_inputs(old: VectorField, inputs: Any) -> VectorField:
     """A parameter becomes an input, and an input gets another range."""
     free = [*old.parameters, *old.declared_inputs]
     given = read_ranges(inputs, old.ring.variable_names())
-    ranges = {require_known(name, free, "parameter"): ends for name, ends in given.items()}
+    ranges = by_known_name(given, free, "parameter")
     kept = [one for one in old.inputs if one.name not in ranges]
     new = _checked(old.states, old.rights, all_of(old.assumptions, old.region), old.time, kept, ranges)
-    return replace(new, signs=old.signs)
+    return new.with_remarks_of(old)
 
 
 def restricted(old: VectorField, conditions: Node) -> VectorField:
     """With further conditions on the states and parameters."""
     new = _checked(old.states, old.rights, conjunction(old.assumptions, old.region, conditions), old.time, old.inputs)
-    return replace(new, signs=old.signs)
+    return new.with_remarks_of(old)
 
 
 def _checked(

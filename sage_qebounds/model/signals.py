@@ -14,7 +14,7 @@ from ..algebra.coordinates import AffineCoordinates
 from ..algebra.rings import names_in
 from ..numerics.motion import Motion, Signal, Switching
 from ..parsing.expansion import read_rational
-from ..parsing.names import require_known
+from ..parsing.names import by_known_name
 from ..parsing.right_sides import BoundedTerm
 from .dynamics import Dynamics
 from .vector_field import VectorField
@@ -75,7 +75,7 @@ def motion_of(
         raise TypeError(
             f"inputs must be a dict from inputs to numbers or functions of time, not {type(given).__name__}"
         )
-    chosen = {require_known(key, field.input_names, "declared input"): value for key, value in (given or {}).items()}
+    chosen = by_known_name(given or {}, field.input_names, "declared input")
     terms, names = {one.name: one.term for one in field.inputs}, (*field.states, *dynamics.inputs)
     fixed = {one.name: float(one.ends[0]) for one in field.inputs if one.name not in names} | dict(constants or {})
     signals: list[Signal] = []

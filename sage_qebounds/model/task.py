@@ -9,12 +9,23 @@ from functools import cached_property
 from typing import Any
 
 from ..algebra.aliases import Polynomial, Ring
-from ..algebra.rings import along, convert, exact_quotient, fresh_name, generator, names_in, sorted_names
+from ..algebra.rings import (
+    FUNCTION_LETTERS,
+    along,
+    convert,
+    exact_quotient,
+    free_letter,
+    fresh_name,
+    generator,
+    names_in,
+    sorted_names,
+)
 from ..algebra.storage import stored
 from ..errors import UndecidedError
 from ..logic import tree
 from ..logic.tree import Node, all_of
 from ..parsing.expansion import Quotient, read_quotients
+from ..parsing.names import spelling_of
 from .inputs import Input
 from .quotients import (
     assumptions_key,
@@ -112,6 +123,14 @@ class Task:
         polynomials = [self.derivative, self.varying_divisor] if self.exponential else [self.derivative]
         return all(p.degree(generator(self.ring, one.name)) <= 1 for p in polynomials for one in self.inputs)
 
+    @cached_property
+    def vertices_bound_rates(self) -> bool:
+        """Whether the exponential condition follows from that at the vertices of the inputs' box.
+
+        The divisor changes no sign, but between the vertices it may slow solutions down without limit.
+        """
+        return self.exponential or not self.inputs or replace(self, exponential=True).is_affine_in_inputs
+
     def at_end(self, one: Input, end: Polynomial) -> Task:
         return replace(self, vector_field=self.vector_field.at_end(one, end))
 
@@ -126,17 +145,35 @@ class Task:
         return sorted_names(names.union(*[one.parameters for one in self.inputs]).intersection(self.parameters))
 
     @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*self.ring.variable_names(), *self.vector_field.names)))
+
+    @cached_property
+    def function_name(self) -> str:
+        """What V is called in print."""
+        return free_letter(FUNCTION_LETTERS, self.names)
+
+    @cached_property
     def level_name(self) -> str:
-        return fresh_name("gamma", self.ring.variable_names())
+        return fresh_name("gamma", self.names)
 
     @cached_property
     def rate_name(self) -> str:
-        return fresh_name("alpha", self.ring.variable_names())
+        return fresh_name("alpha", self.names)
+
+    @cached_property
+    def spelling(self) -> dict[str, str]:
+        """The system's names stay as it has them, since those of V are not its concern."""
+        return spelling_of(self.names) | self.vector_field.spelling
+
+    @cached_property
+    def candidate_key(self) -> tuple[Any, ...]:
+        return polynomial_key(self.candidate, self.spelling), polynomial_key(self.unit, self.spelling)
 
     @cached_property
     def key(self) -> tuple[Any, ...]:
-        candidate = polynomial_key(self.candidate), polynomial_key(self.unit)
-        return self.vector_field.key, candidate, assumptions_key(self.assumptions), self.exponential
+        assumptions = assumptions_key(self.assumptions, self.spelling)
+        return self.vector_field.key, self.candidate_key, assumptions, self.exponential
 
     def subs(self, values: Mapping[str, Any]) -> Task:
         if not values:

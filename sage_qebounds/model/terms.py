@@ -8,6 +8,7 @@ from collections.abc import Collection, Mapping, Sequence
 from ..algebra.aliases import Polynomial
 from ..algebra.rings import fresh_name, generator, names_in, ring_of, sorted_names
 from ..parsing.expansion import Quotient, lowest_terms
+from ..parsing.names import spelling_of
 from .inputs import Input, input_for, term_key
 from .quotients import names_of_quotients
 
@@ -39,14 +40,15 @@ def with_standard_terms(
             used |= names_in(*one.term.argument)
     others = used.difference(waiting).union(states, taken, *[{one.name, *one.parameters} for one in declared])
     names: dict[str, str] = {}
-    terms: dict[str, Input] = {}
+    terms: dict[object, Input] = {}
     while waiting:
         ready = {
             name: term._replace(argument=_renamed(term.argument, names, ()))
             for name, term in waiting.items()
             if names_in(*term.argument).isdisjoint(waiting)
         }
-        for key, name in sorted((term_key(term), name) for name, term in ready.items()):
+        spelling = spelling_of(others.union(names.values()))
+        for key, name in sorted((term_key(term, spelling), name) for name, term in ready.items()):
             if key not in terms:
                 terms[key] = input_for(fresh_name("u", others.union(names.values())), ready[name])
             names[name] = terms[key].name

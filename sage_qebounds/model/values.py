@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from ..algebra.aliases import Number
 from ..parsing.expansion import Quotient, read_quotients
-from ..parsing.names import require_known
+from ..parsing.names import by_known_name
 from ..symbolic.numbers import to_number
 
 Value: TypeAlias = Number | Quotient
@@ -15,13 +15,7 @@ Value: TypeAlias = Number | Quotient
 
 def read_values(values: Mapping[Any, Any], known: Collection[str]) -> dict[str, Value]:
     """Each value as an element of QQ or AA, or as a ``Quotient``, under the name that its key spells."""
-    result = {}
-    for key, value in values.items():
-        name = require_known(key, known, "parameter")
-        if name in result:
-            raise ValueError(f"{name} is given two values")
-        result[name] = read_value(value, known)
-    return result
+    return {name: read_value(value, known) for name, value in by_known_name(values, known, "parameter").items()}
 
 
 def read_value(value: Any, known: Collection[str]) -> Value:

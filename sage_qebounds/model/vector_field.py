@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from ..algebra.aliases import Polynomial, Ring
@@ -13,8 +13,8 @@ from ..algebra.storage import stored
 from ..logic import tree
 from ..logic.tree import Node, all_of
 from ..parsing.expansion import Quotient
-from ..parsing.names import comparable
-from .inputs import Input
+from ..parsing.names import spelling_of
+from .inputs import Input, with_true_terms
 from .quotients import (
     assumptions_key,
     composed,
@@ -34,7 +34,8 @@ class VectorField:
 
     There, under the assumptions on the parameters, the divisor is positive, and no solution leaves the region.
     ``time`` is the name that the equations gave to time, as ``dx/dt`` and ``cos(t)`` do; no parameter may have it.
-    ``signs`` are what the user's SymPy symbols declare; they serve only for a remark.
+    ``signs`` are what the user's SymPy symbols declare, and ``controls`` the parameters that PySINDy means as such.
+    Both serve only for a remark.
     """
 
     states: tuple[str, ...]
@@ -45,6 +46,10 @@ class VectorField:
     region: Node = tree.TRUE
     inputs: tuple[Input, ...] = ()
     signs: tuple[str, ...] = ()
+    controls: tuple[str, ...] = ()
+
+    def with_remarks_of(self, old: VectorField) -> VectorField:
+        return replace(self, signs=old.signs, controls=tuple(name for name in old.controls if name in self.parameters))
 
     def require_constant(self, names: Iterable[str], what: str) -> None:
         names = set(names)
@@ -57,8 +62,22 @@ class VectorField:
     def require_no_input(self, names: Iterable[str], what: str) -> None:
         for one in self.inputs:
             if one.name in names:
-                meaning = f"stands for {one.term} here" if one.term else "is an input, which may jump"
+                meaning = f"stands for {self.shown(one.name)} here" if one.term else "is an input, which may jump"
                 raise ValueError(f"{one.name} {meaning}, and {what} must not depend on it; use another name")
+
+    def shown(self, value: object) -> str:
+        """A name or a polynomial, for a message."""
+        return with_true_terms(str(value), self.inputs)
+
+    @property
+    def relaxation(self) -> str:
+        """How the terms are read, for a statement that is not about the true equations."""
+        terms = [self.shown(one.name) for one in self.terms]
+        return f"{' and '.join(terms)} {'may each be' if terms[1:] else 'may be'} any signal between -1 and 1"
+
+    @property
+    def relaxation_remark(self) -> str:
+        return f". This is only about the relaxed system, in which {self.relaxation}" if self.terms else ""
 
     @property
     def ring(self) -> Ring:
@@ -97,15 +116,27 @@ class VectorField:
         return sorted_names(names.difference(self.states, self.input_names))
 
     @cached_property
+    def names(self) -> tuple[str, ...]:
+        """All that a reader meets in the equations and their hypotheses."""
+        arguments = names_of_quotients(one.term.argument for one in self.inputs if one.term)
+        others = arguments.union(tree.free_names(self.assumptions), *[one.parameters for one in self.inputs])
+        return tuple(dict.fromkeys((*self.ring.variable_names(), *sorted(others))))
+
+    @cached_property
+    def spelling(self) -> dict[str, str]:
+        return spelling_of(self.names)
+
+    @cached_property
     def equations_key(self) -> tuple[Any, ...]:
-        states = comparable(self.ring.variable_names())[: len(self.states)]
-        region = tuple(frozenset(map(polynomial_key, group)) for group in self.constraints)
-        inputs = frozenset(one.key for one in self.inputs)
-        return tuple(states), tuple(map(polynomial_key, (*self.components, self.divisor))), region, inputs
+        key = partial(polynomial_key, spelling=self.spelling)
+        region = tuple(frozenset(map(key, group)) for group in self.constraints)
+        inputs = frozenset(one.key(self.spelling) for one in self.inputs)
+        states = tuple(self.spelling[name] for name in self.states)
+        return states, tuple(map(key, (*self.components, self.divisor))), region, inputs
 
     @cached_property
     def key(self) -> tuple[Any, ...]:
-        return self.equations_key, assumptions_key(self.assumptions)
+        return self.equations_key, assumptions_key(self.assumptions, self.spelling)
 
     @property
     def rights(self) -> list[Quotient]:
@@ -123,7 +154,7 @@ class VectorField:
         conditions = substituted_assumptions(all_of(self.assumptions, *ranges, self.region), values)
         assumptions, region = separated(conditions, self.states)
         inputs = [one.subs(values, self.states, assumptions) for one in self.inputs if one.name not in values]
-        return replace(vector_field(self.states, rights, assumptions, self.time, region, inputs), signs=self.signs)
+        return vector_field(self.states, rights, assumptions, self.time, region, inputs).with_remarks_of(self)
 
     def at_end(self, one: Input, end: Polynomial) -> VectorField:
         """With an input fixed at an end of its range. Its name stays in the ring."""
@@ -145,7 +176,10 @@ def vector_field(
         rights, inputs = with_standard_terms(states, rights, inputs, tree.free_names(all_of(assumptions, region)))
     context = all_of(assumptions, region, *[one.in_range() for one in inputs])
     arguments = names_of_quotients(one.term.argument for one in inputs if one.term) - {time, "pi"}
-    components, divisor = over_positive_denominator(rights, states, context, arguments | {u.name for u in inputs})
+    try:
+        components, divisor = over_positive_denominator(rights, states, context, arguments | {u.name for u in inputs})
+    except ValueError as error:
+        raise ValueError(with_true_terms(str(error), inputs)) from None
     result = VectorField(states, tuple(components), divisor, assumptions, time, region, tuple(inputs))
     result.require_constant(result.ring.variable_names(), "the right sides and assumptions")
     result.require_no_input(tree.free_names(region), "the region")

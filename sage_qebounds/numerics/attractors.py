@@ -17,6 +17,7 @@ from .polynomials import FloatPolynomials
 from .surfaces import gradients
 
 _FAR = 1e7
+_GIVING_UP = 1000  # how far short of that an integrator may fail at a blow-up
 _CHUNK = 1500
 _MOST_CHUNKS = 60
 _MOST_STEPS = 40_000
@@ -28,7 +29,7 @@ _SWITCHES = 400
 class Orbit(NamedTuple):
     """``points`` go from the start, and ``tail`` is their later part."""
 
-    fate: Literal["escapes", "rests", "wanders"]
+    fate: Literal["escapes", "rests", "wanders", "is lost"]
     points: Array
     tail: Array
     duration: float
@@ -41,15 +42,20 @@ def jacobian(field: FloatPolynomials, point: Array) -> Array:
 def _integrated(field: FloatPolynomials, start: Array, times: Array, far: float) -> tuple[Array, int]:
     """With the steps that it took. Beyond ``far`` the solution is held, so that a blow-up costs nothing."""
 
+    reach = 0.0
+
     def slope(point: Array, _: float) -> Array:
-        return field.at(point) if abs(point).max() < far else 0 * start
+        nonlocal reach
+        reach = max(reach, size := abs(point).max())
+        return field.at(point) if size < far else 0 * start
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         points, report = odeint(slope, start, times, rtol=1e-7, atol=1e-11, mxstep=20_000, full_output=True)
-    if report["message"] != "Integration successful.":
-        return numpy.vstack([start, numpy.full(len(start), far)]), 0
-    return points, int(report["nst"][-1])
+    if report["message"] == "Integration successful." and numpy.isfinite(points).all():
+        return points, int(report["nst"][-1])
+    # The integrator also gives up where the solution underflows, which is no escape.
+    return numpy.vstack([start, numpy.full(len(start), far) if reach > far / _GIVING_UP else start]), 0
 
 
 def follow(field: FloatPolynomials, start: Array, tick: Callable[[], None], turning: float = _ENOUGH_TURNING) -> Orbit:
@@ -64,6 +70,8 @@ def follow(field: FloatPolynomials, start: Array, tick: Callable[[], None], turn
         duration, steps, whole = duration + span, steps + used, numpy.concatenate(chunks)
         if not abs(points).max() < 0.99 * far:
             return Orbit("escapes", whole, points, duration)
+        if not used:
+            return Orbit("is lost", whole, points, duration)
         widths = numpy.ptp(whole, axis=0)
         if (numpy.ptp(points[_CHUNK // 2 :], axis=0) <= _AT_REST * widths.max()).all():
             return Orbit("rests", whole, points[-1:], duration)

@@ -3,25 +3,30 @@
 from __future__ import annotations
 
 import graphlib
-import re
 from collections.abc import Mapping, Sequence
-from typing import Any
 
-from .names import NAME
-from .terms import Allowance, Call, Name, Sum, Term, parts_of, rewritten
+from .expansion import checked_names, expanded, without_calls
+from .syntax import not_an_integer_power
+from .terms import Allowance, Call, Name, Power, Raised, Sum, Term, parts_of, rewritten
 
 _ARGUMENT = "argument {}"  # no variable has such a name
-_EXPONENT = re.compile(rf"(\^|\*\*) ?(?:({NAME})|[({{] ?({NAME}) ?[)}}])")
 
 
-def with_integer_exponents(sides: Sequence[Any], definitions: Mapping[str, str]) -> list[Any]:
-    """With its value for a name in an exponent, as in a Hill function."""
+def with_integer_powers(term: Term) -> Term:
+    """Once it is written out: with their values for exponents such as the n + 1 of a Hill function."""
 
-    def exponent(found: re.Match[str]) -> str:
-        value = definitions.get(found[2] or found[3], "").strip()
-        return f"^({value})" if re.fullmatch(r"-?[0-9]{1,6}\.?0*", value) else found[0]
+    def power(part: Term) -> Term:
+        if not isinstance(part, Raised):
+            return part
+        assert isinstance(part.argument, Sum)
+        base, exponent = part.argument.parts
+        is_number = without_calls(exponent) == exponent and not checked_names([exponent])
+        value = expanded([exponent], ())[1][0].numerator.constant_coefficient() if is_number else None
+        if value is None or value.denominator() != 1:
+            raise not_an_integer_power(part.text)
+        return Power(base, int(value))
 
-    return [_EXPONENT.sub(exponent, side) if definitions and isinstance(side, str) else side for side in sides]
+    return rewritten(term, power)
 
 
 def _used(term: Term) -> set[str]:

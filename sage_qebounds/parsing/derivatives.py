@@ -53,8 +53,9 @@ def orders_in(texts: Sequence[str]) -> dict[str, int]:
     if len({word for word, _ in primed}) > 2 * limits.MAX_STATES:
         raise ValueError(f"there are more derivatives than the limit of {limits.MAX_STATES} states")
     orders: dict[str, int] = {}
+    are_distinct = len({word for word, _ in primed}) == len(texts)
     for word, order in primed:
-        name = match(word, orders) or word
+        name = word if are_distinct else match(word, orders) or word
         orders[name] = max(order, orders.get(name, 0))
     if len(orders) != len(texts):
         raise ValueError(

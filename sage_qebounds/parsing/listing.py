@@ -18,6 +18,7 @@ _INPUT = re.compile(rf"({NAME}) ?is an input between (.+?) and (.+)")
 _PARAMETERS = re.compile(r"with the parameters? ([\w ,]+)")
 _OPENING = re.compile(r"(?:(?:where|with|for|and) )?(?:(?:the )?parameters? )?(?![-+*/^=<>'])")
 _DEFINITION = re.compile(rf"({NAME}) ?(?:\( ?({NAME}(?: ?, ?{NAME})*) ?\) ?)?:?=(?!=)([^=<>']+)")
+_FITTED = re.compile(rf"(?:\({NAME}\)|x0)' = +-?[0-9]+\.[0-9]+ ")
 _IGNORED = re.compile(rf"{NAME} ?'* ?\( ?0 ?\) ?=.*|t ?>=? ?0")
 
 
@@ -25,7 +26,8 @@ _IGNORED = re.compile(rf"{NAME} ?'* ?\( ?0 ?\) ?=.*|t ?>=? ?0")
 class Listing:
     """``names`` are variables, though they may look like products.
 
-    ``arguments`` are those of the ``definitions`` that are functions, and ``ranges`` those of inputs.
+    ``arguments`` are those of the ``definitions`` that are functions, and ``ranges`` those of inputs. The values
+    of the ``counts`` have shaped the equations. If the model ``is_fitted`` by PySINDy, its other names are controls.
     """
 
     equations: list[str] = field(default_factory=list)
@@ -35,6 +37,8 @@ class Listing:
     ranges: dict[str, tuple[str, str]] = field(default_factory=dict)
     names: set[str] = field(default_factory=set)
     time: str | None = None
+    counts: set[str] = field(default_factory=set)
+    is_fitted: bool = False
 
     def define(self, name: str, value: str, arguments: tuple[str, ...] = ()) -> None:
         if name in self.definitions:
@@ -120,6 +124,7 @@ def read_listing(text: str, words: Collection[str], complex_names: Collection[st
     for row in _rows(text, is_latex):
         # A full stop, and the number of a displayed equation.
         _add_row(re.sub(r"[.,] ?\([0-9][0-9.]*[a-z]?\)$|(?<![0-9])[.]$|(?<=[0-9]) ?[.]$", "", row).strip(), listing)
+    listing.is_fitted = any(_FITTED.match(equation) for equation in listing.equations)
     differentiated = set(re.findall(rf"({NAME}) ?(?:'|/ ?d )", " ".join(listing.equations))) if starred else set()
     for name, base in starred.items():
         if base in differentiated and name not in {*differentiated, *words, *listing.definitions}:

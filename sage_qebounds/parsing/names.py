@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from sage.symbolic.expression import Expression
 from sage.symbolic.function import SymbolicFunction
@@ -14,6 +14,7 @@ from sage.symbolic.function import SymbolicFunction
 from ..algebra.storage import reduced, register
 from .sequences import entries
 
+Value = TypeVar("Value")
 _GREEK_NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
     "sigma tau upsilon phi chi psi omega"
@@ -103,10 +104,13 @@ def matches(names: Collection[str], known: Collection[str]) -> dict[str, str]:
     return {name: meant for name, meant in found.items() if meant is not None}
 
 
-def comparable(names: Collection[str]) -> list[str]:
-    """What stays the same when variables are spelled otherwise. If both x1 and x_1 are there, that is the spelling."""
-    counts = Counter(map(loose, names))
-    return [loose(name) if counts[loose(name)] == 1 else f"={name}" for name in names]
+def spelling_of(names: Collection[str]) -> dict[str, str]:
+    """For all names of one system or problem: what stays the same when they are spelled otherwise.
+
+    Where both x1 and x_1 are among them, that is the spelling itself. So two names never get the same.
+    """
+    counts = Counter(map(loose, set(names)))
+    return {name: loose(name) if counts[loose(name)] == 1 else f"{name}__as_spelled" for name in names}
 
 
 def require_known(variable: Any, known: Collection[str], kind: str) -> str:
@@ -116,6 +120,16 @@ def require_known(variable: Any, known: Collection[str], kind: str) -> str:
         choices = f"the {kind}s are {', '.join(list(known)[:20])}" if known else f"there are no {kind}s"
         raise ValueError(f"{name} is not a {kind} here; {choices}")
     return found
+
+
+def by_known_name(table: Mapping[Any, Value], known: Collection[str], kind: str) -> dict[str, Value]:
+    """Under the names that its keys spell. No entry may replace another."""
+    result: dict[str, Value] = {}
+    for key, value in table.items():
+        if (name := require_known(key, known, kind)) in result:
+            raise ValueError(f"{name} is given two values")
+        result[name] = value
+    return result
 
 
 class ByName(dict):
@@ -159,14 +173,24 @@ class Vocabulary:
     ):
         self.states = set(states)
         self.signals = self.states | set(inputs)
-        self.functions = dict(functions or {})
+        self.functions, self.may_define = dict(functions or {}), functions is not None
         self.declared = self.states | set(known)
+        words = set(words)
         self.known = self.declared | {word for word in words if _PIECE.fullmatch(word)}
-        self._spellings = {loose(name): name for name in sorted(self.declared, reverse=True)}
+        # A text that has both a1 and a_1 tells them apart, whichever of them is declared elsewhere.
+        self._in_text = words - self.states
+        self._spellings: dict[str, list[str]] = {}
+        for name in sorted(self.declared):
+            self._spellings.setdefault(loose(name), []).append(name)
         self._readings: dict[str, tuple[str, ...]] = {}
 
     def _declared_as(self, word: str) -> str | None:
-        return word if word in self.declared else self._spellings.get(loose(word))
+        if word in self.declared:
+            return word
+        meant = self._spellings.get(loose(word), [])
+        if len(meant) > 1:
+            raise ambiguous(word, *meant[:2])
+        return meant[0] if meant and meant[0] not in self._in_text else None
 
     def is_known(self, word: str) -> bool:
         return word in self.known or self._declared_as(word) is not None

@@ -10,11 +10,11 @@ from ..algebra.rings import fresh_name, names_in
 from ..algebra.storage import stored
 from .complex_equations import real_equations
 from .complex_names import UNIT
-from .definitions import with_integer_exponents, written_out
+from .definitions import with_integer_powers, written_out
 from .equations import Equations, one_time
 from .expansion import Quotient, checked_names, expanded, read_terms, without_calls
 from .implicit import not_linear, solved_for
-from .names import derivative_name, match
+from .names import derivative_name, match, matches
 from .terms import BOUNDED_FUNCTIONS, Applied, Call, Name, Term, parts_of, rewritten
 
 
@@ -48,8 +48,11 @@ def read_right_sides(
 ) -> RightSides:
     """A range for an input replaces the value that the listing gives it."""
     listing, count = equations.listing, len(equations.sides)
-    defined = {name: value for name, value in listing.definitions.items() if not match(name, inputs)}
-    if clash := [name for name in defined if match(name, equations.states)]:
+    replaced = matches(inputs, {*listing.definitions, *listing.names}).values()
+    defined = {name: value for name, value in listing.definitions.items() if name not in replaced}
+    if counts := listing.counts.intersection(replaced):
+        raise ValueError(f"{min(counts)} counts the terms of a sum or the places of a shift, so it cannot be an input")
+    if clash := [name for name in defined if name not in listing.names and match(name, equations.states)]:
         raise ValueError(f"{clash[0]} has both an equation and a value; write an initial value as {clash[0]}(0) = ...")
     functions = {name: arguments for name, arguments in listing.arguments.items() if name in defined}
     declared = {
@@ -61,17 +64,18 @@ def read_right_sides(
         *([UNIT] if complex_names else []),
     }
     terms = read_terms(
-        with_integer_exponents([*equations.sides, *defined.values()], defined),
+        [*equations.sides, *defined.values()],
         (*equations.states, *equations.unknowns),
         declared | ({"i"} if complex_names else set()),
         inputs,
         functions,
     )
     time = one_time([equations.time, *[p.time for term in terms for p in parts_of(term) if isinstance(p, Applied)]])
-    wanted, values = [name for name in defined if name in known and name not in functions], {}
+    wanted = [name for name in defined if name in known and name not in functions]
     if defined:
         terms = written_out([*terms[:count], *map(Name, wanted)], dict(zip(defined, terms[count:])), functions)
-        values, terms = dict(zip(wanted, expanded(terms[count:], ())[1])), terms[:count]
+    terms = list(map(with_integer_powers, terms))
+    values, terms = dict(zip(wanted, expanded(terms[count:], ())[1])), terms[:count]
     if complex_names:
         equations, terms = real_equations(equations, terms, complex_names, known)
     states, known = equations.states, set(known).difference(wanted)
@@ -94,33 +98,27 @@ def _with_names_for_bounded_terms(
 ) -> tuple[list[Term], dict[str, BoundedTerm]]:
     bounded: dict[str, BoundedTerm] = {}
     while True:
-        innermost: dict[str, BoundedTerm] = {}
+        names: dict[tuple[str, Quotient], str] = {}
+        # In one ring, so that equal arguments are equal as polynomials, and no others are.
+        variables = checked_names(map(without_calls, terms))
 
-        def read(part: Term) -> BoundedTerm | None:
+        def named(part: Term, names: dict[tuple[str, Quotient], str] = names, known: set[str] = variables) -> Term:
             if not isinstance(part, Call) or part.function not in BOUNDED_FUNCTIONS:
-                return None
-            if without_calls(part.argument) != part.argument:
-                return None
-            term = BoundedTerm(part.function, expanded([part.argument], ())[1][0])
-            if divided_by := names_in(term.argument.denominator).intersection([*states, *bounded]):
-                raise ValueError(f"the argument of {term} divides by {min(divided_by)}; it must be polynomial in that")
-            return term
-
-        def noted(part: Term, found: dict[str, BoundedTerm] = innermost) -> Term:
-            if term := read(part):
-                found[str(term)] = term
-            return part
-
-        for term in terms:
-            rewritten(term, noted)
-        if not innermost:
-            return list(terms), bounded
-        names = {}
-        for text in sorted(innermost):
-            names[text] = fresh_name("u", {*taken, *bounded})
-            bounded[names[text]] = innermost[text]
-
-        def named(part: Term, names: dict[str, str] = names) -> Term:
-            return Name(names[text]) if (text := str(read(part))) in names else part
+                return part
+            inner = list(parts_of(part.argument))
+            if any(isinstance(x, Call) or (isinstance(x, Name) and x.name not in known) for x in inner):
+                return part  # its turn comes once the inner terms have names
+            term = BoundedTerm(part.function, expanded([part.argument], (), known)[1][0])
+            if divided_by := sorted(names_in(term.argument.denominator).intersection([*states, *bounded])):
+                raise ValueError(
+                    f"the argument of {part.function} divides by {bounded.get(divided_by[0], divided_by[0])}; "
+                    "it must be polynomial in that"
+                )
+            if term not in names:
+                names[term] = fresh_name("u", {*taken, *bounded})
+                bounded[names[term]] = term
+            return Name(names[term])
 
         terms = [rewritten(term, named) for term in terms]
+        if not names:
+            return list(terms), bounded

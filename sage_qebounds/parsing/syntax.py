@@ -21,6 +21,7 @@ from .terms import (
     Power,
     Product,
     Quantifier,
+    Raised,
     Relation,
     Root,
     Statement,
@@ -72,6 +73,10 @@ def not_polynomial(what: str) -> ValueError:
     return ValueError(
         f"{what} is not polynomial; replace it by a polynomial, a parameter, or a new state with an equation of its own"
     )
+
+
+def not_an_integer_power(text: str) -> ValueError:
+    return not_polynomial(f"the power {text[:60]}, whose exponent is not a plain integer,")
 
 
 class _Parser:
@@ -228,17 +233,17 @@ class _Parser:
                     raise self.ambiguous_division(start, slash, divisor)
                 factors.append(Power(self.term(divisor[0]), -1))
             elif self.factor_follows():
-                if NUMBER.fullmatch(token) and not self.is_constant_feature():
+                if NUMBER.fullmatch(token) and not self.is_constant_feature(start):
                     raise self.error(f"write * or ^ before {token[:30]}")
                 factors += self.power()
             else:
                 break
         return factors[0] if len(factors) == 1 else Product([self.term(factor) for factor in factors])
 
-    def is_constant_feature(self) -> bool:
-        """PySINDy prints a constant term as ``0.500 1``."""
-        before, following = self.tokens[self.at - 1], self.tokens[self.at + 1]
-        return self.tokens[self.at] == "1" and "." in before and following in ("+", "-", ")", END)
+    def is_constant_feature(self, start: int) -> bool:
+        """PySINDy prints a constant term as ``0.500 1``, and a product with that feature as ``0.500 1 x0``."""
+        first = next(token for token in self.tokens[start : start + 4] + [END] if token not in ("+", "-"))
+        return self.tokens[self.at] == "1" and "." in first and bool(NUMBER.fullmatch(first))
 
     def is_coefficient(self, slash: int) -> bool:
         """Whether what was just read is a fraction of two numerals, before a space."""
@@ -270,15 +275,30 @@ class _Parser:
         factors = self.operand()
         if self.accept("^"):
             caret = self.at
-            exponent = self.exponent(start)
+            exponent = self.named_exponent() or self.exponent(start)
             if isinstance(last := factors[-1], Name) and last.name in self.vocabulary.signals and self.time_follows():
                 factors[-1] = self.applied(last.name)  # as in x^2(t)
-            factors[-1] = Power(self.term(factors[-1]), exponent)
+            last, text = self.term(factors[-1]), "".join(self.tokens[start : min(self.at, start + 60)])
+            factors[-1] = (
+                Power(last, exponent) if isinstance(exponent, int) else Raised("^", Sum([last, exponent]), text)
+            )
             if self.tokens[self.at] == "^":
                 base, first = "".join(self.tokens[start : caret - 1]), "".join(self.tokens[caret : self.at])
                 second = self.tokens[self.at + 1][:30]
                 raise ambiguous(f"{base}^{first}^{second}", f"({base}^{first})^{second}", f"{base}^({first}^{second})")
         return factors
+
+    def named_exponent(self) -> Term | None:
+        """A name or a formula in brackets, where the text may give values to names."""
+        token, rest = self.tokens[self.at], " ".join(self.tokens[self.at + 1 : self.at + 4])
+        if not self.vocabulary.may_define:
+            return None
+        if token in _CLOSERS:
+            return None if re.match(rf"([-+] )?{NUMBER.pattern} [)}}\]]", rest) else self.term(self.operand()[0])
+        if token[0].isalpha() and token != END and len(names := self.vocabulary.read(token)) == 1:
+            self.at += 1
+            return Name(names[0])
+        return None
 
     def exponent(self, start: int) -> int:
         closer = _CLOSERS.get(self.tokens[self.at])
@@ -288,7 +308,7 @@ class _Parser:
         value = from_literal(token) if NUMBER.fullmatch(token) else None
         if value is None or value.denominator() != 1 or (closer and self.tokens[self.at + 1] != closer):
             shown = "".join(t for t in self.tokens[start : self.at + (4 if closer else 1)] if t != END)
-            raise not_polynomial(f"the power {shown[:60]}, whose exponent is not a plain integer,")
+            raise not_an_integer_power(shown)
         self.at += 1 + (closer is not None)
         return sign * int(value)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from sage.all import QQ
@@ -63,6 +63,13 @@ class Call:
 
     function: str
     argument: Term
+
+
+@dataclass(frozen=True)
+class Raised(Call):
+    """A power whose exponent has names that are still to get values. The argument's two parts are as in ``text``."""
+
+    text: str
 
 
 @dataclass(frozen=True)
@@ -126,7 +133,7 @@ def rewritten(term: Term, change: Callable[[Term], Term]) -> Term:
     if isinstance(term, Power):
         return change(Power(rewritten(term.base, change), term.exponent))
     if isinstance(term, Call):
-        return change(Call(term.function, rewritten(term.argument, change)))
+        return change(replace(term, argument=rewritten(term.argument, change)))
     return change(term)
 
 

@@ -6,19 +6,24 @@ Names have no case, ``t`` is time, and what only serves a simulation is passed o
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+import warnings
+from collections.abc import Collection
 from typing import NamedTuple
 
 from ..runtime import limits
-from .definitions import with_integer_exponents
-from .expansion import checked_names, read_terms, without_calls
+from .definitions import with_integer_powers, written_out
+from .expansion import checked_names, expanded, read_terms, without_calls
 from .listing import Listing
 from .names import NAME
-from .terms import FUNCTIONS
+from .terms import FUNCTIONS, Raised, Term, parts_of
+from .tokens import NUMBER
+from .xpp_lines import Line, lines_of
 
 _MOST_LINES = 10_000
+_CALLER = 8  # frames between a warning and the user's call
 _TELLING = re.compile(
-    rf"^[ \t]*(?:(?:p|par\w*|num\w*|init|aux)[ \t]+{NAME}[ \t]*[=\[]|@|done[ \t]*$|(?:wiener|markov|table|global) \w)",
+    rf"^[ \t]*(?:(?:p|par\w*|num\w*|init|aux)[ \t]+{NAME}[ \t]*(?:[=\[]|\(0\))|@|%[ \t]*\[|d?{NAME}\[[0-9]+\.\."
+    r"|done\b(?![ \t]*[='(])|(?:wiener|markov|table|global) \w)",
     re.IGNORECASE | re.MULTILINE,
 )
 _DIRECTIVE = re.compile(r"([a-z]+)\s+(?![\s=('/])(.*)", re.IGNORECASE)
@@ -26,7 +31,7 @@ _EQUATION = re.compile(rf"(?:d({NAME})\s*/\s*dt|({NAME})\s*')\s*=(.*)", re.IGNOR
 _ASSIGNMENT = re.compile(rf"!?\s*({NAME})\s*(?:\(([^()=]*)\)\s*)?=(.*)")
 _WORD = re.compile(rf"(?<![A-Za-z0-9_.]){NAME}")
 _SCIENTIFIC = re.compile(r"(?<![\w.])([0-9.]+)[eE]([-+][0-9]+)")
-_RANGE = re.compile(r"\[([0-9]{1,6})\.\.([0-9]{1,6})\]")
+_CONSTRUCT = re.compile(r"(?<![\w.])(sum|shift) ?\(", re.IGNORECASE)
 _REFUSED = {
     "w": "noise is unbounded; write a bounded disturbance as a parameter, and give it a range in inputs=",
     "g": "a jump of the states is no differential equation",
@@ -36,61 +41,34 @@ _REFUSED = {
 }
 
 
-class _Line(NamedTuple):
-    number: int
-    text: str
-
-    def refused(self, reason: object) -> ValueError:
-        return ValueError(f"line {self.number}, {self.text[:70]!r}, cannot be honoured: {reason}")
-
-
 class _Formula(NamedTuple):
-    line: _Line
+    """``kind`` is "state", "parameter", "number", "derived", "fixed" or "function"."""
+
+    line: Line
+    kind: str
     text: str
     arguments: tuple[str, ...] = ()
+
+    @property
+    def words(self) -> set[str]:
+        return {word.lower() for word in _WORD.findall(self.text)}.difference(self.arguments)
 
 
 def is_xpp(text: str) -> bool:
     return bool(_TELLING.search(text))
 
 
-def _lines(text: str) -> Iterator[_Line]:
-    """Without comments, and with continued lines joined."""
-    begun, first = "", 0
-    for number, raw in enumerate(text.split("\n"), 1):
-        line, first = " ".join(raw.split()), first or number
-        if line.lower().startswith("#include") or re.search(r"^[^#\"]*\bint[\[{]", line):
-            raise _Line(number, line).refused("other files and integrals are not read")
-        line = "" if line.startswith('"') else line.partition("#")[0].strip()
-        if line.endswith("\\"):
-            begun += line[:-1]
-            continue
-        if (whole := begun + line).lower() in ("d", "done"):
-            return
-        if whole:
-            yield from _unrolled(_Line(first, whole))
-        begun, first = "", 0
-    if begun:
-        raise _Line(first, begun).refused("it is continued, but the file ends")
-
-
-def _unrolled(line: _Line) -> Iterator[_Line]:
-    """``x[1..3]' = x[j-1]`` is three lines."""
-    if (found := _RANGE.search(line.text)) is None or line.text.startswith("%"):
-        yield line
-        return
-    indices = range(int(found[1]), int(found[2]) + 1)
-    if len(indices) > limits.MAX_STATES or len(indices) * len(line.text) > limits.MAX_POLYNOMIAL_CHARACTERS:
-        raise line.refused(f"the limit for an array is {limits.MAX_STATES} lines of 250 characters")
-    for j in indices:
-
-        def index(inside: re.Match[str], j: int = j) -> str:
-            affine = re.fullmatch(r"(?:([0-9]{1,6})\*)?j([-+][0-9]{1,6})?", inside[1].replace(" ", "").lower())
-            if affine is None and not inside[1].isdigit():
-                raise line.refused("an index must be like j, j+1 or 2*j-1")
-            return str(int(affine[1] or 1) * j + int(affine[2] or 0)) if affine else inside[1]
-
-        yield line._replace(text=re.sub(r"\[([^\[\]]*)\]", index, _RANGE.sub("[j]", line.text)))
+def _arguments(line: Line, text: str) -> tuple[list[str], str]:
+    """What stands between commas up to the bracket that closes, and the text after that."""
+    depth, parts, start = 0, [], 0
+    for found in re.finditer("[(),]", text):
+        if not depth and found[0] != "(":
+            parts.append(text[start : found.start()].strip())
+            if found[0] == ")":
+                return parts, text[found.end() :].lstrip()
+            start = found.end()
+        depth += (found[0] == "(") - (found[0] == ")")
+    raise line.refused("a bracket is not closed")
 
 
 class _File:
@@ -98,8 +76,12 @@ class _File:
 
     def __init__(self) -> None:
         self.spellings: dict[str, str] = {}
-        self.states: list[str] = []
         self.formulas: dict[str, _Formula] = {}
+        self.places: dict[str, int] = {}
+        self.counts: set[str] = set()  # the names whose values are in a limit of a sum, or in a shift
+
+    def of_kind(self, kind: str) -> list[str]:
+        return [name for name, formula in self.formulas.items() if formula.kind == kind]
 
     def declare(self, name: str, formula: _Formula) -> None:
         if earlier := self.formulas.get(name.lower()):
@@ -107,76 +89,194 @@ class _File:
         if len(self.formulas) >= 2 * limits.MAX_VARIABLES:
             raise formula.line.refused(f"the limit is {2 * limits.MAX_VARIABLES} definitions")
         self.spellings[name.lower()], self.formulas[name.lower()] = name, formula
+        self.places[name.lower()] = len(self.places)
 
-    def add(self, line: _Line) -> None:
+    def add(self, line: Line) -> None:
         if line.text.startswith("@"):
             if re.search(r"\bmeth\w*\s*=\s*d", line.text, re.IGNORECASE):
                 raise line.refused("a map is no differential equation")
         elif found := _EQUATION.fullmatch(line.text):
-            self.declare(name := found[1] or found[2], _Formula(line, found[3]))
-            self.states.append(name.lower())
+            self.declare(found[1] or found[2], _Formula(line, "state", found[3]))
         elif found := _DIRECTIVE.fullmatch(line.text):
-            self.add_directive(line, found[1].lower(), found[2])
+            self.add_values(line, found[1].lower(), found[2])
         elif found := _ASSIGNMENT.fullmatch(line.text):
             arguments = tuple(part.strip().lower() for part in found[2].split(",")) if found[2] else ()
-            if arguments == ("t",) or not all(re.fullmatch(f"{NAME}|0", part) for part in arguments):
-                raise line.refused("a map or an integral equation is no differential equation")
+            if not all(re.fullmatch(f"{NAME}|0", part) for part in arguments):
+                raise line.refused("a map is no differential equation")
+            kind = "function" if arguments else "derived" if line.text.startswith("!") else "fixed"
             if arguments != ("0",):
-                self.declare(found[1], _Formula(line, found[3], arguments))
+                self.declare(found[1], _Formula(line, kind, found[3], arguments))
         else:
             raise line.refused("it is no differential equation, value or function")
 
-    def add_directive(self, line: _Line, word: str, rest: str) -> None:
-        """XPP goes by the first letter."""
-        if word[0] in "pn":
-            for item in re.findall(r"[^\s,]+", re.sub(" ?= ?", "=", rest)):
-                if (found := re.fullmatch(rf"({NAME})(?:=(.+))?", item)) is None:
-                    raise line.refused(f"{item[:30]!r} is not like a=1")
-                self.declare(found[1], _Formula(line, found[2] or "0"))
-        elif word[0] not in "iab" and word not in ("set", "only"):
-            raise line.refused(_REFUSED.get(word[0], f"the directive {word} is not read"))
+    def add_values(self, line: Line, directive: str, items: str) -> None:
+        """XPP goes by the first letter of a directive."""
+        if directive[0] not in "pn":
+            raise line.refused(_REFUSED.get(directive[0], f"the directive {directive} is not read"))
+        for item in re.findall(r"[^\s,;]+", re.sub(" ?= ?", "=", items)):
+            if (found := re.fullmatch(rf"({NAME})(\(0\))?(?:=(.+))?", item)) is None:
+                raise line.refused(f"{item[:30]!r} is not like a=1")
+            if not found[2]:  # to XPP, v(0) is a parameter that no formula can name
+                kind = "parameter" if directive[0] == "p" else "number"
+                self.declare(found[1], _Formula(line, kind, found[3] or "0"))
+
+    def needed_by(self, words: Collection[str], through: Collection[str] | None = None) -> list[str]:
+        """These, and the names on which they depend by way of formulas of the kinds ``through``, or of any."""
+        needed = sorted(self.formulas.keys() & words)
+        seen = set(needed)
+        for name in needed:
+            if through is None or self.formulas[name].kind in through:
+                needed += (new := sorted(self.formulas[name].words & self.formulas.keys() - seen))
+                seen.update(new)
+        return needed
+
+    def count(self, line: Line, text: str) -> int:
+        """XPP cuts off what follows the point."""
+        if not re.fullmatch(r"\(?-?[0-9]{1,6}\)?", text):
+            formula = _Formula(line, "fixed", text)
+            names = self.needed_by(formula.words)
+            self.counts.update(names)
+            formulas = {name: self.formulas[name] for name in names if self.formulas[name].kind != "state"}
+            ((top, bottom),) = expanded(self.written_out({**formulas, "": formula})[-1:], ())[1]
+            if not top.is_constant() or not bottom.is_one():
+                raise line.refused(f"{text[:30]} must be a number")
+            return int(top.constant_coefficient())
+        return int(text.strip("()"))
+
+    def unfolded(self, line: Line, text: str) -> str:
+        """With ``sum(1,3)of(i')`` and ``shift(x1,2)`` written out."""
+        done = ""
+        while found := _CONSTRUCT.search(text):
+            if (word := found[1].lower()) in self.formulas:
+                break
+            before, (arguments, text) = text[: found.start()], _arguments(line, text[found.end() :])
+            if len(arguments) != 2:
+                raise line.refused(f"{word} takes two arguments")
+            if word == "shift":
+                done += before + self.shifted(line, *arguments)
+                continue
+            body, text = _arguments(line, text[3:]) if text.lower().startswith("of(") else ([], "")
+            if len(body) != 1 or "sum(" in body[0].lower().replace(" ", ""):
+                raise line.refused("a sum must be like sum(1,3)of(i'^2), with no other sum in it")
+            first, last = (self.count(line, limit) for limit in arguments)
+            if len(done) + (last - first + 1) * len(body[0]) > limits.MAX_POLYNOMIAL_CHARACTERS // 10:
+                raise line.refused("written out, the sum exceeds the limit on the length of a line")
+            terms = [re.sub(r"(?<!\w)[iI]'", f"({k})", body[0]) for k in range(first, last + 1)]
+            done += f"{before}({'+'.join(f'({self.unfolded(line, term)})' for term in terms) or 0})"
+        return done + text
+
+    def shifted(self, line: Line, name: str, offset: str) -> str:
+        """The state or parameter that is declared so many places later."""
+        names = next((own for own in map(self.of_kind, ("state", "parameter")) if name.lower() in own), [])
+        if names and 0 <= (place := names.index(name.lower()) + self.count(line, offset)) < len(names):
+            return self.spellings[names[place]]
+        raise line.refused(f"shift({name[:30]},{offset[:30]}) does not stay among the states, or the parameters")
+
+    def check_order(self, name: str) -> None:
+        """XPP evaluates fixed quantities from the top down, and derived parameters once, before a run."""
+        formula = self.formulas[name]
+        if formula.kind not in ("fixed", "derived"):
+            return
+        used = self.needed_by(formula.words, ["function"])
+        words = formula.words.union(
+            *[self.formulas[one].words for one in used if self.formulas[one].kind == "function"]
+        )
+        varying = [one for one in used if self.formulas[one].kind in ("state", "fixed")]
+        if formula.kind == "derived" and (varying := [*varying, *({"t"} & words - self.formulas.keys())]):
+            raise formula.line.refused(f"XPP evaluates it only once, though {varying[0]} varies; remove the !")
+        for other in varying:
+            if self.formulas[other].kind == "fixed" and self.places[other] > self.places[name]:
+                raise formula.line.refused(
+                    f"{self.spellings[other]} is defined below, in line {self.formulas[other].line.number}, so XPP "
+                    "would use its value from the step before; move that line up"
+                )
+
+    def warn_of_value(self, name: str) -> None:
+        """For a value, XPP reads only as far as a numeral goes."""
+        formula = self.formulas[name]
+        numeral = re.match(rf"[-+]?{NUMBER.pattern}", formula.text)
+        if formula.kind in ("parameter", "number") and (numeral and numeral[0]) != formula.text:
+            warnings.warn(
+                f"line {formula.line.number}: {self.spellings[name]} is taken to be {formula.text}, but XPP reads "
+                f"{numeral[0] if numeral else 0}; write !{self.spellings[name]}={formula.text} for both to agree",
+                stacklevel=_CALLER,
+            )
 
     def respelled(self, formula: _Formula) -> str:
         """In the declared spellings."""
 
         def spelling(found: re.Match[str]) -> str:
-            word, is_called = found[0].lower(), formula.text[found.end() : found.end() + 2].lstrip().startswith("(")
-            if is_called and word not in FUNCTIONS and word not in self.formulas:
+            word, rest = found[0].lower(), text[found.end() : found.end() + 202]
+            if rest.lstrip().startswith("(") and word not in FUNCTIONS and word not in self.formulas:
                 raise formula.line.refused(f"the function {found[0]} is not polynomial")
+            if (second := re.match(r" (\w+)", rest)) and (joined := word + second[1].lower()) in self.formulas:
+                raise formula.line.refused(f"XPP drops spaces, and reads {joined}; write that, or a product with *")
             return self.spellings.setdefault(word, word if word in ("t", "pi", *FUNCTIONS) else found[0])
 
         # To XPP, 1e-3 is a number even where e is a name.
-        return _WORD.sub(spelling, _SCIENTIFIC.sub(r"(\1*10^(\2))", formula.text))
+        text = _SCIENTIFIC.sub(r"(\1*10^(\2))", formula.text)
+        return _WORD.sub(spelling, text)
+
+    def functions(self, formulas: dict[str, _Formula]) -> dict[str, tuple[str, ...]]:
+        return {
+            self.spellings[name]: tuple(self.spellings.get(word, word) for word in formula.arguments)
+            for name, formula in formulas.items()
+            if formula.arguments
+        }
+
+    def written_out(self, formulas: dict[str, _Formula], only_check: bool = False) -> list[Term]:
+        """Those that are no functions, in their order. An error names its line."""
+        texts = {name: self.respelled(formula) for name, formula in formulas.items()}
+        functions, terms = self.functions(formulas), {}
+        for name, text in texts.items():
+            try:
+                (terms[name],) = read_terms([text], (), _WORD.findall(text), (), functions)
+                checked_names([without_calls(terms[name])])
+            except ValueError as error:
+                raise formulas[name].line.refused(error) from None
+        if only_check and not any(isinstance(part, Raised) for term in terms.values() for part in parts_of(term)):
+            return []
+        defined = {self.spellings[name]: terms[name] for name in terms if name and formulas[name].kind != "state"}
+        plain, results = [name for name in terms if not formulas[name].arguments], []
+        for name, term in zip(plain, written_out([terms[name] for name in plain], defined, functions)):
+            try:
+                results.append(with_integer_powers(term))
+            except ValueError as error:
+                raise formulas[name].line.refused(error) from None
+        return results
 
 
 def read_xpp(text: str) -> Listing:
     if len(text) > limits.MAX_FORMULA_CHARACTERS:
         raise ValueError(f"the text has {len(text)} characters, and the limit is {limits.MAX_FORMULA_CHARACTERS}")
     file = _File()
-    for count, line in enumerate(_lines(text)):
+    for count, line in enumerate(lines_of(text)):
         if count > _MOST_LINES:
             raise line.refused(f"the limit is {_MOST_LINES} lines, with arrays written out")
         file.add(line)
-    if not file.states:
+    if not (states := file.of_kind("state")):
         raise ValueError("the XPP file has no differential equation, such as x'=-x")
     # What no equation needs, such as a quantity for aux, need not be polynomial.
-    needed, texts = list(file.states), {}
-    for name in needed:
-        if name not in texts:
-            formula = file.formulas[name]
-            texts[name] = file.respelled(formula)
-            words = {word.lower() for word in _WORD.findall(texts[name])}.difference(formula.arguments)
-            needed += sorted(words & file.formulas.keys())
+    needed, length = dict.fromkeys(states), 0
+    for name in (waiting := list(states)):
+        formula = file.formulas[name]
+        formula = file.formulas[name] = formula._replace(text=file.unfolded(formula.line, formula.text))
+        if (length := length + len(formula.text)) > 2 * limits.MAX_FORMULA_CHARACTERS:
+            raise formula.line.refused("written out, the sums exceed the limit on the length of a file")
+        waiting += (new := sorted(formula.words & file.formulas.keys() - needed.keys()))
+        needed |= dict.fromkeys(new)
+    formulas = {name: formula for name, formula in file.formulas.items() if name in needed}
+    for name in formulas:
+        file.check_order(name)
+    for name in sorted({*formulas, *file.counts}):
+        file.warn_of_value(name)
+    # With the equations last, an error names the line where it arises.
+    file.written_out(dict(sorted(formulas.items(), key=lambda item: item[1].kind == "state")), only_check=True)
     listing = Listing(names=set(file.spellings.values()) - {"t", "pi", *FUNCTIONS})
-    listing.time = None if "t" in file.formulas else "t"
-    listing.equations = [f"{file.spellings[name]}' = {texts[name]}" for name in file.states]
-    for name in sorted(texts.keys() - file.states):
-        arguments = tuple(file.spellings.get(word, word) for word in file.formulas[name].arguments)
-        listing.define(file.spellings[name], texts[name], arguments)
-    for name, text in texts.items():
-        try:
-            (plain,), words = with_integer_exponents([text], listing.definitions), set(_WORD.findall(text))
-            checked_names(map(without_calls, read_terms([plain], (), words & listing.names, (), listing.arguments)))
-        except ValueError as error:
-            raise file.formulas[name].line.refused(error) from None
+    listing.time, listing.counts = None if "t" in file.formulas else "t", {file.spellings[n] for n in file.counts}
+    listing.equations = [f"{file.spellings[name]}' = {file.respelled(formulas[name])}" for name in states]
+    functions = file.functions(formulas)
+    for name in sorted(formulas.keys() - states):
+        spelled = file.spellings[name]
+        listing.define(spelled, file.respelled(formulas[name]), functions.get(spelled, ()))
     return listing

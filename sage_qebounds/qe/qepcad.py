@@ -1,20 +1,27 @@
-"""QEPCAD B, as ``sage.interfaces.qepcad`` finds it.
+"""QEPCAD B, through ``sage.interfaces.qepcad``.
 
-The dialogue is ours, because Sage's has no time limit, takes a crash for an answer, hangs on long lines,
-and can lose the process to an interrupt.
+Sage's ``Qepcad_expect`` starts the program and holds its terminal. Its wrapper ``Qepcad`` is not used, because that
+has no time limit, takes a crash for an answer, hangs on long lines, and can lose the process to an interrupt.
 """
 
 from __future__ import annotations
 
+import atexit
 import contextlib
 import math
 import re
 import shlex
 import shutil
+import subprocess
+import termios
 import textwrap
+import tty
+import weakref
+from functools import cache, partial
 from importlib import metadata
 from pathlib import Path
 
+import pexpect
 from sage.features import Executable, FeatureNotPresentError
 
 from ..algebra.aliases import Polynomial
@@ -25,7 +32,7 @@ from ..logic.reading import read_text
 from ..logic.tree import Atom, Junction, Node, RootAtom
 from ..runtime.budget import Budget, OutOfTime
 from ..runtime.children import none_left
-from ..runtime.programs import Channel, EngineFailure, last_words
+from ..runtime.programs import Dialogue, EngineFailure, last_words
 from .prenex import generated_names, prenex, projection_order, with_named_roots
 
 HEAP_CELLS = (2_000_000, 30_000_000, 400_000_000)
@@ -83,7 +90,31 @@ def command(cells: int, seconds: float) -> list[str]:
     if (debian_home / "bin" / "qepcad.help").exists():
         words[1] = f"qe={debian_home}"
     limit = ["-t", str(min(int(seconds) + 5, 2**30))] if math.isfinite(seconds) else []
-    return [*words, "-noecho", *limit]
+    return [words[0], *_hanging_up(), *words[1:], "-noecho", *limit]
+
+
+@cache
+def _hanging_up() -> list[str]:
+    """Sage makes a program ignore the loss of its terminal. GNU's ``env`` undoes that, so it ends if we are killed."""
+    option = "--default-signal=HUP"
+    return [option] if subprocess.run(["env", option, "echo"], capture_output=True).stdout == b"\n" else []
+
+
+def _started(words: list[str]) -> pexpect.spawn:
+    from sage.interfaces.qepcad import Qepcad_expect
+    from sage.interfaces.quit import expect_objects
+
+    interface = Qepcad_expect()
+    interface.set_server_and_command(command=shlex.join(words))
+    interface._change_prompt("")  # else Sage waits for the first prompt, with no time limit
+    # We end the process, so Sage must not kill its number again at exit.
+    interface._do_cleaner = lambda: False
+    expect_objects.remove(weakref.ref(interface))
+    terminal = interface.expect()
+    atexit.unregister(interface.quit)
+    with contextlib.suppress(termios.error):  # if it has crashed already, the dialogue says so
+        tty.setraw(terminal.child_fd, termios.TCSANOW)  # for lines of any length
+    return terminal
 
 
 def _polynomial_text(polynomial: Polynomial) -> str:
@@ -152,8 +183,8 @@ def read_answer(text: str, originals: dict[str, str], engine: str) -> Node:
     return tree.renamed(node, originals)
 
 
-def _next_prompt(channel: Channel, budget: Budget) -> str:
-    output, complete = channel.read_until(f"{_PROMPT}|{_TROUBLE}", budget, _ACTIVITY)
+def _next_prompt(dialogue: Dialogue, budget: Budget) -> str:
+    output, complete = dialogue.read_until(f"{_PROMPT}|{_TROUBLE}", budget, _ACTIVITY)
     if complete and output.endswith(_PROMPT):
         return output
     if "Too few cells reclaimed" in output:
@@ -173,16 +204,16 @@ def _ask(question: _Question, style: str, cells: int, cautious: bool, budget: Bu
         script += f"proj-operator ({','.join('m' + 'h' * (len(question.originals) - 2))})\n"
     budget.check(_ACTIVITY)
     with none_left():
-        channel = Channel("QEPCAD", command(cells, budget.whole().remaining()), raw=True)
-        channel.send(script + "go\ngo\ngo\n")
-        _next_prompt(channel, budget)
-        channel.send(f"solution-extension {'G' if style == 'cylindrical' else 'E'}\n")
-        answer = question.read(_next_prompt(channel, budget))
+        dialogue = Dialogue("QEPCAD", partial(_started, command(cells, budget.whole().remaining())))
+        dialogue.send(script + "go\ngo\ngo\n")
+        _next_prompt(dialogue, budget)
+        dialogue.send(f"solution-extension {'G' if style == 'cylindrical' else 'E'}\n")
+        answer = question.read(_next_prompt(dialogue, budget))
         if style != "plain" or not tree.has_root(answer):
             return answer
-        channel.send("solution-extension T\n")
+        dialogue.send("solution-extension T\n")
         try:
-            return question.read(_next_prompt(channel, budget.share(0.5, at_most=5)))
+            return question.read(_next_prompt(dialogue, budget.share(0.5, at_most=5)))
         except (OutOfTime, EngineFailure):
             return answer
 

@@ -9,7 +9,9 @@ import re
 import shutil
 import tempfile
 import textwrap
+from functools import partial
 
+import pexpect
 from sage.features import Feature, FeatureNotPresentError, FeatureTestResult
 
 from ..algebra.rings import sorted_names
@@ -17,7 +19,7 @@ from ..logic import tree
 from ..logic.tree import Atom, Junction, Node, Quantified
 from ..runtime.budget import Budget, OutOfTime
 from ..runtime.children import none_left
-from ..runtime.programs import Channel, EngineFailure, last_words
+from ..runtime.programs import Dialogue, EngineFailure, last_words
 from .prenex import generated_names, without_roots
 from .qepcad import read_answer
 
@@ -99,7 +101,7 @@ class Session:
     """
 
     def __init__(self) -> None:
-        self._channel: Channel | None = None
+        self._dialogue: Dialogue | None = None
         self._launcher: str | None = None
         self._working: set[tuple[str, int]] = set()
         self._failures: dict[tuple[str, int], str] = {}
@@ -107,9 +109,9 @@ class Session:
         os.register_at_fork(after_in_child=self.close)
 
     def close(self) -> None:
-        if self._channel is not None:
-            self._channel.child.stop()
-        self._channel = None
+        if self._dialogue is not None:
+            self._dialogue.program.stop()
+        self._dialogue = None
 
     def candidates(self) -> list[str]:
         """The launchers that are not known to fail."""
@@ -130,16 +132,16 @@ class Session:
     def evaluate(self, expression: str, budget: Budget) -> str:
         """What REDUCE prints for one expression."""
         with none_left():
-            channel = self._connected(budget)
-            channel.child.claim()
-            answer = self._run(channel, f"{_BEGIN}\n{expression};", budget)
-            channel.child.keep()
+            dialogue = self._connected(budget)
+            dialogue.program.claim()
+            answer = self._run(dialogue, f"{_BEGIN}\n{expression};", budget)
+            dialogue.program.keep()
         return answer
 
-    def _connected(self, budget: Budget) -> Channel:
+    def _connected(self, budget: Budget) -> Dialogue:
         for launcher in self.candidates():
-            if self._channel is not None and launcher == self._launcher and self._channel.child.is_usable():
-                return self._channel
+            if self._dialogue is not None and launcher == self._launcher and self._dialogue.program.is_running():
+                return self._dialogue
             self.close()
             try:
                 return self._started(launcher, budget)
@@ -152,22 +154,23 @@ class Session:
                 self._failures[_identity(launcher)] = said
         raise FeatureNotPresentError(Reduce(), self.obstacle(), Reduce().resolution())
 
-    def _started(self, launcher: str, budget: Budget) -> Channel:
+    def _started(self, launcher: str, budget: Budget) -> Dialogue:
         # CSL opens a window if it can, and a start-up file would run inside the proof.
         environment = {name: value for name, value in os.environ.items() if name != "DISPLAY"} | {"TERM": "dumb"}
         options = ["-w", "--no-rcfile"] if "csl" in os.path.basename(launcher) else ["--no-rcfile"]
-        self._channel, self._launcher = Channel("REDUCE", [launcher, *options], environment), launcher
-        self._run(self._channel, f"{_SETTINGS}\n{_BEGIN}", budget.share(at_most=_START_SECONDS))
+        start = partial(pexpect.spawn, launcher, options, env=environment, echo=False)
+        self._dialogue, self._launcher = Dialogue("REDUCE", start), launcher
+        self._run(self._dialogue, f"{_SETTINGS}\n{_BEGIN}", budget.share(at_most=_START_SECONDS))
         self._working.add(_identity(launcher))
-        return self._channel
+        return self._dialogue
 
-    def _run(self, channel: Channel, statements: str, budget: Budget) -> str:
+    def _run(self, dialogue: Dialogue, statements: str, budget: Budget) -> str:
         # A terminal drops whatever exceeds its line buffer; a file has no such limit.
         with tempfile.NamedTemporaryFile("w", suffix=".red", encoding="ascii") as script:
             script.write(f"{statements}\n{_END}\nend$\n")
             script.flush()
-            channel.send(f'in "{script.name}"$\n')
-            output, complete = channel.read_until(_STOP, budget, _ACTIVITY)
+            dialogue.send(f'in "{script.name}"$\n')
+            output, complete = dialogue.read_until(_STOP, budget, _ACTIVITY)
         return answer_in(output, complete)
 
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 import sys
+import threading
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import cache
 from typing import Any, TypeVar
 
 from cysignals.signals import AlarmInterrupt
@@ -23,13 +25,19 @@ class OutOfTime(UndecidedError):
     """The time limit of a call was reached, or the end of an attempt's share of it."""
 
 
-def progress_bar(**options: Any) -> Any:
-    """A bar on standard error, drawn only for a person at a terminal or a notebook."""
+@cache
+def _bar_type() -> Any:
+    """tqdm's monitor is a thread, which must not run when we fork; and its usual lock starts a process."""
     from tqdm import tqdm
 
+    return type("Bar", (tqdm,), {"monitor_interval": 0, "_lock": threading.RLock()})
+
+
+def progress_bar(**options: Any) -> Any:
+    """A bar on standard error, drawn only for a person at a terminal or a notebook."""
     stream = sys.stderr
     watched = stream is not None and (stream.isatty() or type(stream).__module__.startswith("ipykernel"))
-    return tqdm(file=stream, disable=not watched, leave=False, **options)
+    return _bar_type()(file=stream, disable=not watched, leave=False, **options)
 
 
 class Budget:

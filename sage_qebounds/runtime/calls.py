@@ -6,7 +6,6 @@ import contextlib
 import functools
 import inspect
 import os
-import sys
 from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias, TypeVar
 
@@ -80,11 +79,13 @@ def public(target: Public) -> Public:
 @contextlib.contextmanager
 def _default_settings() -> Iterator[None]:
     """With ``proof.all(False)``, Sage's linear algebra would be right only with high probability."""
-    switches, numpy = _proof_prefs._require_proof, sys.modules.get("numpy")
+    import numpy  # its overflows only spoil proposals, so it is not to warn of them
+
+    switches = _proof_prefs._require_proof
     chosen = dict(switches)
     try:
         switches.update(dict.fromkeys(switches, True))
-        with numpy.errstate(all="ignore") if numpy else contextlib.nullcontext():
+        with numpy.errstate(all="ignore"):
             yield
     finally:
         switches.update(chosen)

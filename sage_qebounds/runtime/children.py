@@ -6,10 +6,13 @@ import contextlib
 import os
 import select
 import signal
-import subprocess
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from . import interrupts
+
+if TYPE_CHECKING:
+    import pexpect
 
 POLL_SECONDS = 0.1
 
@@ -17,13 +20,10 @@ _running: list[Child] = []
 
 
 class Child:
-    """A process and our end of its pipe or terminal. Make one only while interrupts are postponed."""
+    """A process of ours. Make one only while interrupts are postponed."""
 
-    def __init__(self, pid: int, descriptor: int, program: subprocess.Popen[bytes] | None = None) -> None:
-        self.pid, self.descriptor = pid, descriptor
-        self._program = program
-        self._owner = os.getpid()
-        self._is_stopped = False
+    def __init__(self, pid: int) -> None:
+        self.pid, self._owner, self._is_stopped = pid, os.getpid(), False
         _running.append(self)
 
     def keep(self) -> None:
@@ -36,16 +36,11 @@ class Child:
         if self not in _running:
             _running.append(self)
 
-    def is_usable(self) -> bool:
-        """Whether the program runs, and belongs to this process and not to one that forked it."""
-        return self._owner == os.getpid() and self._program is not None and self._program.poll() is None
-
-    def wait(self, seconds: float, to_write: bool = False) -> tuple[bool, bool]:
-        """Whether it can be read from, and written to. Unlike ``select``, this takes any descriptor."""
-        poller = select.poll()
-        poller.register(self.descriptor, select.POLLIN | (select.POLLOUT if to_write else 0))
-        events = sum(event for _, event in poller.poll(1000 * min(seconds, POLL_SECONDS)))
-        return bool(events & ~select.POLLOUT), bool(events & select.POLLOUT)
+    def is_running(self) -> bool:
+        """And belongs to this process, not to one that forked it. This neither waits, nor frees its number."""
+        with contextlib.suppress(ChildProcessError):
+            return not self._is_stopped and os.waitid(os.P_PID, self.pid, os.WEXITED | os.WNOHANG | os.WNOWAIT) is None
+        return False
 
     def stop(self) -> None:
         """Kill it with all that it started. After a fork, only let go of it."""
@@ -54,28 +49,62 @@ class Child:
                 return
             self._is_stopped = True
             if self._owner == os.getpid():
-                if self._program is not None:
-                    _kill_children_of(self.pid)
                 # Where SIGCHLD is ignored, a process that has ended is gone without our waiting for it.
                 with contextlib.suppress(ProcessLookupError, PermissionError):
-                    (os.kill if self._program is None else os.killpg)(self.pid, signal.SIGKILL)
+                    self._kill()
                 with contextlib.suppress(ChildProcessError):
                     os.waitpid(self.pid, 0)
-            if self._program is not None:
-                self._program.returncode = -signal.SIGKILL
-                self._program = None
-            os.close(self.descriptor)
+            self._close()
             self.keep()
 
+    def _kill(self) -> None:
+        os.kill(self.pid, signal.SIGKILL)
 
-def _kill_children_of(pid: int) -> None:
-    """Debian's QEPCAD starts Singular outside its own process group."""
-    with contextlib.suppress(OSError):
-        os.kill(pid, signal.SIGSTOP)
-        with open(f"/proc/{pid}/task/{pid}/children") as listing:
-            for child in listing.read().split():
-                with contextlib.suppress(ProcessLookupError):
-                    os.kill(int(child), signal.SIGKILL)
+    def _close(self) -> None:
+        raise NotImplementedError
+
+
+class Fork(Child):
+    """With our end of its pipe."""
+
+    def __init__(self, pid: int, descriptor: int) -> None:
+        super().__init__(pid)
+        self.descriptor = descriptor
+
+    def has_output(self, seconds: float) -> bool:
+        poller = select.poll()
+        poller.register(self.descriptor, select.POLLIN)
+        return bool(poller.poll(1000 * min(seconds, POLL_SECONDS)))
+
+    def _close(self) -> None:
+        os.close(self.descriptor)
+
+
+class Program(Child):
+    """One that pexpect has started."""
+
+    def __init__(self, terminal: pexpect.spawn) -> None:
+        super().__init__(terminal.pid)
+        self._terminal = terminal
+        # Its own test can block, and fails where SIGCHLD is ignored.
+        terminal.isalive = self.is_running
+
+    def _kill(self) -> None:
+        # Debian's QEPCAD starts Singular outside its own process group.
+        with contextlib.suppress(OSError):
+            os.kill(self.pid, signal.SIGSTOP)
+            with open(f"/proc/{self.pid}/task/{self.pid}/children") as listing:
+                for child in listing.read().split():
+                    with contextlib.suppress(ProcessLookupError):
+                        os.kill(int(child), signal.SIGKILL)
+        os.killpg(self.pid, signal.SIGKILL)
+
+    def _close(self) -> None:
+        # The usual close() sleeps, and Sage's leaves a process behind that goes on sending signals.
+        process = self._terminal.ptyproc
+        process.terminated = process.closed = True
+        process.fileobj.close()
+        self._terminal.close()
 
 
 @contextlib.contextmanager

@@ -15,7 +15,7 @@ from cysignals.pysignals import setossignal
 from ..errors import UndecidedError
 from . import interrupts
 from .budget import Budget
-from .children import Child, none_left
+from .children import Fork, none_left
 
 Result = TypeVar("Result")
 _LENGTH = struct.Struct("<Q")
@@ -62,7 +62,7 @@ def _run(
     raise UndecidedError(f"the computation died while {activity}, perhaps for lack of memory; try a smaller problem")
 
 
-def _fork(search: Callable[[], Iterable[object]], budget: Budget) -> Child:
+def _fork(search: Callable[[], Iterable[object]], budget: Budget) -> Fork:
     with interrupts.postponed():
         reader, writer = os.pipe()
         try:
@@ -74,14 +74,14 @@ def _fork(search: Callable[[], Iterable[object]], budget: Budget) -> Child:
             raise
         finally:
             os.close(writer)
-        return Child(pid, reader)
+        return Fork(pid, reader)
 
 
-def _messages(child: Child, budget: Budget, activity: str) -> Iterator[bytes]:
+def _messages(child: Fork, budget: Budget, activity: str) -> Iterator[bytes]:
     unread = bytearray()
     while True:
         budget.check(activity)
-        if child.wait(budget.remaining())[0]:
+        if child.has_output(budget.remaining()):
             chunk = os.read(child.descriptor, 1 << 20)
             if not chunk:
                 return

@@ -8,7 +8,6 @@ from dataclasses import replace
 from itertools import islice
 
 from ..algebra.rings import generator
-from ..display.equations import with_terms
 from ..errors import NoBoundError, NoOptimumError, UndecidedError
 from ..levels import questions
 from ..logic import tree
@@ -44,13 +43,12 @@ def explaining(
     """``succeeds`` tries the same question for another field."""
     try:
         yield
-    except NoOptimumError:
+    except NoOptimumError as error:
+        error.args = (f"{error}{field.relaxation_remark}",)
         raise
     except (NoBoundError, UndecidedError) as error:
         message = str(error)
-        if isinstance(error, NoBoundError) and field.terms:
-            terms = ", ".join(f"{with_terms(one.name, field)} is any input {one.name}" for one in field.terms)
-            message += f". This is only about the relaxed system, in which {terms} between -1 and 1"
+        message += field.relaxation_remark if isinstance(error, NoBoundError) else ""
         message += _orthant_advice(field, succeeds, budget)
         names = field.ring.variable_names() if task is None else task.ring.variable_names()
         remark = about_unused(field.signs, names, all_of((task or field).assumptions, field.region))

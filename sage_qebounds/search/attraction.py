@@ -37,7 +37,7 @@ from ..sos.relaxation import MARGINS, Relaxation
 from ..sos.scaling import ScaledField
 from .decaying import own_coordinates
 from .descending import Descending, DescendingFunctions
-from .equilibrium import check_equilibrium, region_of_candidate, stable_linearisation
+from .equilibrium import region_of_candidate, stable_linearisation
 from .fenced import reach_of, sublevel_boundary
 from .stability import Core, Linearisation, is_positive_on
 from .tightening import Tightening, boundary_of, proved_now_and_then
@@ -247,7 +247,6 @@ def largest_region(
     vector_field: VectorField, dynamics: Dynamics, point: Sequence[Number], degree: int, budget: Budget
 ) -> ProvedSet:
     field = dynamics.nominal
-    check_equilibrium(field, point)
     linear = stable_linearisation(field, point, "the search needs a stable linearisation, but a given V does not")
     first = _first_ellipsoid(linear)
     if first is None:

@@ -64,4 +64,5 @@ def bisect(task: Task, tolerance: Rational, engine: str, budget: Budget) -> Prov
             raise
         remark = f"The bisection stopped early, since {str(error).split('; ')[0]}."
         remark += "" if is_infinite(low) else f" The level is within {high - low} of the least."
+    remark = f"{remark[:-1]}{task.vector_field.relaxation_remark}." if remark.endswith("least.") else remark
     return ProvedSet(Numeric(task, {}, high, exponential), remark=remark)

@@ -23,6 +23,7 @@ from .final_sets import FinalSet
 
 _log = logging.getLogger(__name__)
 _REFINEMENTS = 7
+_FEW_RATES = 11
 
 
 def ceilings(final: FinalSet, quantity: Polynomial, degree: int, budget: Budget) -> Iterator[Proof]:
@@ -36,7 +37,7 @@ def ceilings(final: FinalSet, quantity: Polynomial, degree: int, budget: Budget)
     v = program.combination(scaled.independent(program.monomials(final.affordable(degree))))
     gamma = program.unknown(0)
     above = Statement(program, scaled, inequalities).of(v + gamma - function)
-    decay = Statement(program, scaled, inequalities).decaying(v)
+    decay = Statement(program, scaled, inequalities, degree=final.least_degree).decaying(v)
     height, solutions = program.number(gamma), {}
 
     def cost(rate: Rational) -> float:
@@ -62,4 +63,7 @@ def ceilings(final: FinalSet, quantity: Polynomial, degree: int, budget: Budget)
     middle_first = sorted(rates, key=lambda rate: abs(math.log(rate / rates[len(rates) // 2])))
     exact_rates = (rounded(math.exp(math.log(rate)), 5) for rate in middle_first)
     yield from proved(next((rate for rate in exact_rates if cost(rate) < math.inf), None))
-    yield from proved(best_rate(cost, rates, _REFINEMENTS, len(rates) // 2))
+    start = len(rates) // 2
+    if len(rates) > _FEW_RATES:  # on a wide grid, the cost may be level around the middle
+        start = min(range(0, len(rates), 2), key=lambda k: cost(rounded(rates[k], 5)))
+    yield from proved(best_rate(cost, rates, _REFINEMENTS, start))

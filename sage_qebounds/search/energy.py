@@ -113,11 +113,24 @@ def energy_region(upright: ScaledField, start: Sequence[Rational], budget: Budge
     if max(map(abs, chart.inverse * chart.centre)) < _NEAR:
         chart = AffineCoordinates(chart.ring, None, chart.axes)
     function = (claim.V - to_step(lowest, power_of_ten_below(depth) / 10**4)) * rounded(~depth, 4)
+    best = trapping_ellipsoid(field, function, claim.alpha, chart, start, budget)
+    return Energy(best, view, along(field, function).degree() <= 2) if best else None
+
+
+def trapping_ellipsoid(
+    field: Sequence[Polynomial],
+    function: Polynomial,
+    rate: Rational,
+    chart: AffineCoordinates,
+    start: Sequence[Rational],
+    budget: Budget,
+) -> Trapping | None:
+    """For a quadric whose least value is about 0, and which decays at this rate towards about 1."""
     inner, change = chart.inward(function), chart.inward(along(field, function))
     height, best = max(function(*start), 1), None
     for sacrifice in _SACRIFICES:
         budget.check("fitting a basin")
-        alpha, gamma = rounded(claim.alpha * (1 - sacrifice), 4), 1 + 3 * sacrifice
+        alpha, gamma = rounded(rate * (1 - sacrifice), 4), 1 + 3 * sacrifice
         decay = _decay_within(-change - alpha * (inner - gamma), alpha * sacrifice, power_of_ten_below(_FAR * height))
         if decay and (rim := _rim(inner, decay[0])) and rim[0] > max(height, gamma) * QQ(11) / 10:
             norm, size = chart.outward(_norm(inner)), decay[0]
@@ -125,4 +138,4 @@ def energy_region(upright: ScaledField, start: Sequence[Rational], budget: Budge
             best = Trapping(size - norm, *_bounded(norm, size), function, alpha, gamma, within, rim[0], boundary)
             if best.rim > _AMPLE:
                 break
-    return Energy(best, view, change.degree() <= 2) if best else None
+    return best

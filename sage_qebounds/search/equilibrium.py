@@ -6,7 +6,7 @@ import contextlib
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from sage.all import QQ, vector
+from sage.all import QQ, Infinity, vector
 
 from ..algebra.aliases import Number, Polynomial
 from ..algebra.critical_points import preload
@@ -43,12 +43,12 @@ def only_as_proved(dynamics: Dynamics, point: Sequence[Number]) -> Iterator[None
         ) from None
 
 
-def check_equilibrium(field: Sequence[Polynomial], point: Sequence[Number]) -> None:
-    exact = in_one_field(point)
+def check_equilibrium(dynamics: Dynamics, point: Sequence[Number]) -> None:
+    exact, field, divisor = in_one_field(point), dynamics.nominal, dynamics.divisor
     for state, f in zip(field[0].parent().gens(), field):
         if exact.sign(f):
-            value = str(from_number(exact.value(f)))
-            value = value if len(value) < 25 else f"about {decimal_text(exact.value(f), 3)}"
+            value = str(from_number(exact.value(f, divisor)))
+            value = value if len(value) < 25 else f"about {decimal_text(exact.value(f, divisor), 3)}"
             raise ValueError(
                 f"{point_text(point)} is not an equilibrium: {state}' = {value} there; "
                 "equilibria() gives the exact ones"
@@ -76,7 +76,6 @@ def stable_linearisation(field: Sequence[Polynomial], point: Sequence[Number], a
 
 
 def region_of_candidate(task: Task, field: Sequence[Polynomial], point: Sequence[Number], budget: Budget) -> ProvedSet:
-    check_equilibrium(field, point)
     ring = field[0].parent()
     function = convert(task.candidate, ring) * ~task.unit.lc()
     preload()
@@ -93,7 +92,6 @@ def region_of_candidate(task: Task, field: Sequence[Polynomial], point: Sequence
         chart = chart_at(function - approximation(found.level, 30), centre)
         view = chart.centre, chart.axes
     local = Local("attraction", found.fence, tuple(point), is_open=found.is_open)
-    remark = (
-        "The level is the largest for all of space, and not only the region." if task.constraints.polynomials else ""
-    )
+    is_cut = task.constraints.polynomials and found.level is not Infinity
+    remark = "The level was found without regard to the region, so a higher one may work." if is_cut else ""
     return ProvedSet(Numeric(task, {}, found.level, False, found.fence is None, view, local), None, remark)

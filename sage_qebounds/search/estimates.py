@@ -57,7 +57,8 @@ def estimated_theorem(field: VectorField, budget: Budget) -> ProvedSet:
             if not isinstance(sharp, ByCases) or sharp.domain == tree.TRUE:
                 return ProvedSet(sharp)
     return ProvedSet(
-        found if found.free else found.subs({}, budget), remark="The level need not be the least for this V."
+        found if found.free else found.subs({}, budget),
+        remark=f"The level need not be the least for this {found.task.function_name}.",
     )
 
 

@@ -8,24 +8,30 @@ leaves, all this is needed only within it.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy
 
 from ..algebra.aliases import Array, Polynomial, Rational
-from ..algebra.coordinates import AffineCoordinates
+from ..algebra.coordinates import AffineCoordinates, normalised
+from ..algebra.decimals import rounded
 from ..numerics.polynomials import FloatPolynomials
 from ..runtime.budget import Budget
+from ..sets.local import raised
 from ..sos.claims import Trapping, Witness
+from ..sos.linear import known
 from ..sos.maximum import Height, height_on
 from ..sos.program import Program
 from ..sos.relaxation import MARGINS, Relaxation
 from ..sos.rounding import Solution
+from ..sos.scaling import ScaledField
 from ..sos.statements import Statement
 from .surroundings import Fence, Surroundings
 
 _MOST_TRACE = 1e5
+_LEVEL_WEIGHT, _HIGHEST_RIM = 10.0, 1e3
 # The basin reaches nearly up to t, and has to hold the start.
 _START_BELOW = 0.9
 
@@ -38,6 +44,38 @@ def reach_of(g: Polynomial, coordinates: AffineCoordinates, budget: Budget) -> H
 def sublevel_boundary(function: Polynomial) -> Witness:
     """For g = rim - V, the identity V - rim = -g."""
     return Witness((), (), (-function.parent().one(),))
+
+
+def fenced_claim(
+    scaled: ScaledField,
+    function: Polynomial,
+    g: Polynomial,
+    alpha: Rational,
+    level_above: Callable[[Rational], Rational],
+    budget: Budget,
+) -> Trapping | None:
+    """For a given V and fence, near the least level and the highest rim. With the rate 0, V must be conserved."""
+    chart, offset = scaled.coordinates, scaled.coordinates.inward(function).constant_coefficient()
+    ((v,), unit), inner = normalised([chart.inward(function) - offset]), chart.inward(g)
+    program = Program(scaled.ring, scaled.symmetries(v, inner))
+    level, rim = program.unknown(0), program.unknown(0)
+    boundary = Statement(program, scaled, on=[inner]).of(known(v) - rim)
+    decay = Statement(program, scaled, [inner]).decaying(known(v) - level) if alpha else None
+    cost = (_LEVEL_WEIGHT * program.number(level) if alpha else 0) - program.number(rim)
+    for margin in MARGINS[:4]:
+        relaxation = Relaxation(program, rounded(alpha / scaled.speed, 3), margin)
+        relaxation.require(program.number(rim), "<=", _HIGHEST_RIM)  # the fence may lie outside the region
+        solution = relaxation.minimise(cost, budget)
+        if solution and (exact := solution.proved()):
+            lowest, highest = (offset + unit * exact.value(x).constant_coefficient() for x in (level, rim))
+            if (gamma := level_above(lowest)) >= highest or not (reach := reach_of(g, chart, budget)):
+                return None
+            witness = decay.witness(exact, unit * scaled.unit) if decay else Witness((), ((),))
+            claim = Trapping(
+                g, *reach, function, exact.rate * scaled.speed, lowest, witness, highest, boundary.witness(exact, unit)
+            )
+            return raised(claim, gamma, scaled.dynamics) if alpha else replace(claim, gamma=gamma)
+    return None
 
 
 class FencedFunctions:

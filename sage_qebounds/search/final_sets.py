@@ -21,6 +21,7 @@ from ..runtime.isolation import gathered
 from ..sets.intersection import Intersection
 from ..sos.claims import Absorbing, Attraction, Ceiling, Claim, Entry, Mean, Proof, Trapping, inequalities_of, proof_for
 from ..sos.relaxation import Relaxation
+from ..sos.restating import restated
 from ..sos.scaling import ScaledField, natural_scalings
 from .absorbing import ACTIVITY, absorbing_sets, smallest_of_each_degree, unfinished
 from .decaying import DecayingFunctions, Found
@@ -43,6 +44,12 @@ class FinalSet(NamedTuple):
     within: tuple[int, ...] = ()
     entry: Entry | None = None
     note: str = ""
+
+    @property
+    def least_degree(self) -> int:
+        """On a region of attraction, decay needs multipliers of the degree that its own proof needed."""
+        degrees = [claim.V.degree() for claim in self.support if isinstance(claim, Attraction)]
+        return max(degrees) + max(f.degree() for f in self.scaled.field) if degrees else 0
 
     def affordable(self, degree: int) -> int:
         """This degree, or a higher one where the multipliers of the set make the program that large anyway."""
@@ -104,6 +111,7 @@ def of_all_solutions(dynamics: Dynamics, degree: int, bounded: bool, budget: Bud
 
 def of_solutions_within(dynamics: Dynamics, within: Intersection, proof: Proof, budget: Budget) -> Iterator[FinalSet]:
     """For those that start in the members of ``within``, which the first claims of the proof are about."""
+    proof = restated(proof, dynamics)
     claims, ring, size = proof.claims[: len(within.sets)], dynamics.ring, dynamics.size
     if not any(isinstance(claim, Trapping | Attraction) or getattr(claim, "growth", None) for claim in claims):
         raise ValueError("within must be a set that is proved to be compact, such as trapping_region() gives")
@@ -111,7 +119,9 @@ def of_solutions_within(dynamics: Dynamics, within: Intersection, proof: Proof, 
     fitted = AffineCoordinates(ring, chart.centre, chart.axes).fitted(zeros(size), eye(size), bool(dynamics.equations))
     scaled = ScaledField(dynamics, fitted)
     alphas = [float(alpha / scaled.speed) for claim in claims if (alpha := getattr(claim, "alpha", 0))]
-    rates = [alphas[0] * 1.8**k for k in range(-2, 3)] if alphas else [3.0**k for k in range(-5, 2)]
+    # Near the edge of a region of attraction, solutions hardly move, and only a slow rate holds there.
+    slowest = -13 if any(isinstance(claim, Attraction) for claim in claims) else -5
+    rates = [alphas[0] * 1.8**k for k in range(-2, 3)] if alphas else [3.0**k for k in range(slowest, 2)]
     where = [ring(p.dict()) for claim in claims for p in inequalities_of(claim)]
     yield FinalSet(scaled, where, rates, proof.claims, tuple(range(1, len(claims) + 1)), None, proof.note)
 

@@ -7,24 +7,27 @@ quantity + V' <= gamma on a set in which the solution ends up, the limsup of its
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cmp_to_key
 from itertools import product
+from typing import NamedTuple
 
 from sage.all import QQ
 
 from ..algebra.aliases import Number, Polynomial, Rational
 from ..algebra.coordinates import normalised
-from ..algebra.critical_points import real_points
 from ..algebra.number_fields import AlgebraicPoint
+from ..algebra.rings import convert, generator, substitute
 from ..algebra.roots import compare, is_rational
+from ..levels.constrained.strata import extreme_points
+from ..model.state_space import Constraints
 from ..runtime.budget import Budget
 from ..sos.claims import Mean, Proof
+from ..sos.corners import middles_and_radii, ring_with_curved
 from ..sos.linear import known
 from ..sos.program import Program
 from ..sos.relaxation import MARGINS, Relaxation
 from ..sos.rounding import Exact
-from ..sos.scaling import ScaledField
 from ..sos.statements import Statement
 from ..sos.touching import touching
 from .final_sets import FinalSet
@@ -37,6 +40,14 @@ _PRICES = (1.0, 0.01)
 # At a high degree, the solver's error is about 1e-6, and a tenfold margin would cost a digit.
 _MARGINS = sorted([*MARGINS, 2e-6, 3e-6, 5e-6])
 _ZOOMS = (QQ.one(), QQ(1) / 2)
+
+
+class _Equilibrium(NamedTuple):
+    """The point has the scaled states and curved inputs. The other ``inputs`` are those of its corner."""
+
+    value: Number
+    point: AlgebraicPoint
+    inputs: Mapping[str, Rational] | None
 
 
 class _Averages:
@@ -67,34 +78,55 @@ class _Averages:
         function = scaled.coordinates.outward(exact.value(self.v)) * (self.unit / scaled.speed)
         return Mean(self.quantity, function, level, self.above.witness(exact, self.unit * scaled.unit / scaled.speed))
 
-    def equilibria(self) -> list[list[tuple[Number, AlgebraicPoint]]]:
-        """For each corner of the inputs, the isolated ones in the set, each with the value of the function."""
-        scaled, found = self.scaled, []
-        for *field, _ in [corner.parts for corner in scaled.corners]:
-            ideal = scaled.ring.ideal([*field, *scaled.equations])
+    def equilibria(self) -> list[list[_Equilibrium]]:
+        """For each corner of the inputs, those in the set at which the function may be greatest."""
+        scaled, ring, found = self.scaled, ring_with_curved(self.scaled.dynamics), []
+        curved, function = ring.gens()[scaled.ring.ngens() :], convert(self.function, ring)
+        inequalities = [*[convert(g, ring) for g in (*self.where, *scaled.inequalities)], *[1 - u * u for u in curved]]
+        for corner in scaled.corners:
+            *field, _ = corner.in_ring(ring).at(curved)
+            ideal = ring.ideal(equations := [*field, *[convert(h, ring) for h in scaled.equations]])
             is_quick = math.prod(max(f.degree(), 1) for f in field) <= _MOST_EQUILIBRIA and not scaled.deviations
-            points = real_points(ideal) if is_quick and ideal.dimension() == 0 else []
-            inside = [p for p in points if all(p.sign(g) >= 0 for g in (*self.where, *scaled.inequalities))]
-            found.append([(point.value(self.function), point) for point in inside])
+            is_isolated = is_quick and 0 <= ideal.dimension() <= len(curved)
+            points = extreme_points(function, Constraints(tuple(inequalities), tuple(equations))) if is_isolated else ()
+            found.append([_Equilibrium(point.value(function), point, corner.values) for point in points])
         return found
 
+    def is_attained(self, level: Rational, equilibrium: _Equilibrium) -> bool:
+        """Whether, put into the equations as they were given, the point is at rest and has this value."""
+        dynamics, ring = self.scaled.dynamics, ring_with_curved(self.scaled.dynamics)
+        if equilibrium.inputs is None:
+            return False
+        whole, chart = dynamics.divisor.parent(), self.scaled.coordinates.extended(ring)
+        inputs = {name: c + r * generator(whole, name) for name, (c, r) in middles_and_radii(dynamics).items()}
+        vanishing = [*dynamics.numerators, convert(self.quantity - level, whole)]
+        at_inputs = [convert(substitute(p, {**equilibrium.inputs, **inputs}), ring) for p in vanishing]
+        return not any(equilibrium.point.sign(chart.inward(p)) for p in at_inputs)
 
-def _attained(final: FinalSet, found: _Averages, lowest: Rational, degree: int, budget: Budget) -> Mean | None:
-    """The value at an equilibrium, if it is rational and about the lowest level that was found."""
+
+def _sharp(
+    final: FinalSet, found: _Averages, lowest: Rational, degree: int, budget: Budget
+) -> tuple[Mean, bool] | None:
+    """The value at an equilibrium, if it is rational and about the lowest level; and whether it is attained."""
     equilibria = found.equilibria()
-    value = max((value for group in equilibria for value, _ in group), key=cmp_to_key(compare), default=None)
+    value = max((one.value for group in equilibria for one in group), key=cmp_to_key(compare), default=None)
     if value is None or not is_rational(value) or lowest - value > _NEARLY_ATTAINED:
         return None
-    zeros = [[point for other, point in group if not compare(other, value)] for group in equilibria]
+    highest = [[one for one in group if not compare(one.value, value)] for group in equilibria]
+    zeros = [[one.point for one in group] for group in highest]
     for current in range(2, min(degree, _HIGHEST_EXACT_DEGREE) + 1, 2):
         sharp = _Averages(final, found.quantity, current, value)
         if exact := touching(sharp.program, dict(zip(sharp.above.constraints, zeros)), budget):
-            return sharp.claim(exact)
+            claim = sharp.claim(exact)
+            return claim, any(found.is_attained(claim.gamma, one) for group in highest for one in group)
     return None
 
 
-def means(final: FinalSet, quantity: Polynomial, degree: int, budget: Budget) -> Iterator[Proof]:
-    """The least of them is the result. A margin costs least in coordinates that fit where solutions linger."""
+def means(final: FinalSet, quantity: Polynomial, degree: int, budget: Budget, is_relaxed: bool) -> Iterator[Proof]:
+    """The least of them is the result. A margin costs least in coordinates that fit where solutions linger.
+
+    If the system ``is_relaxed``, its equilibria need not be those of the true equations.
+    """
     lowest = None
     for zoom, price in product(_ZOOMS if not final.inequalities else _ZOOMS[:1], _PRICES):
         closer = final._replace(scaled=final.scaled.moved(final.scaled.coordinates.zoomed(zoom)))
@@ -104,14 +136,7 @@ def means(final: FinalSet, quantity: Polynomial, degree: int, budget: Budget) ->
         yield final.proof(family.claim(exact))
         if lowest is None:
             lowest = exact.value(family.level).constant_coefficient()
-            if sharp := _attained(closer, family, lowest, degree, budget):
-                yield final.proof(sharp, _attainment(final.scaled))
+            if sharp := _sharp(closer, family, lowest, degree, budget):
+                subject = "A constant input attains it" if final.scaled.dynamics.ranges else "It is attained"
+                yield final.proof(sharp[0], f"{subject} at an equilibrium." if sharp[1] and not is_relaxed else "")
                 return
-
-
-def _attainment(scaled: ScaledField) -> str:
-    if not scaled.dynamics.ranges:
-        return "It is attained at an equilibrium."
-    # Where the inputs enter nonlinearly, a corner need not belong to a constant input.
-    is_vertex = all(len(corner.sides) <= len(scaled.dynamics.ranges) for corner in scaled.corners)
-    return "A constant input attains it at an equilibrium." if is_vertex else ""

@@ -185,9 +185,11 @@ class _Search:
             objective = "volume" if self.by_volume else "level"
             remark = f"A numerical search for the least {objective} chose these values; optimality is not proved."
         elif self.by_volume:
-            remark = "Its volume is proved to be the global minimum among compact sets, where V is definite."
+            remark = "Its volume is proved to be the global minimum among compact sets, "
+            remark += f"where {self.task.function_name} is definite."
         else:
             remark = "Its level is proved to be the global minimum."
+        remark = f"{remark[:-1]}{self.task.vector_field.relaxation_remark}." if is_optimal else remark
         chosen = [name for name in self.task.vector_field.occurring_parameters() if name in (*self.free, *self.solved)]
         if not chosen:
             return remark

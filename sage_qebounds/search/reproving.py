@@ -9,13 +9,15 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
+from itertools import chain, combinations_with_replacement
 
 import numpy
 from sage.all import QQ, diagonal_matrix
 
-from ..algebra.aliases import Polynomial
+from ..algebra.aliases import Polynomial, Rational
 from ..algebra.coordinates import AffineCoordinates, normalised
-from ..algebra.decimals import decimal_beside, power_of_ten_below, rounded, significant_digits, to_step
+from ..algebra.decimals import approximation, decimal_beside, power_of_ten_below, rounded, significant_digits, to_step
 from ..logic.evaluation import sign_of
 from ..model.dynamics import Dynamics, plain
 from ..runtime.budget import Budget
@@ -25,17 +27,20 @@ from ..sets.sublevel import Numeric, ProvedSet
 from ..sos.claims import Absorbing, Attraction, Trapping, proof_for
 from ..sos.given import GivenFunction
 from ..sos.growth import Growing
-from ..sos.linear import LinearPolynomial, known
+from ..sos.linear import LinearPolynomial
 from ..sos.program import Program
 from ..sos.relaxation import MARGINS, Relaxation
 from ..sos.scaling import ScaledField
 from ..sos.statements import Statement
 from .attraction import attraction_claim
 from .descending import Descending
-from .fenced import reach_of
+from .energy import trapping_ellipsoid
+from .fenced import fenced_claim
 from .short_numbers import is_ellipsoid, rounded_in, short_function, with_function
 from .stability import Core, is_positive_on
+from .trapping import first_integrals
 
+_Attempt = tuple[Trapping | None, AffineCoordinates]
 _RIM = QQ(19) / 20
 _SHARE = QQ(1) / 10**6
 _NICE = [QQ(k) for k in (1, 2, 5, 10)]
@@ -99,13 +104,14 @@ class Reproving:
 
         chart = self.chart(claim)
         scaled = ScaledField(dynamics, chart)
-        rounded_ones = (chart.outward(v) for v in self.rounded_functions(scaled, claim, digits, pose))
         written = chart if self.function.degree() > 2 else AffineCoordinates(self.ring)
-        direct = [short_function(self.function, dynamics, digits)] if is_ellipsoid(self.function) else []
-        for function, own in (pair for group in (direct, ((f, written) for f in rounded_ones)) for pair in group):
-            if own is written:
-                function -= own.inward(function).constant_coefficient()
-            given = GivenFunction(scaled, function, self.budget)
+        # About its centre, and in the coordinates of its proof, a tiny ellipsoid stays tiny.
+        fitted = [scaled.moved(own) for own in [claim.decay.coordinates] if own and own.axes.is_diagonal()]
+        direct = [short_function(self.function, dynamics, digits)] if self.function.degree() <= 2 else []
+        with_room = ((chart.outward(v), written, scaled) for v in self.rounded_functions(scaled, claim, digits, pose))
+        for function, own, posed in chain([(*pair, one) for pair in direct for one in (scaled, *fitted)], with_room):
+            function -= own.inward(function).constant_coefficient()
+            given = GivenFunction(posed, function, self.budget)
             if (lowest := given.lowest()) and (growth := given.growth()):
                 level = decimal_beside(lowest.gamma, digits, 1)
                 proved = replace(raised(lowest, level, dynamics), growth=growth)
@@ -114,35 +120,74 @@ class Reproving:
                 )
 
     def trapping(self, claim: Trapping, dynamics: Dynamics, digits: int) -> Iterator[ProvedSet]:
-        chart, local = claim.decay.coordinates, self.numeric.local
-        if chart is None or local is None or local.fence is None:
-            return
-        scaled, g = ScaledField(dynamics, chart), chart.inward(claim.g)
-        g = self.ring({e: rounded(c, digits) for e, c in g.dict().items()})
+        local = self.numeric.local
+        assert local is not None
         point = dict(zip(self.numeric.task.states, local.point))
+        attempts = self.ellipsoids if local.fence is None else self.decaying if claim.alpha else self.conserved
+        for new, chart in attempts(claim, dynamics, digits):
+            if new and sign_of(new.g, point) >= 0 >= sign_of(
+                new.V - (basin_level(new) if new.alpha else new.gamma), point
+            ):
+                numeric = with_function(self.numeric, new.V, new.gamma, chart)
+                numeric = replace(numeric, local=replace(local, fence=local.fence and new.g))
+                yield ProvedSet(numeric, None, "", proof_for(dynamics, new))
 
-        def pose(program: Program, v: LinearPolynomial) -> tuple[LinearPolynomial, Statement, Statement]:
-            rim = program.unknown(0)
+    def start(self) -> list[Rational]:
+        assert self.numeric.local is not None
+        return [approximation(x, 40) for x in self.numeric.local.point]
+
+    def ellipsoids(self, claim: Trapping, dynamics: Dynamics, digits: int) -> Iterator[_Attempt]:
+        function, chart = short_function(claim.V, dynamics, digits)
+        fitted = claim.decay.coordinates
+        assert fitted is not None
+        if is_ellipsoid(function):
+            new = trapping_ellipsoid(dynamics.nominal, function, claim.alpha, fitted, self.start(), self.budget)
+            if new and (level := decimal_beside(new.gamma, digits, 1)) < new.rim:
+                yield raised(new, level, None), chart
+
+    def short_fence(self, claim: Trapping, chart: AffineCoordinates, digits: int) -> Polynomial:
+        return chart.outward(self.ring({e: rounded(c, digits) for e, c in chart.inward(claim.g).dict().items()}))
+
+    def conserved(self, claim: Trapping, dynamics: Dynamics, digits: int) -> Iterator[_Attempt]:
+        """Only a combination of first integrals is conserved, and these are short in the states themselves."""
+        chart, integrals = AffineCoordinates(self.ring), first_integrals(dynamics.nominal)
+        products = [p * q for p, q in combinations_with_replacement(integrals[:4], 2)]
+        space = integrals + products * (claim.V.degree() > max(p.degree() for p in integrals))
+        function = rounded_in(space, claim.V - claim.V.constant_coefficient(), digits)
+        level = decimal_beside(function(*self.start()) + claim.gamma - claim.V(*self.start()), digits, 1)
+        assert claim.boundary.coordinates is not None
+        scaled, g = ScaledField(dynamics, claim.boundary.coordinates), self.short_fence(claim, chart, digits)
+        yield fenced_claim(scaled, function, g, QQ.zero(), lambda _: level, self.budget), chart
+
+    def decaying(self, claim: Trapping, dynamics: Dynamics, digits: int) -> Iterator[_Attempt]:
+        """As it stands; about the middle of a tiny set, whose depth the constant term would swallow; and with room."""
+        chart = claim.decay.coordinates
+        assert chart is not None
+
+        def pose(program: Program, v: LinearPolynomial) -> None:
             least = normalised([chart.inward(claim.V - claim.gamma)])[1]
-            program.nonnegative(rim - _RIM * (claim.rim - claim.gamma) / least)
-            return rim, Statement(program, scaled, on=[g]).of(v - rim), Statement(program, scaled, [g]).decaying(v)
+            Statement(program, scaled, on=[inner]).of(v - _RIM * (claim.rim - claim.gamma) / least)
+            Statement(program, scaled, [inner]).decaying(v)
 
-        for v in self.rounded_functions(scaled, claim, digits, pose, g):
-            program = Program(self.ring, scaled.symmetries(v, g))
-            rim, boundary, decay = pose(program, known(v))
-            relaxation = Relaxation(program, rounded(claim.alpha / scaled.speed, 3), MARGINS[1], 1e-3)
-            solution = relaxation.minimise(-program.number(rim), self.budget)
-            if solution and (exact := solution.proved()) and (reach := reach_of(chart.outward(g), chart, self.budget)):
-                height, function = exact.value(rim).constant_coefficient(), chart.outward(v)
-                witness, alpha = decay.witness(exact, scaled.unit), exact.rate * scaled.speed
-                new = Trapping(
-                    chart.outward(g), *reach, function, alpha, QQ.zero(), witness, height, boundary.witness(exact)
-                )
-                if sign_of(new.g, point) >= 0 >= sign_of(function - basin_level(new), point):
-                    numeric = replace(
-                        with_function(self.numeric, function, new.gamma, chart), local=replace(local, fence=new.g)
-                    )
-                    yield ProvedSet(numeric, None, "", proof_for(dynamics, new))
+        def attempt(function: Polynomial, own: AffineCoordinates) -> _Attempt:
+            function -= own.inward(function).constant_coefficient()
+            moved, g = scaled.moved(own), self.short_fence(claim, own, digits)
+            return fenced_claim(
+                moved, function, g, claim.alpha, partial(decimal_beside, digits=digits, side=1), self.budget
+            ), own
+
+        scaled, inner = ScaledField(dynamics, chart), chart.inward(self.short_fence(claim, chart, digits))
+        middle = region_of(self.numeric).chart.centre
+        steps = [power_of_ten_below(max(map(abs, row))) / 10 ** (digits + 1) for row in chart.axes]
+        centred = AffineCoordinates(
+            self.ring, [rounded(to_step(x, s), digits) for x, s in zip(middle, steps)], chart.axes
+        )
+        for own in (chart, centred):
+            near = own.inward(claim.V)
+            near -= near.constant_coefficient()
+            yield attempt(own.outward(rounded_in(near.monomials(), near, digits)), own)
+        for v in self.rounded_functions(scaled, claim, digits, pose, inner):
+            yield attempt(chart.outward(v), chart)
 
     def attraction(self, claim: Attraction, dynamics: Dynamics, digits: int) -> Iterator[ProvedSet]:
         chart, core = claim.decay.coordinates, Core(claim.core, claim.contraction)

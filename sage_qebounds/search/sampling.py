@@ -24,7 +24,7 @@ from ..levels.numeric import least_level
 from ..levels.outcomes import Least
 from ..model.task import Task
 from ..parsing.expansion import read_rational
-from ..parsing.names import require_known
+from ..parsing.names import by_known_name
 from ..parsing.numbers import as_count
 from ..runtime import interrupts, limits
 from ..runtime.budget import QUIET_SECONDS, Budget, progress_bar
@@ -44,8 +44,7 @@ def _read_ranges(task: Task, ranges: Any) -> dict[str, tuple[Rational, Rational]
     if not isinstance(ranges, Mapping):
         raise TypeError(f"ranges must be a dict from parameters to (low, high), not {type(ranges).__name__}")
     result = {}
-    for key, ends in ranges.items():
-        name = require_known(key, task.parameters, "parameter")
+    for name, ends in by_known_name(ranges, task.parameters, "parameter").items():
         if not isinstance(ends, (tuple, list)) or len(ends) != 2:
             raise ValueError(f"the range of {name} must be a pair (low, high), not {ends!r}")
         low, high = result[name] = tuple(read_rational(end, f"an end of the range of {name}") for end in ends)

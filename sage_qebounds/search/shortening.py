@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ..algebra.coordinates import balanced
 from ..algebra.decimals import decimal_beside
 from ..algebra.rings import along
 from ..algebra.roots import compare, is_infinite
@@ -25,6 +26,7 @@ from .reproving import Reproving
 from .short_numbers import is_ellipsoid, short_function, with_function
 
 _ALLOWED_CHANGE = math.log(1.25)  # of the volume
+_SOLVER_DIGITS = 5
 _ACTIVITY = "rounding V"
 
 
@@ -37,7 +39,12 @@ class _Shortening:
         """Any level above the least works too."""
         numeric, (function, chart) = self.numeric, short_function(self.function, self.dynamics, digits)
         if function != self.function or numeric.pinned:
-            numeric = solved(with_function(numeric, function, numeric.level, chart).task, "auto", self.budget, False)
+            if (task := with_function(numeric, function, numeric.level, chart).task).unknowns:
+                raise ValueError(
+                    f"the level does not depend on {', '.join(task.unknowns)}, but that of the rounded function "
+                    "would; give values with subs() first"
+                )
+            numeric = solved(task, "auto", self.budget, False)
         level = numeric.level if is_infinite(numeric.level) else decimal_beside(numeric.level, digits, 1)
         return ProvedSet(with_function(numeric, function, level, chart))
 
@@ -61,11 +68,13 @@ class _Shortening:
             return
         assert dynamics is not None
         attempts = Reproving(numeric, self.budget).proved_sets(claim, dynamics, digits)
-        found = isolated(lambda: next(filter(self.is_alike, attempts), None), self.budget, _ACTIVITY)
+        found = isolated(
+            lambda: next((one for one in attempts if self.is_alike(one, digits)), None), self.budget, _ACTIVITY
+        )
         yield from [found] if found else []
 
     def rounded(self, digits: int) -> ProvedSet | None:
-        return next(filter(self.is_alike, self.attempts(digits)), None)
+        return next((one for one in self.attempts(digits) if self.is_alike(one, digits)), None)
 
     def rounded_basin(self, digits: int) -> ProvedSet | None:
         """That of the rounded region, if it still holds the point at a short level."""
@@ -80,7 +89,7 @@ class _Shortening:
             else None
         )
 
-    def is_alike(self, found: ProvedSet) -> bool:
+    def is_alike(self, found: ProvedSet, digits: int) -> bool:
         old, new = self.numeric, found.sublevel
         assert isinstance(new, Numeric)
         if old.is_empty or old.is_everything or (self.proof is None and not geometry.is_bounded(old, self.budget)):
@@ -88,7 +97,24 @@ class _Shortening:
         if not geometry.is_bounded(new, self.budget) and new.local is None:
             return False
         before, after = region_of(old).log_size(), region_of(new).log_size()
-        return before == -math.inf or abs(after - before) < _ALLOWED_CHANGE or self.has_same_function(new)
+        # A region of attraction is the better the larger it is, and any other set the smaller.
+        loss = before - after if old.local and old.local.kind == "attraction" else after - before
+        is_near = before == -math.inf or loss < _ALLOWED_CHANGE or self.has_same_function(new)
+        return is_near or (self.dynamics is not None and after > before and self.differs_by_rounding(new, digits))
+
+    def differs_by_rounding(self, new: Numeric, digits: int) -> bool:
+        """Around an equilibrium, a set is as thin as its proof allows, and no digits can keep its volume.
+
+        An error in V moves the edge of such a set by about its square root, in units of the system's own scale.
+        """
+        assert self.dynamics is not None
+        before, after = (region_of(numeric).chart for numeric in (self.numeric, new))
+        natural = balanced(self.dynamics.nominal, None, self.dynamics.region.polynomials).axes.diagonal()
+        blur = 10 ** (-min(digits, _SOLVER_DIGITS) / 2)
+        return all(
+            wide.norm() <= math.exp(_ALLOWED_CHANGE) * narrow.norm() + blur * max(abs(centre), scale)
+            for wide, narrow, centre, scale in zip(after.axes.n(), before.axes.n(), before.centre, natural)
+        )
 
     def has_same_function(self, new: Numeric) -> bool:
         return self.proof is None and new.rounded_candidate == self.function
@@ -99,8 +125,6 @@ def shortened(numeric: Numeric, proof: Proof | None, digits: int, budget: Budget
     if pinned := [name for name in field.occurring_parameters() if name in numeric.pinned]:
         raise ValueError(f"rounding {pinned[0]} would change the system; give it a rational value with subs()")
     kind = numeric.local and numeric.local.kind
-    if kind == "invariant":
-        raise ValueError("n() is not for the level of a first integral, since a rounded one would not be conserved")
     if kind == "basin":
         attempt = _Shortening(*region_in(numeric, proof), budget).rounded_basin
     else:

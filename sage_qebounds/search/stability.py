@@ -102,7 +102,7 @@ class Linearisation:
             form = -(slopes + slopes.T) / 2
             least = matrix(QQ, [[p.constant_coefficient() for p in row] for row in form])
             least -= diagonal_matrix(QQ, [sum(map(variation, row)) for row in form])
-            unit = max(map(abs, least.list()))
+            unit = max(map(abs, least.list())) or QQ.one()
             lowest = numpy.linalg.eigvalsh(numpy.array((least / unit).rows(), dtype=float))[0]
             rate = rounded(unit * as_exact(float(lowest)) / 2, 2) if lowest > 0 else QQ.zero()
             if (

@@ -30,6 +30,7 @@ _BALL_RADII = (1.4, 1.9, 1.12, 2.6)
 _HUGGING = ((2, 0.12), (3, 0.07), (3, 0.14), (2, 0.05))  # the degree of the monomials, and the perturbation
 _MOST_HUGGED_STATES = 4
 _CLOUD = 4000
+_STRAYED = 1e-3  # how far out of the region, relatively, rounding may take an orbit that still counts
 
 
 class Fence(NamedTuple):
@@ -47,8 +48,8 @@ class Surroundings:
     ``symmetries`` are the sign changes of these coordinates that keep both the field and the attractor.
     """
 
-    def __init__(self, dynamics: Dynamics, start: Sequence[Rational], budget: Budget) -> None:
-        self.ring, self.budget = dynamics.ring, budget
+    def __init__(self, dynamics: Dynamics, start: Sequence[Rational], budget: Budget, relaxation: str = "") -> None:
+        self.ring, self.budget, self.relaxation = dynamics.ring, budget, relaxation
         rough = ScaledField(dynamics, coordinates_near(dynamics.nominal, start))
         orbit = self._follow(rough, numpy.array(rough.coordinates.inward_point(start), dtype=float))
         self.rests = orbit.fate == "rests"
@@ -64,29 +65,41 @@ class Surroundings:
     def _follow(self, rough: ScaledField, start: Array) -> attractors.Orbit:
         floats = FloatPolynomials(rough.field, len(start))
         orbit = attractors.follow(floats, start, lambda: self.budget.check("following the orbit"))
-        if rough.dynamics.ranges and orbit.fate != "escapes":
-            rows = [one.parts for one in rough.corners]
-            rows += [[f + sign * d for f, d in zip(rows[0], change)] for change in rough.deviations for sign in (1, -1)]
-            fields = [FloatPolynomials(row[:-1], len(start)) for row in rows]
+        if rough.dynamics.ranges and orbit.fate in ("rests", "wanders"):
+            fields = [FloatPolynomials(field, len(start)) for field in rough.under_constant_inputs()]
             orbit = attractors.switched(fields, orbit, lambda: self.budget.check("following the orbit"))
-        if orbit.fate == "escapes":
-            when = decimal_text(as_exact(orbit.duration) / rough.speed, 2)
-            raise UndecidedError(
-                f"in floating point, the orbit from x0 escapes: by t = {when} it is far out, and still growing. "
-                "That proves nothing, but no trapping region is sought for it; try another x0"
-            )
+        if orbit.fate in ("escapes", "is lost"):
+            raise self._unbounded(rough, orbit)
         if orbit.fate == "rests" and numpy.ptp(orbit.points, axis=0).max() < 1e-6 * (1 + abs(start).max()):
             # The start is an equilibrium, which gives no scale. The orbits from nearby do.
             for size in (1e-2, 1e-4):
                 shifts = size * numpy.cos(numpy.arange(1, len(start) + 1))
                 nearby = attractors.follow(floats, start + shifts, lambda: None)
-                if nearby.fate != "escapes":
+                if nearby.fate in ("rests", "wanders"):
                     return nearby._replace(points=numpy.vstack([start, nearby.points]))
-            raise UndecidedError(
-                "x0 is an equilibrium, and in floating point an orbit next to it escapes; try another x0"
-            )
+            raise self._unbounded(rough, nearby, "an orbit next to x0")
         _log.info("the orbit %s", orbit.fate)
         return orbit
+
+    def _unbounded(
+        self, rough: ScaledField, orbit: attractors.Orbit, subject: str = "the orbit from x0"
+    ) -> UndecidedError:
+        """An escape is reported only of the user's own equations, within their region."""
+        ending = "That proves nothing, but no trapping region is sought; try another x0"
+        heights = floats_in(AffineCoordinates(self.ring), rough.inequalities)(orbit.points[:-1])
+        if orbit.fate == "is lost" or (heights < -_STRAYED * (1 + abs(heights).max(initial=0, axis=-1))[:, None]).any():
+            return UndecidedError(f"floating point could not follow {subject}. {ending}")
+        if self.relaxation:
+            return UndecidedError(
+                f"the search must allow that {self.relaxation}, and in floating point that relaxed system has a "
+                "solution that grows without limit. The true one may well stay bounded; make the terms states, with "
+                "the equations and the region that they satisfy"
+            )
+        if rough.dynamics.ranges:
+            return UndecidedError(f"in floating point, {subject} escapes under some input in the range. {ending}")
+        # With a divisor, the orbit was followed in another time.
+        when = f"by t = {decimal_text(as_exact(orbit.duration) / rough.speed, 2)} " * rough.dynamics.divisor.is_one()
+        return UndecidedError(f"in floating point, {subject} escapes: {when}it is far out, and still growing. {ending}")
 
     def _about_symmetries(self, rough: ScaledField, orbit: attractors.Orbit) -> tuple[AffineCoordinates, Symmetries]:
         options = []
@@ -137,7 +150,8 @@ class Surroundings:
             rates = numpy.linalg.eigvals(attractors.jacobian(self.floats, self.tail[-1])) / divisors[-1]
             return max(3 * -rates.real.max(), 1e-3 * numpy.abs(rates).max(), 1e-6)
         speeds, offsets = self.floats(self.tail) / divisors, self.tail - self.tail.mean(axis=0)
-        return float(numpy.sqrt((speeds**2).sum() / (offsets**2).sum()))
+        # Only the inputs may move it.
+        return float(numpy.sqrt((speeds**2).sum() / (offsets**2).sum())) or 1.0
 
     @cached_property
     def _saddles(self) -> list[tuple[Array, Array | None]]:

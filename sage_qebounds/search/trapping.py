@@ -219,8 +219,10 @@ def _tightened(start: _Start, degrees: Sequence[int], budget: Budget) -> Iterato
             return
 
 
-def _regions(dynamics: Dynamics, start: Sequence[Rational], degree: int | None, budget: Budget) -> Iterator[_Found]:
-    around = Surroundings(dynamics, start, budget)
+def _regions(
+    dynamics: Dynamics, start: Sequence[Rational], degree: int | None, budget: Budget, relaxation: str
+) -> Iterator[_Found]:
+    around = Surroundings(dynamics, start, budget, relaxation)
     tightening = max(_LEAST_TIGHTENING_SECONDS, _TIGHTENING_SHARE * budget.remaining())
     searching = budget
     is_polynomial = not dynamics.ranges and dynamics.divisor.is_one()
@@ -260,7 +262,8 @@ def trapping_region(
     vector_field: VectorField, dynamics: Dynamics, x0: Sequence[Number], degree: int | None, budget: Budget
 ) -> ProvedSet:
     start, point = [approximation(x, 40) for x in x0], dict(zip(vector_field.states, x0))
-    found, obstacle = gathered(lambda: _regions(dynamics, start, degree, budget), budget, _ACTIVITY)
+    relaxation = vector_field.relaxation if vector_field.terms else ""
+    found, obstacle = gathered(lambda: _regions(dynamics, start, degree, budget, relaxation), budget, _ACTIVITY)
     found = [one for one in found if _holds(one.claim, point)]
     if not found and isinstance(obstacle, OutOfTime):
         reason = str(obstacle).partition(";")[0]

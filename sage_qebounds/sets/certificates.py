@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import fields, is_dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .. import checker
 from ..algebra.aliases import Polynomial, Ring
 from ..algebra.coordinates import AffineCoordinates
 from ..algebra.rings import convert
-from ..errors import UndecidedError
+from ..errors import RejectedProofError, UndecidedError
 from ..runtime.budget import Budget
 from ..runtime.isolation import isolated
 from ..sos.claims import Absorbing, Ceiling, Existence, Mean, Proof, Square, Witness
+
+if TYPE_CHECKING:
+    from .hypotheses import Hypotheses
 
 
 def _terms(polynomial: Polynomial, ring: Ring) -> dict[str, str]:
@@ -73,19 +76,44 @@ def _needs_version_3(proof: Proof) -> bool:
     return proof.dynamics is not None or any(isinstance(c, Mean) or getattr(c, "entry", None) for c in proof.claims)
 
 
-def certificate_data(proof: Proof, budget: Budget) -> dict[str, Any]:
-    """Data that the checker has accepted. The variables of the field's ring are the states, and then the inputs."""
-    field = proof.field if (dynamics := proof.dynamics) is None else dynamics.numerators
+def _checked_data(
+    proof: Proof, hypotheses: Hypotheses | None, budget: Budget, assuming: bool = False
+) -> dict[str, Any]:
+    """The variables of the field's ring are the states, and then the inputs."""
+    field = proof.field if proof.dynamics is None else proof.dynamics.numerators
     ring = field[0].parent()
     system = {"states": list(ring.variable_names()[: len(field)]), "field": [_terms(f, ring) for f in field]}
-    if dynamics is not None:
-        from .hypotheses import proved_hypotheses
-
-        system |= _plain(isolated(lambda: proved_hypotheses(dynamics, budget), budget, "certifying the region"), ring)
+    system |= _plain(hypotheses, ring) if hypotheses else {}
     old = None if _needs_version_3(proof) else _version_1(proof, ring)
     version = 3 if _needs_version_3(proof) else 1 if old else 2
     data = {"format": checker.FORMAT, "version": version, "note": proof.note, "system": system}
     data |= old or {"claims": [{"kind": type(claim).__name__.lower()} | _plain(claim, ring) for claim in proof.claims]}
-    if not checker.verify(checker.parse(data), lambda: budget.check("checking a certificate")):
-        raise UndecidedError("the exact check rejected the proof that was proposed; try another degree")
+    try:
+        content = checker.parse(data)
+    except ValueError as error:
+        raise UndecidedError(f"the proof is beyond what a certificate can hold ({error}); rescale the system") from None
+    verify = checker.verify_claims if assuming else checker.verify
+    if not verify(content, lambda: budget.check("checking a certificate")):
+        raise RejectedProofError(
+            "the checker has rejected a proof that this package made, so nothing is claimed; this is a bug, "
+            "so please report it with the call that led to it"
+        )
     return data
+
+
+def certificate_data(proof: Proof, budget: Budget) -> dict[str, Any]:
+    """Data that the checker has accepted."""
+    from .hypotheses import proved_hypotheses
+
+    if (dynamics := proof.dynamics) is None:
+        return _checked_data(proof, None, budget)
+    hypotheses = isolated(lambda: proved_hypotheses(dynamics, budget), budget, "certifying the region")
+    return _checked_data(proof, hypotheses, budget)
+
+
+def require_accepted(proof: Proof, budget: Budget) -> None:
+    """The hypotheses were proved when the system was stated, so a result need not wait for their certificates."""
+    from .hypotheses import stated_hypotheses
+
+    hypotheses = None if proof.dynamics is None else stated_hypotheses(proof.dynamics)
+    _checked_data(proof, hypotheses, budget, assuming=hypotheses is not None)

@@ -13,7 +13,6 @@ from ..errors import UndecidedError
 from ..model.dynamics import Dynamics
 from ..runtime.budget import Budget
 from ..sos.claims import Witness
-from ..sos.exact import exact_witness
 
 
 @dataclass(frozen=True)
@@ -55,8 +54,23 @@ class Hypotheses:
     divisor: Divisor | None = None
 
 
+def stated_hypotheses(dynamics: Dynamics) -> Hypotheses:
+    """With empty witnesses."""
+    empty, factors = Witness(()), dynamics.factors
+    return Hypotheses(
+        tuple(Range(name, *ends) for name, ends in zip(dynamics.inputs, dynamics.ranges)),
+        tuple(Inequality(g, empty) for g in dynamics.inequalities),
+        tuple(Equation(h, ()) for h in dynamics.equations),
+        None
+        if dynamics.divisor.is_one()
+        else Divisor(dynamics.divisor, QQ.zero(), empty, tuple(Inequality(g, empty) for g in factors)),
+    )
+
+
 def proved_hypotheses(dynamics: Dynamics, budget: Budget) -> Hypotheses:
     """Call it ``isolated``."""
+    from ..sos.exact import exact_witness
+
     ring = dynamics.divisor.parent()
     inequalities, equations = ([convert(p, ring) for p in group] for group in dynamics.region)
     known = dict(enumerate([*inequalities, *dynamics.box]))
@@ -87,7 +101,7 @@ def proved_hypotheses(dynamics: Dynamics, budget: Budget) -> Hypotheses:
         raise missing(f"the denominator {p} stays above a positive number")
 
     return Hypotheses(
-        tuple(Range(name, *ends) for name, ends in zip(dynamics.inputs, dynamics.ranges)),
+        stated_hypotheses(dynamics).inputs,
         tuple(map(inequality, inequalities)),
         tuple(map(equation, equations)),
         None if dynamics.divisor.is_one() else divisor(dynamics.divisor),

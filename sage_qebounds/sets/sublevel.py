@@ -81,16 +81,11 @@ class _Sublevel:
 
     @cached_property
     def key(self) -> tuple[Any, ...]:
-        task = self.task
-        return (
-            self.system_key,
-            polynomial_key(task.candidate),
-            polynomial_key(task.unit),
-            self._pinned_key(task.unknowns),
-        )
+        return self.system_key, self.task.candidate_key, self._pinned_key(self.task.unknowns)
 
-    def _pinned_key(self, names: tuple[str, ...]) -> tuple[Any, ...]:
-        return tuple((n, minimal_polynomial(x), root_index(x)) for n in names if (x := self.pinned.get(n)) is not None)
+    def _pinned_key(self, names: tuple[str, ...]) -> frozenset[Any]:
+        pinned = [(self.task.spelling[name], x) for name, x in self.pinned.items() if name in names]
+        return frozenset((name, minimal_polynomial(x), root_index(x)) for name, x in pinned)
 
     def _split(self, values: Mapping[str, Any]) -> tuple[Task, dict[str, Number]]:
         irrational = {n: x for n, x in values.items() if not isinstance(x, Quotient) and not is_rational(x)}
@@ -164,7 +159,7 @@ class Numeric(_Sublevel):
     def has_level_of(self, other: Sublevel) -> bool:
         if not isinstance(other, Numeric) or compare(self.level, other.level):
             return False
-        mine, theirs = ((x.is_open, x.fence and polynomial_key(x.fence)) for x in (self, other))
+        mine, theirs = ((x.is_open, x.fence and polynomial_key(x.fence, x.task.spelling)) for x in (self, other))
         return mine == theirs
 
     def subs(self, values: Mapping[str, Any], budget: Budget) -> Numeric:
@@ -304,7 +299,7 @@ class ByCases(_Sublevel):
             outside = f"that is outside the domain, which needs {written(self.domain)}"
             if self.is_chosen:
                 raise UndecidedError(f"nothing is claimed at {shown}: {outside}; try find_bound() for these values")
-            raise NoBoundError(f"no level works at {shown}: {outside}")
+            raise NoBoundError(f"no level works at {shown}: {outside}{self.task.vector_field.relaxation_remark}")
         if len(cases) == 1 and entails(task.assumptions, cases[0].condition, budget):
             cases = [replace(cases[0], condition=tree.TRUE)]
         return _settled(ByCases(task, pinned, tuple(cases), at_values(self.domain), self.is_chosen), budget)

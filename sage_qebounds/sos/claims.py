@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
@@ -56,6 +57,16 @@ class Witness:
         cofactors = tuple(factor * p for p in self.cofactors)
         multipliers = tuple(map(times, self.multipliers))
         return replace(self, squares=times(self.squares), multipliers=multipliers, cofactors=cofactors)
+
+    def map(self, change: Callable[[Polynomial], Polynomial]) -> Witness:
+        """With a substitution made in all its polynomials."""
+        squares, *multipliers = (
+            tuple(Square(tuple(map(change, basis)), gram) for basis, gram in group)
+            for group in (self.squares, *self.multipliers)
+        )
+        return replace(
+            self, squares=squares, multipliers=tuple(multipliers), cofactors=tuple(map(change, self.cofactors))
+        )
 
     def plus(self, square: Square) -> Witness:
         return replace(self, squares=(*self.squares, square))

@@ -3,32 +3,56 @@
 Lemma. For an input from a to b, the Bernstein polynomials C(n, k) (u - a)^k (b - u)^(n - k) / (b - a)^n are not
 negative, add up to 1, and are a basis up to degree n. So an inequality that is linear in the field and its divisor
 holds for all inputs if it does for their Bernstein coefficients. For n = 1, these are the values at the two ends.
+
+For n > 1, the coefficients lie outside the values: those of -u^2 reach 1. So such a *curved* input rather stays a
+variable of the sums of squares, which is exact for one input (Markov and Lukács).
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sage.all import QQ
 
-from ..algebra.aliases import Polynomial, Rational
-from ..algebra.rings import coefficients_in, convert, degree_in, generator, substitute
+from ..algebra.aliases import Exponents, Polynomial, Rational, Ring
+from ..algebra.rings import coefficients_in, convert, degree_in, extended, generator, split_by, substitute
 from ..errors import UndecidedError
 from ..model.dynamics import Dynamics
 from ..runtime.limits import MAX_CORNERS
 
 _FEW = 8
+_MOST_CURVED = 4  # each multiplies the size of the Gram matrices
 _ELEVATION = 4  # raising n brings the coefficients of a curved dependence nearer to its values
 
 
 class Corner(NamedTuple):
-    """Its weight is the ``factor`` times the sides of the box that ``sides`` numbers. The divisor is the last part."""
+    """Its weight is the ``factor`` times the sides of the box that ``sides`` numbers. The divisor is the last part.
+
+    The curved inputs are scaled to run from -1 to 1, and ``powers`` has what each of their monomials adds to the parts.
+    The other inputs have the ``values``, unless the corner is a coefficient that belongs to none.
+    """
 
     parts: list[Polynomial]
     factor: Rational = QQ.one()
     sides: tuple[int, ...] = ()
+    values: Mapping[str, Rational] | None = {}
+    powers: Mapping[Exponents, list[Polynomial]] = {}
+
+    @property
+    def rows(self) -> list[list[Polynomial]]:
+        return [self.parts, *self.powers.values()]
+
+    def in_ring(self, ring: Ring) -> Corner:
+        parts, *rows = ([convert(p, ring) for p in row] for row in self.rows)
+        return self._replace(parts=parts, powers=dict(zip(self.powers, rows)))
+
+    def at(self, curved: Sequence[Any]) -> list[Polynomial]:
+        """The parts, for these numbers or variables as the curved inputs."""
+        weights = [1, *[math.prod(u**k for u, k in zip(curved, exponents)) for exponents in self.powers]]
+        return [sum(weight * p for weight, p in zip(weights, column)) for column in zip(*self.rows)]
 
 
 def _degrees(dynamics: Dynamics) -> list[int]:
@@ -36,8 +60,30 @@ def _degrees(dynamics: Dynamics) -> list[int]:
 
 
 @lru_cache(maxsize=4)
+def curved_inputs(dynamics: Dynamics) -> tuple[str, ...]:
+    """Those that stay variables. Before a nonlinear term, one could switch that off, and leave rounding no room."""
+    curved = tuple(name for name, degree in zip(dynamics.inputs, _degrees(dynamics)) if degree > 1)
+    if not curved or len(curved) > _MOST_CURVED or not dynamics.divisor.is_one():
+        return ()
+    states = dynamics.ring.variable_names()
+    moved = [p for f in dynamics.numerators for exponents, p in split_by(f, curved).items() if any(exponents)]
+    return curved if all(degree_in(p, states) <= 1 for p in moved) else ()
+
+
+def ring_with_curved(dynamics: Dynamics) -> Ring:
+    return extended(dynamics.ring, *curved_inputs(dynamics))
+
+
+def middles_and_radii(dynamics: Dynamics) -> dict[str, tuple[Rational, Rational]]:
+    """Of the curved inputs."""
+    ranges = zip(dynamics.inputs, dynamics.ranges)
+    return {name: ((a + b) / 2, (b - a) / 2) for name, (a, b) in ranges if name in curved_inputs(dynamics)}
+
+
+@lru_cache(maxsize=4)
 def corners(dynamics: Dynamics) -> list[Corner]:
-    degrees, ring = _degrees(dynamics), dynamics.divisor.parent()
+    ring, curved = dynamics.divisor.parent(), curved_inputs(dynamics)
+    degrees = [0 if name in curved else degree for name, degree in zip(dynamics.inputs, _degrees(dynamics))]
     if math.prod(raised := [_ELEVATION * k + 1 if k > 1 else k + 1 for k in degrees]) <= 3 * _FEW:
         degrees = [count - 1 for count in raised]
     if math.prod(k + 1 for k in degrees) > MAX_CORNERS:
@@ -45,17 +91,32 @@ def corners(dynamics: Dynamics) -> list[Corner]:
             f"the inputs enter in products or powers, and their box has more corners than the limit of {MAX_CORNERS}; "
             "fix some with subs(), or make each product an input of its own"
         )
-    found = [Corner([*dynamics.numerators, dynamics.divisor])]
-    for number, (name, (low, high), n) in enumerate(zip(dynamics.inputs, dynamics.ranges, degrees)):
-        u, finer = generator(ring, name), []
-        for parts, factor, sides in found:
-            rows = [coefficients_in(substitute(p, {name: low + (high - low) * u}), u) for p in parts]
-            for k in range(n + 1):
-                own = [sum(c * math.comb(k, j) / math.comb(n, j) for j, c in enumerate(row)) for row in rows]
-                more = (2 * number,) * k + (2 * number + 1,) * (n - k)
-                finer.append(Corner(list(map(ring, own)), factor * math.comb(n, k) / (high - low) ** n, sides + more))
-        found = finer
-    return [one._replace(parts=[convert(p, dynamics.ring) for p in one.parts]) for one in found]
+    scaled = {name: c + radius * generator(ring, name) for name, (c, radius) in middles_and_radii(dynamics).items()}
+    found = [Corner([substitute(p, scaled) if scaled else p for p in (*dynamics.numerators, dynamics.divisor)])]
+    for number, (name, n) in enumerate(zip(dynamics.inputs, degrees)):
+        found = found if name in curved else [new for one in found for new in _refined(one, dynamics, number, n)]
+    return [_by_powers(one, dynamics) for one in found]
+
+
+def _refined(corner: Corner, dynamics: Dynamics, number: int, n: int) -> Iterator[Corner]:
+    """By the Bernstein basis of degree n in one more input."""
+    ring, name, (low, high) = dynamics.divisor.parent(), dynamics.inputs[number], dynamics.ranges[number]
+    u = generator(ring, name)
+    rows = [coefficients_in(substitute(p, {name: low + (high - low) * u}), u) for p in corner.parts]
+    for k in range(n + 1):
+        parts = [ring(sum(c * math.comb(k, j) / math.comb(n, j) for j, c in enumerate(row))) for row in rows]
+        sides = corner.sides + (2 * number,) * k + (2 * number + 1,) * (n - k)
+        values = None if corner.values is None or 0 < k < n else {**corner.values, name: high if k else low}
+        yield Corner(parts, corner.factor * math.comb(n, k) / (high - low) ** n, sides, values)
+
+
+def _by_powers(corner: Corner, dynamics: Dynamics) -> Corner:
+    curved, zero = curved_inputs(dynamics), dynamics.ring.zero()
+    if not curved:
+        return corner._replace(parts=[convert(p, dynamics.ring) for p in corner.parts])
+    tables = [{tuple(e): convert(c, dynamics.ring) for e, c in split_by(p, curved).items()} for p in corner.parts]
+    rows = {e: [table.get(e, zero) for table in tables] for e in sorted(set().union(*tables))}
+    return corner._replace(parts=rows.pop((0,) * len(curved)), powers=rows)
 
 
 def deviations(dynamics: Dynamics) -> list[list[Polynomial]]:

@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import combinations_with_replacement
 
 from sage.all import QQ, MixedIntegerLinearProgram, matrix
 from sage.numerical.mip import MIPSolverException
 
 from ..algebra.aliases import Polynomial
-from ..algebra.coordinates import AffineCoordinates, normalised
+from ..algebra.coordinates import AffineCoordinates, balanced, normalised
+from ..algebra.critical_points import real_points
+from ..algebra.number_fields import AlgebraicPoint
 from ..algebra.rings import bounds_a_variable, names_in, square_and_rest
 from ..runtime.budget import Budget
 from .claims import Square, Squares, Witness, constant_square
 from .linear import known
 from .program import Program
 from .relaxation import MARGINS, Relaxation
+from .touching import touching
 
 _MOST_PRODUCTS = 600
 Multipliers = dict[tuple[int, ...], Squares]
@@ -75,19 +78,37 @@ def _by_linear_program(p: Polynomial, products: Mapping[tuple[int, ...], Polynom
 
 
 def _by_squares(
-    p: Polynomial, products: Mapping[tuple[int, ...], Polynomial], may_be_odd: bool, budget: Budget
+    p: Polynomial,
+    products: Mapping[tuple[int, ...], Polynomial],
+    may_be_odd: bool,
+    budget: Budget,
+    equations: Sequence[Polynomial] = (),
+    degree: int = 0,
 ) -> Multipliers | None:
-    (target,), unit = normalised([p])
-    simple = {factors: g for factors, g in products.items() if len(set(factors)) == len(factors)}
-    program = Program(p.parent())
-    constraint = program.nonnegative(known(target), list(simple.values()), may_be_odd=may_be_odd)
+    """Up to multiples of the equations. With them, the variables are scaled, since their set has a size."""
+    ring = p.parent()
+    chart = balanced((), None, [*equations, *products.values()]) if equations else AffineCoordinates(ring)
+    (target,), unit = normalised([chart.inward(p)])
+    simple = {factors: chart.inward(g) for factors, g in products.items() if len(set(factors)) == len(factors)}
+    program, on = Program(ring), list(map(chart.inward, equations))
+    constraint = program.nonnegative(known(target), list(simple.values()), on, degree, may_be_odd)
     for margin in (MARGINS[2], 0.0):
         relaxation = Relaxation(program, margin=margin)
         solution = relaxation.minimise(relaxation.trace(constraint), budget)
-        if solution and (exact := solution.proved() if margin else solution.proved_with_fractions(1e-4)):
-            witness = exact.witness(constraint, AffineCoordinates(p.parent()), unit)
+        exact = solution and (solution.proved() if margin else solution.proved_with_fractions(1e-4))
+        if not exact and not margin and equations:
+            exact = touching(program, {constraint: _zeros(target, on, simple.values())}, budget)
+        if exact:
+            witness = exact.witness(constraint, chart, unit).map(chart.outward)
             return dict(zip([(), *simple], [witness.squares, *witness.multipliers]))
     return None
+
+
+def _zeros(p: Polynomial, equations: list[Polynomial], inequalities: Collection[Polynomial]) -> list[AlgebraicPoint]:
+    """On the set, if they are few."""
+    ideal = p.parent().ideal([p, *equations])
+    points = real_points(ideal) if ideal.dimension() == 0 else []
+    return [point for point in points if all(point.sign(g) >= 0 for g in inequalities)]
 
 
 def _attempts(
@@ -103,6 +124,16 @@ def _attempts(
             yield _by_squares(p, _products(chosen, degree + 2), False, budget)
 
 
+def _attempts_on_curves(
+    p: Polynomial, inequalities: Mapping[int, Polynomial], equations: Sequence[Polynomial], budget: Budget
+) -> Iterator[Multipliers | None]:
+    """A remainder on division by a curved equation may be negative off the curve, so these use cofactors."""
+    yield from _attempts(p, inequalities, True, budget)
+    degree = max(q.degree() for q in (p, *equations, *inequalities.values()))
+    for raised in (degree + degree % 2, degree + degree % 2 + 2):
+        yield _by_squares(p, _products(inequalities, raised), False, budget, equations, raised)
+
+
 def exact_witness(
     p: Polynomial,
     inequalities: Mapping[int, Polynomial],
@@ -112,7 +143,7 @@ def exact_witness(
 ) -> Witness | None:
     """All are of one ring, and the inequalities are given by their numbers. Call it ``isolated``.
 
-    The equations are divided out first, since with free cofactors every matrix would have to vanish.
+    The equations are divided out first, since with free cofactors every matrix may have to vanish.
     """
     ring = p.parent()
     ideal = ring.ideal(list(equations) or [0])
@@ -121,6 +152,9 @@ def exact_witness(
     found: Multipliers | None = {}
     if rest := p.reduce(ideal):
         found = next(filter(None, _attempts(rest, usable, squares, budget)), None)
+    if found is None and squares and any(h.degree() > 1 for h in equations):
+        others = {k: inequalities[k] for k in usable}
+        found = next(filter(None, _attempts_on_curves(p, others, equations, budget)), None)
     if found is None:
         return None
     for factors, group in found.items():

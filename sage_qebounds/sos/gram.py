@@ -6,7 +6,10 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from functools import cached_property
 
+from sage.rings.polynomial.polydict import ETuple
+
 from ..algebra.aliases import Exponents, Polynomial
+from ..algebra.rings import degree_in
 from ..runtime.limits import MAX_GRAM_BLOCK
 from .monomials import Symmetries, monomials_up_to, parity, too_large
 
@@ -39,29 +42,43 @@ class Block:
         return {m.eadd(shift) for shift, c in weights for m in (mixed if c > 0 else self.products)}
 
 
+def _bases(
+    support: Collection[Exponents], size: int, degrees: Sequence[int], least_degree: int, may_be_odd: bool
+) -> list[list[Exponents]]:
+    """For weights of these degrees. Without inequalities, terms of an odd top degree are left to cancel."""
+    degree = max((exponents.unweighted_degree() for exponents in support), default=0)
+    if any(degrees):
+        degree = max(degree, least_degree, *degrees)
+        degree += 0 if may_be_odd else degree % 2
+        return [monomials_up_to(size, (degree - own) // 2) for own in degrees]
+    # A square has twice the degree of its base, in all variables and in each.
+    highest = [0] * size
+    for exponents in support:
+        for i, power in exponents.sparse_iter():
+            highest[i] = max(highest[i], power)
+    monomials = monomials_up_to(size, degree // 2, [i for i in range(size) if highest[i] > 1])
+    return [[m for m in monomials if all(2 * power <= highest[i] for i, power in m.sparse_iter())]] * len(degrees)
+
+
 def full_blocks(
     support: Collection[Exponents],
     weights: Sequence[Polynomial],
     symmetries: Symmetries,
     least_degree: int,
     may_be_odd: bool,
+    inputs: int = 0,
 ) -> list[Block]:
-    """For a polynomial with these terms. Without inequalities, terms of an odd top degree are left to cancel."""
+    """For a polynomial with these terms. The last variables may be ``inputs``, which have a degree of their own."""
     one, *inequalities = weights
-    size = one.parent().ngens()
-    degree = max((exponents.unweighted_degree() for exponents in support), default=0)
-    if inequalities:
-        degree = max(degree, least_degree, *[g.degree() for g in inequalities])
-        degree += 0 if may_be_odd else degree % 2
-        bases = [monomials_up_to(size, (degree - g.degree()) // 2) for g in (one, *inequalities)]
+    names = one.parent().variable_names()
+    if inputs:
+        factors = []
+        for part, least, odd in ((slice(-inputs), least_degree, may_be_odd), (slice(-inputs, None), 0, False)):
+            own, degrees = {ETuple(list(e)[part]) for e in support}, [degree_in(g, names[part]) for g in weights]
+            factors.append(_bases(own, len(names[part]), degrees, least, odd))
+        bases = [[ETuple([*x, *u]) for u in second for x in first] for first, second in zip(*factors)]
     else:
-        # A square has twice the degree of its base, in all variables and in each.
-        highest = [0] * size
-        for exponents in support:
-            for i, power in exponents.sparse_iter():
-                highest[i] = max(highest[i], power)
-        monomials = monomials_up_to(size, degree // 2, [i for i in range(size) if highest[i] > 1])
-        bases = [[m for m in monomials if all(2 * power <= highest[i] for i, power in m.sparse_iter())]]
+        bases = _bases(support, len(names), [g.degree() for g in weights], least_degree, may_be_odd)
     blocks = []
     for index, weight, basis in zip([None, *range(len(inequalities))], (one, *inequalities), bases):
         classes = defaultdict(list)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from ..algebra.aliases import Exponents, Polynomial, Rational, Ring
-from ..algebra.rings import along
+from ..algebra.rings import along, convert, degree_in
 from ..algebra.sparse import Row
 
 # The unknown with this index is 1.
@@ -27,6 +27,9 @@ class LinearPolynomial:
 
     def map(self, linear: Callable[[Polynomial], Polynomial]) -> LinearPolynomial:
         return LinearPolynomial(self.ring, {key: linear(p) for key, p in self.terms.items()})
+
+    def in_ring(self, ring: Ring) -> LinearPolynomial:
+        return LinearPolynomial(ring, {key: convert(p, ring) for key, p in self.terms.items()})
 
     def along(self, field: Sequence[Polynomial]) -> LinearPolynomial:
         return self.map(lambda p: along(field, p))
@@ -50,8 +53,10 @@ class LinearPolynomial:
     def __mul__(self, factor: Polynomial) -> LinearPolynomial:
         return self.map(lambda p: p * factor)
 
-    def degree(self) -> int:
-        return max((p.degree() for p in self.terms.values()), default=0)
+    def degree(self, names: Sequence[str] | None = None) -> int:
+        """In these variables, or in all."""
+        is_total = names is None or len(names) == self.ring.ngens()
+        return max((p.degree() if is_total else degree_in(p, names or ()) for p in self.terms.values()), default=0)
 
     def table(self) -> Table:
         table: Table = {}

@@ -34,7 +34,7 @@ from ..algebra.sparse import Row, kernel
 from ..numerics.polynomials import FloatPolynomials
 from ..runtime.limits import MAX_GRAM_BLOCK
 from .gram import Block, full_blocks, pruned
-from .linear import CONSTANT, LinearPolynomial, Table, substituted, substituted_table
+from .linear import CONSTANT, LinearPolynomial, Table, known, substituted, substituted_table
 from .matching import Equations, Matching
 from .monomials import Symmetries, monomials_up_to, parity, too_large
 
@@ -88,10 +88,12 @@ class Program:
         """Wherever each of ``where`` is not negative, and each of ``on`` is zero; with terms of at least ``degree``.
 
         An odd degree is raised by one, unless it ``may_be_odd``: on an orthant, the terms of that degree would vanish.
+        The ring of the polynomials may have further variables after the program's, which do not count in that degree.
         """
-        least, degree = degree, max([degree, polynomial.degree(), *[h.degree() for h in on]])
+        least, states = degree, self.ring.variable_names()
+        degree = max([degree, polynomial.degree(states), *[h.degree() for h in on]])
         degree += 0 if may_be_odd else degree % 2
-        cofactors = tuple(self.unknown(degree - h.degree()) * ~normalised([h])[1] for h in on)
+        cofactors = tuple(self._cofactor(polynomial, degree - h.degree()) * ~normalised([h])[1] for h in on)
         for cofactor, h in zip(cofactors, on):
             polynomial -= cofactor * h
         units = tuple(normalised([g])[1] for g in where)
@@ -99,6 +101,14 @@ class Program:
         constraint = Constraint(polynomial, inequalities, units, cofactors, polynomial.table(), least, may_be_odd)
         self.constraints.append(constraint)
         return constraint
+
+    def _cofactor(self, polynomial: LinearPolynomial, degree: int) -> LinearPolynomial:
+        if (ring := polynomial.ring) is self.ring:
+            return self.unknown(degree)
+        further = range(self.ring.ngens(), ring.ngens())
+        highest = polynomial.degree(ring.variable_names()[further.start :])
+        powers = [ring({e: 1}) for e in monomials_up_to(ring.ngens(), highest + highest % 2, further)]
+        return sum((self.unknown(degree).in_ring(ring) * power for power in powers), known(ring.zero()))
 
     @cached_property
     def forms(self) -> list[Row] | None:
@@ -111,9 +121,10 @@ class Program:
         count = self._count
         while True:
             for constraint in self.constraints:
-                weights = (self.ring.one(), *constraint.inequalities)
+                ring = constraint.polynomial.ring
+                weights, inputs = (ring.one(), *constraint.inequalities), ring.ngens() - self.ring.ngens()
                 blocks = full_blocks(
-                    constraint.table, weights, self.symmetries, constraint.least_degree, constraint.may_be_odd
+                    constraint.table, weights, self.symmetries, constraint.least_degree, constraint.may_be_odd, inputs
                 )
                 constraint.blocks = pruned(blocks, constraint.table)
             if not (forced := list(self._forced_equations())):

@@ -105,14 +105,14 @@ class Solution:
             if grams is None or not all(map(is_semidefinite, grams)):
                 _log.debug("rounding failed with the margin %g", self.margin)
                 return None
-            bases = [tuple(self.program.ring({e: 1}) for e in block.basis) for block in constraint.blocks]
+            bases = [tuple(constraint.polynomial.ring({e: 1}) for e in block.basis) for block in constraint.blocks]
             squares = [Square(basis, self.units[constraint] * gram) for basis, gram in zip(bases, grams)]
             witnesses[constraint] = witness_of(constraint, zip(constraint.blocks, squares), unknowns, self.rate)
         return Exact(unknowns, self.rate, witnesses)
 
     def _grams(self, constraint: Constraint, target: Polynomial, entries: list[Rational]) -> list[Matrix] | None:
         """Symmetric matrices near these entries whose weighted forms add up to the target."""
-        matching, ring = self.program.matchings[constraint], self.program.ring
+        matching, ring = self.program.matchings[constraint], constraint.polynomial.ring
         missing = target
         for number, block in enumerate(constraint.blocks):
             form = {

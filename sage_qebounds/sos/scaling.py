@@ -6,6 +6,7 @@ import math
 import operator
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 from sage.all import QQ, diagonal_matrix, vector
@@ -15,7 +16,7 @@ from ..algebra.aliases import Array, Polynomial, Rational
 from ..algebra.coordinates import AffineCoordinates, balanced, natural_centre, normalised
 from ..algebra.decimals import power_of_ten_below, rounded, to_step
 from ..model.dynamics import Dynamics
-from .corners import Corner, corners, deviations
+from .corners import Corner, corners, curved_inputs, deviations
 from .monomials import Symmetries, sign_symmetries
 from .quotients import Quotients, quotients
 
@@ -49,12 +50,13 @@ class ScaledField:
         dynamics, coordinates = self.dynamics, self.coordinates
         middle, changes = [*dynamics.nominal, dynamics.at_middle(dynamics.divisor)], deviations(dynamics)
         outer = [Corner(middle)] if changes or not dynamics.ranges else corners(dynamics)
-        rows = [middle, *changes] + ([one.parts for one in outer] if dynamics.ranges else [])
+        rows = [middle, *changes] + ([row for one in outer for row in one.rows] if dynamics.ranges else [])
         rows = [[*coordinates.inward_field(field), coordinates.inward(divisor)] for *field, divisor in rows]
         unit = normalised([f for row in rows for f in row[:-1]])[1]
         divisor_unit = normalised([row[-1] for row in rows])[1]
         rows = [[*[f * ~unit for f in field], divisor * ~divisor_unit] for *field, divisor in rows]
-        inner = [one._replace(parts=row) for one, row in zip(outer, rows[-len(outer) :])]
+        moved = iter(rows[-sum(len(one.rows) for one in outer) :])
+        inner = [one._replace(parts=next(moved), powers={e: next(moved) for e in one.powers}) for one in outer]
         return _Parts(unit, unit / divisor_unit, rows[0][:-1], rows[0][-1], rows[1 : 1 + len(changes)], inner)
 
     @property
@@ -87,6 +89,14 @@ class ScaledField:
         is_possible = self.dynamics.factors and not self.deviations
         return quotients(self.dynamics, self.coordinates, self.speed, self.unit) if is_possible else []
 
+    def under_constant_inputs(self) -> list[list[Polynomial]]:
+        """The numerators for some values of the inputs, at the edge of their box and within it."""
+        if self.deviations:
+            changes = [[sign * d for d in change] for change in self.deviations for sign in (1, -1)]
+            return [self.field, *[[f + d for f, d in zip(self.field, change)] for change in changes]]
+        ends = list(product((-1, 0, 1), repeat=len(curved_inputs(self.dynamics))))
+        return [one.at(values)[:-1] for one in self.corners if one.values is not None for values in ends]
+
     def moved(self, coordinates: AffineCoordinates) -> ScaledField:
         return ScaledField(self.dynamics, coordinates)
 
@@ -96,9 +106,8 @@ class ScaledField:
         for k in set().union(*self.symmetries()):
             high[k] = max(-low[k], high[k])
             low[k] = -high[k]
-        halves = [
-            rounded(half / half_width, 2) for half in ((high - low) / 2).clip(min=1e-9 * (high - low).max()).tolist()
-        ]
+        least = 1e-9 * (high - low).max() or half_width  # a single point gives no scale
+        halves = [rounded(half / half_width, 2) for half in ((high - low) / 2).clip(min=least).tolist()]
         middle = [to_step(x, power_of_ten_below(half) / 10) for x, half in zip(((low + high) / 2).tolist(), halves)]
         centre, axes = self.coordinates.centre, self.coordinates.axes
         centre, axes = centre + axes * vector(QQ, middle), axes * diagonal_matrix(QQ, halves, sparse=False)
@@ -124,7 +133,9 @@ class ScaledField:
         return [m for m in monomials if m.reduce(ideal) == m]
 
     def symmetries(self, *kept: Polynomial) -> Symmetries:
-        rows = [*self.deviations, *[one.parts for one in self.corners]] if not self.dynamics.is_plain else []
+        rows = (
+            [*self.deviations, *[row for one in self.corners for row in one.rows]] if not self.dynamics.is_plain else []
+        )
         rows += [[*piece.field, piece.denominator] for one in self.quotients for piece in one.pieces]
         others = [p for *field, divisor in rows for p in (divisor, *map(operator.mul, field, self.ring.gens()))]
         return sign_symmetries(self.field, *kept, *others, *self.inequalities, *self.equations)
@@ -133,7 +144,11 @@ class ScaledField:
 def natural_scalings(dynamics: Dynamics) -> list[ScaledField]:
     """About the field's own centre; and about the origin, since a tiny term can put that centre far off."""
     # At the middle of its range, an input may be zero, and give no scale.
-    field = corners(dynamics)[0].parts[:-1] if dynamics.ranges and not deviations(dynamics) else dynamics.nominal
+    field = (
+        list(map(sum, zip(*corners(dynamics)[0].rows)))[:-1]
+        if dynamics.ranges and not deviations(dynamics)
+        else dynamics.nominal
+    )
     centre = natural_centre(dynamics.nominal)
     return [ScaledField(dynamics, balanced(field, point)) for point in ([centre, None] if centre else [None])]
 

@@ -14,10 +14,10 @@ from collections.abc import Callable, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from ..algebra.aliases import Polynomial, Rational
-from ..algebra.rings import convert, square_and_rest
+from ..algebra.aliases import Polynomial, Rational, Ring
+from ..algebra.rings import convert, generator, square_and_rest, substitute
 from .claims import Numbering, Square, Squares, Witness
-from .corners import Corner
+from .corners import Corner, middles_and_radii, ring_with_curved
 from .linear import LinearPolynomial, known
 from .program import Constraint, Program
 from .quotients import Piece, Quotients
@@ -83,9 +83,21 @@ class Statement:
         chosen = [factors for factors in chosen if sum(given[k].degree() for k in factors) <= degree]
         return {factors: math.prod(given[k] for k in factors) for factors in chosen}
 
+    def _with_ranges(self, where: dict[tuple[int, ...], Polynomial], ring: Ring) -> dict[tuple[int, ...], Polynomial]:
+        """And times (u - low)*(high - u), for each curved input."""
+        dynamics, products = self.scaled.dynamics, {factors: convert(g, ring) for factors, g in where.items()}
+        given = {(): ring.one(), **products}
+        for name, (_, radius) in middles_and_radii(dynamics).items():
+            side = self.numbering.box + 2 * dynamics.inputs.index(name)
+            between = radius**2 * (1 - generator(ring, name) ** 2)
+            products |= {(*factors, side, side + 1): g * between for factors, g in given.items()}
+        return products
+
     def of(self, p: LinearPolynomial, weight: _Weight | None = None) -> Statement:
         equations = [*self.on, *self.scaled.equations]
-        where = self._inequalities(max([p.degree(), *[h.degree() for h in equations]]))
+        where = self._inequalities(max([p.degree(self.scaled.ring.variable_names()), *[h.degree() for h in equations]]))
+        if p.ring is not self.scaled.ring:
+            where, equations = self._with_ranges(where, p.ring), [convert(h, p.ring) for h in equations]
         constraint = self.program.nonnegative(p, list(where.values()), equations, self.least_degree, self.may_be_odd)
         self.parts.append(_Part(constraint, list(where), weight or _Weight()))
         return self
@@ -123,8 +135,13 @@ class Statement:
             self.of(bound + change, _Weight(~(high - low), (2 * number,)))
             self.of(bound - change, _Weight(~(high - low), (2 * number + 1,)))
             spent += bound
-        for (*field, divisor), factor, sides in scaled.corners:
-            self.of(make(field, divisor) - spent, _Weight(factor, sides))
+        ring = ring_with_curved(scaled.dynamics)
+        for corner in scaled.corners:
+            p = make(corner.parts[:-1], corner.parts[-1]) - spent
+            for exponents, (*field, divisor) in corner.powers.items():
+                power = ring({(*[0] * scaled.ring.ngens(), *exponents): 1})
+                p = p.in_ring(ring) + make(field, divisor).in_ring(ring) * power
+            self.of(p, _Weight(corner.factor, corner.sides))
         return self
 
     def decaying(self, v: LinearPolynomial, sign: int = 1) -> Statement:
@@ -139,6 +156,13 @@ class Statement:
         numbers += [numbering.box + side for side in weight.sides] + [numbering.factors + k for k in weight.others]
         return self.scaled.coordinates.inward(root), numbers
 
+    def _in_the_inputs(self, witness: Witness) -> Witness:
+        """In the place of the scaled ones."""
+        ring = self.scaled.dynamics.divisor.parent()
+        ranges = middles_and_radii(self.scaled.dynamics)
+        scaled = {name: (generator(ring, name) - middle) / radius for name, (middle, radius) in ranges.items()}
+        return witness.map(lambda p: substitute(convert(p, ring), scaled))
+
     def witness(self, exact: Exact, factor: Rational = 1) -> Witness:
         """For this multiple of the polynomial."""
         coordinates, dynamics = self.scaled.coordinates, self.scaled.dynamics
@@ -150,6 +174,8 @@ class Statement:
         for constraint, products, weight in self.parts:
             own = exact.witness(constraint, coordinates, factor * weight.factor)
             root, numbers = self._as_hypotheses(weight)
+            if constraint.polynomial.ring is not dynamics.ring:
+                own, root = self._in_the_inputs(own), convert(root, ring)
             for factors, squares in zip([(), *products], [own.squares, *own.multipliers]):
                 key = (*factors, *numbers)
                 widened = tuple(Square(tuple(root * p for p in basis), gram) for basis, gram in squares)

@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Mapping
 from functools import cache
 
-from sage.all import CDF, SR, latex
+from sage.all import CDF, SR
 from sage.symbolic.expression import Expression
 from sage.symbolic.operators import add_vararg, mul_vararg
 
@@ -22,7 +22,9 @@ Point = Mapping[str, Rational]
 def as_sage_writes(expression: Symbolic, notation: Notation) -> str:
     """In LaTeX, an algebraic number ends in dots, in the place of its doubtful digit and question mark."""
     plain = Expression(SR, expression)
-    return repr(plain) if notation is TEXT else re.sub(r"(?:(?<=\.\d)|(?<=\d\d))\d\?|\?", r"\\ldots", str(latex(plain)))
+    if notation is TEXT:
+        return repr(plain)
+    return re.sub(r"(?:(?<=\.\d)|(?<=\d\d))\d\?|\?", r"\\ldots", notation.polynomial(plain))
 
 
 def _is_negative(factor: Symbolic, point: Point | None) -> bool:

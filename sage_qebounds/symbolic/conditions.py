@@ -6,13 +6,13 @@ import operator
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
-from sage.all import QQ, SR, latex, max_symbolic, min_symbolic, sgn
+from sage.all import QQ, SR, max_symbolic, min_symbolic, sgn
 
 from ..algebra.aliases import Number, Symbolic
 from ..algebra.roots import compare
 from ..algebra.storage import stored
 from ..logic import tree
-from ..logic.printing import LATEX, TEXT, Notation, sides
+from ..logic.printing import TEXT, Notation, sides
 from ..logic.tree import EQ, GE, GT, LE, LT, NE, Atom, Node, RootAtom
 from .indexed_root import real_root
 from .numbers import factored, to_number
@@ -79,7 +79,7 @@ def written(condition: Condition, notation: Notation, nested: bool = False) -> s
     if isinstance(condition, bool):
         return notation.truths[condition]
     if isinstance(condition, Comparison):
-        left, right = map(latex if notation is LATEX else str, (condition.left, condition.right))
+        left, right = map(notation.polynomial, (condition.left, condition.right))
         relation = "==" if notation is TEXT and condition.signs == EQ else notation.relations[condition.signs]
         return f"{left} {relation} {right}"
     text = notation.connectives[condition.conjunctive].join(written(p, notation, True) for p in condition.parts)

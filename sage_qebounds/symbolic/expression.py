@@ -23,7 +23,7 @@ from ..algebra.roots import is_rational, minimal_polynomial, root_index
 from ..algebra.storage import reduced, register
 from ..errors import NoBoundError
 from ..logic.guessing import guessed_points
-from ..logic.printing import LATEX, TEXT, Notation
+from ..logic.printing import LATEX, TEXT, Notation, latex_for
 from ..logic.tree import RELATION
 from ..parsing.names import matches
 from ..runtime.calls import public
@@ -58,7 +58,8 @@ def exact(expression: Any) -> Symbolic:
     """The expression itself, or an ``ExactExpression`` if it needs one."""
     if not isinstance(expression, Expression) or isinstance(expression, ExactExpression):
         return expression
-    return ExactExpression(expression) if _needs_mending(expression) else expression
+    has_look_alikes = latex_for(map(str, expression.variables())) is not LATEX
+    return ExactExpression(expression) if has_look_alikes or _needs_mending(expression) else expression
 
 
 def specialised(expression: Symbolic, table: Mapping[Symbolic, Symbolic], point: Mapping[str, Number]) -> Symbolic:
@@ -166,9 +167,10 @@ class ExactExpression(Expression):
 
     @public
     def _latex_(self) -> str:
+        notation = latex_for(map(str, self.variables()))
         if not self._branches:
-            return as_sage_writes(self, LATEX)
-        rows = [rf"{_written(value, c, LATEX)} & {conditions.written(c, LATEX)}" for c, value in self._branches]
+            return as_sage_writes(self, notation)
+        rows = [rf"{_written(x, c, notation)} & {conditions.written(c, notation)}" for c, x in self._branches]
         return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
 
     @public

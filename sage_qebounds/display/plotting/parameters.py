@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy
-from sage.all import CDF, QQ, fast_callable, latex
+from sage.all import CDF, QQ, fast_callable
 from sage.plot.point import point
 from sage.plot.text import text
 from scipy.ndimage import distance_transform_edt
@@ -19,7 +19,9 @@ from ...algebra.rings import ring_of, substitute, to_univariate
 from ...algebra.roots import real_roots
 from ...logic import tree
 from ...logic.evaluation import holds_at, projection, solution_intervals
+from ...logic.printing import latex_for
 from ...logic.tree import EQ, GT, LT, Atom, Junction, Node, all_of, any_of
+from ...model.task import Task
 from ...numerics.polynomials import FloatPolynomials
 from ...symbolic.numbers import symbol
 from .marks import Mark, areas, as_graphics, joined, outline
@@ -58,7 +60,7 @@ def _level_function(level: Symbolic, name: str) -> Any:
 
 
 def radius_curve(
-    cases: Cases, allowed: Node, name: str, window: Ends | None, is_quadric: bool, options: dict[str, Any]
+    cases: Cases, allowed: Node, name: str, window: Ends | None, is_quadric: bool, task: Task, options: dict[str, Any]
 ) -> Graphics:
     """Of the level itself, where that has no root that is a radius."""
     pieces = [
@@ -93,7 +95,9 @@ def radius_curve(
     asymptotes = joined([numpy.array([(x, low - pad), (x, top + pad)]) for x in poles])
     marks.append(Mark(asymptotes, "#555555", 1, ":", label="pole"))
     limits = {"ymin": low - pad, "ymax": top + pad}
-    picture = as_graphics(marks, [axis_label(name), r"$\gamma$" if is_level else r"$\sqrt{\gamma}$"], limits | options)
+    labels = [axis_label(one, task.names) for one in (name, task.level_name)]
+    labels[1] = labels[1] if is_level else rf"$\sqrt{{{labels[1][1:-1]}}}$"
+    picture = as_graphics(marks, labels, limits | options)
     if left + 1e-6 * (right - left) < best[0] < right - 1e-6 * (right - left) or _is_closed_end(domain, name, best[0]):
         # The place of a minimum is known only to about half of the digits.
         best = _to_scale(best[0], right - left), _to_scale(best[1], (top - low + pad) ** (1 if is_level else 2))
@@ -152,7 +156,7 @@ def _landmarks(nodes: Sequence[Node], names: Sequence[str], name: str) -> list[f
 
 
 def case_map(
-    cases: Cases, allowed: Node, names: Sequence[str], ranges: dict[str, Ends], options: dict[str, Any]
+    cases: Cases, allowed: Node, names: Sequence[str], ranges: dict[str, Ends], task: Task, options: dict[str, Any]
 ) -> Graphics:
     ring = ring_of(tuple(names))
     regions = [tree.moved(all_of(allowed, condition), ring) for condition, _ in cases]
@@ -171,7 +175,7 @@ def case_map(
     marks, numbers = [], []
     for k, (region, (_, level)) in enumerate(zip(regions, cases)):
         depth = _depth(region, grid, names)
-        label: str | None = f"{k + 1}: {_short(level)}"
+        label: str | None = f"{k + 1}: {_short(level, task)}"
         for area in areas(axes, depth):
             marks.append(Mark(area, _SHADES[k % len(_SHADES)], 0, label=label))
             label = None
@@ -189,7 +193,7 @@ def case_map(
                 )[0]
             )
     limits = dict(zip(("xmin", "xmax", "ymin", "ymax"), (*windows[0], *windows[1])))
-    picture = as_graphics(marks, [axis_label(name) for name in names], limits | options)
+    picture = as_graphics(marks, [axis_label(name, task.names) for name in names], limits | options)
     columns = 3 if max(len(mark.label or "") for mark in marks) < _LEGEND_CHARACTERS // 2 + 30 else 1
     picture.set_legend_options(font_size="large", labelspacing=0.8, borderaxespad=3.5, ncol=columns)
     for number in numbers:
@@ -201,6 +205,7 @@ def _closed(node: Node) -> Node:
     return tree.map_leaves(node, lambda leaf: replace(leaf, signs=leaf.signs | EQ))
 
 
-def _short(level: Symbolic) -> str:
-    formula = str(latex(level)).replace(r"\,", " ").replace(r"\mbox", r"\mathrm")
-    return rf"$\gamma = {formula}$" if len(formula) <= _LEGEND_CHARACTERS else r"$\gamma$ as in cases()"
+def _short(level: Symbolic, task: Task) -> str:
+    formula = latex_for(task.names).polynomial(level).replace(r"\,", " ").replace(r"\mbox", r"\mathrm")
+    name = axis_label(task.level_name, task.names)
+    return f"{name[:-1]} = {formula}$" if len(formula) <= _LEGEND_CHARACTERS else f"{name} as in cases()"

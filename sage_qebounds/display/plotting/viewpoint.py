@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy
 from sage.all import QQ, diagonal_matrix
-from sage.misc.latex import latex_variable_name
 
 from ...algebra.aliases import Array, Number, Polynomial, Rational
 from ...algebra.coordinates import AffineCoordinates, balanced, natural_centre
 from ...algebra.decimals import approximation, decimal_text, exponent_of, power_of_ten_below, to_step
+from ...logic.printing import latex_for
 from ...numerics.regions import Region
 
 _ORDINARY = 1000
@@ -20,8 +20,8 @@ _RESOLVED = {2: 10**9, 3: 10**4}
 _DRAWN_EXPONENTS = {2: 100, 3: 12}
 
 
-def axis_label(name: str) -> str:
-    return f"${latex_variable_name(name)}$".replace(r"\mbox", r"\mathrm")
+def axis_label(name: str, among: Sequence[str]) -> str:
+    return f"${latex_for(among).name(name)}$".replace(r"\mbox", r"\mathrm")
 
 
 class Axes(NamedTuple):
@@ -78,11 +78,11 @@ class Viewpoint:
     def _axis(self, k: int, dimension: int) -> tuple[float, float, str, str]:
         name, centre, scale, size = self.states[k], self.chart.centre[k], self.chart.axes[k, k], self.sizes[k]
         if abs(centre) < _RESOLVED[dimension] * size and abs(exponent_of(size)) <= _DRAWN_EXPONENTS[dimension]:
-            return float(centre), float(scale), name, axis_label(name)
+            return float(centre), float(scale), name, axis_label(name, self.states)
         shift = f" {'-' if centre > 0 else '+'} {decimal_text(abs(centre), 15)}" if centre else ""
         text, label = (
             name + shift,
-            axis_label(name)[1:-1] + shift.replace("e", r"\mathrm{e}{", 1) + "}" * ("e" in shift),
+            axis_label(name, self.states)[1:-1] + shift.replace("e", r"\mathrm{e}{", 1) + "}" * ("e" in shift),
         )
         if scale != 1:
             left, right = "()" if centre else ("", "")

@@ -111,8 +111,10 @@ class OnPolyhedron(Parametric):
         return greatest(levels, assumptions, self.domain, self.budget)
 
     def no_bound(self) -> NoBoundError:
+        v = self.task.function_name
         return NoBoundError(
-            "no level works for any values of the parameters: V is unbounded on the part of the region where V' >= 0"
+            f"no level works for any values of the parameters: {v} is unbounded on the part of the region where "
+            f"{v}' >= 0"
         )
 
 

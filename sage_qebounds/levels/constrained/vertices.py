@@ -12,6 +12,7 @@ from sage.all import GF, matrix
 
 from ...algebra.aliases import Polynomial
 from ...model.task import Task
+from ...model.vector_field import VectorField
 from ...runtime.budget import Budget
 
 
@@ -25,7 +26,7 @@ def vertices(task: Task, budget: Budget) -> list[Vertex]:
     if not task.inputs:
         return [Vertex(task)]
     classes: dict[frozenset[object], list[Vertex]] = {}
-    for vertex in _all(Vertex(task), budget):
+    for vertex in _all(Vertex(task), task.vector_field, budget):
         shape = frozenset((exponents, abs(c)) for exponents, c in vertex.task.derivative.dict().items())
         similar = classes.setdefault(shape, [])
         if not any(_are_mirror_images(vertex.task, other.task) for other in similar):
@@ -33,16 +34,16 @@ def vertices(task: Task, budget: Budget) -> list[Vertex]:
     return [vertex for similar in classes.values() for vertex in similar]
 
 
-def _all(start: Vertex, budget: Budget) -> list[Vertex]:
+def _all(start: Vertex, field: VectorField, budget: Budget) -> list[Vertex]:
     budget.check("visiting the vertices of the inputs' box")
     if not start.task.inputs:
         return [start]
     one = start.task.inputs[0]
     ends = [
-        Vertex(start.task.at_end(one, end), (*start.values, f"{one.name} = {shown}"))
+        Vertex(start.task.at_end(one, end), (*start.values, f"{field.shown(one.name)} = {shown}"))
         for end, shown in zip((one.high, one.low), one.ends[::-1])
     ]
-    return [vertex for end in ends for vertex in _all(end, budget)]
+    return [vertex for end in ends for vertex in _all(end, field, budget)]
 
 
 def _are_mirror_images(first: Task, second: Task) -> bool:

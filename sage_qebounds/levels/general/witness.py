@@ -83,7 +83,7 @@ def _ends_inside(line: list[Univariate], region: Constraints) -> bool:
 
 def _escape(task: Task) -> str:
     candidate, derivative, states = task.candidate, task.derivative, task.states
-    t, level_line = fresh_name("t", candidate.parent().variable_names()), None
+    t, v, level_line = fresh_name("t", task.names), task.function_name, None
     for base, direction in _rays(derivative, len(states)):
         line = [LINE([start, step]) for start, step in zip(base, direction)]
         change = _on_ray(derivative, line)
@@ -93,15 +93,16 @@ def _escape(task: Task) -> str:
                 if not change:
                     level_line = level_line or line
                     continue
-                cause = uncancelled_terms(candidate, derivative) if change.degree() == derivative.degree() else ""
+                cause = uncancelled_terms(task) if change.degree() == derivative.degree() else ""
                 along = _written(states, line, t)
-                return f"{cause}V grows without limit along {along}, where V' >= 0 for all large {t}"
-    return _vanishing(derivative, states, level_line, t, task.varying_divisor.is_one()) if level_line else ""
+                return f"{cause}{v} grows without limit along {along}, where {v}' >= 0 for all large {t}"
+    return _vanishing(task, level_line, t) if level_line else ""
 
 
-def _vanishing(derivative: Polynomial, states: tuple[str, ...], line: list[Univariate], t: str, is_whole: bool) -> str:
+def _vanishing(task: Task, line: list[Univariate], t: str) -> str:
+    derivative, states, v, is_whole = task.derivative, task.states, task.function_name, task.varying_divisor.is_one()
     if not derivative:
-        return "V' = 0 everywhere, so V is conserved: no solution leaves its level, and V is unbounded"
+        return f"{v}' = 0 everywhere, so {v} is conserved: no solution leaves its level, and {v} is unbounded"
     is_never_positive = all(c < 0 and not any(k % 2 for k in e) for e, c in derivative.dict().items())
     is_never_positive |= derivative.degree() <= 2 and supremum(numeric_entries(derivative), QQ.zero()) <= 0
     shown = f" = {product_form(derivative)}" if is_whole and derivative.number_of_terms() <= _SHOWN_TERMS else ""
@@ -109,18 +110,19 @@ def _vanishing(derivative: Polynomial, states: tuple[str, ...], line: list[Univa
     resting = [name for name in states if name not in moving and name in names_in(derivative)]
     example = f" such as {moving[0]}*{resting[0]}" if resting else ""
     return (
-        f"V'{shown} {'is never positive, but ' if is_never_positive else ''}vanishes on the line "
-        f"{_written(states, line, t)}, on which V is unbounded; try adding a small mixed term{example} to V"
+        f"{v}'{shown} {'is never positive, but ' if is_never_positive else ''}vanishes on the line "
+        f"{_written(states, line, t)}, on which {v} is unbounded; try adding a small mixed term{example} to {v}"
     )
 
 
-def uncancelled_terms(candidate: Polynomial, derivative: Polynomial) -> str:
-    degree = derivative.degree()
+def uncancelled_terms(task: Task) -> str:
+    candidate, derivative, degree = task.candidate, task.derivative, task.derivative.degree()
     if degree % 2 == 0 or degree <= candidate.degree():
         return ""
     top = [c * m for c, m in zip(derivative.coefficients(), derivative.monomials()) if m.degree() == degree]
     shown = product_form(sum(top[:4])) + (" + ..." if top[4:] else "")
-    return f"the {_DEGREE_WORDS.get(degree, f'degree-{degree}')} term {shown} of V' does not cancel, so "
+    kind = _DEGREE_WORDS.get(degree, f"degree-{degree}")
+    return f"the {kind} term {task.vector_field.shown(shown)} of {task.function_name}' does not cancel, so "
 
 
 def _written(states: tuple[str, ...], line: list[Univariate], t: str) -> str:

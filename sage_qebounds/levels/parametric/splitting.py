@@ -111,12 +111,14 @@ class Parametric:
         return cases, domain, tree.TRUE
 
     def no_bound(self) -> NoBoundError:
-        reason = "the condition fails at every level"
+        reason, v = "the condition fails at every level", self.task.function_name
         if self.structure is not None and self.rest == tree.FALSE:
-            reason = "the quadratic part of V' is never negative definite, so V' >= 0 at points arbitrarily far out"
+            reason = (
+                f"the quadratic part of {v}' is never negative definite, so {v}' >= 0 at points arbitrarily far out"
+            )
             if surplus := definite.surplus_terms(self.task):
                 term = product_form(sum(c * monomial for c, monomial in surplus[:4]))
                 kind = "cubic term" if surplus[0][1].degree() > 2 else "term"
                 never = self._unless_empty(self.structure.cancelling) == tree.FALSE
-                reason = f"the {kind} {term} of V' does not cancel" if never else f"where {term} cancels, {reason}"
+                reason = f"the {kind} {term} of {v}' does not cancel" if never else f"where {term} cancels, {reason}"
         return NoBoundError(f"no level works for any values of the parameters: {reason}")

@@ -1,0 +1,107 @@
+"""The lines of an XPP file as its parser meets them: without comments, joined, and with arrays written out.
+
+Where XPPAUT would silently read something other than what the line seems to say, this refuses the line.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ..runtime import limits
+
+_RANGE = re.compile(r"\[ ?([0-9]{1,6}) ?\.\. ?([0-9]{1,6}) ?\]")
+_INDEX = re.compile(r"j ?(?:([-+*]) ?([0-9]{1,6}) ?)?|( ?[0-9]{1,6} ?)")
+# XPP goes by the first letter of a word that no equals sign follows.
+_END = re.compile(r"d(?:one)?|d[a-z]* (?![=/'(]).*", re.IGNORECASE)
+_FOR_SIMULATIONS = re.compile(r"(?:i[a-z]*|a[a-z]*|b[a-z]*|set|only) (?![=/']|\([^()]*\) ?=).*", re.IGNORECASE)
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+    def refused(self, reason: object) -> ValueError:
+        return ValueError(f"line {self.number}, {self.text[:70]!r}, cannot be honoured: {reason}")
+
+
+def _is_comment(text: str) -> bool:
+    return not text or text[0] in '#"' or (text[0] == "%" and not _RANGE.search(text))
+
+
+def _joined(text: str) -> Iterator[Line]:
+    """A backslash ends a line, wherever it stands, and the next goes on with it."""
+    rows, begun, first = text.split("\n"), "", 0
+    for number, (raw, following) in enumerate(zip(rows, [*rows[1:], ""]), 1):
+        line, first = Line(number, " ".join(raw.split())), first or number
+        if line.text.lower().startswith("#include") or re.search(r"^[^#\"%]*\bint[\[{]", line.text):
+            raise line.refused("other files and integrals are not read")
+        code, is_continued, _ = ("" if line.text.startswith('"') else raw.partition("#")[0]).partition("\\")
+        if line.text.startswith("%"):
+            is_continued = ""
+        if "\\" in raw and not is_continued and not _is_comment(following.strip()):
+            raise line.refused("after a backslash, XPP takes the next line for a part of this comment; remove it")
+        begun += code
+        if not is_continued:
+            if _END.fullmatch(whole := " ".join(begun.split())):
+                return
+            yield from [Line(first, whole)] if whole else []
+            begun, first = "", 0
+    if begun:
+        raise Line(first, begun).refused("it is continued, but the file ends")
+
+
+def _indices(line: Line, body: Sequence[Line]) -> range:
+    if len(ranges := {tuple(map(int, ends)) for ends in _RANGE.findall(line.text)}) > 1:
+        raise line.refused("a line may have only one range")
+    ((first, last),) = ranges
+    if last < first:
+        raise line.refused(f"a range must rise; write [{last}..{first}]")
+    count, length = last - first + 1, sum(len(one.text) for one in body)
+    if count > limits.MAX_STATES or count * length > limits.MAX_POLYNOMIAL_CHARACTERS:
+        raise line.refused(f"the limit for an array is {limits.MAX_STATES} lines of 250 characters")
+    return range(first, last + 1)
+
+
+def _at_index(line: Line, j: int | None) -> Line:
+    def number(bracket: re.Match[str]) -> str:
+        if (found := _INDEX.fullmatch(bracket[1])) is None:
+            raise line.refused(f"XPP would misread {bracket[0][:30]}; an index must be like j, j+1, j-1, j*2 or 3")
+        if found[3]:
+            return str(int(found[3]))
+        if j is None:
+            raise line.refused("j has no range here, such as x[1..5]")
+        return str(j * int(found[2]) if found[1] == "*" else j + int(f"{found[1] or ''}{found[2] or 0}"))
+
+    return line._replace(text=re.sub(r"\[([^\[\]]*)\]", number, line.text))
+
+
+def lines_of(text: str) -> Iterator[Line]:
+    """``x[1..3]' = x[j-1]`` is three lines. So is a line between ``%[1..3]`` and ``%``."""
+    lines = (line for line in _joined(text) if not _FOR_SIMULATIONS.fullmatch(line.text))
+    for line in lines:
+        if line.text.startswith("@"):
+            yield line
+        elif line.text.startswith("%"):
+            if _RANGE.search(line.text):  # otherwise, it is a comment
+                body = _block(line, lines)
+                yield from (_at_index(one, j) for j in _indices(line, body) for one in body)
+        elif _RANGE.search(line.text):
+            general = line._replace(text=_RANGE.sub("[j]", line.text))
+            yield from (_at_index(general, j) for j in _indices(line, [line]))
+        else:
+            yield _at_index(line, None)
+
+
+def _block(opening: Line, lines: Iterator[Line]) -> list[Line]:
+    if not _RANGE.fullmatch(opening.text[1:].strip()):
+        raise opening.refused("XPP takes this for the start of a block; write %[1..5] for one, or # for a comment")
+    body: list[Line] = []
+    for line in lines:
+        if _RANGE.search(line.text):
+            raise line.refused("a block must end with % before another range begins")
+        if line.text.startswith("%"):
+            return body
+        body.append(line)
+    raise opening.refused("the block has no end; close it with a line that has only %")
