@@ -1,5 +1,6 @@
 """What users saved with a release keeps opening."""
 
+import json
 import pickle
 import pickletools
 from concurrent.futures import ThreadPoolExecutor
@@ -9,7 +10,7 @@ from sage.all import load
 from sage.version import version
 from support import DATA, V1, V2, run_python, same
 
-from sage_qebounds import LyapunovBoundProblem, UndecidedError, systems
+from sage_qebounds import Certificate, LyapunovBoundProblem, UndecidedError, systems
 
 
 @pytest.mark.skipif(version.startswith("9."), reason="the file holds the rings of passagemath")
@@ -71,6 +72,23 @@ def test_results_with_regions_inputs_and_means():
     assert "Nothing is claimed" in repr(stored["partial theorem"]) and stored["mean"].level() == 27
     assert "1.63*(x3 - 32.8)^2" in repr(stored["rounded"]) and "such as cos(t)" in repr(stored["forced"])
     assert all(stored[name].certificate().verify() for name in ("forced", "region", "mean", "rounded"))
+
+
+def test_every_kind_of_result_of_release_0_2():
+    stored, certificates = (
+        load(str(DATA / "objects_986b1a6.sobj")),
+        json.loads((DATA / "certificates_986b1a6.json").read_text()),
+    )
+    for name, printed in stored.pop("printed").items():
+        assert repr(stored[name]) == repr(pickle.loads(pickle.dumps(stored[name]))) == printed, name
+    for name, data in certificates.items():
+        old, new = Certificate.from_json(json.dumps(data)), stored[name].certificate()
+        assert old.verify() and new.verify() and (old.candidate(), old.level()) == (new.candidate(), new.level()), name
+    assert stored["trapping"].basin() == stored["basin"] and stored["attraction"].n().certificate().verify()
+    assert (
+        "factors" in (text := (DATA / "certificate_v3_factors.json").read_text())
+        and Certificate.from_json(text).verify()
+    )
 
 
 def test_an_old_file_opens_in_a_new_process_and_under_assumptions():
