@@ -5,16 +5,24 @@ export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 
 OPTIONAL = $(shell $(VENV)/bin/python -c "from sage_qebounds.qe.reduce import Reduce; print('sage,reduce' if Reduce().is_present() else 'sage')")
 
-.PHONY: demo test lint doc figures benchmarks prompt notebook
+.PHONY: demo test slow lint doc figures benchmarks prompt notebook
 
 demo: $(READY)
 	$(VENV)/bin/python examples/demo.py
 
 # Each of the two workers has one core, on which threads for linear algebra would only wait for each other.
-test: export OPENBLAS_NUM_THREADS = 1
+test slow: export OPENBLAS_NUM_THREADS = 1
+# A test that hangs ends the run, and shows where it was.
+PYTEST = $(VENV)/bin/python -m pytest -n 2 --dist worksteal -o faulthandler_timeout=600 -o faulthandler_exit_on_timeout=true
+DOCTEST = $(VENV)/bin/sage -t -p 2 --optional=$(OPTIONAL)
+
 test: $(READY)
-	$(VENV)/bin/python -m pytest -n 2 --dist worksteal
-	$(VENV)/bin/sage -t -p 2 --long --optional=$(OPTIONAL) sage_qebounds doc/*.rst
+	$(PYTEST) -m 'not slow'
+	$(DOCTEST) sage_qebounds
+
+slow: $(READY)
+	$(PYTEST) -m slow
+	$(DOCTEST) --long sage_qebounds doc/*.rst
 
 lint: $(READY)
 	$(VENV)/bin/ruff check .

@@ -28,8 +28,9 @@ from sage_qebounds import (
 from sage_qebounds.algebra.decimals import rounded
 from sage_qebounds.qe import reduce
 from sage_qebounds.runtime.budget import Budget
-from sage_qebounds.search.fenced import FencedFunctions
-from sage_qebounds.search.surroundings import Surroundings
+from sage_qebounds.search.programs.fence import FencedFunctions
+from sage_qebounds.search.trapping.fences import Fences
+from sage_qebounds.search.trapping.surroundings import Surroundings
 
 ROOT = Path(__file__).parent.parent
 sys.path.append(str(ROOT / "tests"))
@@ -150,7 +151,7 @@ def search() -> None:
         row(f"Lorenz, degree {degree}", partial(CLASSIC.find_bound, degree), {}, volume)
     row("Lorenz, degree 12", partial(CLASSIC.find_bound, 12, timeout=120), {}, volume)
     row("Lorenz, enclosure of degree 8", partial(CLASSIC.find_enclosure, 8), {}, volume)
-    row("Lorenz, enclosure of degree 10", partial(CLASSIC.find_enclosure, 10, timeout=50), {}, volume)
+    row("Lorenz, enclosure of degree 10", partial(CLASSIC.find_enclosure, 10, effort=0.3, timeout=None), {}, volume)
 
 
 def large() -> None:
@@ -169,8 +170,11 @@ def solver() -> None:
     around = Surroundings(system._dynamics("a benchmark"), list(map(QQ, point)), budget)
     searches = {"Lorenz, degree 8": partial(CLASSIC.find_bound, 8, timeout=600)}
     for degree in (6, 8, 10):
-        family = FencedFunctions(around, around.ball(1.4), degree)
-        searches[f"Trapping, degree {degree}"] = partial(family.attempt, QQ(1) / 2 * rounded(around.rate, 2), budget)
+        family = FencedFunctions(around.scaled, Fences(around).ball(1.4).g, degree)
+        relaxation = family.relaxation(rounded(around.rate / 2, 2), around.start)
+        relaxation.require(family.floats(around.tail).mean(axis=0), "=", -1)
+        relaxation.require(family.rim, "<=", 1)
+        searches[f"Trapping, degree {degree}"] = lambda posed=relaxation, rim=family.rim: posed.minimise(-rim, budget)
     for name, work in searches.items():
         count, ours, theirs = solver_times(work)
         print(f"{name}, {count} programs: {duration(ours)}\n    Clarabel: {duration(theirs)} [{theirs / ours:.3g} x]")

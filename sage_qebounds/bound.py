@@ -38,9 +38,9 @@ from .runtime.calls import public
 from .runtime.limits import DEFAULT_TIMEOUT, MAX_ROUNDING_DIGITS
 from .sets import geometry, old_pickles
 from .sets.basins import basin_of
-from .sets.certificates import require_accepted
+from .sets.guarantees import TrappingRegion
 from .sets.proofs import proof_of
-from .sets.sublevel import ByCases, Numeric, ProvedSet, Sublevel, value_expression, with_values
+from .sets.sublevel import ByCases, Numeric, Sublevel, value_expression, with_values
 from .sos.claims import Proof
 from .symbolic.expression import exact
 from .symbolic.numbers import from_polynomial, symbol
@@ -86,14 +86,6 @@ class Bound(SageObject):
         self._values = dict(values or {})
         self._remark = remark
         self._proof = proof
-
-    @staticmethod
-    def _accepted(found: ProvedSet) -> Bound:
-        """The result of a search, once the checker agrees. The search may have used all its time."""
-        if found.proof is not None:
-            with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
-                require_accepted(found.proof, budget)
-        return Bound(*found)
 
     def __setstate__(self, old: dict[str, Any]) -> None:
         """Only pickles of release 0.1 come this way."""
@@ -304,12 +296,12 @@ class Bound(SageObject):
             Bound V <= 1457 for V = x1^2 + x2^2 + (x3 - 36.12)^2
             The set is compact, invariant and attracting.
         """
-        from .search.shortening import shortened
+        from .search.decimals.shortening import shortened
 
         numeric, digits = geometry.needs_values(self._set, "n()"), as_count(digits, "digits", 1, MAX_ROUNDING_DIGITS)
         with Budget(timeout) as budget:
             found = shortened(numeric, self._proof, digits, budget)
-        return Bound._accepted(found)
+        return Bound(*found)
 
     def basin(self) -> Bound:
         r"""
@@ -323,13 +315,13 @@ class Bound(SageObject):
             (False, True, True)
         """
         numeric = self._set
-        if not isinstance(numeric, Numeric) or not numeric.local or numeric.local.kind != "trapping":
+        if not isinstance(numeric, Numeric) or not isinstance(numeric.guarantee, TrappingRegion):
             raise ValueError("only a trapping region that attracts has a basin; this set prints what is proved of it")
         return Bound(*basin_of(numeric, self._proof))
 
     def _proved(self, budget: Budget) -> Proof:
         if self._proof is None and isinstance(self._set, Numeric) and self._set.local:
-            from .search.attraction import proof_of_region
+            from .search.attraction.certifying import proof_of_region
 
             return proof_of_region(self._set, budget)
         return self._proof or proof_of(geometry.needs_values(self._set, "a certificate"), budget)
@@ -372,7 +364,7 @@ class Bound(SageObject):
 
         if isinstance(self._set, ByCases):
             return pictures.of_parameters(self._set, states, **options)
-        if self._set.local and self._set.local.kind == "trapping":
+        if isinstance(self._set.guarantee, TrappingRegion):
             return pictures.with_basin(self._set, geometry.needs_values(self.basin()._set, ""), states, **options)
         return pictures.shadows([[self._set]], states, **options)
 

@@ -36,7 +36,7 @@ from .runtime.calls import public
 from .runtime.limits import DEFAULT_TIMEOUT
 from .sets import geometry
 from .sets.intersection import Intersection
-from .sets.sublevel import Numeric
+from .sets.sublevel import CUT_SHORT, Numeric
 from .sos.claims import Proof
 
 _LOCAL_CLAIM = (
@@ -84,6 +84,7 @@ class Enclosure(SageObject):
             lines.append(_LOCAL_CLAIM)
         elif others:
             text += f", from {sum(self.draws().values())} draws ({', '.join(others)})"
+        lines += sorted({bound._remark for bound in self._bounds if bound._remark.startswith(CUT_SHORT)})
         return "\n".join([text, *lines])
 
     def _latex_(self) -> str:

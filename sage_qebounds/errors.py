@@ -19,6 +19,8 @@ class UndecidedError(RuntimeError):
     r"""
     Time or memory ran out, or a search found nothing. This proves nothing.
 
+    The message is its ``reason``, and then its ``advice`` on what to try, if it has any.
+
     EXAMPLES::
 
         sage: from sage_qebounds import *
@@ -27,6 +29,10 @@ class UndecidedError(RuntimeError):
         ...
         UndecidedError: the search found no compact absorbing set of degree 2...
     """
+
+    def __init__(self, reason: str = "", advice: str = "") -> None:
+        super().__init__(f"{reason}; {advice}" if advice else reason)
+        self.reason, self.advice = reason, advice
 
 
 class NoOptimumError(UndecidedError, ValueError):

@@ -40,8 +40,8 @@ from .qe.routes import check_engine
 from .runtime.budget import Budget
 from .runtime.calls import public
 from .runtime.limits import DEFAULT_TIMEOUT, SAMPLING_TIMEOUT
-from .search import bisection, optimum, sampling
 from .search.advice import explaining_candidate
+from .search.parameters import bisection, optimum, sampling
 from .sets import old_pickles
 from .sets.sublevel import solved, solved_by_cases
 from .symbolic.numbers import real_set

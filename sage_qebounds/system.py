@@ -49,6 +49,7 @@ from .upper_bound import UpperBound
 
 if TYPE_CHECKING:
     from .problem import LyapunovBoundProblem
+    from .search.driver import Search
 
 _MAX_POINTS = 10**7
 
@@ -320,13 +321,15 @@ class PolynomialSystem(SageObject):
             ...
         """
         from .problem import LyapunovBoundProblem
-        from .search.candidates import general_candidate
+        from .search.symbolic.candidates import general_candidate
 
         with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
             task = general_candidate(self._vector_field, as_count(degree, "degree", 1, 2), symmetric, budget)
         return LyapunovBoundProblem._of(task)
 
-    def find_bound(self, degree: int = 2, timeout: float = DEFAULT_TIMEOUT, sharp: bool = True) -> Bound:
+    def find_bound(
+        self, degree: int = 2, timeout: float = DEFAULT_TIMEOUT, sharp: bool = True, effort: float = 1
+    ) -> Bound:
         r"""
         Find V, and with it a compact absorbing set that is as small as the search can reach.
 
@@ -336,9 +339,10 @@ class PolynomialSystem(SageObject):
         INPUT:
 
         - ``degree`` -- the highest of V: 2 for an ellipsoid, or 4, 6, 8, ... for a tighter set
-        - ``timeout`` -- seconds; when they run short, the result is the best so far
+        - ``timeout`` -- seconds, or ``None`` for no limit. If they run out, the result is the best so far, and says so
         - ``sharp`` -- with free parameters, ``False`` allows a level above the least. It is proved by estimating
           `\dot V` as one would by hand, which is shorter, and reaches cubic fields and Hill functions
+        - ``effort`` -- a factor on the work that a numerical search may do. The same effort gives the same result
 
         EXAMPLES::
 
@@ -356,27 +360,30 @@ class PolynomialSystem(SageObject):
             NoBoundError: no quadratic V meets the global condition: ...
         """
         if _even_degree(degree) == 2 and self._vector_field.occurring_parameters():
-            from .search.estimates import estimated_theorem, sharp_theorem
+            from .search.symbolic.estimates import estimated_theorem, sharp_theorem
 
             with Budget(timeout) as budget, explaining_search(self._vector_field, budget):
                 return Bound(*(sharp_theorem if sharp else estimated_theorem)(self._vector_field, budget))
-        from .search.absorbing import smallest_absorbing_set
-        from .search.decaying import proved_set
+        from .search.absorbing.question import smallest_absorbing_set
 
         dynamics, degree = self._dynamics("find_bound() above degree 2"), _even_degree(degree)
         with Budget(timeout) as budget, explaining_search(self._vector_field, budget):
-            found = proved_set(self._vector_field, dynamics, *smallest_absorbing_set(dynamics, degree, budget))
-        return Bound._accepted(found)
+            return Bound(*smallest_absorbing_set(self._vector_field, _search(dynamics, budget, effort), degree))
 
     def upper_bound(
-        self, quantity: Any, degree: int = 4, timeout: float = DEFAULT_TIMEOUT, within: Bound | Enclosure | None = None
+        self,
+        quantity: Any,
+        degree: int = 4,
+        timeout: float = DEFAULT_TIMEOUT,
+        within: Bound | Enclosure | None = None,
+        effort: float = 1,
     ) -> UpperBound:
         r"""
         Prove a rational upper bound on the limsup of a polynomial along every solution.
 
         That all solutions exist for all time is part of the proof. For a lower bound, bound ``-quantity``.
         With a compact set of this system for ``within``, such as a trapping region, the bound is for the solutions
-        that start in it.
+        that start in it. ``timeout`` and ``effort`` are as for :meth:`find_bound`.
 
         EXAMPLES::
 
@@ -387,12 +394,17 @@ class PolynomialSystem(SageObject):
             sage: system.upper_bound("x", within=system.trapping_region([1/2])).level().n() < 1/1000
             True
         """
-        from .search.ceiling import ceilings
+        from .search.quantities.ceiling import ceilings
 
-        return self._lowest(ceilings, "upper_bound()", quantity, degree, within, timeout)
+        return self._lowest(ceilings, "upper_bound()", quantity, degree, within, timeout, effort)
 
     def mean_bound(
-        self, quantity: Any, degree: int = 4, within: Bound | Enclosure | None = None, timeout: float = DEFAULT_TIMEOUT
+        self,
+        quantity: Any,
+        degree: int = 4,
+        within: Bound | Enclosure | None = None,
+        timeout: float = DEFAULT_TIMEOUT,
+        effort: float = 1,
     ) -> UpperBound:
         r"""
         Prove a rational upper bound on the limsup of the time average of a polynomial along every solution.
@@ -407,14 +419,23 @@ class PolynomialSystem(SageObject):
             Upper bound: limsup of the time average of x3 <= 27 along every solution
             It is attained at an equilibrium.
         """
-        from .search.mean import means
+        from .search.quantities.mean import means
 
         return self._lowest(
-            partial(means, is_relaxed=bool(self._vector_field.terms)), "mean_bound()", quantity, degree, within, timeout
+            partial(means, is_relaxed=bool(self._vector_field.terms)),
+            "mean_bound()",
+            quantity,
+            degree,
+            within,
+            timeout,
+            effort,
         )
 
-    def _lowest(self, bounds: Any, purpose: str, quantity: Any, degree: int, within: Any, timeout: float) -> UpperBound:
-        from .search import final_sets
+    def _lowest(
+        self, bounds: Any, purpose: str, quantity: Any, degree: int, within: Any, timeout: float, effort: float
+    ) -> UpperBound:
+        from .search.quantities import final_sets
+        from .search.quantities.question import lowest
 
         field, dynamics, degree = self._vector_field, self._dynamics(purpose), _even_degree(degree)
         _, ((top, bottom),) = read_quotients([quantity], field.states)
@@ -425,22 +446,25 @@ class PolynomialSystem(SageObject):
         if top.degree() > degree and not is_mean:
             raise ValueError(f"the quantity has degree {top.degree()}; give a degree= of at least that")
         with Budget(timeout) as budget, explaining_search(field, budget):
+            search = _search(dynamics, budget, effort)
             if within is None:
-                sets = partial(final_sets.of_all_solutions, dynamics, degree, is_mean, budget)
+                sets = partial(final_sets.of_all_solutions, search, degree, is_mean)
             else:
                 enclosure = Enclosure([within])
                 if enclosure._sets[0].system_key != (field.equations_key, frozenset()):
                     raise ValueError("within is a set of another system; make it with this system's trapping_region()")
                 given = enclosure._together, enclosure._proved(budget)
                 sets = partial(final_sets.of_solutions_within, dynamics, *given, budget)
-            proof = final_sets.lowest(
-                sets, lambda final, current: bounds(final, polynomial, current, budget), degree, budget
+            proof = lowest(
+                field, search, sets, lambda final, current: bounds(final, polynomial, current, budget), degree
             )
         # The search may have used all the time, and what it proved is not to be lost.
         with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
             return UpperBound(polynomial, certified(proof, field, budget))
 
-    def trapping_region(self, x0: Any, degree: int | None = None, timeout: float = DEFAULT_TIMEOUT) -> Bound:
+    def trapping_region(
+        self, x0: Any, degree: int | None = None, timeout: float = DEFAULT_TIMEOUT, effort: float = 1
+    ) -> Bound:
         r"""
         Prove a compact invariant set around where the orbit from ``x0`` goes. Other orbits may escape.
 
@@ -450,7 +474,7 @@ class PolynomialSystem(SageObject):
         INPUT:
 
         - ``degree`` -- the highest degree of V; by default, rising ones are tried
-        - ``timeout`` -- seconds; once a set is found, a fifteenth of them, and at least 4, go into tightening it
+        - ``timeout``, ``effort`` -- as for :meth:`find_bound`; more effort searches for longer, and tightens further
 
         EXAMPLES::
 
@@ -464,16 +488,15 @@ class PolynomialSystem(SageObject):
             ...
             UndecidedError: in floating point, the orbit from x0 escapes...
         """
-        from .search.trapping import trapping_region
+        from .search.trapping.question import trapping_region
 
         dynamics, degree = self._dynamics("trapping_region()"), None if degree is None else _even_degree(degree)
         start = read_start(x0, self._vector_field)
         with Budget(timeout) as budget:
-            found = trapping_region(self._vector_field, dynamics, start, degree, budget)
-        return Bound._accepted(found)
+            return Bound(*trapping_region(self._vector_field, _search(dynamics, budget, effort), start, degree))
 
     def region_of_attraction(
-        self, equilibrium: Any, degree: int = 2, V: Any = None, timeout: float = DEFAULT_TIMEOUT
+        self, equilibrium: Any, degree: int = 2, V: Any = None, timeout: float = DEFAULT_TIMEOUT, effort: float = 1
     ) -> Bound:
         r"""
         Prove a set in which every solution converges to an equilibrium.
@@ -484,6 +507,7 @@ class PolynomialSystem(SageObject):
         - ``degree`` -- of the V that is sought; the set is as large as the search can reach
         - ``V`` -- a candidate that is least at the equilibrium. The level is then the exact largest below
           which V decreases everywhere else in the equilibrium's part of the set.
+        - ``timeout``, ``effort`` -- as for :meth:`find_bound`
 
         EXAMPLES::
 
@@ -496,7 +520,7 @@ class PolynomialSystem(SageObject):
             ...
             ValueError: (1, 0) is not an equilibrium: y' = 1 there; equilibria() gives the exact ones
         """
-        from .search.equilibrium import check_equilibrium, only_as_proved, region_of_candidate
+        from .search.attraction.equilibrium import check_equilibrium, only_as_proved, region_of_candidate
 
         field, dynamics = self._vector_field, self._dynamics("region_of_attraction()")
         if dynamics.ranges:
@@ -514,16 +538,15 @@ class PolynomialSystem(SageObject):
             check_equilibrium(dynamics, point)
             if task is not None:
                 return Bound(*region_of_candidate(task, dynamics.nominal, point, budget))
-            from .search.attraction import largest_region
+            from .search.attraction.question import largest_region
 
-            found = largest_region(field, dynamics, point, degree, budget)
-        return Bound._accepted(found)
+            return Bound(*largest_region(field, _search(dynamics, budget, effort), point, degree))
 
-    def find_enclosure(self, degree: int = 4, timeout: float = DEFAULT_TIMEOUT) -> Enclosure:
+    def find_enclosure(self, degree: int = 4, timeout: float = DEFAULT_TIMEOUT, effort: float = 1) -> Enclosure:
         r"""
         Find several absorbing sets up to this degree, each cutting something off the others.
 
-        When the time runs short, the result has the sets that were proved until then.
+        More ``effort`` tries more cuts. If the time runs out, the result has the sets proved until then, and says so.
 
         EXAMPLES::
 
@@ -532,13 +555,21 @@ class PolynomialSystem(SageObject):
             sage: bool(E.volume() < 0.7 * E.best().volume())  # long time
             True
         """
-        from .search.cuts import enclosing_sets
-        from .search.decaying import proved_set
+        from .search.absorbing.question import enclosing_sets
 
         dynamics, degree = self._dynamics("find_enclosure()"), _even_degree(degree)
         with Budget(timeout) as budget, explaining_search(self._vector_field, budget):
-            found = enclosing_sets(dynamics, degree, budget)
-        return Enclosure([Bound._accepted(proved_set(self._vector_field, dynamics, one)) for one in found])
+            return Enclosure(
+                [Bound(*one) for one in enclosing_sets(self._vector_field, _search(dynamics, budget, effort), degree)]
+            )
+
+
+def _search(dynamics: Dynamics, budget: Budget, effort: Any) -> Search:
+    from .search.driver import Search
+
+    if not 0 < (factor := read_rational(effort, "effort")) <= limits.MAX_EFFORT:
+        raise ValueError(f"effort must be a positive number up to {limits.MAX_EFFORT}, not {effort}; the usual is 1")
+    return Search(dynamics, budget, float(factor))
 
 
 def _even_degree(degree: Any) -> int:

@@ -30,7 +30,7 @@ def test_the_exact_level_of_reversed_van_der_pol():
 
 
 def test_the_search_nearly_fills_the_basin_of_reversed_van_der_pol():
-    region = BACKWARDS.region_of_attraction((0, 0), degree=6, timeout=200)
+    region = BACKWARDS.region_of_attraction((0, 0), degree=6)
     assert 13.3 <= float(region.volume()) < 13.73  # the cycle encloses 13.72
     check_by_orbits(BACKWARDS, region, (0, 0), 80)
     assert loads(dumps(region)) == region

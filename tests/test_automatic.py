@@ -1,14 +1,12 @@
 """Bounds from the equations alone, checked by their certificates and by integrated orbits."""
 
-import time
-
 import pytest
 from generators import dissipative_problem, rotated_lorenz
 from published import WITH_ELLIPSOID, WITHOUT_ELLIPSOID, published
 from sage.all import QQ, dumps, loads
 
 from sage_qebounds import Certificate, LyapunovBoundProblem, NoBoundError, PolynomialSystem, UndecidedError, systems
-from sage_qebounds.search import absorbing
+from sage_qebounds.search.absorbing import question as absorbing
 
 
 def check(result, system, start, duration=60):
@@ -129,7 +127,7 @@ def test_only_the_global_condition_is_refuted():
 @pytest.mark.parametrize("copies", [1, 2])
 def test_cancellation_up_to_rounding_is_called_that(copies):
     with pytest.raises(NoBoundError, match="cancel only up to rounding"):
-        rotated_lorenz(copies)[0].find_bound(timeout=20)
+        rotated_lorenz(copies)[0].find_bound()
 
 
 @pytest.mark.parametrize(
@@ -147,7 +145,7 @@ def test_cancellation_up_to_rounding_is_called_that(copies):
 def test_the_search_does_as_well_as_a_candidate(equations, candidate):
     found, given = PolynomialSystem(equations).find_bound(), LyapunovBoundProblem(equations, candidate).bound()
     assert found.certificate().verify()
-    assert float(found.volume()) <= 1.05 * float(given.volume())
+    assert float(found.volume()) <= 1.001 * float(given.volume())
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -157,14 +155,18 @@ def test_the_search_finds_an_ellipsoid_where_a_simple_one_has_a_certificate(seed
     assert given.certificate().verify()
     found = PolynomialSystem(field).find_bound()
     assert found.certificate().verify()
-    assert float(found.volume()) <= 1.05 * float(given.volume()) + 1e-3
+    assert float(found.volume()) <= 1.001 * float(given.volume())
 
 
 def test_a_time_out_returns_the_set_that_was_proved_before(classic, monkeypatch):
-    monkeypatch.setattr(absorbing, "_tightened", lambda *_: time.sleep(600))
-    bound = classic.find_bound(4, timeout=5)
+    def until_the_time_is_up(search, *_):
+        search.budget._deadline = 0
+        search.budget.check("tightening")
+
+    monkeypatch.setattr(absorbing, "_tightened", until_the_time_is_up)
+    bound = classic.find_bound(4)
     assert bound.certificate().verify()
-    assert "time limit of 5 s ran out" in repr(bound)
+    assert "cut short, since the time limit of 60 s ran out" in repr(bound)
 
 
 def test_a_search_that_fails_does_not_blame_the_time(classic, monkeypatch):
@@ -174,6 +176,6 @@ def test_a_search_that_fails_does_not_blame_the_time(classic, monkeypatch):
 
 def test_an_upper_bound_for_the_jet_engine():
     system = PolynomialSystem("x' = -y - 1.5x^2 - 0.5x^3; y' = 3x - y")
-    result = system.upper_bound("x", timeout=20)
+    result = system.upper_bound("x")
     assert result.certificate().verify()
     assert system.trajectory([3, 3], 40)[2500:, 0].max() <= float(result.level()) < 1

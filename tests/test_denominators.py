@@ -12,7 +12,7 @@ from scipy.integrate import solve_ivp
 from sage_qebounds import Certificate, PolynomialSystem, systems
 from sage_qebounds.model.partial_fractions import partial_fractions
 from sage_qebounds.runtime.budget import OutOfTime
-from sage_qebounds.search import ceiling
+from sage_qebounds.search.quantities import ceiling
 
 
 def late_points(system, start, duration):
@@ -151,7 +151,7 @@ def test_a_time_out_leaves_the_bound_of_degree_two(monkeypatch):
     monkeypatch.setattr(ceiling, "ceilings", only_at_degree_two)
     bound = systems.holling().upper_bound("x")
     assert 3 <= bound.level() < 4 and bound.certificate().verify()
-    assert "The search at degree 4 did not finish: no time is left." in repr(bound)
+    assert "The search was cut short, since no time is left;" in repr(bound)
 
 
 def test_an_upper_bound_is_rounded_up():

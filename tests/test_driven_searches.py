@@ -153,7 +153,7 @@ def test_upper_bounds():
     ids=["forced", "orthant", "denominator", "input"],
 )
 def test_trapping_regions(system, start, slope):
-    region = system.trapping_region(start, degree=8, timeout=30)
+    region = system.trapping_region(start, degree=8, effort=0.3)
     assert excess(region, tail(slope, start, 200)) < 1e-7 and start in region.basin()
     assert region.certificate().verify() and region.basin().certificate().verify()
     bound = system.upper_bound("x", within=region)

@@ -12,7 +12,7 @@ from sage_qebounds import PolynomialSystem as System
 from sage_qebounds.display import wording
 from sage_qebounds.levels.estimated.level import estimate
 from sage_qebounds.runtime.budget import Budget
-from sage_qebounds.search import estimates
+from sage_qebounds.search.symbolic import estimates
 from sage_qebounds.sets.sublevel import ByCases
 
 ESTIMATED = {
@@ -93,7 +93,7 @@ def test_a_random_estimate_works(seed):
 
 def test_the_sharp_search_points_to_an_estimate(monkeypatch):
     def undecided(*_):
-        raise UndecidedError("nothing was found; try this")
+        raise UndecidedError("nothing was found", "try this")
 
     monkeypatch.setattr(estimates, "theorem", undecided)
     with pytest.raises(UndecidedError, match=r"nothing was found; but find_bound\(sharp=False\)"):

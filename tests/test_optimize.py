@@ -7,7 +7,7 @@ from support import V2, V4, V5, same
 
 from sage_qebounds import LyapunovBoundProblem, NoBoundError, NoOptimumError
 from sage_qebounds.runtime.budget import OutOfTime
-from sage_qebounds.search import optimum
+from sage_qebounds.search.parameters import optimum
 
 z = polygen(QQ)
 PROVED = "proved to be the global minimum"
@@ -113,7 +113,7 @@ def test_after_a_time_out_the_search_is_numerical(classic, monkeypatch):
     assert float(best.radius()) == pytest.approx(38.1636170254629, rel=1e-8)
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 5, 6, 8, 9, 10, 11, 12, 13, 14])
+@pytest.mark.parametrize("seed", range(15))
 def test_no_grid_point_beats_a_proved_optimum(seed):
     field, candidate, _ = parametric_problem(seed)
     problem = LyapunovBoundProblem(field, candidate, assume="1/2 <= a <= 3, 1/2 <= b <= 3")

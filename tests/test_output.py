@@ -12,7 +12,7 @@ from sage_qebounds import Formula, UndecidedError, systems
 from sage_qebounds import LyapunovBoundProblem as Problem
 from sage_qebounds import PolynomialSystem as System
 from sage_qebounds.qe.qepcad import QepcadMissing
-from sage_qebounds.search import shortening
+from sage_qebounds.search.decimals import shortening
 
 CLASSIC = systems.lorenz(s=10, r=28, b="8/3")
 NEURON = System("v' = v - v^3/3 - w + 1/2; w' = (v + 0.7 - 0.8 w)/12.5")
@@ -24,7 +24,7 @@ NUMERIC = {
     "degree 6": lambda: CLASSIC.find_bound(6),
     "region": systems.holling().find_bound,
     "forced": lambda: systems.duffing().find_bound(4),
-    "trapping": lambda: systems.van_der_pol().trapping_region((2, 0), degree=8, timeout=15),
+    "trapping": lambda: systems.van_der_pol().trapping_region((2, 0), degree=8, effort=0.3),
     "attraction": lambda: BACKWARDS.region_of_attraction((0, 0), 4),
     "given basin": lambda: BACKWARDS.region_of_attraction((0, 0), V="3/2 x^2 - x y + y^2"),
 }
@@ -50,7 +50,7 @@ def test_short_numbers_are_proved_again_for_about_the_same_set(results):
 
 def test_a_basin_is_rounded_with_its_region(results):
     short = results["trapping"].basin().n(5)
-    assert short.certificate().verify() and (2, 0) in short and "approach its part V <= 0" in repr(short)
+    assert short.certificate().verify() and (2, 0) in short and "approach its part V <= " in repr(short)
     assert longest_number(repr(short)) <= 5 >= longest_number(latex(short))
 
 
@@ -70,9 +70,9 @@ def test_a_level_is_rounded_to_the_safe_side(results):
 
 def test_too_few_digits_get_the_number_that_is_needed():
     narrow = Problem(CLASSIC, "x1^2 + x2^2 + (x3 - 31.68)^2").bound()
-    with pytest.raises(UndecidedError, match=r"it needs 4: use n\(4\)"):
+    with pytest.raises(UndecidedError, match=r"it needs 2: use n\(2\)"):
         narrow.n(1)
-    assert narrow.n(4).candidate() == narrow.candidate()
+    assert narrow.n(2).certificate().verify() and float(narrow.n(2).volume()) < 1.25 * float(narrow.volume())
 
 
 def test_positive_factors_look_positive():

@@ -24,7 +24,7 @@ from sage_qebounds.qe.reduce import SESSION
 from sage_qebounds.runtime.budget import Budget, OutOfTime
 from sage_qebounds.runtime.calls import public
 from sage_qebounds.runtime.isolation import gathered, isolated
-from sage_qebounds.search import worker
+from sage_qebounds.search.parameters import worker
 
 ENGINES = ["qepcad", pytest.param("reduce", marks=pytest.mark.reduce)]
 

@@ -61,7 +61,7 @@ def test_what_is_no_sum_of_squares_gets_no_proof(polynomial):
     height = program.unknown(0)
     program.nonnegative(height + polynomial)
     solution = Relaxation(program, margin=1e-6).minimise(program.number(height), Budget(30))
-    assert solution is None or solution.proved() is None
+    assert not solution or solution.proved() is None
 
 
 @pytest.mark.parametrize("degree", [2, 6])

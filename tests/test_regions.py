@@ -229,7 +229,7 @@ def test_invariant_regions_are_accepted(field, region):
         ("x' = -x; y' = -y", "x + y = 1", "x = "),
         ("x' = -y; y' = y", "x, y >= 0", "x = 0, y = "),
         ("x' = 1", "x^2 <= 2", r"x = 1\.41421"),
-        ("x' = sin(t) - x", "x >= 0", "x = 0, u = -"),
+        ("x' = sin(t) - x", "x >= 0", r"x = 0, sin\(t\) = -"),
     ],
 )
 def test_a_region_that_is_left_shows_where(field, region, point):

@@ -10,7 +10,7 @@ from support import SPHERE, V2, V5, descendants, norm
 
 from sage_qebounds import LyapunovBoundProblem, NoBoundError, UndecidedError, systems
 from sage_qebounds.runtime.budget import OutOfTime
-from sage_qebounds.search import bisection, sampling
+from sage_qebounds.search.parameters import bisection, sampling
 
 RANGES = {"p": (0.1, 5), "x30": (10, 80)}
 

@@ -11,8 +11,8 @@ from sage.all import QQ, RealSet, dumps, latex, loads, sqrt
 
 from sage_qebounds import LyapunovBoundProblem, PolynomialSystem, UndecidedError
 from sage_qebounds.runtime.budget import Budget
-from sage_qebounds.search import trapping
-from sage_qebounds.search.surroundings import Surroundings
+from sage_qebounds.search.trapping.fences import Fences
+from sage_qebounds.search.trapping.surroundings import Surroundings
 
 VAN_DER_POL = PolynomialSystem("x' = y; y' = (1 - x^2) y - x")
 
@@ -28,7 +28,7 @@ def check_by_orbits(system, region, duration, count=24):
 
 @pytest.fixture(scope="module")
 def ring():
-    return VAN_DER_POL.trapping_region((2, 0), degree=10, timeout=300)
+    return VAN_DER_POL.trapping_region((2, 0), degree=10)
 
 
 def test_van_der_pol(ring):
@@ -41,18 +41,17 @@ def test_van_der_pol(ring):
 
 def test_the_brusselator():
     system = PolynomialSystem("x' = 1 - 4x + x^2 y; y' = 3x - x^2 y")
-    region = system.trapping_region((1, 1), degree=10, timeout=300)
+    region = system.trapping_region((1, 1), degree=10)
     assert 5.97 < float(region.volume()) <= 7.5
     check_by_orbits(system, region, 10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TRAPPED)
-def test_published_attractors(name, monkeypatch):
-    field, point, degree = TRAPPED[name]
-    # How far the set is tightened depends on the time, and is a matter for the benchmarks.
-    monkeypatch.setattr(trapping, "_tightened", lambda *_: ())
+def test_published_attractors(name):
+    field, point, _ = TRAPPED[name]
     system = PolynomialSystem(field, states=["x1", "x2", "x3"])
-    region = system.trapping_region(point, degree=max(degree, 6), timeout=300)
+    region = system.trapping_region(point, timeout=None)
     assert point in region.basin()
     check_by_orbits(system, region, 3, count=12)
 
@@ -62,8 +61,8 @@ def test_a_saddle_that_leads_away_is_cut_out_of_the_fences():
     system = PolynomialSystem(field, states=["x1", "x2", "x3"])
     around = Surroundings(system._dynamics("a test"), list(map(QQ, point)), Budget(60))
     saddle = next(list(e) for e in system.equilibria() if any(e))
-    assert around.balls()
-    for fence in around.balls():
+    assert (balls := Fences(around).balls())
+    for fence in balls:
         g = around.scaled.coordinates.outward(fence.g)
         assert g(*map(QQ, saddle)) < 0 < min(g(*map(QQ, x)) for x in system.trajectory(point, 50, points=50).tolist())
 

@@ -39,7 +39,7 @@ def test_the_searches(classic):
         classic.mean_bound("x3"),
         systems.holling().find_bound(),
     ]
-    found += [backwards.region_of_attraction((0, 0)), systems.van_der_pol().trapping_region((2, 0), 8, timeout=10)]
+    found += [backwards.region_of_attraction((0, 0)), systems.van_der_pol().trapping_region((2, 0), 8, effort=0.3)]
     assert all(result.certificate().verify() for result in found)
 
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import TypeAlias
 
 from sage.all import GF, QQ, matrix
 
-from .aliases import Matrix, Rational
+from .aliases import Matrix, Polynomial, Rational
 
 Row: TypeAlias = dict[int, Rational]
 _PRIME = 2**23 - 15
@@ -49,6 +49,15 @@ def kernel(rows: Iterable[Row], size: int) -> list[Row]:
     solutions = [{k: QQ.one()} for k in unused] + [x for group in _groups(waiting) for x in _dense_kernel(group)]
     full = [{j: c * multiples[j][1] for k, c in x.items() for j in members[k]} for x in solutions]  # type: ignore[index]
     return sorted(full, key=min)
+
+
+def vanishing_combinations(basis: Sequence[Polynomial], image: Callable[[Polynomial], Polynomial]) -> list[Polynomial]:
+    """The kernel of a linear map on polynomials, in echelon form."""
+    rows: dict[object, Row] = {}
+    for k, polynomial in enumerate(basis):
+        for exponents, coefficient in image(polynomial).dict().items():
+            rows.setdefault(exponents, {})[k] = coefficient
+    return [sum(c * basis[k] for k, c in row.items()) for row in kernel(rows.values(), len(basis))]
 
 
 def _groups(rows: list[Row]) -> list[list[Row]]:

@@ -140,18 +140,19 @@ def _definitions(chart: AffineCoordinates, new: Sequence[str], notation: Notatio
 
 def written(numeric: Numeric, notation: Notation) -> Written:
     task, ring = numeric.task, ring_of(numeric.task.states)
+    written_in, is_found, in_decimals = numeric.writing
     polynomials = [numeric.rounded_candidate, *([] if numeric.fence is None else [numeric.fence])]
     usual = [candidate_text(task.candidate, task.unit, task.states, notation)]
     usual += [candidate_text(fence, ring.one(), task.states, notation) for fence in polynomials[1:]]
     is_wide = notation is not TEXT and max(map(typeset_width, usual)) > TYPESET_LINE + 15
-    is_unwieldy = numeric.is_found and bool(re.search(r"[0-9]{8}|shortened", usual[0]))
+    is_unwieldy = is_found and bool(re.search(r"[0-9]{8}|shortened", usual[0]))
     is_long = is_wide or is_unwieldy or max(len(str(p)) for p in polynomials) > WIDTH
     is_long = is_long and not (numeric.pinned or task.unknowns)
     exact = from_number(numeric.level)
     level = with_decimal(exact) if notation is TEXT else as_sage_writes(exact, notation)
-    if not numeric.in_decimals and not (is_long and (numeric.written_in or is_unwieldy or notation is not TEXT)):
+    if not in_decimals and not (is_long and (written_in or is_unwieldy or notation is not TEXT)):
         return Written(level, usual[:1], usual[1:], [])
-    chart, definitions = AffineCoordinates(ring, *(numeric.written_in or ())), []
+    chart, definitions = written_in or AffineCoordinates(ring), []
     if chart.axes.is_one():
         shifts = [
             _terms(x - c, list(map(notation.name, task.states)), notation) for x, c in zip(ring.gens(), chart.centre)
@@ -162,8 +163,8 @@ def written(numeric: Numeric, notation: Notation) -> Written:
         names = [notation.name(f"{letter}{k}") for k in range(1, ring.ngens() + 1)]
         definitions = _definitions(chart, names, notation)
     inner, constant = list(map(chart.inward, polynomials)), 0
-    if not is_infinite(numeric.level) and is_rational(numeric.level) and (numeric.in_decimals or notation is not TEXT):
-        constant = inner[0].constant_coefficient() if numeric.level and not numeric.in_decimals else 0
+    if not is_infinite(numeric.level) and is_rational(numeric.level) and (in_decimals or notation is not TEXT):
+        constant = inner[0].constant_coefficient() if numeric.level and not in_decimals else 0
         inner[0], level = inner[0] - constant, decimal(numeric.level - constant, notation)
     groups = [_terms(p, names, notation) for p in inner]
     if notation is TEXT and len(groups[0]) > _MOST_PRINTED_TERMS:

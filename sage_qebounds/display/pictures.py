@@ -17,6 +17,7 @@ from ..parsing.expansion import read_rational
 from ..parsing.names import names_of, require_known
 from ..runtime.budget import Budget
 from ..runtime.limits import DEFAULT_TIMEOUT
+from ..sets.guarantees import Basin, RegionOfAttraction, TrappingRegion
 from ..sets.intersection import Intersection
 from ..sets.regions import walk_on
 from ..sets.sublevel import ByCases, Numeric
@@ -25,12 +26,6 @@ from .plotting.subject import COLOURS, Options, Shape, Subject, styles_for
 from .plotting.viewpoint import Viewpoint
 
 _ALL_PLANES = 4
-_LABELS = {
-    "trapping": "trapping region",
-    "basin": "basin",
-    "invariant": "invariant set",
-    "attraction": "region of attraction",
-}
 _WIDEST_BASIN = 9  # in levels of a quadric that is least at 0, so three times as wide
 
 
@@ -61,8 +56,8 @@ def _nothing_to_draw() -> ValueError:
 def _label(numeric: Numeric, region: Region) -> str:
     """The level of a V that a search has chosen would tell the reader nothing."""
     if numeric.local:
-        return _LABELS[numeric.local.kind]
-    if not numeric.is_found:
+        return numeric.local.label
+    if not numeric.writing.is_found:
         return f"{numeric.task.function_name} ≤ {decimal_text(numeric.level, 6)}"
     if region.ellipsoid(0):
         return {1: "interval", 2: "ellipse"}.get(region.dimension, "ellipsoid")
@@ -92,7 +87,7 @@ def _subject(groups: Sequence[Sequence[Numeric]], options: Options, budget: Budg
     ranges = _read_ranges(options.ranges, states, "state")
     regions = [Intersection(sets).region(budget) for sets in groups]
     view = Viewpoint(states, regions, dynamics.nominal if dynamics else None)
-    if orbit is True and first.local and first.local.kind != "attraction" and len(groups[0]) == 1:
+    if orbit is True and first.local and not isinstance(first.local, RegionOfAttraction) and len(groups[0]) == 1:
         orbit = first.local.point
     start = orbit if isinstance(orbit, bool) else view.inward_point(_start(orbit, first))
     shapes = [_shape(sets, region.seen_from(view.chart)) for sets, region in zip(groups, regions)]
@@ -109,7 +104,7 @@ def with_basin(region: Numeric, basin: Numeric, states: Any, **given: Any) -> Gr
     """Of a basin that would dwarf the region, only a part is drawn."""
     is_vast = region.fence is None and basin.level > _WIDEST_BASIN * region.level
     shown = replace(basin, level=_WIDEST_BASIN * region.level) if is_vast else basin
-    names = [given.pop("legend_label", _LABELS["trapping"]), "part of the basin" if is_vast else _LABELS["basin"]]
+    names = [given.pop("legend_label", TrappingRegion.label), "part of the basin" if is_vast else Basin.label]
     for option, default in (("color", COLOURS[1]), ("linestyle", "--")):
         if option in given and not isinstance(given[option], list):
             given[option] = [given[option], default]

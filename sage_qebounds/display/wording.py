@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from ..algebra.aliases import Number, Symbolic
+from ..algebra.aliases import Number, Rational, Symbolic
 from ..algebra.decimals import approximation, rounded
 from ..algebra.rings import FENCE_LETTERS, free_letter
 from ..errors import UndecidedError
@@ -21,7 +21,6 @@ from ..model.vector_field import VectorField
 from ..qe.examples import guessed_solutions
 from ..runtime.budget import Budget
 from ..sets import geometry
-from ..sets.local import Local
 from ..sets.sublevel import ByCases, Numeric, Sublevel
 from ..symbolic.arranged import arranged, as_sage_writes
 from ..symbolic.indexed_root import real_root
@@ -30,8 +29,15 @@ from . import candidates
 from .equations import listed, with_terms
 from .summary import about_controls, about_time
 
-_SECONDS = 2.0
+_SECONDS, _BUSIEST = 2.0, 5
 _LONG_FORMULA = 1500  # characters
+
+
+@contextlib.contextmanager
+def _moment(seconds: float) -> Iterator[Budget]:
+    """Of the processor, so that a busy machine prints the same."""
+    with Budget(_BUSIEST * seconds) as budget:
+        yield budget.share(at_most=seconds)
 
 
 def point_text(coordinates: Sequence[Number], notation: Notation = TEXT) -> str:
@@ -47,28 +53,6 @@ def inline(formula: str, notation: Notation) -> str:
     return formula if notation is TEXT else f"${formula}$"
 
 
-def _in_region(sublevel: Sublevel) -> str:
-    return " in the region" if sublevel.task.constraints.polynomials else ""
-
-
-def _local_claims(numeric: Numeric, local: Local, notation: Notation) -> str:
-    point, name = point_text(local.point, notation), inline(notation.name(numeric.task.function_name), notation)
-    if numeric.is_everything:
-        return f"Every solution{_in_region(numeric)} converges to the equilibrium at {point}."
-    opening = f"The set is {'bounded' if local.is_open else 'compact'} and invariant"
-    if local.kind == "trapping":
-        return f"{opening}, and attracts the solutions from its basin(), which holds {point}."
-    if local.kind == "basin" and notation is TEXT:
-        return f"{opening}, and its solutions approach its part {name} <= {with_decimal(local.target)}."
-    if local.kind == "basin":
-        target = candidates.decimal(local.target - candidates.written(numeric, notation).constant, notation)
-        return f"{opening}, and its solutions approach its part where the first left side is at most ${target}$."
-    if local.kind == "invariant":
-        conserved = name if notation is TEXT else "the first left side"
-        return f"{opening}, since {conserved} is conserved, and holds {point}. It is not claimed to attract."
-    return f"{opening}, and its solutions converge to the equilibrium at {point}."
-
-
 class Proved(NamedTuple):
     """Of a set that is not local. ``is_compact`` is ``None`` if that is not known."""
 
@@ -79,7 +63,7 @@ class Proved(NamedTuple):
 def proved(sublevel: Sublevel) -> Proved:
     finite = [case for case in sublevel.cases if not case.level.is_infinity()]
     attracts, is_compact = sublevel.task.vertices_bound_rates and all(case.exponential for case in finite), None
-    with contextlib.suppress(UndecidedError), Budget(_SECONDS) as budget:
+    with contextlib.suppress(UndecidedError), _moment(_SECONDS) as budget:
         if geometry.is_coercive(sublevel, budget):
             return Proved(True, True)
         if isinstance(sublevel, Numeric) and geometry.is_quadric(sublevel):
@@ -92,21 +76,45 @@ def proved(sublevel: Sublevel) -> Proved:
     return Proved(is_compact, attracts)
 
 
+class _Words:
+    """What a ``Guarantee`` makes its sentence of."""
+
+    def __init__(self, sublevel: Sublevel, notation: Notation) -> None:
+        self.sublevel, self.notation = sublevel, notation
+        self.in_region = " in the region" if sublevel.task.constraints.polynomials else ""
+        self.is_everything = isinstance(sublevel, Numeric) and sublevel.is_everything
+        self.function = sublevel.task.function_name if notation is TEXT else "the first left side"
+
+    def point(self, coordinates: Sequence[Number]) -> str:
+        return point_text(coordinates, self.notation)
+
+    def below(self, level: Rational) -> str:
+        if self.notation is TEXT:
+            return f"{self.function} <= {with_decimal(level)}"
+        assert isinstance(self.sublevel, Numeric)
+        shown = candidates.decimal(level - candidates.written(self.sublevel, self.notation).constant, self.notation)
+        return f"where {self.function} is at most ${shown}$"
+
+    def absorption(self) -> str:
+        sublevel, where = self.sublevel, self.in_region
+        if sublevel.is_empty:
+            falling = f"{self.function}' < 0" if self.notation is TEXT else "the left side decreases"
+            return f"Every level works, since {falling} everywhere{where}; the set is empty."
+        is_finite = not any(case.level.is_infinity() for case in sublevel.cases)
+        subject, (is_compact, attracts) = (
+            "The set" if is_finite else "Where the level is finite, the set",
+            proved(sublevel),
+        )
+        if is_compact and where:
+            return f"{subject} is compact and invariant, and attracts every solution in the region."
+        if is_compact:
+            return f"{subject} is compact, invariant and attracting."
+        attraction = f"; it attracts the solutions{where} that exist for all time" if attracts else ""
+        return f"{subject} is {'' if is_compact is None else 'unbounded and '}invariant{attraction}."
+
+
 def claims(sublevel: Sublevel, notation: Notation = TEXT) -> str:
-    if isinstance(sublevel, Numeric) and sublevel.local:
-        return _local_claims(sublevel, sublevel.local, notation)
-    where = _in_region(sublevel)
-    if sublevel.is_empty:
-        falling = f"{sublevel.task.function_name}' < 0" if notation is TEXT else "the left side decreases"
-        return f"Every level works, since {falling} everywhere{where}; the set is empty."
-    is_finite = not any(case.level.is_infinity() for case in sublevel.cases)
-    subject, (is_compact, attracts) = "The set" if is_finite else "Where the level is finite, the set", proved(sublevel)
-    if is_compact and where:
-        return f"{subject} is compact and invariant, and attracts every solution in the region."
-    if is_compact:
-        return f"{subject} is compact, invariant and attracting."
-    attraction = f"; it attracts the solutions{where} that exist for all time" if attracts else ""
-    return f"{subject} is {'' if is_compact is None else 'unbounded and '}invariant{attraction}."
+    return sublevel.guarantee.sentence(_Words(sublevel, notation))
 
 
 def _roots_in(expression: Symbolic) -> list[Symbolic]:
@@ -143,7 +151,7 @@ def written_cases(sublevel: ByCases, notation: Notation) -> Iterator[WrittenCase
 
 def _typical(where: Node, roots: list[Symbolic], name: str) -> dict[str, Number] | None:
     """Values for the parameters, and for the name of a root."""
-    with contextlib.suppress(UndecidedError, ValueError), Budget(_SECONDS / 4) as budget:
+    with contextlib.suppress(UndecidedError, ValueError), _moment(_SECONDS / 4) as budget:
         names = sorted(tree.free_names(where).union(*[map(str, root.variables()) for root in roots]))
         for point in guessed_solutions(where, names, budget) if names else [{}]:
             return point | ({name: to_number(roots[0], point)} if roots else {})

@@ -135,7 +135,7 @@ def _by_elimination(task: Task, condition: tree.Node, engine: str, budget: Budge
     if not intervals:
         return None
     if len(intervals) > 1 or intervals[0].high is not Infinity:
-        raise UndecidedError("the engine's answer is wrong, since a greater level must work too; try another engine")
+        raise UndecidedError("the engine's answer is wrong, since a greater level must work too", "try another engine")
     low = intervals[0].low
     return Least(low, intervals[0].low_closed or is_infinite(low), task.exponential)
 

@@ -1,16 +1,30 @@
 """The proof that no solution leaves a region K = {g >= 0, h = 0}, for all allowed parameters and inputs.
 
-Lemma. Let m be the sum of |h| and of the negative parts of the g. If m' <= C*m near each point of K, then m stays zero
-by Gronwall's inequality. Each of these conditions makes one constraint contribute at most C*m:
+Primes are derivatives along the numerators of the field. Its divisor is positive, and so changes only the speed.
 
-(a) h' is in the ideal of the equations.
-(b) Up to multiples of g and of the equations, g' is not negative on the polyhedron P of the affine constraints; or, for
-    an affine g, on its face of P. For the distance from these is at most C*m (Hoffman, 1952).
-(c) g' > 0 on K where g = 0. Then g does not become negative nearby.
+Lemma 1. No solution leaves K if each equation satisfies (a), and each inequality satisfies (b) or (c).
 
-Otherwise, let the gradients of the constraints that vanish together be independent everywhere on K. Then it is enough
-that g' >= 0 where g = 0, and h' = 0, on K (Nagumo's theorem; Blanchini, "Set invariance in control", 1999). Without
-that, it is not: x' = -1 leaves x^3 >= 0. A point of K with g = 0 > g', or with h' != 0, disproves invariance.
+(a) h' is a sum of polynomial multiples of the equations.
+(b) g' is a sum of polynomial multiples of g and of the equations, plus a polynomial r. This r is not negative on the
+    polyhedron P of the affine constraints; if g is affine itself, the face of P where g = 0 is enough.
+(c) g' > 0 at each point of K where g = 0.
+
+Proof. Let m be the sum of all |h| and all max(-g, 0). It is zero just on K. Suppose that a solution is in K at some
+time, at the point p, and outside K at times just after. We show that near p, each term of m grows at a rate of at most
+C*m, for some constant C. Then m stays zero for a while, by Gronwall's inequality, which is a contradiction.
+
+With (a), |h'| <= C*m, since polynomials are bounded near p. If g(p) > 0, its term is zero near p. With (c), g rises
+near p, so its term stays zero. With (b), take a point x near p with g(x) < 0. The multiples in g' are at most C*m in
+size. Some point of P, or of its face, is within C*m of x, by Hoffman's bound on the distance from a polyhedron (1952).
+There r >= 0, so r(x) >= -C*m. Together, -g' <= C*m.
+
+Lemma 2. At each point of K, let the gradients of the constraints that vanish there be independent. Then no solution
+leaves K if, on K, each h' = 0, and each g' >= 0 where g = 0. This is Nagumo's theorem; see Blanchini, "Set invariance
+in control" (1999). It needs the independence: x' = -1 leaves x^3 >= 0, although (x^3)' = 0 at x = 0.
+
+Conversely, the solution from a point of K with g = 0 > g', or with h' != 0, leaves K at once.
+
+``require_invariant`` tries lemma 1, then looks for such a point, and, if there is none, checks the independence.
 """
 
 from __future__ import annotations
@@ -105,11 +119,13 @@ def require_invariant(field: VectorField) -> None:
             if not doubtful or boundary.is_regular():
                 return
     except OutOfTime as error:
-        reason = str(error).partition(";")[0]
-        raise OutOfTime(f"the region was not proved invariant: {reason}; fix some parameters, or simplify it") from None
+        raise OutOfTime(
+            f"the region was not proved invariant: {error.reason}", "fix some parameters, or simplify it"
+        ) from None
     raise UndecidedError(
         "the region was not proved invariant: the flow is tangent to its boundary, and the gradients of its conditions "
-        "are dependent somewhere; state each condition once, and without repeated factors"
+        "are dependent somewhere",
+        "state each condition once, and without repeated factors",
     )
 
 

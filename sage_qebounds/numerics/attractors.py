@@ -4,20 +4,18 @@ from __future__ import annotations
 
 import itertools
 import math
-import warnings
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
 import numpy
-from scipy.integrate import odeint
 from scipy.optimize import root
 
 from ..algebra.aliases import Array
+from .integrator import Run, integrated
 from .polynomials import FloatPolynomials
 from .surfaces import gradients
 
 _FAR = 1e7
-_GIVING_UP = 1000  # how far short of that an integrator may fail at a blow-up
 _CHUNK = 1500
 _MOST_CHUNKS = 60
 _MOST_STEPS = 40_000
@@ -39,39 +37,22 @@ def jacobian(field: FloatPolynomials, point: Array) -> Array:
     return gradients(field, point[None])[:, 0].T
 
 
-def _integrated(field: FloatPolynomials, start: Array, times: Array, far: float) -> tuple[Array, int]:
-    """With the steps that it took. Beyond ``far`` the solution is held, so that a blow-up costs nothing."""
-
-    reach = 0.0
-
-    def slope(point: Array, _: float) -> Array:
-        nonlocal reach
-        reach = max(reach, size := abs(point).max())
-        return field.at(point) if size < far else 0 * start
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        points, report = odeint(slope, start, times, rtol=1e-7, atol=1e-11, mxstep=20_000, full_output=True)
-    if report["message"] == "Integration successful." and numpy.isfinite(points).all():
-        return points, int(report["nst"][-1])
-    # The integrator also gives up where the solution underflows, which is no escape.
-    return numpy.vstack([start, numpy.full(len(start), far) if reach > far / _GIVING_UP else start]), 0
+def _run(field: FloatPolynomials, start: Array, times: Array, far: float) -> Run:
+    return integrated(lambda _, point: field.at(point), start, times, far, 1e-7, mxstep=20_000)
 
 
-def follow(field: FloatPolynomials, start: Array, tick: Callable[[], None], turning: float = _ENOUGH_TURNING) -> Orbit:
+def follow(field: FloatPolynomials, start: Array, tick: Callable[[], None]) -> Orbit:
     """In coordinates in which the start is of moderate size. The stretches grow until the orbit turns within them."""
     far = _FAR * (1 + abs(start).max())
     span = 10 / max(numpy.abs(numpy.linalg.eigvals(jacobian(field, start))).max(), 0.1)
     chunks, duration, steps, turned = [start[None]], 0.0, 0, 0.0
     for _ in range(_MOST_CHUNKS):
         tick()
-        points, used = _integrated(field, chunks[-1][-1], numpy.linspace(0, span, _CHUNK), far)
+        fate, points, used = _run(field, chunks[-1][-1], numpy.linspace(0, span, _CHUNK), far)
         chunks.append(points[1:])
         duration, steps, whole = duration + span, steps + used, numpy.concatenate(chunks)
-        if not abs(points).max() < 0.99 * far:
-            return Orbit("escapes", whole, points, duration)
-        if not used:
-            return Orbit("is lost", whole, points, duration)
+        if fate != "ends":
+            return Orbit(fate, whole, points, duration)
         widths = numpy.ptp(whole, axis=0)
         if (numpy.ptp(points[_CHUNK // 2 :], axis=0) <= _AT_REST * widths.max()).all():
             return Orbit("rests", whole, points[-1:], duration)
@@ -80,7 +61,7 @@ def follow(field: FloatPolynomials, start: Array, tick: Callable[[], None], turn
         angle = numpy.linalg.norm(numpy.diff(headings, axis=0), axis=1).sum()
         turned += angle
         span *= min(max(_CHUNK / 8 / (angle + 1e-9), 0.5), 4)
-        if turned > turning or steps > _MOST_STEPS:
+        if turned > _ENOUGH_TURNING or steps > _MOST_STEPS:
             break
     quarters = numpy.array_split(whole, 4)
     sizes = [numpy.abs(part - whole[0]).max() for part in quarters]
@@ -98,9 +79,10 @@ def switched(fields: Sequence[FloatPolynomials], nominal: Orbit, tick: Callable[
     for _ in range(_SWITCHES):
         tick()
         times = numpy.linspace(0, unit * 10 ** chance.uniform(-0.3, 1.2), 20)
-        chunks.append(_integrated(fields[chance.integers(len(fields))], chunks[-1][-1], times, far)[0])
-        if not abs(chunks[-1]).max() < 0.99 * far:
-            return Orbit("escapes", chunks[-1], chunks[-1], nominal.duration + len(chunks) * 4 * unit)
+        fate, points, _ = _run(fields[chance.integers(len(fields))], chunks[-1][-1], times, far)
+        chunks.append(points)
+        if fate == "escapes":
+            return Orbit(fate, points, points, nominal.duration + len(chunks) * 4 * unit)
     tail = numpy.concatenate(chunks[1:])
     if (
         nominal.fate == "rests"
@@ -110,19 +92,18 @@ def switched(fields: Sequence[FloatPolynomials], nominal: Orbit, tick: Callable[
     return Orbit("wanders", numpy.concatenate(chunks), tail, nominal.duration)
 
 
-def flowed(field: FloatPolynomials, points: Array, duration: float, steps: int, limit: float) -> Array:
-    """Points on the orbits from these, by Runge and Kutta's method; orbits that leave a ball are left out."""
-    step, history = duration / steps, [points]
-    for _ in range(steps):
-        first = field(points)
-        second = field(points + step / 2 * first)
-        third = field(points + step / 2 * second)
-        points = points + step / 6 * (first + 2 * second + 2 * third + field(points + step * third))
-        history.append(points)
-    orbits = numpy.array(history)
-    return orbits[:: steps // 30 + 1, (numpy.linalg.norm(orbits, axis=-1) < limit).all(axis=0)].reshape(
-        -1, points.shape[1]
-    )
+def flowed(field: FloatPolynomials, points: Array, duration: float, limit: float) -> Array:
+    """Points on the orbits from these, but for the orbits that leave a ball. Just outside it, they are held."""
+
+    def slope(_: float, state: Array) -> Array:
+        places = state.reshape(points.shape)
+        beyond = (numpy.linalg.norm(places, axis=1, keepdims=True) / limit - 1).clip(min=0)
+        return (field(places) * numpy.exp(-100 * beyond**2)).ravel()
+
+    band = points.shape[1] - 1
+    run = integrated(slope, points.ravel(), numpy.linspace(0, duration, 30), _FAR, 1e-3, ml=band, mu=band)
+    orbits = run.points.reshape(-1, *points.shape)
+    return orbits[:, (numpy.linalg.norm(orbits, axis=-1) < limit).all(axis=0)].reshape(-1, points.shape[1])
 
 
 def equilibria_within(field: FloatPolynomials, radius: float) -> list[Array]:
@@ -148,8 +129,9 @@ def unstable_manifold(
         start = equilibrium + side * 3e-3 * direction / numpy.linalg.norm(direction)
         if not is_allowed(start):
             continue
-        parts.append(_integrated(field, start, numpy.linspace(0, duration, 500), 2 * limit)[0])
-        if not numpy.linalg.norm(parts[-1], axis=1).max() < limit:
+        fate, points, _ = _run(field, start, numpy.linspace(0, duration, 500), 2 * limit)
+        parts.append(points)
+        if fate == "escapes" or not numpy.linalg.norm(points, axis=1).max() < limit:
             return None
     return numpy.concatenate(parts)
 

@@ -1,14 +1,11 @@
-"""Numerical integration."""
+"""Orbits of the true equations, for users and pictures."""
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
-from itertools import takewhile
 
 import numpy
 from sage.all import QQ, diagonal_matrix
-from scipy.integrate import DOP853, LSODA
 
 from ..algebra.aliases import Array, Polynomial, Rational
 from ..algebra.coordinates import AffineCoordinates, balanced, natural_centre
@@ -16,50 +13,40 @@ from ..algebra.decimals import as_exact
 from ..errors import UndecidedError
 from ..runtime.budget import Budget
 from .faces import Logarithms
+from .integrator import integrated
 from .motion import Motion
 
-_ESCAPE_FACTOR, _FAR_FACTOR = 1e12, 100
-_STALLED = 1e-14  # a step, relative to the time
-_TURNS, _SLOW_TURNS, _MOST_TURNS = 700, 30, 1e5
+_ESCAPE_FACTOR = 1e12
+_TOLERANCE = 1e-11
+_TURNS, _SLOW_TURNS = 700, 30
 _STIFF = 300
 _SWITCHES = 300
 _NEAR = 100
 _MOST_OFFSETS = 50
 
 
-class Integrator:
+class Orbits:
     def __init__(self, motion: Motion, budget: Budget) -> None:
         self.motion, self.budget = motion, budget
 
     def orbit(self, start: Array, duration: float, count: int, limit: float | None = None) -> Array:
         """At ``count`` evenly spaced times, or fewer if the solution leaves the cube of half-width ``limit``."""
-        size = 1 + numpy.abs(start).max()
-        edge = _ESCAPE_FACTOR * size if limit is None else limit
-        times, rates = numpy.linspace(0, duration, count), self._rates(start)
+        edge = _ESCAPE_FACTOR * (1 + numpy.abs(start).max()) if limit is None else limit
         self.motion.switch_within(duration, _SWITCHES)
         # A long step could pass over a pulse of a signal.
-        longest = duration / _SWITCHES if self.motion.signals else numpy.inf
-        is_stiff = rates[-1] > _STIFF * rates[0] > 0 or rates[-1] * duration > _MOST_TURNS
-        method, points = LSODA if is_stiff or not self.motion.is_plain else DOP853, [start]
-        inner = Logarithms(self.motion.faces, start)
+        longest, inner = duration / _SWITCHES if self.motion.signals else 0.0, Logarithms(self.motion.faces, start)
 
         def slope(time: float, state: Array) -> Array:
+            self.budget.check("integrating an orbit")
             return self.motion.relative_slope(time, inner.point(state))
 
-        with numpy.errstate(all="ignore"), warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            solver = method(slope, 0, inner.start, duration, max_step=longest, rtol=1e-9, atol=1e-12)
-            reach = numpy.abs(start).max()
-            while solver.status == "running" and reach <= edge:
-                self.budget.check("integrating an orbit")
-                solver.step()
-                reach = numpy.abs(inner.point(solver.y)).max()
-                if len(passed := times[len(points) : numpy.searchsorted(times, solver.t, "right")]):
-                    points += list(inner.point(solver.dense_output()(passed).T))
-                # Time stalls at a blow-up, about which the LSODA of an old SciPy would print pages.
-                if (solver.step_size or 0) < _STALLED * solver.t and reach > _FAR_FACTOR * size:
-                    break
-        return numpy.array([start, *takewhile(lambda point: numpy.abs(point).max() <= edge, points[1:])])
+        def magnitude(state: Array) -> float:
+            return abs(inner.point(state)).max()
+
+        run = integrated(
+            slope, inner.start, numpy.linspace(0, duration, count), edge, _TOLERANCE, magnitude, hmax=longest
+        )
+        return numpy.vstack([start, inner.point(run.points[1:])])
 
     def _rates(self, point: Array) -> Array:
         """The sizes of the Jacobian's eigenvalues, rising, without those that are zero beside the others."""
@@ -94,10 +81,10 @@ def trajectory(
 ) -> Array:
     """``chart`` is that of the motion, and is diagonal."""
     span = float(min(duration * motion.speed, as_exact(1e300)))
-    points = Integrator(motion, budget).orbit(numpy.array(chart.inward_point(start), dtype=float), span, count)
+    points = Orbits(motion, budget).orbit(numpy.array(chart.inward_point(start), dtype=float), span, count)
     if len(points) < count:
         reached = float(duration) * max(len(points) - 1, 0) / (count - 1)
         raise UndecidedError(
-            f"the solution blows up or cannot be followed after t = {reached:.6g}; try a smaller t_end"
+            f"the solution blows up or cannot be followed after t = {reached:.6g}", "try a smaller t_end"
         )
     return numpy.array(chart.centre, dtype=float) + points * numpy.array(chart.axes.diagonal(), dtype=float)

@@ -185,7 +185,9 @@ class Region:
             parts = [patch.volume(tick) for patch in self.patches]
             value, error = (sum(column) for column in zip(*parts))
         if value + error and not 1e-300 < value + error < 1e300:
-            raise UndecidedError(f"the volume, about {value.n(digits=3)}, is beyond floating point; rescale the states")
+            raise UndecidedError(
+                f"the volume, about {value.n(digits=3)}, is beyond floating point", "rescale the states"
+            )
         return float(value), float(error)
 
 

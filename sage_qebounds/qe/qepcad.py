@@ -68,9 +68,13 @@ class QepcadMissing(FeatureNotPresentError, UndecidedError):
 
     def __init__(self) -> None:
         FeatureNotPresentError.__init__(self, Executable("qepcad", "qepcad"), resolution=installation_advice())
+        self.reason, self.advice = (
+            "this question needs QEPCAD, and the program qepcad was not found",
+            installation_advice(),
+        )
 
     def __str__(self) -> str:
-        return f"this question needs QEPCAD, and the program qepcad was not found. {installation_advice()}"
+        return f"{self.reason}. {self.advice}"
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return QepcadMissing, ()
@@ -188,12 +192,12 @@ def _next_prompt(dialogue: Dialogue, budget: Budget) -> str:
     if complete and output.endswith(_PROMPT):
         return output
     if "Too few cells reclaimed" in output:
-        raise _HeapFull("QEPCAD ran out of memory; try a smaller problem")
+        raise _HeapFull("QEPCAD ran out of memory", "try a smaller problem")
     if _DOUBT.search(output):
         raise _DoubtfulProjection("QEPCAD could not vouch for its projection; try engine='reduce'")
     raise EngineFailure(
-        f"QEPCAD {'failed' if complete else 'crashed or was killed'} ({last_words(output)}); "
-        "try again with fewer free parameters, or with another engine"
+        f"QEPCAD {'failed' if complete else 'crashed or was killed'} ({last_words(output)})",
+        "try again with fewer free parameters, or with another engine",
     )
 
 

@@ -160,7 +160,9 @@ class Session:
         options = ["-w", "--no-rcfile"] if "csl" in os.path.basename(launcher) else ["--no-rcfile"]
         start = partial(pexpect.spawn, launcher, options, env=environment, echo=False)
         self._dialogue, self._launcher = Dialogue("REDUCE", start), launcher
-        self._run(self._dialogue, f"{_SETTINGS}\n{_BEGIN}", budget.share(at_most=_START_SECONDS))
+        # A launcher that hangs uses no processor time.
+        on_the_wall = Budget(max(1e-9, min(_START_SECONDS, budget.whole().remaining())))
+        self._run(self._dialogue, f"{_SETTINGS}\n{_BEGIN}", on_the_wall)
         self._working.add(_identity(launcher))
         return self._dialogue
 
@@ -178,7 +180,7 @@ def answer_in(output: str, complete: bool) -> str:
     found = re.search(r"@@begin@@\$?(.*)@@end@@$", output, re.DOTALL)
     if found is None:
         what = "reported an error or asked a question" if complete else "crashed or was killed"
-        failure = _NoAnswer(f"REDUCE {what} ({last_words(output)}); the next call starts it anew")
+        failure = _NoAnswer(f"REDUCE {what} ({last_words(output)})", "the next call starts it anew")
         failure.output = last_words(output)
         raise failure
     remarks = re.compile(r"^(\*\*\* |\+\+\+ ).*$", re.MULTILINE)

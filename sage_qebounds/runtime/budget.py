@@ -14,7 +14,8 @@ from typing import Any, TypeVar
 from cysignals.signals import AlarmInterrupt
 
 from ..errors import UndecidedError
-from . import interrupts
+from . import interrupts, processor
+from .effort import Ledger
 
 Result = TypeVar("Result")
 QUIET_SECONDS = 2.0
@@ -44,6 +45,9 @@ class Budget:
     """The time that one public call may take. As a context, it also stops work that does not call ``check``.
 
     ``adjustable`` says whether the call has a ``timeout`` argument that an error can point to.
+
+    The limit of the call is on the wall clock, and ends it. A *share* is for algebra whose cost cannot be told
+    beforehand, and decides when a fallback takes over. So it is of processor time, which other work does not change.
     """
 
     def __init__(self, seconds: Any, adjustable: bool = True) -> None:
@@ -53,7 +57,8 @@ class Budget:
         if not self.seconds > 0:
             raise ValueError(f"timeout must be a positive number of seconds, not {seconds}")
         self._start = time.monotonic()
-        self._end = self._start + self.seconds
+        self._deadline, self._end = self._start + self.seconds, processor.seconds() + self.seconds
+        self.ledger = Ledger()
         self._adjustable = adjustable
         self._root = self._parent = self
         self._is_awaited: Callable[[], bool] | None = None
@@ -73,7 +78,8 @@ class Budget:
             self.check("computing")
 
     def remaining(self) -> float:
-        return max(0.0, self._end - time.monotonic())
+        on_the_wall = max(0.0, self._root._deadline - time.monotonic())
+        return on_the_wall if self is self._root else on_the_wall and max(0.0, self._end - processor.seconds())
 
     def whole(self) -> Budget:
         """That of the call, of which this may be a share."""
@@ -81,8 +87,8 @@ class Budget:
 
     def share(self, fraction: float = 1.0, at_most: float = math.inf) -> Budget:
         """A part of the remaining time, for an attempt that has a fallback."""
-        part = Budget(max(1e-9, min(self.remaining() * fraction, at_most)))
-        part._root, part._parent, part._end = self._root, self, min(part._end, self._end)
+        part = Budget(max(1e-9, min((self._end - processor.seconds()) * fraction, at_most)))
+        part._root, part._parent, part.ledger = self._root, self, self.ledger
         return part
 
     def share_if(self, is_awaited: Callable[[], bool], fraction: float) -> Budget:
@@ -111,23 +117,25 @@ class Budget:
     def check(self, activity: str) -> None:
         """Raise when the time is up; otherwise tell a waiting user what is going on."""
         interrupts.raise_dropped()
-        now, root = time.monotonic(), self._root
-        if now >= self._end and self._is_awaited is not None:
+        if self._is_awaited is not None and not self.remaining():
             is_awaited, self._is_awaited = self._is_awaited, None
             self._end = self._end if is_awaited() else self._parent._end
-        if now >= self._end:
-            raise self._out_of_time(activity, now) from None
+        if not self.remaining():
+            raise self._out_of_time(activity) from None
+        now, root = time.monotonic(), self._root
         if now - root._start > QUIET_SECONDS and not root._silent:
             if root._status is None:
                 root._status = progress_bar(bar_format="{desc}")
-            text = f"{activity}: {now - root._start:.0f} s of at most {root.seconds:g} s"
+            text = f"{activity}: {now - root._start:.0f} s" + f" of at most {root.seconds:g} s" * (
+                root.seconds < math.inf
+            )
             if text != getattr(root._status, "desc", text):
                 root._status.set_description_str(text)
 
-    def _out_of_time(self, activity: str, now: float) -> OutOfTime:
+    def _out_of_time(self, activity: str) -> OutOfTime:
         root = self._root
         limit = f"the time limit of {root.seconds:g} s"
-        if now < root._end:
+        if root.remaining():
             limit = f"the {self.seconds:.2g} s that one step was given"
         advice = "a larger timeout=, " if root._adjustable else ""
-        return OutOfTime(f"{limit} ran out while {activity}; try {advice}fewer free parameters, or a lower degree")
+        return OutOfTime(f"{limit} ran out while {activity}", f"try {advice}fewer free parameters, or a lower degree")

@@ -51,7 +51,7 @@ def public(target: Public) -> Public:
         global _is_inside
         if not interrupts.in_main_thread():
             raise UndecidedError(
-                "Sage's algebra works only in the main thread; call sage_qebounds from there, or use a process pool"
+                "Sage's algebra works only in the main thread", "call sage_qebounds from there, or use a process pool"
             )
         if _is_inside:
             return target(*args, **options)
@@ -67,8 +67,8 @@ def public(target: Public) -> Public:
                 return target(*args, **options)
         except _EXHAUSTION as error:
             raise UndecidedError(
-                f"the computation exceeded what this machine offers ({type(error).__name__}: {str(error)[:200]}); "
-                "try a smaller problem, or numbers with fewer digits"
+                f"the computation exceeded what this machine offers ({type(error).__name__}: {str(error)[:200]})",
+                "try a smaller problem, or numbers with fewer digits",
             ) from error
         finally:
             _is_inside = False

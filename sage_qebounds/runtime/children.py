@@ -9,7 +9,7 @@ import signal
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from . import interrupts
+from . import interrupts, processor
 
 if TYPE_CHECKING:
     import pexpect
@@ -24,7 +24,13 @@ class Child:
 
     def __init__(self, pid: int) -> None:
         self.pid, self._owner, self._is_stopped = pid, os.getpid(), False
+        self._seconds = processor.seconds_of(pid)
         _running.append(self)
+
+    def count_its_time(self) -> None:
+        """Call it while waiting for the child."""
+        before, self._seconds = self._seconds, max(self._seconds, processor.seconds_of(self.pid))
+        processor.add(self._seconds - before)
 
     def keep(self) -> None:
         """Let it outlive the call."""
@@ -93,10 +99,9 @@ class Program(Child):
         # Debian's QEPCAD starts Singular outside its own process group.
         with contextlib.suppress(OSError):
             os.kill(self.pid, signal.SIGSTOP)
-            with open(f"/proc/{self.pid}/task/{self.pid}/children") as listing:
-                for child in listing.read().split():
-                    with contextlib.suppress(ProcessLookupError):
-                        os.kill(int(child), signal.SIGKILL)
+            for child in processor.children_of(self.pid):
+                with contextlib.suppress(ProcessLookupError):
+                    os.kill(child, signal.SIGKILL)
         os.killpg(self.pid, signal.SIGKILL)
 
     def _close(self) -> None:

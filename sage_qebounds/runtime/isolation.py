@@ -13,7 +13,7 @@ from typing import BinaryIO, NoReturn, TypeVar
 from cysignals.pysignals import setossignal
 
 from ..errors import UndecidedError
-from . import interrupts
+from . import interrupts, processor
 from .budget import Budget
 from .children import Fork, none_left
 
@@ -27,26 +27,29 @@ _inside_child = False
 def isolated(work: Callable[[], Result], budget: Budget, activity: str) -> Result:
     """Return ``work()``, computed in a fork. ``work`` must not start an outside program."""
     results: list[Result] = []
-    _run(lambda: [work()], results.append, budget, activity)
+    _run(lambda: [work()], results.append, budget, lambda: activity)
     return results[0]
 
 
 def gathered(
-    search: Callable[[], Iterable[Result]], budget: Budget, activity: str
+    search: Callable[[], Iterable[Result]], budget: Budget, activity: Callable[[list[Result]], str]
 ) -> tuple[list[Result], UndecidedError | None]:
     """What ``search()`` yields in a fork, and what stopped it early. A time-out loses nothing that was yielded."""
     results: list[Result] = []
     try:
-        _run(search, results.append, budget, activity)
+        _run(search, results.append, budget, lambda: activity(results))
     except UndecidedError as error:
         return results, error
     return results, None
 
 
 def _run(
-    search: Callable[[], Iterable[Result]], receive: Callable[[Result], None], budget: Budget, activity: str
+    search: Callable[[], Iterable[Result]],
+    receive: Callable[[Result], None],
+    budget: Budget,
+    activity: Callable[[], str],
 ) -> None:
-    budget.check(activity)
+    budget.check(activity())
     if _inside_child:
         for result in search():
             receive(result)
@@ -59,15 +62,18 @@ def _run(
             if kind == _ERROR:
                 raise content
             receive(content)
-    raise UndecidedError(f"the computation died while {activity}, perhaps for lack of memory; try a smaller problem")
+    raise UndecidedError(
+        f"the computation died while {activity()}, perhaps for lack of memory", "try a smaller problem"
+    )
 
 
 def _fork(search: Callable[[], Iterable[object]], budget: Budget) -> Fork:
     with interrupts.postponed():
         reader, writer = os.pipe()
         try:
-            pid = os.fork()
+            spent, pid = processor.seconds(), os.fork()
             if pid == 0:
+                processor.add(spent - processor.seconds())
                 _serve(search, budget, reader, writer)
         except OSError:
             os.close(reader)
@@ -77,11 +83,13 @@ def _fork(search: Callable[[], Iterable[object]], budget: Budget) -> Fork:
         return Fork(pid, reader)
 
 
-def _messages(child: Fork, budget: Budget, activity: str) -> Iterator[bytes]:
+def _messages(child: Fork, budget: Budget, activity: Callable[[], str]) -> Iterator[bytes]:
     unread = bytearray()
     while True:
-        budget.check(activity)
-        if child.has_output(budget.remaining()):
+        budget.check(activity())
+        has_output = child.has_output(budget.remaining())
+        child.count_its_time()
+        if has_output:
             chunk = os.read(child.descriptor, 1 << 20)
             if not chunk:
                 return
@@ -106,8 +114,8 @@ def _serve(search: Callable[[], Iterable[object]], budget: Budget, reader: int, 
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         # Should the parent be killed, the child still ends with the time limit.
         setossignal(signal.SIGALRM, signal.SIG_DFL)
-        if math.isfinite(budget.remaining()):
-            signal.alarm(min(int(budget.remaining()) + 2, 2**30))
+        if math.isfinite(left := budget.whole().remaining()):
+            signal.alarm(min(int(left) + 2, 2**30))
         with os.fdopen(writer, "wb") as stream:
             try:
                 for result in search():

@@ -1,4 +1,4 @@
-"""The module paths of release 0.1, which its manual and its pickles name. This file imports no Sage."""
+"""The module paths that the manuals and pickles of earlier releases name. This file imports no Sage."""
 
 from __future__ import annotations
 
@@ -33,6 +33,9 @@ _MOVED = {
     "points": "model.points",
     "proofs": "sets.proofs",
     "qe.process": "runtime.programs",
+    "search.fenced": "search.programs.fence",
+    "search.surroundings": "search.trapping.surroundings",
+    "search.worker": "search.parameters.worker",
     "sublevel": "sets.sublevel",
     "summary": "display.summary",
     "watchdog": "runtime.interrupts",

@@ -63,8 +63,9 @@ class Dialogue:
             seconds = _SENDING_SECONDS if self._unsent else min(budget.remaining(), POLL_SECONDS)
             with contextlib.suppress(BlockingIOError):
                 outcome = outcomes[terminal.expect_list(outcomes, seconds)]
+            self.program.count_its_time()
             if len(terminal.before or b"") > MAX_OUTPUT:
-                raise EngineFailure(f"{self._name} printed more than {MAX_OUTPUT >> 20} MiB; try a smaller problem")
+                raise EngineFailure(f"{self._name} printed more than {MAX_OUTPUT >> 20} MiB", "try a smaller problem")
         is_complete = outcome is not pexpect.EOF
         output = terminal.before + (terminal.after if is_complete else b"")
         return without_colours(output.decode("ascii", "replace")), is_complete

@@ -1,1 +1,1 @@
-"""One file for each question that needs a search. They return data, which the public classes wrap."""
+"""The searches. They only propose: whatever they return is proved by a layer below."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import islice
 
 from ..algebra.rings import generator
 from ..errors import NoBoundError, NoOptimumError, UndecidedError
@@ -19,20 +18,18 @@ from ..model.unused import about_unused
 from ..model.vector_field import VectorField
 from ..qe.routes import is_satisfiable
 from ..runtime.budget import Budget
-from ..runtime.isolation import gathered
-
-_SECONDS = 5.0
-_MOST_STATES = 50
+from ..runtime.isolation import isolated
+from .settings import Advice
 
 
 def _orthant_advice(field: VectorField, succeeds: Callable[[VectorField, Budget], object], budget: Budget) -> str:
-    if field.region != tree.TRUE or len(field.states) > _MOST_STATES or not (names := invariant_orthant(field)):
+    if field.region != tree.TRUE or len(field.states) > Advice.MOST_STATES or not (names := invariant_orthant(field)):
         return ""
     orthant = all_of(*[atom(generator(field.ring, name), GE) for name in names])
     with contextlib.suppress(NoBoundError, UndecidedError):
-        if succeeds(replace(field, region=orthant), budget.share(0.9, _SECONDS)):
+        if succeeds(replace(field, region=orthant), budget.share(0.9, Advice.SECONDS)):
             condition = f"{', '.join(names)} >= 0"
-            return f". But no solution leaves {condition}, and there a bound exists: add assume='{condition}'"
+            return f"but no solution leaves {condition}, and there a bound exists: add assume='{condition}'"
     return ""
 
 
@@ -47,9 +44,11 @@ def explaining(
         error.args = (f"{error}{field.relaxation_remark}",)
         raise
     except (NoBoundError, UndecidedError) as error:
-        message = str(error)
-        message += field.relaxation_remark if isinstance(error, NoBoundError) else ""
-        message += _orthant_advice(field, succeeds, budget)
+        message = f"{error}{field.relaxation_remark}" if isinstance(error, NoBoundError) else str(error)
+        if advice := _orthant_advice(field, succeeds, budget):
+            message = f"{getattr(error, 'reason', message)}. {advice[0].upper()}{advice[1:]}"
+            if isinstance(error, UndecidedError):
+                error.advice = advice
         names = field.ring.variable_names() if task is None else task.ring.variable_names()
         remark = about_unused(field.signs, names, all_of((task or field).assumptions, field.region))
         error.args = (f"{message}. {remark}" if remark else message,)
@@ -66,13 +65,14 @@ def explaining_candidate(task: Task, budget: Budget) -> contextlib.AbstractConte
 
 def explaining_search(field: VectorField, budget: Budget) -> contextlib.AbstractContextManager[None]:
     def finds_set(other: VectorField, time: Budget) -> bool:
-        from .confined import confined_sets
-        from .theorem import theorem
+        from .absorbing.question import absorbing_sets
+        from .driver import Found, Search
+        from .symbolic.theorem import theorem
 
         if other.occurring_parameters():
             return bool(theorem(other, time))
-        return bool(
-            gathered(lambda: islice(confined_sets(dynamics_of(other), 2, time), 1), time, "trying an orthant")[0]
-        )
+        search = Search(dynamics_of(other), time)
+        events = search.run(absorbing_sets(search, 2))
+        return isolated(lambda: any(isinstance(event, Found) for event in events), time, "trying an orthant")
 
     return explaining(field, finds_set, budget)

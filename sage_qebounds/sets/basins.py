@@ -5,31 +5,32 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..algebra.aliases import Rational
-from ..sos.claims import Proof, Trapping
-from .local import basin_level, raised
+from ..sos.claims import Proof, Trapping, raised
+from .guarantees import Basin, TrappingRegion
 from .sublevel import Numeric, ProvedSet
 
 
 def trapping_claim(proof: Proof | None) -> Trapping:
     """Of a trapping region or of its basin, the claim about the region."""
-    assert proof is not None and isinstance(claim := proof.claims[-1], Trapping)
+    claim = proof and proof.claims[-1]
+    assert isinstance(claim, Trapping)
     return claim
 
 
 def basin_of(region: Numeric, proof: Proof | None, level: Rational | None = None) -> ProvedSet:
     """The ``level`` must lie between that of the region and the rim."""
-    assert proof is not None and region.local is not None
-    claim = trapping_claim(proof)
-    level, local = (
-        basin_level(claim) if level is None else level,
-        replace(region.local, kind="basin", target=claim.gamma),
+    claim, local = trapping_claim(proof), region.local
+    assert proof is not None and local is not None
+    level = claim.basin_level if level is None else level
+    basin = replace(
+        region, level=level, guarantee=Basin(local.point, claim.gamma, fence=local.fence, grows=local.grows)
     )
-    claims = (raised(claim, level, proof.dynamics), claim)
-    return ProvedSet(replace(region, level=level, local=local), proof=proof._replace(claims=claims))
+    return ProvedSet(basin, proof=proof._replace(claims=(raised(claim, level, proof.dynamics), claim)))
 
 
 def region_in(basin: Numeric, proof: Proof | None) -> tuple[Numeric, Proof]:
     """Undoes ``basin_of``."""
-    assert proof is not None and basin.local is not None
-    claim, local = trapping_claim(proof), replace(basin.local, kind="trapping", target=None)
-    return replace(basin, level=claim.gamma, local=local), proof._replace(claims=(claim,))
+    local = basin.local
+    assert proof is not None and local is not None
+    claim, guarantee = trapping_claim(proof), TrappingRegion(local.point, fence=local.fence, grows=local.grows)
+    return replace(basin, level=claim.gamma, guarantee=guarantee), proof._replace(claims=(claim,))

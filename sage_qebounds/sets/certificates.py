@@ -91,7 +91,9 @@ def _checked_data(
     try:
         content = checker.parse(data)
     except ValueError as error:
-        raise UndecidedError(f"the proof is beyond what a certificate can hold ({error}); rescale the system") from None
+        raise UndecidedError(
+            f"the proof is beyond what a certificate can hold ({error})", "rescale the system"
+        ) from None
     verify = checker.verify_claims if assuming else checker.verify
     if not verify(content, lambda: budget.check("checking a certificate")):
         raise RejectedProofError(

@@ -88,7 +88,7 @@ def holds_throughout(sublevel: Sublevel, condition: Node, budget: Budget) -> boo
 def is_coercive(sublevel: Sublevel, budget: Budget) -> bool:
     """Whether V is proved to grow on the region, where the level is finite. For a quadric, so is ``False``."""
     task = sublevel.task
-    if isinstance(sublevel, Numeric) and sublevel.coercive:
+    if sublevel.guarantee.grows:
         return True
     if _is_on_region(sublevel):
         return holds_throughout(sublevel, _growth(sublevel, budget).condition(task.candidate), budget)
@@ -256,7 +256,9 @@ def volume(sublevel: Sublevel, budget: Budget) -> Symbolic | Estimate:
     if any(numeric.rounded_region.equations):
         return SR.zero()
     if (not numeric.local or numeric.is_everything) and not is_compact(numeric, budget):
-        raise UndecidedError("the set is unbounded, so its volume cannot be sampled; intersect it with a compact bound")
+        raise UndecidedError(
+            "the set is unbounded, so its volume cannot be sampled", "intersect it with a compact bound"
+        )
     from .regions import region_of
 
     if (region := region_of(numeric, budget)).is_flat and _is_on_region(numeric):
@@ -268,7 +270,7 @@ def require_no_interior(numeric: Numeric, budget: Budget) -> None:
     """Where floating point has found no inner point."""
     strict = tree.map_leaves(numeric.formula(), lambda leaf: replace(leaf, signs=leaf.signs & ~EQ))
     if routes.is_satisfiable(strict, budget):
-        raise UndecidedError("the set has inner points, but floating point found none; rescale the states")
+        raise UndecidedError("the set has inner points, but floating point found none", "rescale the states")
 
 
 def _known_shape(sublevel: Sublevel, budget: Budget) -> _Quadric | Simplex | None:

@@ -90,7 +90,7 @@ class Intersection:
             return region.volume(lambda: budget.check("sampling a volume"))
         if any(geometry.is_quadric(s) and SR(geometry.volume(s, budget)).is_trivial_zero() for s in self.sets):
             return 0.0, 0.0
-        raise UndecidedError("the enclosure is not known to be compact; intersect it with a compact bound")
+        raise UndecidedError("the enclosure is not known to be compact", "intersect it with a compact bound")
 
     @cached_property
     def _table(self) -> tuple[list[Polynomial], Matrix]:

@@ -10,7 +10,7 @@ from ..runtime.limits import DEFAULT_TIMEOUT
 from ..runtime.old_paths import OldRecord, OldTuple
 from ..sos.claims import Absorbing, Growth, Proof, Square, Witness
 from ..symbolic.numbers import symbol
-from .sublevel import ByCases, Numeric, Sublevel, solved_by_cases
+from .sublevel import ByCases, Sublevel, numeric_from, solved_by_cases
 
 
 def vector_field_of(old: OldRecord) -> VectorField:
@@ -24,7 +24,7 @@ def task_of(old: OldRecord) -> Task:
 def sublevel_of(old: OldRecord) -> Sublevel:
     task = task_of(old.task)
     if "level" in vars(old):
-        return Numeric(task, old.pinned, old.level, old.exponential, old.coercive, old.view)
+        return numeric_from(vars(old) | {"task": task})
     if any(symbol(name).is_real() for name in task.unknowns):
         return _solved_again(task, old)  # Sage has simplified the levels by what is assumed now
     return ByCases(task, old.pinned, old.cases, old.domain)

@@ -7,8 +7,6 @@ from dataclasses import replace
 from sage.all import QQ
 
 from ..algebra.aliases import Polynomial, Rational
-from ..algebra.coordinates import AffineCoordinates
-from ..algebra.decimals import decimal_text
 from ..algebra.rings import along, convert
 from ..algebra.roots import compare, is_infinite, is_rational, rational_near
 from ..errors import NoBoundError, UndecidedError
@@ -17,10 +15,9 @@ from ..levels.quadratic.squares import quadratic_decay, quadric_growth
 from ..model.dynamics import Dynamics
 from ..runtime.budget import Budget
 from ..runtime.isolation import isolated
-from ..sos.claims import Absorbing, Growth, Proof, proof_for
+from ..sos.claims import Absorbing, Proof, proof_for, raised
 from ..symbolic.numbers import from_number, with_decimal
 from . import geometry
-from .local import raised
 from .sublevel import Numeric, nearby_rational, solved
 
 _DIGITS = 12
@@ -37,12 +34,10 @@ def proof_of(numeric: Numeric, budget: Budget) -> Proof:
         raise ValueError(f"a certificate needs a value for {names}; use subs() first")
     function = convert(numeric.task.candidate, dynamics.ring)
     derivative = along(dynamics.nominal, function)
-    if not dynamics.is_plain:
-        decay = _under_hypotheses(numeric, dynamics, function, budget)
-    elif max(function.degree(), derivative.degree()) <= 2:
+    if dynamics.is_plain and max(function.degree(), derivative.degree()) <= 2:
         decay = _by_linear_algebra(numeric, function, derivative, budget)
     else:
-        decay = _by_sums_of_squares(numeric, dynamics, function, derivative, budget)
+        decay = _by_sums_of_squares(numeric, dynamics, function, budget)
     if is_infinite(level):
         return proof_for(dynamics, decay, note="Every level works; gamma is one of them.")
     if compare(decay.gamma, level) == 0:
@@ -59,7 +54,8 @@ def _nearby_proof(numeric: Numeric, budget: Budget) -> Proof:
         nearby = solved(numeric.task.subs(values), "auto", budget)
     except (NoBoundError, ValueError):
         raise UndecidedError(
-            f"a certificate needs rational values, and there is no bound at the nearby {shown}; choose some with subs()"
+            f"a certificate needs rational values, and there is no bound at the nearby {shown}",
+            "choose some with subs()",
         ) from None
     proof = proof_of(nearby, budget)
     note = f"Irrational values are replaced by {shown}; gamma is a rational just above the least level there."
@@ -87,43 +83,7 @@ def _by_linear_algebra(numeric: Numeric, function: Polynomial, derivative: Polyn
     )
 
 
-def _by_sums_of_squares(
-    numeric: Numeric, dynamics: Dynamics, function: Polynomial, derivative: Polynomial, budget: Budget
-) -> Absorbing:
-    from ..sos.maximum import Lagrangian
-    from ..sos.scaling import natural_scalings
-    from .regions import upright_coordinates
-
-    gamma, ring = _targets(numeric)[0], function.parent()
-    is_coercive = geometry.is_coercive(numeric, budget.share(0.2))
-
-    def search() -> Absorbing | None:
-        fitted = upright_coordinates(numeric) if is_coercive else natural_scalings(dynamics)[0].coordinates
-        found = Lagrangian(fitted, function, derivative, budget).lowest(at_least=gamma)
-        if found is None or found.height > gamma:
-            found = Lagrangian(AffineCoordinates(ring), function, derivative, budget).exactly(gamma) or found
-        if found is None:
-            return None
-        growth = quadric_growth(function) if function.degree() <= 2 else None
-        if is_coercive and growth is None:
-            norm = sum(x * x for x in ring.gens())
-            if below := Lagrangian(fitted, norm, -function, budget).lowest():
-                epsilon = ~below.multiplier
-                growth = Growth(epsilon, epsilon * below.height, below.witness.scaled(epsilon))
-        alpha = ~found.multiplier
-        return Absorbing(function, alpha, found.height, found.witness.scaled(alpha), growth)
-
-    decay = isolated(search, budget, "searching for a sum of squares")
-    if decay is None or decay.gamma - gamma > _SLACK * (abs(gamma) or 1):
-        found = "any level" if decay is None else f"a level below {decimal_text(decay.gamma, 8)}"
-        raise UndecidedError(
-            f"no sum of squares was found for the exponential condition at {found}; "
-            "it may be stricter than the implication here: try form='exponential', or system.find_bound()"
-        )
-    return decay
-
-
-def _under_hypotheses(numeric: Numeric, dynamics: Dynamics, function: Polynomial, budget: Budget) -> Absorbing:
+def _by_sums_of_squares(numeric: Numeric, dynamics: Dynamics, function: Polynomial, budget: Budget) -> Absorbing:
     from ..sos.given import GivenFunction
     from ..sos.scaling import ScaledField, natural_scalings
     from .regions import upright_coordinates
@@ -136,6 +96,10 @@ def _under_hypotheses(numeric: Numeric, dynamics: Dynamics, function: Polynomial
         found = given.lowest()
         if found is not None and found.gamma < gamma:  # the level was not the least
             return raised(found, gamma, dynamics)
+        if dynamics.is_plain:  # version 1 of the format has no multipliers
+            if found is None or found.gamma > gamma:
+                found = given.unscaled().at(gamma, None, (0.0,)) or found
+            return found if found and found.gamma - gamma <= _SLACK * size else None
         if found is None or found.gamma - gamma > _SLACK * size / 100:
             levels = [rational_near(gamma + size * _SLACK / k, -1, 8) for k in (100, 2)]
             found = next(filter(None, (given.at(x, extra) for extra in (0, 2) for x in levels)), found)
@@ -151,11 +115,16 @@ def _under_hypotheses(numeric: Numeric, dynamics: Dynamics, function: Polynomial
         starts = [ScaledField(dynamics, upright_coordinates(numeric))] if is_coercive and not numeric.is_empty else []
         for scaled in [*[one.at_corner() for one in starts], natural_scalings(dynamics)[-1]]:
             if found := decay(given := GivenFunction(scaled, function, budget)):
-                return replace(found, growth=given.growth() if is_coercive else None)
+                growth = quadric_growth(function) if dynamics.is_plain and function.degree() <= 2 else None
+                return replace(found, growth=growth or (given.growth() if is_coercive else None))
         return None
 
     if (claim := isolated(search, budget, "searching for a sum of squares")) is None:
+        may_be_stricter = dynamics.is_plain and not numeric.exponential
         raise UndecidedError(
-            "the level is proved, but no certificate by sums of squares was found near it; try system.find_bound()"
+            "the level is proved, but no sum of squares was found for the exponential condition near it",
+            "it may be stricter than the implication here: try form='exponential'"
+            if may_be_stricter
+            else "try system.find_bound()",
         )
     return claim

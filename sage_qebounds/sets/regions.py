@@ -30,7 +30,7 @@ _CLOUD = 1000
 
 def region_of(numeric: Numeric, budget: Budget | None = None, in_all_of_space: bool = False) -> Region:
     """Of a compact set that is not empty. With a ``budget``, all of its parts are looked for."""
-    view = numeric.view and AffineCoordinates(numeric.rounded_excess.parent(), *numeric.view)
+    view = numeric.view
     if numeric.rounded_region.polynomials and not in_all_of_space:
         fences = [] if numeric.fence is None else [-numeric.fence]
         return region_within([numeric.rounded_excess, *fences], numeric.rounded_region, view)
@@ -109,7 +109,7 @@ def compact_region(
     if inner:
         return Region([polynomial], 0, fitted_chart(chart_at(polynomial, inner[0]), [polynomial], 0), inner)
     if budget and not minima and not _is_evidently_flat(polynomial, lows[0]):
-        raise UndecidedError("no inner point of the set was found, nor a proof that it has none; try a larger level")
+        raise UndecidedError("no inner point of the set was found, nor a proof that it has none", "try a larger level")
     return Region([polynomial], 0, AffineCoordinates(ring, lows[0]), is_flat=True)
 
 

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 from sage.all import QQ, SR, Infinity
 
-from ..algebra.aliases import Matrix, Number, Polynomial, Rational, Symbolic, Vector
+from ..algebra.aliases import Number, Polynomial, Rational, Symbolic
+from ..algebra.coordinates import AffineCoordinates
 from ..algebra.rings import convert, ring_of, substitute
 from ..algebra.roots import compare, is_infinite, is_rational, minimal_polynomial, rational_near, root_index
-from ..algebra.storage import stored
+from ..algebra.storage import register, stored
 from ..errors import NoBoundError, UndecidedError
 from ..levels.constrained.closed_forms import parametric
 from ..levels.numeric import least_level
@@ -34,9 +35,10 @@ from ..sos.claims import Proof
 from ..symbolic.conditions import Combination, from_node
 from ..symbolic.expression import Branch, exact, piecewise, specialised
 from ..symbolic.numbers import factored, from_number, symbol, to_number
-from .local import Local
+from .guarantees import AbsorbingSet, Guarantee, Local
 
 _MOST_DIGITS = 1500
+CUT_SHORT = "The search was cut short"  # how such a remark begins
 
 # From a finite level, and what is known where it holds, to a value or to cases of values.
 LevelFunction: TypeAlias = Callable[[Symbolic, Node], Symbolic | list[Branch]]
@@ -98,32 +100,41 @@ class _Sublevel:
         return task, pinned
 
 
-@stored("numeric set")
-@dataclass(frozen=True, eq=False)
-class Numeric(_Sublevel):
-    """``coercive`` is true if that is already proved. ``view`` has coordinates that fit the set, if they are known.
+class Writing(NamedTuple):
+    """V has short coefficients in these ``coordinates``, and may be meant to print ``in_decimals``.
 
-    V has short coefficients in the coordinates ``written_in``, and may be meant to print ``in_decimals``.
     It ``is_found`` if a search chose it.
     """
 
-    level: Number
-    exponential: bool
-    coercive: bool = False
-    view: tuple[Vector, Matrix] | None = field(default=None, repr=False)
-    local: Local | None = None
-    written_in: tuple[Vector, Matrix] | None = field(default=None, repr=False)
-    is_found: bool = field(default=False, repr=False)
+    coordinates: AffineCoordinates | None = None
+    is_found: bool = False
     in_decimals: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Numeric(_Sublevel):
+    """``view`` has coordinates that fit the set, if they are known."""
+
+    level: Number
+    guarantee: Guarantee
+    view: AffineCoordinates | None = field(default=None, repr=False)
+    writing: Writing = field(default=Writing(), repr=False)
+
+    @property
+    def local(self) -> Local | None:
+        return self.guarantee if isinstance(self.guarantee, Local) else None
+
+    @property
+    def exponential(self) -> bool:
+        return isinstance(self.guarantee, AbsorbingSet) and self.guarantee.exponential
 
     @property
     def fence(self) -> Polynomial | None:
-        """If there is one, the set lies where this polynomial in the states is not negative."""
-        return self.local and self.local.fence
+        return self.guarantee.fence
 
     @property
     def is_open(self) -> bool:
-        return self.local is not None and self.local.is_open
+        return self.guarantee.is_open
 
     @property
     def is_everything(self) -> bool:
@@ -229,6 +240,26 @@ class Numeric(_Sublevel):
         return substituted(all_of(inside, fenced, region), self.pinned)
 
 
+def _numeric_data(numeric: Numeric) -> dict[str, Any]:
+    coordinates, is_found, in_decimals = numeric.writing
+    view, written_in = (chart and (chart.centre, chart.axes) for chart in (numeric.view, coordinates))
+    data = {name: getattr(numeric, name) for name in ("task", "pinned", "level", "exponential", "local")}
+    data |= {"coercive": numeric.guarantee.grows, "view": view, "written_in": written_in}
+    return data | {"is_found": is_found, "in_decimals": in_decimals}
+
+
+def numeric_from(data: Mapping[str, Any]) -> Numeric:
+    """As it is stored."""
+    task, ring = data["task"], ring_of(data["task"].states)
+    view, written_in = (data.get(key) and AffineCoordinates(ring, *data[key]) for key in ("view", "written_in"))
+    guarantee = replace(data.get("local") or AbsorbingSet(data["exponential"]), grows=data.get("coercive", False))
+    writing = Writing(written_in, data.get("is_found", False), data.get("in_decimals", False))
+    return Numeric(task, data["pinned"], data["level"], guarantee, view, writing)
+
+
+register("numeric set", Numeric, _numeric_data, numeric_from)
+
+
 @stored("set by cases")
 @dataclass(frozen=True, eq=False)
 class ByCases(_Sublevel):
@@ -244,6 +275,10 @@ class ByCases(_Sublevel):
     @property
     def exponential(self) -> bool:
         return all(case.exponential for case in self.cases)
+
+    @property
+    def guarantee(self) -> Guarantee:
+        return AbsorbingSet(self.exponential)
 
     @cached_property
     def free(self) -> tuple[str, ...]:
@@ -298,7 +333,7 @@ class ByCases(_Sublevel):
             shown = ", ".join(f"{name} = {value_expression(value)}" for name, value in values.items())
             outside = f"that is outside the domain, which needs {written(self.domain)}"
             if self.is_chosen:
-                raise UndecidedError(f"nothing is claimed at {shown}: {outside}; try find_bound() for these values")
+                raise UndecidedError(f"nothing is claimed at {shown}: {outside}", "try find_bound() for these values")
             raise NoBoundError(f"no level works at {shown}: {outside}{self.task.vector_field.relaxation_remark}")
         if len(cases) == 1 and entails(task.assumptions, cases[0].condition, budget):
             cases = [replace(cases[0], condition=tree.TRUE)]
@@ -334,9 +369,9 @@ def _settled(result: ByCases, budget: Budget) -> Sublevel:
     if case.condition == tree.TRUE and not case.level.variables():
         level = -Infinity if case.level.is_infinity() else to_number(case.level)
         if level is not None:
-            return Numeric(task, result.pinned, level, case.exponential)
+            return Numeric(task, result.pinned, level, AbsorbingSet(case.exponential))
     if not result.pinned.keys().isdisjoint(task.unknowns):
-        raise UndecidedError("the closed form did not reduce to a number; substitute all parameters at once")
+        raise UndecidedError("the closed form did not reduce to a number", "substitute all parameters at once")
     # These values have cancelled a parameter that the cases still mention.
     return solved(task, "auto", budget)
 
@@ -351,7 +386,7 @@ def solved_by_cases(task: Task, engine: str, budget: Budget) -> ByCases:
 
 def solved(task: Task, engine: str, budget: Budget, explain: bool = True) -> Numeric:
     least = least_level(task, engine, budget, explain)
-    return Numeric(task, {}, least.level, least.exponential)
+    return Numeric(task, {}, least.level, AbsorbingSet(least.exponential))
 
 
 class ProvedSet(NamedTuple):

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from sage.all import QQ, matrix, vector
 
-from ..algebra.aliases import Matrix, Polynomial, Rational, Ring
+from ..algebra.aliases import Matrix, Number, Polynomial, Rational, Ring
 from ..algebra.coordinates import AffineCoordinates
+from ..algebra.number_fields import in_one_field
 from ..algebra.storage import stored
 from ..model.dynamics import Dynamics
 
@@ -175,6 +176,16 @@ class Trapping:
     rim: Rational
     boundary: Witness
 
+    @property
+    def basin_level(self) -> Rational:
+        """Any level below the rim will do."""
+        return self.gamma + (self.rim - self.gamma) * QQ(99) / 100
+
+    def holds(self, point: Sequence[Number]) -> bool:
+        """Whether the point is in the basin, exactly; or in the set itself, if that attracts nothing."""
+        exact = in_one_field(point)
+        return exact.sign(self.g) >= 0 >= exact.sign(self.V - (self.basin_level if self.alpha else self.gamma))
+
 
 @stored("attraction")
 @dataclass(frozen=True)
@@ -198,6 +209,16 @@ class Attraction:
 
 
 Claim: TypeAlias = Absorbing | Ceiling | Mean | Trapping | Attraction
+Decaying = TypeVar("Decaying", Absorbing, Trapping)
+
+
+def raised(claim: Decaying, level: Rational, dynamics: Dynamics | None) -> Decaying:
+    """What decays towards gamma decays towards any greater level. Its witness must not use V - gamma."""
+    slack = constant_square(claim.V.parent(), claim.alpha * (level - claim.gamma))
+    if dynamics is None or dynamics.divisor.is_one():
+        return replace(claim, gamma=level, decay=claim.decay.plus(slack))
+    divisor = Numbering.after(int(isinstance(claim, Trapping)), dynamics).divisor
+    return replace(claim, gamma=level, decay=claim.decay.plus_multiple(slack, divisor))
 
 
 def inequalities_of(claim: Claim) -> list[Polynomial]:

@@ -88,8 +88,8 @@ def corners(dynamics: Dynamics) -> list[Corner]:
         degrees = [count - 1 for count in raised]
     if math.prod(k + 1 for k in degrees) > MAX_CORNERS:
         raise UndecidedError(
-            f"the inputs enter in products or powers, and their box has more corners than the limit of {MAX_CORNERS}; "
-            "fix some with subs(), or make each product an input of its own"
+            f"the inputs enter in products or powers, and their box has more corners than the limit of {MAX_CORNERS}",
+            "fix some with subs(), or make each product an input of its own",
         )
     scaled = {name: c + radius * generator(ring, name) for name, (c, radius) in middles_and_radii(dynamics).items()}
     found = [Corner([substitute(p, scaled) if scaled else p for p in (*dynamics.numerators, dynamics.divisor)])]

@@ -1,11 +1,11 @@
-"""Proofs for a given V, on a region and under inputs: that it grows, and that it decays."""
+"""Proofs for a given V: that it grows, and that it decays."""
 
 from __future__ import annotations
 
 from sage.all import QQ
 
 from ..algebra.aliases import Polynomial, Rational
-from ..algebra.coordinates import normalised
+from ..algebra.coordinates import AffineCoordinates, normalised
 from ..algebra.decimals import power_of_ten_below
 from ..algebra.rings import along, convert
 from ..runtime.budget import Budget
@@ -30,6 +30,10 @@ class GivenFunction:
         inner = scaled.coordinates.inward(function)
         self.offset = inner.constant_coefficient()
         (self.v,), self.unit = normalised([inner - self.offset])
+
+    def unscaled(self) -> GivenFunction:
+        """A solution in simple fractions is simple in the states themselves."""
+        return GivenFunction(self.scaled.moved(AffineCoordinates(self.scaled.ring)), self.function, self.budget)
 
     def growth(self) -> Growth | None:
         for share in (QQ(10) ** -k for k in (1, 3, 5)):

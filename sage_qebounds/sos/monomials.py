@@ -24,10 +24,15 @@ from ..runtime.limits import MAX_GRAM_BLOCK, MAX_MONOMIALS
 Symmetries: TypeAlias = Sequence[frozenset[int]]
 
 
-def too_large() -> UndecidedError:
-    return UndecidedError(
+class TooLarge(UndecidedError):
+    """A program is beyond the limits."""
+
+
+def too_large() -> TooLarge:
+    return TooLarge(
         f"the semidefinite program would exceed the limit of {MAX_MONOMIALS} monomials or {MAX_GRAM_BLOCK} rows "
-        "in a block; try a lower degree, or give a candidate to LyapunovBoundProblem"
+        "in a block",
+        "try a lower degree, or give a candidate to LyapunovBoundProblem",
     )
 
 

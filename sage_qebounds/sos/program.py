@@ -176,6 +176,12 @@ class Program:
         return {c: Matching(c.table, c.blocks, self.width) for c in self.constraints}
 
     @cached_property
+    def work(self) -> float:
+        """Of one solution. A fit to some thousand runs: the cubes of the blocks' sizes, and a fixed cost."""
+        sizes = self.equations.sizes if self.forms is not None else ()
+        return (1200 + sum(size**3 for size in sizes)) / 170_000
+
+    @cached_property
     def equations(self) -> Equations:
         return Equations(list(self.matchings.values()), self.width)
 

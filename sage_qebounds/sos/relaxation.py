@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import logging
-import time
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy
 from scipy import sparse
@@ -15,23 +15,29 @@ from threadpoolctl import ThreadpoolController
 from ..algebra.aliases import Array, Rational, Sparse
 from ..algebra.decimals import rounded
 from ..runtime.budget import Budget
+from ..runtime.effort import Status
 from .determinant import with_determinant
 from .program import Constraint, Program
 from .rounding import Solution
 from .solvers import schur, sparse_kkt
-from .solvers.conic import Cone, ConicProblem
+from .solvers.conic import ACTIVITY, Cone, ConicProblem
 
 _log = logging.getLogger(__name__)
 MARGINS = (1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3)
 # Clarabel's work grows with the cubes of the blocks' entry counts; below this sum, it is the quicker.
 _CLARABEL_WORK = 1.5e7
 _SPARSE_BLOCK = 24
+Outcome: TypeAlias = Solution | Status
 
 
 @lru_cache(maxsize=1)
 def _threads() -> ThreadpoolController:
-    """NumPy, SciPy and CVXOPT each bring a pool of threads, and these would spin against each other."""
     return ThreadpoolController()
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """NumPy, SciPy and CVXOPT each bring a pool of threads. These spin against each other, and add in any order."""
+    return _threads().limit(limits=1)
 
 
 class Relaxation:
@@ -79,39 +85,52 @@ class Relaxation:
         residuals: Array | None = None,
         determinant: tuple[Sparse, Sequence[int]] | None = None,
         solver: Literal["clarabel", "cvxopt", None] = None,
-    ) -> Solution | None:
+    ) -> Outcome:
         """The cost, plus the length of ``residuals``, less the geometric mean of the eigenvalues of a matrix.
 
         Residuals are rows. ``determinant`` has a row for each entry of that matrix's diagonal blocks, and their sizes.
         """
-        budget.check("solving a semidefinite program")
-        if not self.matchings:
-            return None
-        sizes, rows = numpy.array([0, *self.program.equations.sizes]), sum(self.program.equations.counts)
-        is_small = ((sizes * (sizes + 1.0) / 2) ** 3).sum() < _CLARABEL_WORK
-        solver = solver or ("clarabel" if is_small or determinant else "cvxopt")
-        start = time.monotonic()
-        with _threads().limit(limits=1):
-            norm = [] if residuals is None else list(map(self._padded, numpy.linalg.qr(residuals, mode="r")))
-            if solver == "cvxopt" and 2 * rows + self.program.width < self.width:
-                point = self._by_equations(self._padded(cost), norm, budget)
-            else:
-                problem, change = self._by_free_entries(self._padded(cost), norm)
-                if solver == "cvxopt":
-                    found = schur.solve(problem, budget.remaining())
-                else:
-                    problem = with_determinant(problem, *determinant) if determinant else problem
-                    found = sparse_kkt.solve(problem, budget.remaining(), decompose=bool(sizes.max() > _SPARSE_BLOCK))
-                point = found and change @ numpy.append(1, found.x[: change.shape[1] - 1])
-        outcome = "no solution" if point is None else "solved"
-        _log.debug("%s, rate %.4g: %s in %.3f s", solver, self.rate, outcome, time.monotonic() - start)
-        if point is None or not numpy.isfinite(point).all():
-            return None
+        budget.check(ACTIVITY)
+        point = Status.INFEASIBLE
+        if self.matchings:
+            with one_thread():
+                norm = [] if residuals is None else list(map(self._padded, numpy.linalg.qr(residuals, mode="r")))
+                point = self._point(self._padded(cost), norm, determinant, solver, budget)
+        budget.ledger.work += self.program.work
+        _log.debug(
+            "rate %.4g, margin %g: %s", self.rate, self.margin, point.value if isinstance(point, Status) else "solved"
+        )
+        if isinstance(point, Status):
+            budget.ledger.statuses[point] += 1
+            return point
         entries = {
             constraint: point[self.starts[constraint] :][: len(m.identity)] + self.margin * m.identity
             for constraint, m in self.matchings.items()
         }
-        return Solution(self.program, self.rate, self.margin, point[: self.program.width], entries, self.units)
+        return Solution(
+            self.program, self.rate, self.margin, point[: self.program.width], entries, self.units, budget.ledger
+        )
+
+    def _point(
+        self,
+        cost: Array,
+        norm: list[Array],
+        determinant: tuple[Sparse, Sequence[int]] | None,
+        solver: str | None,
+        budget: Budget,
+    ) -> Array | Status:
+        sizes, rows = numpy.array([0, *self.program.equations.sizes]), sum(self.program.equations.counts)
+        is_small = ((sizes * (sizes + 1.0) / 2) ** 3).sum() < _CLARABEL_WORK
+        solver = solver or ("clarabel" if is_small or determinant else "cvxopt")
+        if solver == "cvxopt" and 2 * rows + self.program.width < self.width:
+            return self._by_equations(cost, norm, budget)
+        problem, change = self._by_free_entries(cost, norm)
+        if solver == "cvxopt":
+            found = schur.solve(problem, budget)
+        else:
+            problem = with_determinant(problem, *determinant) if determinant else problem
+            found = sparse_kkt.solve(problem, budget, decompose=bool(sizes.max() > _SPARSE_BLOCK))
+        return found and change @ numpy.append(1, found.x[: change.shape[1] - 1])
 
     def _terms(self) -> Sparse:
         """Rows that vanish, one for each term of each constraint."""
@@ -144,7 +163,7 @@ class Relaxation:
         cones = [cone for cone in (*self._matrices(), Cone("zero", unsolved.shape[0]), *cones) if cone.entries]
         return ConicProblem(costs, rows, image[:, 0].toarray().ravel(), cones, self.tolerance, self.margin / 3), change
 
-    def _by_equations(self, cost: Array, norm: list[Array], budget: Budget) -> Array | None:
+    def _by_equations(self, cost: Array, norm: list[Array], budget: Budget) -> Array | Status:
         """The kernel form: the solver gets the dual problem, which has a variable for each equation."""
         whole, count, (extra, (_, slacks, length)) = self.program.equations, self.program.width, self._extra(norm)
         used = [k for k in range(extra.shape[0]) if not norm or k != extra.shape[0] - length.entries]
@@ -157,9 +176,8 @@ class Relaxation:
         cones = [cone for cone in (Cone("zero", count - 1), *self._matrices(), slacks, length) if cone.entries]
         costs, rows = columns[0].toarray().ravel(), sparse.vstack(parts)
         problem = ConicProblem(costs, rows, numpy.concatenate(constant), cones, self.tolerance, self.margin / 3)
-        found = schur.solve(problem, budget.remaining())
-        if found is None or found.z is None:
-            return None
+        if not (found := schur.solve(problem, budget)):
+            return found
         point = whole.halves.T @ found.z[count - 1 :][: whole.halves.shape[0]]
         point[:count] = 1, *found.z[: count - 1]
         return point

@@ -18,6 +18,7 @@ from ..algebra.coordinates import AffineCoordinates
 from ..algebra.decimals import as_exact, power_of_ten_below, simplest_near, to_step
 from ..algebra.sparse import Row
 from ..numerics.polynomials import as_floats
+from ..runtime.effort import Ledger, Status
 from .claims import Square, Witness
 from .gram import Block
 from .linear import LinearPolynomial
@@ -69,6 +70,9 @@ class Exact:
     def value(self, polynomial: LinearPolynomial) -> Polynomial:
         return polynomial.at(self.unknowns, self.rate)
 
+    def number(self, polynomial: LinearPolynomial) -> Rational:
+        return self.value(polynomial).constant_coefficient()
+
     def witness(self, constraint: Constraint, coordinates: AffineCoordinates, factor: Rational = 1) -> Witness:
         """For a positive multiple of the constraint's polynomial, if the program was posed in these coordinates."""
         own = self.witnesses[constraint]
@@ -85,6 +89,7 @@ class Solution:
     point: Array
     entries: Mapping[Constraint, Array]
     units: Mapping[Constraint, Rational]
+    ledger: Ledger
 
     def proved(self) -> Exact | None:
         step = power_of_ten_below(self.margin) / 1000
@@ -104,6 +109,7 @@ class Solution:
             grams = self._grams(constraint, target, list(map(exact, entries.tolist())))
             if grams is None or not all(map(is_semidefinite, grams)):
                 _log.debug("rounding failed with the margin %g", self.margin)
+                self.ledger.statuses[Status.UNROUNDED] += 1
                 return None
             bases = [tuple(constraint.polynomial.ring({e: 1}) for e in block.basis) for block in constraint.blocks]
             squares = [Square(basis, self.units[constraint] * gram) for basis, gram in zip(bases, grams)]

@@ -71,9 +71,7 @@ class _Face:
         cap[[0, -1]] = 1, -1
         table = numpy.vstack([table, cap])
         cones = [*[Cone("semidefinite", len(places) ** 2) for places in self.places.values()], Cone("nonnegative", 1)]
-        found = sparse_kkt.solve(
-            ConicProblem(cap[1:], sparse.csr_matrix(table[:, 1:]), table[:, 0], cones), budget.remaining()
-        )
+        found = sparse_kkt.solve(ConicProblem(cap[1:], sparse.csr_matrix(table[:, 1:]), table[:, 0], cones), budget)
         return found.x[:-1].tolist() if found else None
 
     def at(self, weights: Sequence[object]) -> Row:

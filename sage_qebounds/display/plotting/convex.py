@@ -46,7 +46,7 @@ def _in_cones(blocks: Sequence[Array], budget: Budget) -> Minimiser:
     slopes = sparse.csr_matrix(rows[:, :-1])
 
     def minimiser(cost: Array) -> Array | None:
-        found = sparse_kkt.solve(ConicProblem(cost, slopes, rows[:, -1], cones), budget.remaining())
+        found = sparse_kkt.solve(ConicProblem(cost, slopes, rows[:, -1], cones), budget)
         return found.x if found else None
 
     return minimiser

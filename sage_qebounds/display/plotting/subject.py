@@ -14,7 +14,7 @@ from sage.plot.colors import rgbcolor
 from ...algebra.aliases import Array
 from ...numerics.clouds import Walk
 from ...numerics.motion import Motion
-from ...numerics.orbits import Integrator
+from ...numerics.orbits import Orbits
 from ...numerics.regions import Ellipsoid, Region, quadric_shadow
 from ...runtime.budget import Budget
 from ...runtime.limits import DEFAULT_TIMEOUT
@@ -121,10 +121,10 @@ class Subject:
         start = self._inner_point() if self.start is True else numpy.array(self.start)
         if start is None:
             return None
-        integrator = Integrator(self.motion, self.budget)
+        orbits = Orbits(self.motion, self.budget)
         limit = 100 * max(numpy.abs(start).max(), *[numpy.abs(cloud).max(initial=1e-3) for cloud in self.clouds])
-        opening = integrator.orbit(start, integrator.natural_duration(start[None]) / 10, 200, limit)
-        points = integrator.orbit(start, integrator.natural_duration(opening[::10]), _ORBIT_POINTS, limit)
+        opening = orbits.orbit(start, orbits.natural_duration(start[None]) / 10, 200, limit)
+        points = orbits.orbit(start, orbits.natural_duration(opening[::10]), _ORBIT_POINTS, limit)
         tail = points[len(points) // 10 :]
         settles = numpy.ptp(points[len(points) // 2 :], axis=0).max() < 0.01 * numpy.ptp(points, axis=0).max()
         return points if self.start is not True or settles or len(start) < 3 else tail

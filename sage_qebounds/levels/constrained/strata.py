@@ -1,10 +1,23 @@
 """The levels at which V fails on a region, for any degree: critical points on each set of active constraints.
 
-Lemma. Let the set F, where the constraints hold and V' >= 0, meet each V <= c in a compact set, or be compact. Then the
-values of V on F are a closed set. At an end of one of its intervals, every point of F with that value is a local
-extremum. Take one at which as many constraints vanish as possible: it is a critical point of V on their common zeros,
-and so is each point that ``CriticalPoints`` may offer in its place, which cannot have crossed a further constraint.
-Between two critical values, one level decides.
+Let F be the set where some inequalities g >= 0 and equations h = 0 hold. For the levels that fail, these are the
+region's own and V' >= 0. Suppose that for each c, the part of F where V <= c is compact.
+
+Lemma. The values of V on F are finitely many closed intervals, and each finite end of one of them is the value of V at
+one of the ``extreme_points``. So one level between two neighbouring such values decides for all levels between them.
+
+Proof. 1. The values are a semi-algebraic subset of the line, and so finitely many intervals (Tarski and Seidenberg).
+They are closed, since points of F with bounded values have a limit point in F.
+
+2. Let c be an end. On one side of c, the values near it are not taken. So every point of F with V = c is a local
+extremum of V on F. Of these points, choose a p at which as many of the g vanish as possible. Let W be the set of common
+zeros of those g and of all h. ``extreme_points`` goes through every such W.
+
+3. The other g are positive at p, so near p the set W lies in F. Hence p is a local extremum of V on W.
+
+4. ``CriticalPoints`` on W returns either p, or a point q that is joined to p by a path in W on which V = c. If a
+further g vanished on that path, the first such point would lie in F and contradict the choice of p. So q lies in F, and
+V(q) = c.
 """
 
 from __future__ import annotations

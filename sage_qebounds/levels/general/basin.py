@@ -1,10 +1,27 @@
 """The largest level of a given V that lies in the basin of an equilibrium e, as far as V' can tell.
 
-Lemma. Let K be compact, with e inside it and V >= c on its boundary (or let K be everything, if V grows in every
-direction). Suppose that e is the only critical point of V on V' = 0 within K with V < c, and that V' < 0 on the part
-in K of one level between V(e) and c. Then V' < 0 on all of S = {V < c in K} except at e. For V has its least value on
-K at a point where V' = 0, and so at e alone; and the values of V on {V' >= 0} form a closed set whose ends below c are
-local extrema of V on V' = 0. By Lyapunov's theorem (Khalil, Nonlinear Systems, 4.1), S lies in the basin of e.
+Let Z be the set where V' = 0. Call a point of Z a *contact* if V is critical on Z there. By Lagrange's rule, each local
+extremum of V on Z is a contact. Let K be a compact set with e inside it and V >= c on its boundary; or let K be all of
+space, if V grows in every direction. Write S for the part of K where V < c.
+
+Lemma. Suppose that (i) e is the only contact in S, and (ii) for one b between V(e) and c, V' < 0 on the part of K where
+V = b. Then V' < 0 on all of S except at e, and every solution in S converges to e.
+
+Proof. 1. For each d < c, the part of K where V <= d is compact, and misses the boundary of K.
+
+2. So V takes its least value on K at an inner point. There its gradient vanishes, and with it V'. That point is a
+minimum of V on Z, so it is e, by (i). Hence V > V(e) on the rest of K.
+
+3. Suppose that V'(p) >= 0 at another point p of S. By (ii), V(p) is not b. Among the points of K with V' >= 0 and V
+between V(p) and b, let q be one whose value is nearest to b; it exists by 1. By (ii), V(q) is not b, so q is a local
+extremum of V on the set V' >= 0. If V'(q) were positive, q would be a local extremum in all of space, the gradient of V
+would vanish, and V'(q) would be 0. So q lies on Z, and is a contact. It is not e, by 2. That contradicts (i).
+
+4. So V is a strict Lyapunov function on each of the sets of 1, which therefore lie in the basin of e (Khalil, Nonlinear
+Systems, theorem 4.1).
+
+``_Levels.contacts`` lists the contacts, ``within`` checks K and (i), and ``decreases_below`` checks (ii). Where the
+contacts form a curve, V is constant on it, and one of its points stands for it.
 """
 
 from __future__ import annotations
@@ -132,8 +149,8 @@ class _Levels:
 
 def _no_decrease() -> UndecidedError:
     return UndecidedError(
-        "V' is not negative on all the small levels of V around the equilibrium, so this V proves nothing here; "
-        "leave V out, and one will be sought"
+        "V' is not negative on all the small levels of V around the equilibrium, so this V proves nothing here",
+        "leave V out, and one will be sought",
     )
 
 
@@ -155,6 +172,6 @@ def basin_level(
             if found := next(filter(None, (levels.within(contact.level, g) for g in levels.fences(contact))), None):
                 return found
     raise UndecidedError(
-        "no level of V was shown to have a bounded part around the equilibrium alone; V must be strictly least "
-        "there. Leave V out, and one will be sought"
+        "no level of V was shown to have a bounded part around the equilibrium alone",
+        "V must be strictly least there. Leave V out, and one will be sought",
     )

@@ -85,5 +85,5 @@ def cases_of(condition: Node, name: str, context: Node, budget: Budget) -> list[
     left = all_of(condition, *[negated(case.condition) for case in cases])
     missed = qepcad.eliminate(tree.quantified(False, [name], left), context, budget, last=name)
     if is_satisfiable(all_of(context, missed), budget):
-        raise UndecidedError("the condition on the level was found, but not solved for it; try eliminate()")
+        raise UndecidedError("the condition on the level was found, but not solved for it", "try eliminate()")
     return cases

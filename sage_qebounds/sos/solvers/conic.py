@@ -8,6 +8,8 @@ from typing import Literal, NamedTuple
 
 from ...algebra.aliases import Array, Sparse
 
+ACTIVITY = "solving a semidefinite program"
+
 
 class Cone(NamedTuple):
     """A cone of so many ``entries``.
@@ -45,4 +47,4 @@ class ConicSolution(NamedTuple):
     """
 
     x: Array
-    z: Array | None = None
+    z: Array = None

@@ -9,7 +9,6 @@ number, though; once it has lost its accuracy, near the end of a hard problem, a
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -18,7 +17,8 @@ import numpy
 from scipy import linalg
 
 from ...algebra.aliases import Array, Sparse
-from .conic import Cone
+from ...runtime.budget import Budget
+from .conic import ACTIVITY, Cone
 
 _DENSE_SHARE = 0.04
 _CHUNK_ENTRIES = 400_000
@@ -135,14 +135,13 @@ def view(vector: Any) -> Array:
 class NewtonSteps:
     """CVXOPT's ``kktsolver``. An ``ArithmeticError`` makes it return the point that it has reached."""
 
-    def __init__(self, blocks: list[Block], rows: Sparse, equations: Sparse, deadline: float) -> None:
-        self.blocks, self.rows, self.equations, self.deadline = blocks, rows, equations.toarray(), deadline
+    def __init__(self, blocks: list[Block], rows: Sparse, equations: Sparse, budget: Budget) -> None:
+        self.blocks, self.rows, self.equations, self.budget = blocks, rows, equations.toarray(), budget
         self.columns, self.system = rows.T.tocsr(), numpy.empty((sum(equations.shape),) * 2)
         self.needs_qr = False
 
     def __call__(self, scaling: dict[str, Any]) -> Callable[[Any, Any, Any], None]:
-        if time.monotonic() > self.deadline:
-            raise ArithmeticError
+        self.budget.check(ACTIVITY)
         pairs = list(zip(self.blocks, _inverse_scalings(self.blocks, scaling)))
         if not self.needs_qr:
             solver = self._by_complement(pairs)

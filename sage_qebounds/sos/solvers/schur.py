@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable
 from itertools import accumulate
 from typing import Any
@@ -12,6 +11,8 @@ import cvxopt.solvers
 import numpy
 
 from ...algebra.aliases import Array, Sparse
+from ...runtime.budget import Budget
+from ...runtime.effort import Status
 from .conic import ConicProblem, ConicSolution
 from .newton import Block, NewtonSteps, view
 
@@ -35,7 +36,7 @@ def _operator(rows: Sparse, blocks: list[Block] | None = None) -> Callable[..., 
     return apply
 
 
-def solve(problem: ConicProblem, seconds: float) -> ConicSolution | None:
+def solve(problem: ConicProblem, budget: Budget) -> ConicSolution | Status:
     """It has no exponential cone."""
     pairs, kinds = list(zip(problem.cones, problem.places())), ["nonnegative", "second order", "semidefinite"]
 
@@ -64,7 +65,7 @@ def solve(problem: ConicProblem, seconds: float) -> ConicSolution | None:
         "refinement": int(gap < _ROUGH_GAP or max(sizes["s"], default=0) > _SMALL_BLOCK),
     }
     options |= {"show_progress": False, "maxiters": _MOST_ITERATIONS}
-    steps = NewtonSteps(blocks, rows, equations, time.monotonic() + seconds)
+    steps = NewtonSteps(blocks, rows, equations, budget)
     try:
         result = cvxopt.solvers.conelp(
             cost,
@@ -77,9 +78,11 @@ def solve(problem: ConicProblem, seconds: float) -> ConicSolution | None:
             options=options,
         )
     except (ArithmeticError, ValueError):  # a numerical breakdown
-        return None
-    if result["status"] not in ("optimal", "unknown") or not result["dual infeasibility"] < 1e-4:
-        return None
+        return Status.STALLED
+    if result["status"] not in ("optimal", "unknown"):
+        return Status.INFEASIBLE
+    if not result["dual infeasibility"] < 1e-4 or not all(numpy.isfinite(view(result[key])).all() for key in "xyz"):
+        return Status.STALLED
     z, multipliers = view(result["z"]), numpy.empty(len(problem.constant))
     multipliers[conic] = numpy.concatenate([block.symmetric(z[block.place]) for block in blocks])
     multipliers[zero] = view(result["y"])

@@ -9,7 +9,9 @@ import numpy
 from scipy import sparse
 
 from ...algebra.aliases import Array
-from .conic import Cone, ConicProblem, ConicSolution
+from ...runtime.budget import Budget
+from ...runtime.effort import Status
+from .conic import ACTIVITY, Cone, ConicProblem, ConicSolution
 
 _HOPELESS = ("PrimalInfeasible", "DualInfeasible", "AlmostPrimalInfeasible", "AlmostDualInfeasible")
 
@@ -32,12 +34,12 @@ def _in_its_terms(cone: Cone, place: slice) -> tuple[object, Array, Array]:
     return clarabel.PSDTriangleConeT(size), place.start + rows * size + columns, weights
 
 
-def solve(problem: ConicProblem, seconds: float, decompose: bool = False) -> ConicSolution | None:
+def solve(problem: ConicProblem, budget: Budget, decompose: bool = False) -> ConicSolution | Status:
     """With ``decompose``, a sparse matrix is split along the cliques of its pattern."""
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads, settings.max_iter = False, 1, 80
     settings.tol_gap_abs = settings.tol_gap_rel = problem.tolerance / 10
-    settings.tol_feas, settings.time_limit = 1e-9, seconds
+    settings.tol_feas, settings.time_limit = 1e-9, budget.whole().remaining()
     settings.chordal_decomposition_enable, settings.chordal_decomposition_complete_dual = decompose, False
     cones, places, weights = zip(*map(_in_its_terms, problem.cones, problem.places()))
     places, weights = numpy.concatenate(places), numpy.concatenate(weights)
@@ -50,7 +52,9 @@ def solve(problem: ConicProblem, seconds: float, decompose: bool = False) -> Con
     except BaseException as error:
         if type(error).__name__ != "PanicException":  # how Rust reports a numerical breakdown
             raise
-        return None
+        return Status.STALLED
+    budget.check(ACTIVITY)  # a point at which the clock stopped the solver is not to be used
+    if str(solution.status) in _HOPELESS:
+        return Status.INFEASIBLE
     point = numpy.array(solution.x)
-    is_usable = str(solution.status) not in _HOPELESS and solution.r_prim < 1e-5 and numpy.isfinite(point).all()
-    return ConicSolution(point) if is_usable else None
+    return ConicSolution(point) if solution.r_prim < 1e-5 and numpy.isfinite(point).all() else Status.STALLED

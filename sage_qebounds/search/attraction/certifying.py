@@ -1,0 +1,93 @@
+"""Sums of squares that prove a level of a function to be a region of attraction."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from sage.all import QQ, Infinity
+
+from ...algebra.aliases import Polynomial, Rational
+from ...algebra.coordinates import AffineCoordinates, normalised
+from ...algebra.decimals import approximation, decimal_text, power_of_ten_below, to_step
+from ...errors import UndecidedError
+from ...model.dynamics import plain
+from ...numerics.locating import chart_at
+from ...runtime.budget import Budget
+from ...sets.regions import region_of
+from ...sets.sublevel import Numeric
+from ...sos.claims import Attraction, Proof, Witness, proof_for
+from ...sos.linear import known
+from ...sos.program import Program
+from ...sos.relaxation import MARGINS, Relaxation
+from ...sos.scaling import ScaledField
+from .. import settings
+from ..programs.descent import Descending
+from ..programs.fence import reach_of
+from .equilibrium import stable_linearisation
+from .linearisation import Core, Linearisation
+
+
+def attraction_claim(
+    descending: Descending, core: Core, function: Polynomial, level: Rational, fence: Polynomial | None, budget: Budget
+) -> Attraction | None:
+    """Without a fence, a slightly higher level of the function is one."""
+    coordinates = descending.scaled.coordinates
+    (v,), unit = normalised([coordinates.inward(function - level)])
+    also = [] if fence is None else [coordinates.inward(fence)]
+    if (descent := descending.descent(v, budget, also, margins=MARGINS[:3])) is None:
+        return None
+    # V - level = unit*v. So the identity for v, times the unit, is one for V, in which -v keeps its multiplier.
+    whole = descent.witness.scaled(unit)
+    within = () if fence is None else whole.multipliers[0]
+    decay = replace(whole, multipliers=(within, descent.witness.multipliers[-2], whole.multipliers[-1]))
+    rim = level + power_of_ten_below(abs(v.constant_coefficient()) * unit) * settings.Attraction.RIM
+    # For g = rim - V, the boundary needs only the identity V - rim = -g.
+    boundary = (
+        Witness((), (), (-(function**0),)) if fence is None else _above_on(function - rim, fence, coordinates, budget)
+    )
+    g = rim - function if fence is None else fence
+    if boundary is None or (reach := reach_of(g, coordinates, budget)) is None:
+        return None
+    return Attraction(g, *reach, function, level, rim, boundary, *core, descent.rate * unit, decay)
+
+
+def _above_on(excess: Polynomial, fence: Polynomial, coordinates: AffineCoordinates, budget: Budget) -> Witness | None:
+    program, ((inner,), unit) = Program(coordinates.ring), normalised([coordinates.inward(excess)])
+    constraint = program.nonnegative(known(inner), on=[coordinates.inward(fence)], degree=inner.degree() + 2)
+    for margin in MARGINS[:4]:
+        relaxation = Relaxation(program, margin=margin)
+        if (solution := relaxation.minimise(relaxation.trace(constraint), budget)) and (exact := solution.proved()):
+            return exact.witness(constraint, coordinates, unit)
+    return None
+
+
+def _fitted_core(linear: Linearisation, function: Polynomial, level: Rational, *fences: Polynomial) -> Core | None:
+    """It starts from an ellipsoid of about the set's width."""
+    start = linear.lyapunov_coordinates()
+    width = chart_at(function - level, start.centre).seen_from(start).axes
+    zoom = power_of_ten_below(min(max(map(abs, column)) for column in width.columns()))
+    return linear.core(start.zoomed(zoom), [level - function, *fences])
+
+
+def proof_of_region(numeric: Numeric, budget: Budget) -> Proof:
+    """Sums of squares need room, so this is for a rational level just below the exact one."""
+    dynamics, function, fence = numeric.rounded_dynamics(), numeric.rounded_candidate, numeric.fence
+    assert dynamics is not None and numeric.local is not None
+    field = dynamics.nominal
+    linear = stable_linearisation(
+        field, numeric.local.point, "the level is proved, but a certificate needs exponential stability"
+    )
+    lowest = function(*linear.centre)
+    is_finite = numeric.level is not Infinity
+    depth = approximation(numeric.level, 30) - lowest if is_finite else QQ(100)
+    for shortfall in (QQ(10) ** -k for k in (4, 3, 2, 1)):
+        level = to_step(lowest + depth * (1 - shortfall), power_of_ten_below(depth * shortfall))
+        fences = [] if fence is None else [fence]
+        if core := _fitted_core(linear, function, level, *fences):
+            chart = region_of(replace(numeric, level=level), in_all_of_space=True).chart
+            scaled = ScaledField(plain(field), AffineCoordinates(chart.ring, core.coordinates.centre, chart.axes))
+            descending = Descending(scaled, core, [scaled.coordinates.inward(p) for p in (function, *fences)])
+            if claim := attraction_claim(descending, core, function, level, fence, budget):
+                exact = decimal_text(numeric.level, 10) if is_finite else "infinite"
+                return proof_for(dynamics, claim, note=f"This is for the level {level}; the exact one is {exact}.")
+    raise UndecidedError("the level is proved, but no certificate by sums of squares was found near it")

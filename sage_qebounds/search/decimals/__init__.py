@@ -1,0 +1,1 @@
+"""Short numbers, proved again."""

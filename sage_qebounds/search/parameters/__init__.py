@@ -1,0 +1,1 @@
+"""Searches over the parameters of a given candidate, and over its level."""

@@ -1,0 +1,1 @@
+"""Local searches that make a proved set smaller, or larger."""

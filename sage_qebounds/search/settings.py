@@ -1,0 +1,181 @@
+"""Every tuning constant of the searches, with its unit and its reason. No proof depends on any of them.
+
+*Work* is in the units of ``runtime.effort``, and ``effort=`` multiplies it and the numbers of steps. A *size* is the
+logarithm of a volume. A *radius* is in coordinates in which the set or the orbit at hand is about the unit ball.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from sage.all import QQ
+
+
+class Pace(NamedTuple):
+    """Of a resizing. A push is a part of the set's thickness, and is halved when a step gains too little size."""
+
+    first_push: float
+    last_push: float
+    least_gain: float
+    steps: int
+
+
+class Programs:
+    # Bounds on the traces of the Gram matrices. Without them the solver drifts off, and its error exceeds the margin.
+    GLOBAL_TRACE, LOCAL_TRACE = 1e6, 1e5
+    START_BELOW = 0.9  # of the rim; the basin reaches nearly up to that, and has to hold the start
+    LEVEL_WEIGHT = 10.0  # for a given V, a low level counts this much more than a high rim
+    HIGHEST_RIM = 1e3  # in units of V's coefficients; a fence that lies outside the region has no highest
+    LEAST_GROWTH = QQ(1) / 100  # of a V beyond a region of attraction, per squared radius; keeps the set bounded
+    MOST_RISE = 0.2  # of a level in one step of Newton's method, beyond which its linearisation is no guide
+
+
+class Resizing:
+    BOUNDARY_POINTS = 1500  # enough for least squares in some hundred coefficients
+    CLOUD_POINTS = 2000  # these give a ratio of volumes to about 3%
+    STIFFNESS = 0.3  # the weight of keeping V's slopes, without which a push is met by flattening V
+    BOX = 2.0  # half-width; in a larger box high powers make a margin costly, and in a smaller one coefficients grow
+    WIDE_RADIUS = 4.0  # how far lines look for the boundary of a set
+    RATE_FACTOR, CLOUD_RATE_FACTOR = 1.2, 1.5  # the first step in the rate; a cloud's noise needs a wider one
+    FIRST_CHECKPOINT = 1.5  # work; steps are proved whenever it has doubled, so a time-out loses at most half
+
+
+class Ellipsoids:
+    ROUNDS = 10  # of rescaling; a good start needs two
+    MOST_SHRINKINGS = 4  # around a stable equilibrium there is no smallest ellipsoid
+    MOST_FAILURES = 3  # roundings in a row
+    TRACE = 1e4  # for each state, so that one round shrinks an axis a hundredfold at most
+    ZOOMS = tuple(QQ(10) ** k for k in (0, 2, 4, -2, 7))  # of the first coordinates, should they be far off
+    THIN = 30  # the ratio of axes from which the coordinates turn, although that hides a sparse field
+    WIDE = 100  # a radius beyond which a solution is taken for the solver's noise
+
+
+class Absorbing:
+    PACE = Pace(0.6, 0.1, 0.02, 8)
+    STEPS_ON_THE_WAY = 3  # at a lower degree, which only gives the next its start
+    REGION_PACE = Pace(1.0, 0.1, 0.03, 8)  # the gain is about the noise of a cloud
+    REGION_ROUNDS = 4  # of rescaling, while a set still shrinks by orders of magnitude
+    REGION_ZOOMS = tuple(QQ(10) ** k for k in (0, 2, -2, 4))  # as for ellipsoids
+    LEAST_SHARE = QQ(1) / 1000  # of the gauge that V must exceed; small, so that it hardly restricts V
+    MANY_STATES = 6  # beyond this, a quadric on a region costs seconds, and gets fewer steps
+
+
+class Cuts:
+    ATTEMPTS, ATTEMPTS_PER_DEGREE = 150, 25  # whichever is more; later cuts gain under a per cent
+    PATCH = 20  # sample points that one cut aims at
+    FEWEST_PLACES = 100  # sample points, below which a gain cannot be measured
+    LEAST_GAIN = 0.002  # of the volume; a smaller cut is not worth its place in the certificate
+    TARGET = 0.1  # the value of V on the patch, where its least is -1
+    RATE_FACTORS = (1.0, 1.4, 0.7, 1.2, 1.7)  # other rates give other shapes
+
+
+class Trapping:
+    FINDING = 36.0  # work for a first set, so that a search that fails ends well within the default time limit
+    TIGHTENING = 4.5  # work; the first few steps gain most
+    WITH_DEGREE = 4  # both are multiplied by this where the user has chosen the degree
+    PACE = Pace(0.6, 0.1, 0.003, 10)
+    HIGHEST_DEGREE, HIGHEST_IN_THE_PLANE = 12, 16  # beyond these, double precision leaves rounding no room
+    COSTLY_DEGREE = 10  # from here a program takes seconds, so only the best fence of each kind is tried
+    CURVED_FROM_DEGREE = 8  # fences of degree 4 and 6 raise the program's degree, unless it is this high anyway
+    SHARE_PER_DEGREE, COSTLY_SHARE = 0.03, 0.7  # of the work that is left; low degrees only rank the fences
+    RATES = (0.4, 0.8, 0.2, 1.4, 0.1)  # per radian of a typical turn, the likeliest first
+    LEAST_RIM = 1e-4  # where V is -1 on the orbit; a lower one is the solver's noise
+    TIGHT_RIM = 0.05  # while tightening, which keeps a basin worth having
+    NEXT_DEGREE_COST = 4  # about the ratio of the work at two successive degrees
+    SMALL_DEPTH = 1e-3  # squared radius; a set around an equilibrium need be no smaller
+    BALL_RADII = (1.4, 1.9, 1.12, 2.6)  # the likeliest first
+    CURVED = ((2, 0.12), (3, 0.07), (3, 0.14), (2, 0.05))  # half the degree of a fence, and its distance from the orbit
+    MOST_CURVED_STATES = 4  # with more, such fences make the program too large
+    ORBIT_POINTS = 4000  # enough to fit a fence
+    STRAYED = 1e-3  # how far out of the region, relatively, rounding may take an orbit that still counts
+    ON_THE_ATTRACTOR = 0.3  # radius; a start that is further from the orbit's later part makes the fence too wide
+    CONSERVED_RADII = (1.3, 1.6, 1.15, 2, 3, 5)  # of balls around a level of a first integral
+    MOST_INTEGRAL_TERMS = 1500  # monomials, for which the exact kernel takes under a second
+
+
+class Energy:
+    NEARLY = 5e-3  # relatively, cubic terms of this size count as cancelled: the error of a fitted model
+    STEP = QQ(10) ** -17  # of a form's coefficients; below a double's rounding, so that nothing is added to it
+    MOST_STATES = 15  # the cubic terms are then a dense matrix of 680 rows
+    PROJECTIONS = 50  # onto the definite forms; it takes a few if there is one
+    SACRIFICES = (QQ(1) / 100, QQ(1) / 10, QQ(1) / 2)  # of the rate, to make room for the cubic terms
+    NEAR = 2  # radii; an origin that is this near is kept, since a shift lengthens all numbers
+    OFFSET = 4  # in depths of the set; V plus this exceeds a multiple of |y|^2 about such an origin
+    AMPLE, FAR = QQ(10) ** 4, QQ(10) ** 12  # squared radii of a basin that is large enough, and of the largest
+
+
+class Attraction:
+    WORK = 5.0  # up to degree 6, and beyond that times the square of degree/6
+    PACE = Pace(0.2, 0.01, 0.002, 60)
+    PACE_ON_THE_WAY = Pace(0.2, 0.2, 0.02, 5)  # at a lower degree
+    RADIUS = 4  # within which the next set must lie
+    SPARE = QQ(1) / 1000  # of V's depth, by which a level stays below the highest, to leave rounding room
+    MOST_GROWTH = 12.0  # size; a basin that is unbounded would otherwise never end the search
+    RIM = QQ(10) ** -9  # of V's depth; the level of the fence above that of the set
+    FIRST_TRIES = 8  # each shrinks the first ellipsoid to two thirds
+    DIGITS, BITS = 40, 200  # of an irrational equilibrium; its error must be far below any core
+    NEUTRAL = 1e-9  # relatively, an eigenvalue with this real part counts as imaginary
+
+
+class Quantities:
+    ROOM = QQ(1) / 100  # of V's coefficients, above the level of an absorbing set, which solutions only approach
+    FEW_FACTORS = 3  # of a divisor; with more, a shift would multiply the terms that the checker expands
+    REFINEMENTS = 7  # of the rate, by Brent's method; they give about four digits of the level
+    FEW_RATES = 11  # on a wider grid, the cost may be level around the middle
+    MOST_EQUILIBRIA = 100  # by Bézout's bound; up to here, finding them exactly takes under a second
+    NEARLY_ATTAINED = 1e-3  # in the program's units; then the value at an equilibrium is tried as the level
+    HIGHEST_EXACT_DEGREE = 6  # beyond it, the exact kernel is too large
+    PRICES = (1.0, 0.01)  # on the size of the Gram matrices; too low, and the solver's error exceeds the margin
+    FINER_MARGINS = (2e-6, 3e-6, 5e-6)  # at a high degree the error is about 1e-6, and 1e-5 would cost a digit
+    ZOOMS = (QQ(1), QQ(1) / 2)  # a margin costs least in coordinates that fit where solutions linger
+
+
+class Decimals:
+    VOLUME_RATIO = 1.25  # by which n() may make a set worse
+    SOLVER_DIGITS = 5  # more do not make a set around an equilibrium thinner, since its proof needs a margin
+    RIM = QQ(19) / 20  # of the old one, which a V with more room must keep
+    SHARE = QQ(1) / 10**6  # of the gauge; it only keeps the set compact
+    ELLIPSOID_DIGITS, REGION_DIGITS = (2, 3, 4, 5, 7), (2, 3, 5)  # that a search tries unasked
+    LEVEL_DIGITS = 8  # an exact level that is longer is rounded up
+    EXACT_GROWTH, GROWTH_WITH_MARGIN = 1 + QQ(10) ** -6, 1 + QQ(10) ** -3  # of a squared volume, for a readable V
+    REGION_GROWTH = 0.01  # size for each state; a cloud cannot tell less
+    MOST_STATES = 24  # nobody reads a longer V
+    EQUILIBRIUM_ERROR = 1e-9  # radius; within it, a simple fraction is tried as an exact equilibrium
+
+
+class Theorems:
+    SAMPLES = 60  # of the parameters, which rank the candidates' domains
+    MOST_TRIED, MORE_AFTER_SUCCESS = 120, 16  # candidates; after one that covers all, others may still be shorter
+    MOST_SOLVED = 6  # of the best candidates, in closed form
+    MOST_ESTIMATED = 30  # candidates, with sharp=False
+    MOST_FAMILIES, MOST_MEMBERS = 10, 8  # choices of what cancels, and members of each; later ones are contrived
+    # Processor seconds. Elimination cannot be counted beforehand, and mostly ends at once or never.
+    SECONDS_EACH, ESTIMATE_SECONDS = 3.0, 6.0
+
+
+class Advice:
+    SECONDS = 5.0  # of the processor, for a second try on an orthant; an error should not keep the user waiting
+    MOST_STATES = 50  # for which that is tried
+
+
+class Optima:
+    EXACT_PARAMETERS = 2  # with more, the decomposition that proves an optimum global is out of reach
+    FIRST_TRY_SECONDS, EXPLAINING_SECONDS = 5.0, 2.0  # of the processor; then a proved fallback, or the plain message
+    BOX_SIZES = (QQ(1) / 30, QQ(1) / 1000)  # relative; a large box has short numbers, a small one avoids edges
+    THRESHOLD_DIGITS = (6, 11)  # of a cost just above the best; few digits are quick, more separate near rivals
+    STARTS, DESCENTS, RESTARTS = 8, 2, 3  # of Nelder and Mead's method, whose simplex may collapse early
+    STEPS_PER_VARIABLE = 150  # each is an exact level
+    DIGITS = 8  # of the values that are tried; longer ones slow the exact algebra
+    NEGLIGIBLE = 1e-10  # a relative loss that shorter numbers are worth
+
+
+class Bisection:
+    STRIDE = QQ(8)  # the factor between levels, until one works and one fails
+    PATIENCE = 12  # strides, after which it asks whether any level works
+
+
+class Sampling:
+    GRID_DIGITS = 4  # of a range; short numbers keep each exact level quick
+    JOBS, LARGEST_JOB = 64, 100  # draws go to a pool in about so many jobs, of at most so many each
+    JOB_SECONDS = 0.25  # a job then hands back the rest, so that Ctrl-C frees the pool; no result depends on it
+    JOBS_IN_FLIGHT = 1024  # bounds the memory

@@ -1,0 +1,1 @@
+"""Candidates and theorems in which the parameters stay free."""

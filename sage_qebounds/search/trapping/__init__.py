@@ -1,0 +1,1 @@
+"""Invariant sets around the orbit from one point."""
