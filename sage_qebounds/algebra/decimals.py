@@ -67,7 +67,7 @@ def simplest_near(value: float, tolerance: float) -> Rational:
 
 def significant_digits(number: Rational) -> int | None:
     """``None`` if its decimals do not end."""
-    bottom = number.denominator()
+    bottom = QQ(number).denominator()
     places = max(bottom.valuation(2), bottom.valuation(5))
     whole = number * _TEN**places
     return len(str(abs(whole)).rstrip("0")) if whole.denominator() == 1 else None

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+import operator
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any
 
 from sage.all import QQ, PolynomialRing
@@ -77,7 +78,7 @@ def convert(polynomial: Polynomial, ring: Ring, renamed: Mapping[str, str] | Non
         return polynomial
     names, place, size = source.variable_names(), positions(ring), ring.ngens()
     if renamed:
-        names = [renamed.get(name, name) for name in names]
+        names = tuple(renamed.get(name, name) for name in names)
     return ring(
         {
             ETuple({place[names[i]]: power for i, power in exponents.sparse_iter()}, size): coefficient
@@ -131,6 +132,15 @@ def square_and_rest(monomial: Polynomial) -> tuple[Polynomial, list[Polynomial]]
     ring, (exponents,) = monomial.parent(), monomial.exponents()
     odd = [ring.gen(i) for i, power in exponents.sparse_iter() if power % 2]
     return ring({tuple(power // 2 for power in exponents): 1}), odd
+
+
+def total(terms: Iterable[Polynomial]) -> Polynomial:
+    """Of at least one."""
+    return reduce(operator.add, terms)
+
+
+def squared_norm(ring: Ring) -> Polynomial:
+    return total(x * x for x in ring.gens())
 
 
 def along(field: Sequence[Polynomial], polynomial: Polynomial) -> Polynomial:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from sage.all import AA, QQ, ZZ, Infinity, RealIntervalField, pari
+from sage.all import AA, QQ, ZZ, Infinity, RealIntervalField, parent, pari
 from sage.rings.qqbar import ANBinaryExpr, ANRational, ANRoot, ANUnaryExpr
 
 from .aliases import Number, Rational, Univariate
@@ -105,7 +105,7 @@ def points_between(roots: list[Isolated]) -> list[Rational]:
 
 
 def is_rational(number: Number) -> bool:
-    return number.parent() in (QQ, ZZ)
+    return parent(number) in (QQ, ZZ)
 
 
 def is_infinite(number: Any) -> bool:
@@ -120,7 +120,7 @@ def normalized(number: Number) -> Number:
     return -polynomial[0] if polynomial.degree() == 1 else number
 
 
-def minimal_polynomial(number: Number) -> Univariate:
+def minimal_polynomial(number: Any) -> Univariate:
     if is_rational(number):
         return LINE([-number, 1])
     if not hasattr(number, "_minimal_polynomial") and (multiple := _vanishing_at(number)) is not None:
@@ -151,7 +151,7 @@ def _vanishing_at(number: Number) -> Univariate | None:
 
 def enclosure(number: Number, bits: int) -> Any:
     field = RealIntervalField(bits)
-    return field(number) if is_rational(number) else number.interval(field)
+    return field(number) if is_rational(number) else AA(number).interval(field)
 
 
 def sign_at(polynomial: Univariate, root: Number) -> int:

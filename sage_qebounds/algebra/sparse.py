@@ -9,6 +9,7 @@ from typing import TypeAlias
 from sage.all import GF, QQ, matrix
 
 from .aliases import Matrix, Polynomial, Rational
+from .rings import total
 
 Row: TypeAlias = dict[int, Rational]
 _PRIME = 2**23 - 15
@@ -57,7 +58,7 @@ def vanishing_combinations(basis: Sequence[Polynomial], image: Callable[[Polynom
     for k, polynomial in enumerate(basis):
         for exponents, coefficient in image(polynomial).dict().items():
             rows.setdefault(exponents, {})[k] = coefficient
-    return [sum(c * basis[k] for k, c in row.items()) for row in kernel(rows.values(), len(basis))]
+    return [total(c * basis[k] for k, c in row.items()) for row in kernel(rows.values(), len(basis))]
 
 
 def _groups(rows: list[Row]) -> list[list[Row]]:
@@ -83,7 +84,7 @@ def _dense_kernel(rows: list[Row]) -> list[Row]:
     entries = {(i, place[k]): c for i, row in enumerate(rows) for k, c in row.items()}
     equations = matrix(QQ, len(rows), len(columns), entries, sparse=False)
     # Reduction modulo a prime cannot raise the rank, and is quick however long the numbers are.
-    if all(c.denominator() % _PRIME for c in entries.values()):
+    if all(QQ(c).denominator() % _PRIME for c in entries.values()):
         independent = matrix(GF(_PRIME), len(rows), len(columns), entries, sparse=False).pivot_rows()
         if len(independent) == len(columns):
             return []

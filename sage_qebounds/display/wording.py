@@ -154,7 +154,8 @@ def _typical(where: Node, roots: list[Symbolic], name: str) -> dict[str, Number]
     with contextlib.suppress(UndecidedError, ValueError), _moment(_SECONDS / 4) as budget:
         names = sorted(tree.free_names(where).union(*[map(str, root.variables()) for root in roots]))
         for point in guessed_solutions(where, names, budget) if names else [{}]:
-            return point | ({name: to_number(roots[0], point)} if roots else {})
+            number = to_number(roots[0], point) if roots else None
+            return point if number is None else point | {name: number}
     return None
 
 

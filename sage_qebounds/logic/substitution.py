@@ -9,7 +9,7 @@ from typing import Any
 from sage.all import QQ
 
 from ..algebra.aliases import Number, Polynomial
-from ..algebra.rings import coefficients_in, convert, fresh_name, generator, names_in, ring_of, substitute
+from ..algebra.rings import coefficients_in, convert, fresh_name, generator, names_in, ring_of, substitute, total
 from ..algebra.roots import is_rational, isolate, minimal_polynomial, points_between, root_index
 from ..parsing.expansion import Quotient
 from . import tree
@@ -66,7 +66,7 @@ def _with_quotient(node: Node, variable: Polynomial, top: Polynomial, bottom: Po
         degree = max(max(p.degree(variable) for p in polynomials), 0)
         degree += degree % 2  # an even power of the denominator keeps the sign
         return tuple(
-            sum(c * top**k * bottom ** (degree - k) for k, c in enumerate(coefficients_in(p, variable)))
+            total(c * top**k * bottom ** (degree - k) for k, c in enumerate(coefficients_in(p, variable)))
             for p in polynomials
         )
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..algebra.aliases import Polynomial
-from ..algebra.rings import coefficients_in, convert, generator, names_in, ring_of, sorted_names
+from ..algebra.rings import coefficients_in, convert, generator, names_in, ring_of, sorted_names, total
 from ..algebra.storage import stored
 from ..logic import tree
 from ..logic.printing import written
@@ -64,7 +64,7 @@ class Input:
         top, unit, u = convert(end, ring), convert(self.unit, ring), generator(ring, self.name)
         degree = max(p.degree(u) for p in polynomials)
         return [
-            sum(c * top**k * unit ** max(degree - k, 0) for k, c in enumerate(coefficients_in(p, u)))
+            total(c * top**k * unit ** max(degree - k, 0) for k, c in enumerate(coefficients_in(p, u)))
             for p in polynomials
         ]
 

@@ -48,8 +48,8 @@ def read_point(point: Any, states: tuple[str, ...]) -> dict[str, Number]:
         point = [point]
     if len(point) != len(states):
         raise ValueError(f"a point needs {len(states)} coordinates, one for each state; got {len(point)}")
-    values = [read_value(value, ()) for value in point]
-    if any(isinstance(value, Quotient) for value in values):
+    values = [number for value in point if not isinstance(number := read_value(value, ()), Quotient)]
+    if len(values) < len(point):
         raise ValueError(f"the coordinates of a point must be numbers, not {tuple(point)}")
     return dict(zip(states, values))
 

@@ -203,7 +203,7 @@ def _length(polynomials: Sequence[Polynomial]) -> float:
     lines = [to_univariate(p) for p in polynomials]
     roots = isolate(*lines)
     inside = [k for k, x in enumerate(points_between(roots)) if all(line(x) <= 0 for line in lines)]
-    return sum(approximation(roots[k].number() - roots[k - 1].number(), 15) for k in inside)
+    return sum(float(approximation(roots[k].number() - roots[k - 1].number(), 15)) for k in inside)
 
 
 class Patch:

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from functools import reduce
+from operator import mul
+from typing import Any, NamedTuple, cast
+
+from sage.all import QQ
 
 from ..algebra.aliases import Polynomial, Rational, Ring
-from ..algebra.rings import convert, exact_quotient, extended, generator, names_in, ring_of, sorted_names
+from ..algebra.rings import convert, exact_quotient, extended, generator, names_in, ring_of, sorted_names, total
 from ..algebra.storage import stored
 from ..runtime import limits
 from .complex_names import UNIT, complex_among, in_real_names, without_unit
@@ -59,7 +63,7 @@ def _measure(node: Term) -> _Size:
         case Name(name):
             return _Size(1, 1, 0, frozenset([name]))
         case Constant(value):
-            size = _Size(0, 1, value.height().nbits() - 1, frozenset())
+            size = _Size(0, 1, QQ(value).height().nbits() - 1, frozenset())
         case Expanded(p):
             bits = max((c.height().nbits() - 1 for c in p.coefficients()), default=0)
             size = _Size(max(p.degree(), 0), p.number_of_terms(), bits, frozenset(names_in(p)))
@@ -154,7 +158,7 @@ def _expand(node: Term, ring: Ring) -> tuple[Polynomial, Polynomial | None]:
     if isinstance(node, Name):
         return generator(ring, node.name), None
     if isinstance(node, Constant):
-        return node.value, None
+        return cast(Polynomial, node.value), None  # a rational is quicker, and Sage coerces it
     if isinstance(node, Expanded):
         return convert(node.polynomial, ring), None
     if isinstance(node, Power):
@@ -170,7 +174,7 @@ def _expand(node: Term, ring: Ring) -> tuple[Polynomial, Polynomial | None]:
     parts = [_expand(part, ring) for part in node.parts]
     bottoms = [bottom for _, bottom in parts if bottom is not None]
     if isinstance(node, Product):
-        return math.prod([top for top, _ in parts]), math.prod(bottoms) if bottoms else None
+        return reduce(mul, [top for top, _ in parts]), reduce(mul, bottoms) if bottoms else None
     if not bottoms:
         return _balanced_sum([top for top, _ in parts]), None
     common = common_multiple(bottoms)
@@ -179,7 +183,7 @@ def _expand(node: Term, ring: Ring) -> tuple[Polynomial, Polynomial | None]:
 
 def _balanced_sum(terms: list[Polynomial]) -> Polynomial:
     if len(terms) <= 16:
-        return sum(terms)
+        return total(terms)
     return _balanced_sum(terms[::2]) + _balanced_sum(terms[1::2])
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
 from sage.all import QQ, RR, ZZ, RealField
 from sage.rings.real_mpfr import RealNumber
@@ -48,7 +48,7 @@ def as_rational(value: Any) -> Rational | None:
     if isinstance(value, numbers.Integral):
         return QQ(ZZ(int(value)))
     if isinstance(value, numbers.Rational):
-        return value if hasattr(value, "parent") else QQ((int(value.numerator), int(value.denominator)))
+        return cast(Rational, value) if hasattr(value, "parent") else QQ((int(value.numerator), int(value.denominator)))
     if isinstance(value, Decimal):
         return QQ(value.as_integer_ratio()) if value.is_finite() else from_float(math.nan)
     if getattr(value, "is_Float", False) is True:

@@ -306,7 +306,7 @@ class _Parser:
         sign = -1 if self.signs() else 1
         token = self.tokens[self.at]
         value = from_literal(token) if NUMBER.fullmatch(token) else None
-        if value is None or value.denominator() != 1 or (closer and self.tokens[self.at + 1] != closer):
+        if value is None or value != int(value) or (closer and self.tokens[self.at + 1] != closer):
             shown = "".join(t for t in self.tokens[start : self.at + (4 if closer else 1)] if t != END)
             raise not_an_integer_power(shown)
         self.at += 1 + (closer is not None)

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 
-from sage.all import QQ
-
 from ..algebra.aliases import Number, Rational
 from ..algebra.decimals import decimal_text
 from ..algebra.rings import sorted_names
@@ -45,7 +43,7 @@ def guessed_solutions(node: Node, names: Sequence[str], budget: Budget) -> Itera
         line = substituted(node, {other: value for other, value in point.items() if other != name})
         for interval in solution_intervals(line, name):
             value = point[name] if tree.free_names(line) == set() else _inside(interval)
-            if value.parent() is QQ:
+            if is_rational(value):
                 yield point | {name: value}
 
 

@@ -25,7 +25,7 @@ import pexpect
 from sage.features import Executable, FeatureNotPresentError
 
 from ..algebra.aliases import Polynomial
-from ..algebra.rings import primitive
+from ..algebra.rings import primitive, total
 from ..errors import UndecidedError
 from ..logic import tree
 from ..logic.reading import read_text
@@ -130,7 +130,7 @@ def _text(node: Node) -> str:
         return f"{_polynomial_text(node.polynomial)} {_RELATIONS[node.signs]} 0"
     if isinstance(node, RootAtom):
         t = node.value[0]
-        defining = primitive(sum(c * t**k for k, c in enumerate(node.defining)))
+        defining = primitive(total(c * t**k for k, c in enumerate(node.defining)))
         signs = tree.ANY ^ node.signs if node.otherwise else node.signs
         return f"[{'~' * node.otherwise}[{t} {_RELATIONS[signs]} _root_{node.index} {_polynomial_text(defining)}]]"
     assert isinstance(node, Junction) and node.parts

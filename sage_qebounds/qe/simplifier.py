@@ -37,7 +37,7 @@ def _keys(*nodes: Node) -> list[Key]:
 
 
 def _weight(*keys: Key) -> int:
-    return sum(p.degree() * p.number_of_terms() for key in keys for p in key if p)
+    return sum(p.degree() * p.number_of_terms() for key in keys for p in filter(None, key))
 
 
 def _lightest(keys: Iterable[Key], allowance: int) -> set[Key]:

@@ -10,7 +10,7 @@ from sage.all import QQ, SR, ZZ, matrix, vector
 
 from ..algebra.aliases import Matrix, Number, Polynomial
 from ..algebra.coordinates import AffineCoordinates
-from ..algebra.rings import names_in, ring_of
+from ..algebra.rings import names_in, ring_of, total
 from ..algebra.roots import is_rational, rational_near
 from ..errors import UndecidedError
 from ..levels.general.growth import is_proved_coercive
@@ -69,9 +69,9 @@ class Intersection:
         if best is not None:
             hull = region_of(self.sets[best], budget)
             best = len(self.sets) + list(fences).index(best) if best in fences else best
-        elif is_proved_coercive(total := sum(polynomials), self.states, budget.share(0.5, _GROWTH_SECONDS)):
+        elif is_proved_coercive(whole := total(polynomials), self.states, budget.share(0.5, _GROWTH_SECONDS)):
             # Where all polynomials are at most zero, so is their sum.
-            hull = compact_region(total, None, max(numeric.resolution for numeric in self.sets), budget)
+            hull = compact_region(whole, None, max(numeric.resolution for numeric in self.sets), budget)
             polynomials, best = [*polynomials, total], len(polynomials)
         else:
             chart = AffineCoordinates(self.ring)

@@ -17,8 +17,8 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ
 
-from ..algebra.aliases import Exponents, Polynomial, Rational, Ring
-from ..algebra.rings import coefficients_in, convert, degree_in, extended, generator, split_by, substitute
+from ..algebra.aliases import Polynomial, Rational, Ring
+from ..algebra.rings import coefficients_in, convert, degree_in, extended, generator, split_by, substitute, total
 from ..errors import UndecidedError
 from ..model.dynamics import Dynamics
 from ..runtime.limits import MAX_CORNERS
@@ -39,7 +39,7 @@ class Corner(NamedTuple):
     factor: Rational = QQ.one()
     sides: tuple[int, ...] = ()
     values: Mapping[str, Rational] | None = {}
-    powers: Mapping[Exponents, list[Polynomial]] = {}
+    powers: Mapping[tuple[int, ...], list[Polynomial]] = {}
 
     @property
     def rows(self) -> list[list[Polynomial]]:
@@ -52,7 +52,7 @@ class Corner(NamedTuple):
     def at(self, curved: Sequence[Any]) -> list[Polynomial]:
         """The parts, for these numbers or variables as the curved inputs."""
         weights = [1, *[math.prod(u**k for u, k in zip(curved, exponents)) for exponents in self.powers]]
-        return [sum(weight * p for weight, p in zip(weights, column)) for column in zip(*self.rows)]
+        return [total(weight * p for weight, p in zip(weights, column)) for column in zip(*self.rows)]
 
 
 def _degrees(dynamics: Dynamics) -> list[int]:

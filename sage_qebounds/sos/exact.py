@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import reduce
 from itertools import combinations_with_replacement
+from operator import mul
 
 from sage.all import QQ, MixedIntegerLinearProgram, matrix
 from sage.numerical.mip import MIPSolverException
@@ -26,13 +28,13 @@ Multipliers = dict[tuple[int, ...], Squares]
 
 
 def _products(inequalities: Mapping[int, Polynomial], degree: int) -> dict[tuple[int, ...], Polynomial]:
-    found = {}
+    found: dict[tuple[int, ...], Polynomial] = {}
     for count in range(1, degree + 1):
         if math.comb(len(inequalities) + count, count) > _MOST_PRODUCTS:
             break
         for factors in combinations_with_replacement(inequalities, count):
             if sum(inequalities[k].degree() for k in factors) <= degree:
-                found[factors] = math.prod(inequalities[k] for k in factors)
+                found[factors] = reduce(mul, [inequalities[k] for k in factors])
     return found
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from ..algebra.aliases import Rational
 from ..algebra.decimals import power_of_ten_below
+from ..algebra.rings import squared_norm
 from ..levels.quadratic.squares import quadric_squares
 from .claims import Growth, Square, Witness, constant_square
 from .linear import LinearPolynomial
@@ -63,7 +64,7 @@ def growth_from_margin(lower: Witness, margin: float) -> Growth | None:
             return None
         squares.append(Square(basis, reduced))
     epsilon = power_of_ten_below(delta / sum(2 * entry**2 for entry in coordinates.axes.list()))
-    constant, norm = 2 * epsilon * coordinates.centre * coordinates.centre, sum(x * x for x in ring.gens())
+    constant, norm = 2 * epsilon * coordinates.centre * coordinates.centre, squared_norm(ring)
     rest = quadric_squares(delta * norm + constant - epsilon * coordinates.inward(norm))
     assert rest is not None
     return Growth(epsilon, constant, Witness((*squares, *rest), coordinates=coordinates))

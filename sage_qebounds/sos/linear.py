@@ -50,7 +50,7 @@ class LinearPolynomial:
     def __sub__(self, other: LinearPolynomial | Polynomial) -> LinearPolynomial:
         return self + -other
 
-    def __mul__(self, factor: Polynomial) -> LinearPolynomial:
+    def __mul__(self, factor: Polynomial | Rational) -> LinearPolynomial:
         return self.map(lambda p: p * factor)
 
     def degree(self, names: Sequence[str] | None = None) -> int:

@@ -153,7 +153,7 @@ class Program:
         A term that no Gram entry makes must cancel. The coefficient of a term that only diagonal entries make cannot
         be negative; if both a form and its negative are such coefficients, the form is zero.
         """
-        signs: dict[frozenset[tuple[int, object]], set[int]] = {}
+        signs: dict[frozenset[tuple[int, Rational]], set[int]] = {}
         for constraint in self.constraints:
             made: set[Exponents] = set().union(*[block.terms() for block in constraint.blocks])
             mixed: set[Exponents] = set().union(*[block.mixed_terms() for block in constraint.blocks])
@@ -202,6 +202,6 @@ class Program:
         return numpy.array([float(p.constant_coefficient()) for p in self.basis(polynomial)])
 
 
-def _direction(row: Row) -> tuple[frozenset[tuple[int, object]], int]:
+def _direction(row: Row) -> tuple[frozenset[tuple[int, Rational]], int]:
     lead = row[min(row)]
-    return frozenset((k, c / lead) for k, c in row.items()), int(lead.sign())
+    return frozenset((k, c / lead) for k, c in row.items()), 1 if lead > 0 else -1

@@ -15,6 +15,7 @@ from scipy.optimize import minimize_scalar
 from ..algebra.aliases import Array, Polynomial, Rational
 from ..algebra.coordinates import AffineCoordinates, balanced, natural_centre, normalised
 from ..algebra.decimals import power_of_ten_below, rounded, to_step
+from ..algebra.rings import total
 from ..model.dynamics import Dynamics
 from .corners import Corner, corners, curved_inputs, deviations
 from .monomials import Symmetries, sign_symmetries
@@ -145,7 +146,7 @@ def natural_scalings(dynamics: Dynamics) -> list[ScaledField]:
     """About the field's own centre; and about the origin, since a tiny term can put that centre far off."""
     # At the middle of its range, an input may be zero, and give no scale.
     field = (
-        list(map(sum, zip(*corners(dynamics)[0].rows)))[:-1]
+        list(map(total, zip(*corners(dynamics)[0].rows)))[:-1]
         if dynamics.ranges and not deviations(dynamics)
         else dynamics.nominal
     )

@@ -11,7 +11,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from functools import reduce
 from itertools import combinations
+from operator import mul
 from typing import NamedTuple
 
 from ..algebra.aliases import Polynomial, Rational, Ring
@@ -34,7 +36,7 @@ class _Weight(NamedTuple):
     factor: Rational = 1
     sides: tuple[int, ...] = ()
     others: tuple[int, ...] = ()
-    monomial: Polynomial = 1
+    monomial: Polynomial | int = 1
 
 
 class _Part(NamedTuple):
@@ -81,7 +83,7 @@ class Statement:
                 *[(k, *rest) for k in self.own for rest in combinations(region, count - 1)],
             ]
         chosen = [factors for factors in chosen if sum(given[k].degree() for k in factors) <= degree]
-        return {factors: math.prod(given[k] for k in factors) for factors in chosen}
+        return {factors: reduce(mul, [given[k] for k in factors]) for factors in chosen}
 
     def _with_ranges(self, where: dict[tuple[int, ...], Polynomial], ring: Ring) -> dict[tuple[int, ...], Polynomial]:
         """And times (u - low)*(high - u), for each curved input."""

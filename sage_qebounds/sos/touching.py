@@ -18,6 +18,7 @@ from scipy import sparse
 from ..algebra.aliases import Matrix, Polynomial
 from ..algebra.decimals import simplest_near, to_step
 from ..algebra.number_fields import AlgebraicPoint
+from ..algebra.rings import total
 from ..algebra.sparse import Row, kernel
 from ..runtime.budget import Budget
 from .claims import Square
@@ -41,7 +42,7 @@ def _vanishing_basis(block: Block, points: Sequence[AlgebraicPoint]) -> list[Pol
     for point in (point for point in points if point.sign(block.weight)):
         images = [point.image(monomial) for monomial in monomials]
         rows += [{k: p[power] for k, p in enumerate(images) if p[power]} for power in range(point.modulus.degree())]
-    return [sum(c * monomials[k] for k, c in row.items()) for row in kernel(rows, len(monomials))]
+    return [total(c * monomials[k] for k, c in row.items()) for row in kernel(rows, len(monomials))]
 
 
 class _Face:

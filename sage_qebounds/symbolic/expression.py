@@ -278,8 +278,7 @@ def _to_sympy(expression: Symbolic) -> Any:
     expression = _plain(expression)
     if not _needs_mending(expression):
         return expression._sympy_()
-    if expression.is_numeric():
-        number = to_number(expression)
+    if expression.is_numeric() and (number := to_number(expression)) is not None:
         if is_rational(number):
             return SR(number)._sympy_()
         coefficients = [SR(c)._sympy_() for c in minimal_polynomial(number)]

@@ -61,8 +61,8 @@ class RealRoot(BuiltinFunction):
 
 
 def _exact_root(index: Any, *coefficients: Any) -> Symbolic | None:
-    numbers = [to_number(c) for c in coefficients]
-    if any(number is None for number in numbers):
+    numbers = [number for c in coefficients if (number := to_number(c)) is not None]
+    if len(numbers) < len(coefficients):
         return None
     return from_number(existing_root(numbers, int(index)))
 

@@ -15,7 +15,7 @@ from sage.sets.real_set import InternalRealInterval
 from sage.symbolic.expression import Expression
 from sage.symbolic.operators import add_vararg, mul_vararg
 
-from ..algebra.aliases import Number, Polynomial, Symbolic, Univariate
+from ..algebra.aliases import Number, Polynomial, Rational, Symbolic, Univariate
 from ..algebra.decimals import approximation, decimal_text, rounded
 from ..algebra.number_fields import in_one_field
 from ..algebra.rings import LINE, factors
@@ -46,8 +46,8 @@ def symbol(name: str) -> Symbolic:
     return SR.symbol(name)
 
 
-def _root_of_rational(square: Number) -> Symbolic:
-    outside, inside = ZZ.one(), ZZ.one()
+def _root_of_rational(number: Rational) -> Symbolic:
+    square, outside, inside = QQ(number), ZZ.one(), ZZ.one()
     if square:
         for prime, power in (square.numerator() * square.denominator()).factor(limit=_TRIAL_PRIMES):
             outside, inside = outside * prime ** (power // 2), inside * prime ** (power % 2)
@@ -176,7 +176,7 @@ def _leaf_value(leaf: Symbolic, point: Mapping[str, Number]) -> Number:
         return max(first, *others, key=cmp_to_key(compare))
     if name == "real_root":
         return existing_root(others, int(first))
-    if not is_rational(others[0]) or others[0].denominator() != 2 or compare(first, QQ.zero()) < 0:
+    if not is_rational(others[0]) or QQ(others[0]).denominator() != 2 or compare(first, QQ.zero()) < 0:
         raise _NotRealRadicals
     power, x = int(2 * others[0]), LINE.gen()
     if power < 0 and not compare(first, QQ.zero()):
@@ -227,7 +227,8 @@ def with_decimal(value: Any) -> str:
     text = str(value)
     if value.variables() or value.is_infinity() or value.is_integer() or text.endswith("?"):
         return text
-    number = to_number(value)
+    if (number := to_number(value)) is None:
+        return text
     decimal = decimal_text(number, 12)
     is_exact = is_rational(number) and rounded(number, 12) == number
     return (f"{text} = " if len(text) < 50 else "") + decimal + ("" if is_exact else "...")

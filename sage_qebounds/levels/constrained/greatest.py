@@ -38,7 +38,7 @@ class Surd(NamedTuple):
     radicand: Polynomial | None = None
 
     def has_sign(self, signs: int) -> Node:
-        if not self.factor:
+        if not self.factor or self.radicand is None:
             return has_sign(self.rational, signs)
         square = self.rational.denominator().lcm(self.factor.denominator()) ** 2
         ring = square.parent()

@@ -10,7 +10,7 @@ from sage.all import QQ
 
 from ...algebra.aliases import Polynomial, Univariate
 from ...algebra.quadrics import blocks, dense, numeric_entries, supremum
-from ...algebra.rings import LINE, fresh_name, names_in
+from ...algebra.rings import LINE, fresh_name, names_in, total
 from ...errors import NoBoundError
 from ...logic.printing import product_form
 from ...model.state_space import Constraints
@@ -120,7 +120,7 @@ def uncancelled_terms(task: Task) -> str:
     if degree % 2 == 0 or degree <= candidate.degree():
         return ""
     top = [c * m for c, m in zip(derivative.coefficients(), derivative.monomials()) if m.degree() == degree]
-    shown = product_form(sum(top[:4])) + (" + ..." if top[4:] else "")
+    shown = product_form(total(top[:4])) + (" + ..." if top[4:] else "")
     kind = _DEGREE_WORDS.get(degree, f"degree-{degree}")
     return f"the {kind} term {task.vector_field.shown(shown)} of {task.function_name}' does not cancel, so "
 

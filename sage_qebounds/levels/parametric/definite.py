@@ -105,7 +105,7 @@ def surplus_terms(task: Task) -> list[tuple[Polynomial, Polynomial]]:
     """Coefficient and monomial of the terms of V' that are cubic, or have a state that V lacks."""
     own = _states_of_candidate(task)
     return [
-        (coefficient, math.prod(task.ring.gen(i) ** k for i, k in exponents.sparse_iter()))
+        (coefficient, task.ring.prod(task.ring.gen(i) ** k for i, k in exponents.sparse_iter()))
         for exponents, coefficient in split_by(task.derivative, task.states).items()
         if sum(exponents) > 2 or any(task.states[i] not in own for i, _ in exponents.sparse_iter())
     ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from ...algebra.rings import total
 from ...errors import NoBoundError, UndecidedError
 from ...logic import tree
 from ...logic.printing import product_form, written
@@ -117,7 +118,7 @@ class Parametric:
                 f"the quadratic part of {v}' is never negative definite, so {v}' >= 0 at points arbitrarily far out"
             )
             if surplus := definite.surplus_terms(self.task):
-                term = product_form(sum(c * monomial for c, monomial in surplus[:4]))
+                term = product_form(total(c * monomial for c, monomial in surplus[:4]))
                 kind = "cubic term" if surplus[0][1].degree() > 2 else "term"
                 never = self._unless_empty(self.structure.cancelling) == tree.FALSE
                 reason = f"the {kind} {term} of {v}' does not cancel" if never else f"where {term} cancels, {reason}"

@@ -98,7 +98,7 @@ def shrinking(scaled: ScaledField, forms: Sequence[Polynomial], budget: Budget) 
         widths = numpy.linalg.norm(shape.axes, axis=1)
         is_settled = 0.5 < widths.min() <= widths.max() < 2 and numpy.abs(shape.centre).max() < 2
         if is_settled:
-            rate = best_rate(attempt.cost, [float(rate) * factor for factor in (2 / 3, 1, 3 / 2)], 12, 1)
+            rate = best_rate(attempt.cost, [float(rate) * factor for factor in (2 / 3, 1, 3 / 2)], 12, 1) or rate
             shape = attempt.shape(rate) or shape
         claim = attempt.proved(rate)
         _log.info("ellipsoid of widths %.3g to %.3g: %s", widths.min(), widths.max(), "proved" if claim else "no proof")

@@ -15,7 +15,7 @@ from ...algebra.aliases import Number, Polynomial
 from ...algebra.coordinates import AffineCoordinates
 from ...algebra.decimals import rounded, to_step
 from ...algebra.number_fields import in_one_field
-from ...algebra.rings import along
+from ...algebra.rings import along, squared_norm, total
 from ...errors import UndecidedError
 from ...model.dynamics import plain
 from ...model.task import task_for
@@ -41,7 +41,7 @@ from .linearisation import Core, Linearisation, is_positive_on
 def _first_ellipsoid(linear: Linearisation) -> AffineCoordinates | None:
     """About the largest level of the linearisation's Lyapunov function; ``None`` if it seems to decrease everywhere."""
     coordinates, size = linear.lyapunov_coordinates(), linear.ring.ngens()
-    change = along(coordinates.inward_field(linear.field), sum(y * y for y in linear.ring.gens()))
+    change = along(coordinates.inward_field(linear.field), squared_norm(linear.ring))
     floats, rays = floats_in(AffineCoordinates(linear.ring), [change]), directions(512, size, 0)[0]
     radii = 2.0 ** numpy.arange(-20, 30, 0.25)
     rising = radii[(floats(radii[:, None, None] * rays)[..., 0] >= 0).any(axis=1)]
@@ -86,7 +86,7 @@ def _larger(descending: Descending, pair: _Pair, degree: int, push: float, budge
     if not (solution := pushed(boundary, family.floats, family.relaxation(), -push, budget)):
         return None
     terms = zip(solution.point.tolist(), family.program.basis(family.v))
-    return _at_best_level(descending, sum(to_step(c, QQ(10) ** -9) * p for c, p in terms), pair.multiplier, budget)
+    return _at_best_level(descending, total(to_step(c, QQ(10) ** -9) * p for c, p in terms), pair.multiplier, budget)
 
 
 def _refitted(descending: Descending, surface: Surface) -> ScaledField | None:
@@ -128,7 +128,7 @@ def _enlarged(search: Search, scaled: ScaledField, core: Core, degree: int) -> I
     def push_from(current: int, old: _Region, push: float) -> Step[_Region] | None:
         return _measured(old.descending, _larger(*old, current, push, search.budget), core)
 
-    norm, descending = sum(y * y for y in scaled.ring.gens()), Descending(scaled, core, [])
+    norm, descending = squared_norm(scaled.ring), Descending(scaled, core, [])
     if not (first := _measured(descending, _at_best_level(descending, norm - 1, norm, search.budget), core)):
         return
     yield (best := first)
@@ -154,7 +154,7 @@ class _AttractionSearch:
             yield Attempt("enlarging", proved_now_and_then(steps, self.proved, self.search))
 
     def ellipsoids(self) -> Iterator[Found]:
-        ball = sum(y * y for y in self.linear.ring.gens()) - 1
+        ball = squared_norm(self.linear.ring) - 1
         for _ in range(Attraction.FIRST_TRIES):
             self.core = self.linear.core(self.first.zoomed(QQ(1) / 4), [-self.first.outward(ball)])
             descending = self.core and Descending(ScaledField(plain(self.linear.field), self.first), self.core, [])
@@ -180,7 +180,7 @@ def largest_region(vector_field: VectorField, search: Search, point: Sequence[Nu
     linear = stable_linearisation(field, point, "the search needs a stable linearisation, but a given V does not")
     if (first := _first_ellipsoid(linear)) is None:
         first = linear.lyapunov_coordinates()
-        task = task_for(vector_field, first.outward(sum(y * y for y in linear.ring.gens())))
+        task = task_for(vector_field, first.outward(squared_norm(linear.ring)))
         with contextlib.suppress(UndecidedError, ValueError):
             return region_of_candidate(task, field, point, search.budget.share(0.3))
     attempts = _AttractionSearch(search, linear, first, degree).attempts()

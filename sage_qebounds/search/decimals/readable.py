@@ -62,7 +62,7 @@ def _no_larger(field: Sequence[Polynomial], function: Polynomial, claim: Absorbi
     least = by_linear_algebra(function, derivative, True, budget) if derivative.degree() <= 2 else None
     if least is None or least.multipliers is None or is_infinite(least.level):
         return None
-    is_short = is_rational(least.level) and least.level.height().ndigits() <= Decimals.LEVEL_DIGITS
+    is_short = is_rational(least.level) and QQ(least.level).height().ndigits() <= Decimals.LEVEL_DIGITS
     level = least.level if is_short else rational_near(least.level, 1, Decimals.LEVEL_DIGITS)
     proof = quadratic_decay(function, derivative, level, least.multipliers, budget)
     if proof is None or proof.growth is None:

@@ -18,6 +18,7 @@ from sage.all import QQ, diagonal_matrix
 from ...algebra.aliases import Polynomial, Rational
 from ...algebra.coordinates import AffineCoordinates, normalised
 from ...algebra.decimals import approximation, decimal_beside, power_of_ten_below, rounded, significant_digits, to_step
+from ...algebra.rings import total
 from ...model.dynamics import Dynamics, plain
 from ...runtime.budget import Budget
 from ...sets.regions import region_of, upright_coordinates
@@ -92,7 +93,7 @@ class Reproving:
         for margin in (10.0 ** (k - digits) for k in (-2, -1, 0, 1)):
             relaxation = Relaxation(program, rounded(claim.alpha / scaled.speed, 3), max(margin, MARGINS[0]), 1e-5)
             if solution := relaxation.minimise(numpy.zeros(1), self.budget, residuals=residuals):
-                near = sum(rounded(c, 15) * p for c, p in zip(solution.point.tolist(), basis))
+                near = total(rounded(c, 15) * p for c, p in zip(solution.point.tolist(), basis))
                 yield rounded_in(list(filter(None, basis)), near, digits)
 
     def absorbing(self, claim: Absorbing, dynamics: Dynamics, digits: int) -> Iterator[ProvedSet]:

@@ -58,7 +58,7 @@ def descend(
         return None
     allowed = seen[best] + (Optima.NEGLIGIBLE * abs(seen[best]) if math.isfinite(seen[best]) else 0)
     with contextlib.suppress(UndecidedError):
-        for k, value in enumerate(best):
-            shorter = (0 * value, *[rounded(value, digits) for digits in range(1, Optima.DIGITS)], value)
+        for k, long in enumerate(best):
+            shorter: list[Rational] = [0 * long, *[rounded(long, digits) for digits in range(1, Optima.DIGITS)], long]
             best = next(point for x in shorter if at(point := (*best[:k], x, *best[k + 1 :])) <= allowed)
     return dict(zip(names, best))

@@ -44,7 +44,8 @@ def _read_ranges(task: Task, ranges: Any) -> dict[str, tuple[Rational, Rational]
     for name, ends in by_known_name(ranges, task.parameters, "parameter").items():
         if not isinstance(ends, (tuple, list)) or len(ends) != 2:
             raise ValueError(f"the range of {name} must be a pair (low, high), not {ends!r}")
-        low, high = result[name] = tuple(read_rational(end, f"an end of the range of {name}") for end in ends)
+        low, high = (read_rational(end, f"an end of the range of {name}") for end in ends)
+        result[name] = low, high
         if low > high:
             raise ValueError(f"the range of {name} is empty, since {low} > {high}; swap its ends")
     if shared := [name for name in task.vector_field.occurring_parameters() if name in (*task.unknowns, *result)]:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...algebra.aliases import Polynomial, Rational
-from ...algebra.rings import along
+from ...algebra.rings import along, squared_norm
 from ...runtime.budget import Budget
 from ...sos.claims import Witness
 from ...sos.linear import known
@@ -35,7 +35,7 @@ class Descending:
 
     def __init__(self, scaled: ScaledField, core: Core, kept: Sequence[Polynomial]) -> None:
         self.scaled, self.ring = scaled, scaled.ring
-        self.norm = sum(y * y for y in self.ring.gens())
+        self.norm = squared_norm(self.ring)
         self.outside = scaled.coordinates.inward(core.coordinates.outward(self.norm - 1))
         self.symmetries = scaled.symmetries(self.outside, *kept)
 

@@ -17,6 +17,7 @@ from sage.all import QQ
 from ...algebra.aliases import Array, Polynomial, Rational
 from ...algebra.coordinates import AffineCoordinates, normalised
 from ...algebra.decimals import rounded
+from ...algebra.rings import squared_norm
 from ...numerics.polynomials import FloatPolynomials
 from ...runtime.budget import Budget
 from ...sos.claims import Trapping, Witness, raised
@@ -31,7 +32,7 @@ from ..settings import Programs
 
 def reach_of(g: Polynomial, coordinates: AffineCoordinates, budget: Budget) -> Height | None:
     """A proof that the set g >= 0 is bounded."""
-    return height_on(sum(x * x for x in g.parent().gens()), [g], coordinates, budget, MARGINS[3:])
+    return height_on(squared_norm(g.parent()), [g], coordinates, budget, MARGINS[3:])
 
 
 class FencedFunctions:

@@ -49,7 +49,9 @@ def ceilings(final: FinalSet, quantity: Polynomial, degree: int, budget: Budget)
         return value
 
     def proved(rate: Rational | None) -> Iterator[Found]:
-        for margin in MARGINS if rate else ():
+        if rate is None:
+            return
+        for margin in MARGINS:
             is_known = margin == MARGINS[0]
             solution = solutions[rate] if is_known else Relaxation(program, rate, margin).minimise(height, budget)
             if exact := solution and solution.proved():

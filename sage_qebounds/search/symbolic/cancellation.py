@@ -18,7 +18,7 @@ from ...algebra.aliases import Polynomial, Rational
 from ...algebra.coordinates import normalised
 from ...algebra.decimals import decimal_text, to_step
 from ...algebra.quadrics import is_positive_definite, numeric_entries
-from ...algebra.rings import along, homogeneous_part
+from ...algebra.rings import along, homogeneous_part, total
 from ...algebra.sparse import vanishing_combinations
 from ...errors import NoBoundError
 from ...model.dynamics import Dynamics
@@ -99,7 +99,7 @@ def nearly_cancelling_forms(field: Sequence[Polynomial]) -> list[Polynomial]:
             # The definite one comes first.
             independent = [entries, *linalg.null_space((near @ entries)[None]).T @ near]
             return [
-                sum(to_step(c, Energy.STEP) * p for c, p in zip((row * units).tolist(), forms)) for row in independent
+                total(to_step(c, Energy.STEP) * p for c, p in zip((row * units).tolist(), forms)) for row in independent
             ]
         form = axes * curvatures.clip(min=1) @ axes.T
     return []

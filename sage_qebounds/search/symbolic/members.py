@@ -81,7 +81,7 @@ class _Choices:
                 yield from self.narrowed(smaller, conditions[k + 1 :], is_done)
 
 
-def _equal(first: Condition, second: Condition, a: Polynomial = 1, b: Polynomial = 1) -> Condition:
+def _equal(first: Condition, second: Condition, a: Polynomial | int = 1, b: Polynomial | int = 1) -> Condition:
     return lambda p: a * first(p) - b * second(p)
 
 

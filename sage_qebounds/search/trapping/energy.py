@@ -19,7 +19,7 @@ from sage.all import QQ, diagonal_matrix, identity_matrix, matrix
 from ...algebra.aliases import Polynomial, Rational
 from ...algebra.coordinates import AffineCoordinates
 from ...algebra.decimals import power_of_ten_below, rounded, to_step
-from ...algebra.rings import along, homogeneous_part
+from ...algebra.rings import along, homogeneous_part, squared_norm
 from ...levels.quadratic.squares import quadric_growth, quadric_squares
 from ...model.dynamics import plain
 from ...numerics.locating import ellipsoid_chart
@@ -32,13 +32,9 @@ from ..settings import Energy
 from ..symbolic.cancellation import nearly_cancelling_forms
 
 
-def _norm(polynomial: Polynomial) -> Polynomial:
-    return sum(y * y for y in polynomial.parent().gens())
-
-
 def _decay_within(slack: Polynomial, delta: Rational, most: Rational) -> tuple[Rational, Witness] | None:
     """R^2, and a witness that ``slack`` >= 0 where R^2 - |y|^2 >= 0. ``delta`` is a first guess."""
-    ring, cubic, norm = slack.parent(), homogeneous_part(slack, 3), _norm(slack)
+    ring, cubic, norm = slack.parent(), homogeneous_part(slack, 3), squared_norm(slack.parent())
     rough = ring({e: rounded(c, 8) for e, c in (slack - cubic).dict().items()})
     deltas = (rounded(delta / 2**k, 2) for k in range(16))
     if not (delta := next((d for d in deltas if quadric_squares(rough - 2 * d * norm) is not None), 0)):
@@ -73,7 +69,7 @@ def _squared_length(polynomial: Polynomial) -> Rational:
 def _rim(inner: Polynomial, size: Rational) -> tuple[Rational, Witness] | None:
     """From V + offset >= share*|y|^2. So the levels below the rim lie where |y|^2 < ``size``."""
     for share in (QQ(4) / 5 / 2**k for k in range(16)):
-        if (squares := quadric_squares(inner + Energy.OFFSET - share * _norm(inner))) is not None:
+        if (squares := quadric_squares(inner + Energy.OFFSET - share * squared_norm(inner.parent()))) is not None:
             return share * size - Energy.OFFSET, Witness(squares, (), (inner.parent()(-share),))
     return None
 
@@ -126,7 +122,7 @@ def trapping_ellipsoid(
             -change - alpha * (inner - gamma), alpha * sacrifice, power_of_ten_below(Energy.FAR * height)
         )
         if decay and (rim := _rim(inner, decay[0])) and rim[0] > max(height, gamma) * QQ(11) / 10:
-            norm, size = chart.outward(_norm(inner)), decay[0]
+            norm, size = chart.outward(squared_norm(inner.parent())), decay[0]
             within, boundary = (replace(witness, coordinates=chart) for witness in (decay[1], rim[1]))
             best = Trapping(size - norm, *_bounded(norm, size), function, alpha, gamma, within, rim[0], boundary)
             if best.rim > Energy.AMPLE:

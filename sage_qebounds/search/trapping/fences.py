@@ -12,6 +12,7 @@ from sage.all import QQ, matrix, vector
 from ...algebra.aliases import Array, Polynomial
 from ...algebra.coordinates import AffineCoordinates
 from ...algebra.decimals import rounded, to_step
+from ...algebra.rings import squared_norm
 from ...numerics import attractors
 from ...numerics.locating import floats_in
 from ...numerics.polynomials import FloatPolynomials
@@ -74,7 +75,7 @@ class Fences:
         return all(points is not None and g(points).min() > 0 for points in [self.around.points, *inside])
 
     def ball(self, radius: float) -> Fence:
-        norm = sum(x * x for x in self.around.ring.gens())
+        norm = squared_norm(self.around.ring)
         return Fence(rounded(radius**2, 3) - norm, radius, f"the ball of radius {radius:.3g}")
 
     def balls(self) -> list[Fence]:

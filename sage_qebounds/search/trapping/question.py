@@ -18,7 +18,7 @@ from sage.all import QQ, vector
 from ...algebra.aliases import Number, Polynomial, Rational
 from ...algebra.coordinates import AffineCoordinates, normalised
 from ...algebra.decimals import approximation, as_exact, decimal_text, rounded
-from ...algebra.rings import along
+from ...algebra.rings import along, total
 from ...errors import UndecidedError
 from ...model.vector_field import VectorField
 from ...numerics.locating import fitted_chart
@@ -184,7 +184,7 @@ class _TrappingSearch:
     def around_equilibrium(self, first: _Setting, start: Solution) -> Iterator[Found]:
         """There is no smallest set, so this asks for v >= |x - e|^2 - depth, with as small a depth as can be proved."""
         around, fence, _ = first
-        distance = sum((x - rounded(c, 8)) ** 2 for x, c in zip(around.ring.gens(), around.tail[-1].tolist()))
+        distance = total((x - rounded(c, 8)) ** 2 for x, c in zip(around.ring.gens(), around.tail[-1].tolist()))
         allowance = self.search.allowance(self.patience * Trapping.FINDING)
         for degree in (first.family.degree, first.family.degree + 2):
             family = (setting := _Setting.of(around, fence, degree)).family
