@@ -16,7 +16,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from sage.all import QQ, SageObject
+from sage.all import QQ, RR, SageObject
 
 from .algebra.aliases import Array, Polynomial
 from .algebra.decimals import approximation
@@ -567,7 +567,7 @@ class PolynomialSystem(SageObject):
 def _search(dynamics: Dynamics, budget: Budget, effort: Any) -> Search:
     from .search.driver import Search
 
-    if not 0 < (factor := read_rational(effort, "effort")) <= limits.MAX_EFFORT:
+    if isinstance(effort, bool) or effort not in RR or not 0 < (factor := RR(effort)) <= limits.MAX_EFFORT:
         raise ValueError(f"effort must be a positive number up to {limits.MAX_EFFORT}, not {effort}; the usual is 1")
     return Search(dynamics, budget, float(factor))
 

@@ -41,6 +41,7 @@ def test_published_systems_have_an_ellipsoid(name):
     ],
     ids=["haken", "detuned", "chua", "lorenz96", "badly scaled"],
 )
+@pytest.mark.slow
 def test_other_ellipsoids(system):
     system = system()
     check(system.find_bound(), system, [QQ(k + 1) / 1000 for k in range(len(system.states()))])
@@ -57,6 +58,7 @@ def test_higher_degrees_are_tighter(classic):
 
 
 @pytest.mark.parametrize(("state", "reach"), [("x1", 19.82554), ("x2", 27.68746), ("x3", 48.36162)])
+@pytest.mark.slow
 def test_upper_bounds_are_within_a_thousandth_of_the_attractor(classic, state, reach):
     result = classic.upper_bound(state, degree=6)
     assert reach <= QQ(result.level()) <= reach * 1.001
@@ -84,6 +86,7 @@ def test_existence_for_all_time_is_proved_and_not_assumed():
         PolynomialSystem({"x": "1 - x", "y": "y^2"}).upper_bound("x")
 
 
+@pytest.mark.slow
 def test_an_enclosure_of_degree_six(classic):
     enclosure = classic.find_enclosure(6)
     assert enclosure.volume() < 23_100
@@ -149,6 +152,7 @@ def test_the_search_does_as_well_as_a_candidate(equations, candidate):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_the_search_finds_an_ellipsoid_where_a_simple_one_has_a_certificate(seed):
     field, candidate = dissipative_problem(seed)
     given = LyapunovBoundProblem(field, candidate, form="exponential").bound()

@@ -201,6 +201,7 @@ def check_against_solving_afresh(problem, values):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_substituting_equals_solving_the_substituted_problem(seed):
     # Small integers are where the cases of these problems meet.
     values = [-1, 0, QQ(1) / 2, 1, 2, 3, 4, QQ(seed + 7) / 11]
@@ -222,6 +223,7 @@ def test_substituting_equals_solving_the_substituted_problem(seed):
     ],
 )
 @pytest.mark.parametrize("form", ["implication", "exponential"])
+@pytest.mark.slow
 def test_closed_forms_of_other_degrees_and_shapes(field, candidate, form):
     assert check_against_solving_afresh(LyapunovBoundProblem(field, candidate, form=form), [-1, 0, 1, 2])
 
@@ -235,6 +237,7 @@ def test_closed_forms_of_other_degrees_and_shapes(field, candidate, form):
         {"x": "a + b*y - x", "y": "a - y", "z": "1 - 4*z", "w": "-2*w"},
     ],
 )
+@pytest.mark.slow
 def test_poles_that_coincide_and_cancel(field):
     problem = LyapunovBoundProblem(field, " + ".join(f"{x}^2" for x in field), assume="b >= 0")
     assert check_against_solving_afresh(problem, [0, QQ(1) / 2, 1, 2, 3])

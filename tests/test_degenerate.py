@@ -32,6 +32,7 @@ def test_flat_sets_have_volume_zero():
     assert same(LyapunovBoundProblem({"x": "-x"}, "3").bound().volume(), Infinity)
 
 
+@pytest.mark.slow
 def test_irrational_values_in_a_closed_form_with_a_root():
     field = {"u": "v*a^2 + a^2 - u*b", "v": "u*a^2 - v*a + v + a", "w": "w - w*b"}
     problem = LyapunovBoundProblem(field, "(a^2 + 1)*(u + a - 3)^2 + 2*v^2 + (w - a)^2")
@@ -67,6 +68,7 @@ QUESTIONS = {
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.slow
 def test_substituting_and_asking_commute(seed):
     problem = LyapunovBoundProblem(*degenerate_problem(seed))
     free = problem.bound()

@@ -75,6 +75,7 @@ NETWORKS = {
 
 
 @pytest.mark.parametrize("name", NETWORKS)
+@pytest.mark.slow
 def test_a_bound_is_about_as_good_as_that_by_hand(name):
     system, start, by_hand = NETWORKS[name]
     points = late_points(system, start, 400)
@@ -107,6 +108,7 @@ def random_network(chance):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_random_networks(seed):
     system = random_network(chance := random.Random(seed))
     bound = system.find_bound()

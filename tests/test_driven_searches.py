@@ -104,6 +104,7 @@ SEARCHES = {
 
 
 @pytest.mark.parametrize("name", SEARCHES)
+@pytest.mark.slow
 def test_a_set_is_found_that_holds_the_orbits(name):
     system, degree, slopes, start, duration = SEARCHES[name]
     bound = system.find_bound(degree)
@@ -152,6 +153,7 @@ def test_upper_bounds():
     ],
     ids=["forced", "orthant", "denominator", "input"],
 )
+@pytest.mark.slow
 def test_trapping_regions(system, start, slope):
     region = system.trapping_region(start, degree=8, effort=0.3)
     assert excess(region, tail(slope, start, 200)) < 1e-7 and start in region.basin()

@@ -32,6 +32,7 @@ def certificates_in_a_new_process(opening, options):
     return run_python("\n".join(["import sage.all", "from sage_qebounds import *", opening, *lines]))
 
 
+@pytest.mark.slow
 def test_neither_the_clock_nor_the_time_limit_nor_hashing_chooses_a_result(monkeypatch):
     monkeypatch.setitem(os.environ, "PYTHONHASHSEED", "1")
     usual = certificates_in_a_new_process("", "timeout=200")

@@ -12,17 +12,20 @@ def python(*arguments, folder):
     return subprocess.run([sys.executable, *arguments], cwd=folder, capture_output=True, text=True, check=True).stdout
 
 
+@pytest.mark.slow
 def test_the_demo_prints_the_table_and_a_lorenz_haken_bound(tmp_path):
     output = python(EXAMPLES / "demo.py", folder=tmp_path)
     assert all(radius in output for radius in ("39.246231", "38.163617", "182.895234", "176.530982", "43.955763"))
     assert "gamma = (r + s)^2 if" in output
 
 
+@pytest.mark.slow
 def test_the_script_recreates_the_figures(tmp_path):
     python(EXAMPLES / "paper.py", tmp_path, folder=tmp_path)
     assert [path.stat().st_size > 10_000 for path in tmp_path.glob("figure*.png")] == [True] * 4
 
 
+@pytest.mark.slow
 def test_the_gallery_is_what_its_script_writes(tmp_path):
     python(EXAMPLES / "gallery.py", tmp_path, "laser", "epidemic", folder=tmp_path)
     page = (ROOT / "doc" / "gallery.rst").read_text()
@@ -33,6 +36,7 @@ def test_the_gallery_is_what_its_script_writes(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["lorenz_tour", "your_own_system"])
+@pytest.mark.slow
 def test_notebooks_run_on_the_sage_kernel(name, tmp_path):
     nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
     notebook = nbformat.read(EXAMPLES / f"{name}.ipynb", as_version=4)
@@ -42,6 +46,7 @@ def test_notebooks_run_on_the_sage_kernel(name, tmp_path):
     assert any("THREE" in data.get("text/html", "") for data in shown)
 
 
+@pytest.mark.slow
 def test_the_session_in_the_readme(tmp_path):
     session = "".join(re.findall(r"```\n(sage: .*?)```", (ROOT / "README.md").read_text(), re.DOTALL))
     script = """

@@ -113,6 +113,7 @@ FOLLOWED = {
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.slow
 def test_only_documented_exceptions_leave_a_public_call(seed):
     generator = [quadratic_problem, nonlinear_problem, parametric_problem, degenerate_problem][seed % 4]
     problem = LyapunovBoundProblem(*generator(seed // 4), form="exponential" if seed % 3 == 2 else "implication")
@@ -137,6 +138,7 @@ RESULTS = {
 
 
 @pytest.mark.parametrize("seed", range(max(SEEDS, len(RESULTS))))
+@pytest.mark.slow
 def test_every_kind_of_result_on_regions_and_with_inputs(seed):
     system, start = constrained_system(seed)
     result, tour = list(RESULTS.values())[seed % len(RESULTS)](system, start), Tour(seed)

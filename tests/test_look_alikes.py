@@ -84,6 +84,7 @@ def plain():
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_renaming_changes_no_answer_and_makes_no_print_ambiguous(seed, plain):
     chance = random.Random(seed)
     names = chance.choice([["x1", "x_1"], ["u1", "u_1"], ["gamma1", "gamma_1"]])

@@ -146,6 +146,7 @@ def test_pickling_equality_and_latex(classic):
 
 
 @pytest.mark.parametrize(("generator", "count"), [(quadratic_problem, 320), (nonlinear_problem, 80)])
+@pytest.mark.slow
 def test_the_default_route_agrees_with_qepcad_on_the_raw_formula(generator, count):
     seen = Counter()
     for seed in range(count):

@@ -95,6 +95,7 @@ def test_optima_of_volume_zero():
     assert float(problem.optimize("volume").volume()) == 0
 
 
+@pytest.mark.slow
 def test_three_parameters_are_searched_numerically(classic):
     problem = LyapunovBoundProblem(classic, "(x1 - a)^2 + p*x2^2 + p*(x3 - x30)^2", assume="p > 0")
     best = problem.optimize("volume")

@@ -46,6 +46,7 @@ def is_covered(picture, points):
     ],
     ids=["sphere", "optimum", "cylinder", "paraboloid", "enclosure", "quartic"],
 )
+@pytest.mark.slow
 def test_orbits_lie_inside_every_drawn_bound(classic, make, tmp_path):
     result = make(classic)
     independent = classic.trajectory([1, 1, 20], 30)[1000:]
@@ -132,6 +133,7 @@ def test_an_unknown_option_is_named(sphere):
 
 @pytest.mark.parametrize(("centre", "size"), [(10**8, 1), (0, QQ(10) ** -20), (1, QQ(10) ** -20), (10**200, 1)])
 @pytest.mark.parametrize("power", [2, 4])
+@pytest.mark.slow
 def test_a_far_or_tiny_set_is_drawn_like_any_other(centre, size, power, tmp_path):
     field = {"x": f"{centre + size} - x", "y": "-y"}
     picture = LyapunovBoundProblem(field, f"(x - {centre})^{power} + y^{power}").bound().plot()

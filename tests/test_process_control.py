@@ -129,6 +129,7 @@ def test_ctrl_c_in_a_finaliser_is_not_lost():
     ["pass", "signal.signal(signal.SIGINT, signal.default_int_handler)", "signal.signal(signal.SIGINT, print)"],
     ids=["Sage", "Jupyter's Python kernel", "a handler of its own"],
 )
+@pytest.mark.slow
 def test_work_that_never_looks_at_the_clock_is_stopped(host):
     script = f"""
 import signal
@@ -235,6 +236,7 @@ print(len(calls) > 40, len(calls))
     ],
     ids=["many open files", "SIGCHLD ignored"],
 )
+@pytest.mark.slow
 def test_unusual_hosts(setting):
     script = f"""
 import os, resource, signal
@@ -307,7 +309,7 @@ def test_a_time_out_keeps_what_a_fork_has_yielded(others):
         yield from (1, 2)
         time.sleep(600)
 
-    found, obstacle = gathered(search, Budget(1), "testing")
+    found, obstacle = gathered(search, Budget(1), lambda _: "testing")
     assert (found, "time limit of 1 s" in str(obstacle)) == ([1, 2], True)
     assert set(descendants()) <= others
 

@@ -131,4 +131,4 @@ def test_a_search_logs_what_it_tries(classic, tmp_path):
         logger.removeHandler(handler)
         logger.setLevel(logging.NOTSET)
         handler.close()
-    assert "tightening at degree 4" in (tmp_path / "log").read_text()
+    assert "degree 4, after" in (tmp_path / "log").read_text()

@@ -32,6 +32,7 @@ def test_redlog_reads_what_is_printed(name):
 
 
 @pytest.mark.parametrize(("name", "candidate", "most"), [("V1", V1, 12), ("V3", V3, 12), ("V2", V2, 3), ("V4", V4, 3)])
+@pytest.mark.slow
 def test_answers_simplify_to_what_the_default_route_gives(classic, name, candidate, most):
     system = systems.lorenz() if most > 3 else classic
     simple = answer(name).simplify(timeout=240)
@@ -48,7 +49,7 @@ def test_a_time_out_gives_the_smallest_formula_so_far(monkeypatch):
     def last_for_a_few_calls(node, context, budget):
         calls.append(node)
         if len(calls) == 8:
-            budget._root._end = 0
+            budget._root._deadline = 0
         return ask(node, context, Budget(20))
 
     monkeypatch.setattr(simplifier.qepcad, "eliminate", last_for_a_few_calls)

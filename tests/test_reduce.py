@@ -155,6 +155,7 @@ def test_a_start_up_file_does_not_run(tmp_path, monkeypatch):
 
 
 @pytest.mark.reduce
+@pytest.mark.slow
 def test_the_pipeline_of_the_paper(classic):
     problem = LyapunovBoundProblem(systems.lorenz(), V1)
     assert problem.eliminate("c^2", engine="reduce").is_equivalent(problem.eliminate("c^2"), assume="s, r, b > 0")

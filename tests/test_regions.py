@@ -80,6 +80,7 @@ def test_closed_forms():
     ],
     ids=range(8),
 )
+@pytest.mark.slow
 def test_a_closed_form_substituted_is_the_numeric_level(system, candidate, assume):
     problem, chance = Problem(system, candidate, assume), random.Random(0)
     bound, condition = problem.bound(), problem.eliminate()

@@ -132,6 +132,7 @@ def test_the_mean_of_a_fourth_power(classic, degree, most):
     assert 592827.338 < bound.level() <= most and bound.certificate().verify()
 
 
+@pytest.mark.slow
 def test_the_mean_on_a_limit_cycle():
     oscillator = systems.van_der_pol()
     bound = oscillator.mean_bound("x^2 + y^2", 12, within=oscillator.trapping_region((2, 0), degree=10))

@@ -39,6 +39,7 @@ def test_van_der_pol(ring):
     assert excess(ring, late).max() < 1e-3
 
 
+@pytest.mark.slow
 def test_the_brusselator():
     system = PolynomialSystem("x' = 1 - 4x + x^2 y; y' = 3x - x^2 y")
     region = system.trapping_region((1, 1), degree=10)
@@ -68,6 +69,7 @@ def test_a_saddle_that_leads_away_is_cut_out_of_the_fences():
 
 
 @pytest.mark.parametrize("copies", [1, 2, 3])
+@pytest.mark.slow
 def test_an_energy_that_is_conserved_up_to_rounding(copies):
     system, point = rotated_lorenz(copies)
     region = system.trapping_region(point)

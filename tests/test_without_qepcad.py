@@ -31,6 +31,7 @@ def test_exact_levels_and_closed_forms(classic):
     assert same(Problem(System("x' = u - x", inputs={"u": (-1, 2)}), "x^2").bound().level(), 4)
 
 
+@pytest.mark.slow
 def test_the_searches(classic):
     backwards = System("x' = -y; y' = x + (x^2 - 1) y")
     found = [

@@ -13,6 +13,7 @@ from ..algebra.aliases import Array
 
 _LARGE = 100  # times the start; only beyond this is a solution slowed down
 _FASTEST = 1e9  # relative change over the whole time; at more, steps would vanish beside the time itself
+_TRIALS = 100  # slopes in a row beyond the limit are no mere trial steps; the solution is then held
 
 
 class Run(NamedTuple):
@@ -34,13 +35,19 @@ def integrated(
 ) -> Run:
     """A solution escapes once its ``magnitude`` exceeds ``far``. The options are those of SciPy's ``odeint``."""
     large, fastest = min(_LARGE * (1 + magnitude(start)), far), _FASTEST / times[-1]
+    beyond = 0
 
     def slowed(time: float, point: Array) -> Array:
+        nonlocal beyond
+        size = magnitude(point)
+        beyond = beyond + 1 if size > far or beyond > _TRIALS else 0
+        if beyond > _TRIALS:
+            return numpy.zeros(len(point))
         change = slope(time, point)
-        if (size := magnitude(point)) > large:
+        if size > large:
             change = numpy.nan_to_num(change)
             haste = abs(change).max() / (1 + abs(point).max()) / fastest
-            change = change / max(haste, 1) / max(size / far, 1) ** 8
+            change = change / max(haste, 1) ** min(size / large - 1, 1) / max(size / far, 1) ** 8
         return change
 
     options = {"rtol": tolerance, "atol": tolerance / 1e4, "mxstep": 2**30, **options}

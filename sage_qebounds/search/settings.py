@@ -43,6 +43,7 @@ class Resizing:
 class Ellipsoids:
     ROUNDS = 10  # of rescaling; a good start needs two
     MOST_SHRINKINGS = 4  # around a stable equilibrium there is no smallest ellipsoid
+    RETREAT = QQ(4)  # by which a shrinking that was too great to be proved is taken back
     MOST_FAILURES = 3  # roundings in a row
     TRACE = 1e4  # for each state, so that one round shrinks an axis a hundredfold at most
     ZOOMS = tuple(QQ(10) ** k for k in (0, 2, 4, -2, 7))  # of the first coordinates, should they be far off

@@ -72,7 +72,7 @@ class Intersection:
         elif is_proved_coercive(whole := total(polynomials), self.states, budget.share(0.5, _GROWTH_SECONDS)):
             # Where all polynomials are at most zero, so is their sum.
             hull = compact_region(whole, None, max(numeric.resolution for numeric in self.sets), budget)
-            polynomials, best = [*polynomials, total], len(polynomials)
+            polynomials, best = [*polynomials, whole], len(polynomials)
         else:
             chart = AffineCoordinates(self.ring)
             return Region([*polynomials, *as_upper_bounds(constraints, chart)], None, chart)

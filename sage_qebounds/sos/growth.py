@@ -8,12 +8,10 @@ from __future__ import annotations
 
 from ..algebra.aliases import Rational
 from ..algebra.decimals import power_of_ten_below
-from ..algebra.rings import squared_norm
-from ..levels.quadratic.squares import quadric_squares
-from .claims import Growth, Square, Witness, constant_square
+from .claims import Growth, constant_square
 from .linear import LinearPolynomial
 from .program import Program
-from .rounding import Exact, is_semidefinite
+from .rounding import Exact
 from .scaling import ScaledField
 from .statements import Statement
 
@@ -46,25 +44,3 @@ class Growing:
                 witness = witness.plus(constant_square(ring, weight)._replace(basis=(base,)))
         constant += 2 * epsilon * sum(centre[k] ** 2 for k in self.squared)
         return Growth(epsilon, constant, witness, tuple(self.units))
-
-
-def growth_from_margin(lower: Witness, margin: float) -> Growth | None:
-    """On all of space, from a witness of V >= 0 whose margin pays for V >= delta*|y|^2.
-
-    With x = c + A*y and a = 2*|A|^2, in the Frobenius norm, a*|y|^2 + 2*|c|^2 - |x|^2 is a sum of squares.
-    """
-    coordinates = lower.coordinates
-    assert coordinates is not None
-    ring, delta, squares = coordinates.ring, power_of_ten_below(margin) / 10, []
-    for basis, gram in lower.squares:
-        reduced = gram.__copy__()
-        for i, monomial in enumerate(basis):
-            reduced[i, i] -= delta if monomial.degree() == 1 else 0
-        if not is_semidefinite(reduced):
-            return None
-        squares.append(Square(basis, reduced))
-    epsilon = power_of_ten_below(delta / sum(2 * entry**2 for entry in coordinates.axes.list()))
-    constant, norm = 2 * epsilon * coordinates.centre * coordinates.centre, squared_norm(ring)
-    rest = quadric_squares(delta * norm + constant - epsilon * coordinates.inward(norm))
-    assert rest is not None
-    return Growth(epsilon, constant, Witness((*squares, *rest), coordinates=coordinates))

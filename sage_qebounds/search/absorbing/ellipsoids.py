@@ -104,13 +104,16 @@ def shrinking(scaled: ScaledField, forms: Sequence[Polynomial], budget: Budget) 
         _log.info("ellipsoid of widths %.3g to %.3g: %s", widths.min(), widths.max(), "proved" if claim else "no proof")
         is_thin = numpy.linalg.cond(shape.axes / (widths[:, None] + 1e-300)) > Ellipsoids.THIN
         turns = is_thin and (claim is not None or failures > 0)
-        if widths.min() > 0:
+        is_at_limit = widths.min() < 2 / math.sqrt(Ellipsoids.TRACE * attempt.size)
+        if is_at_limit and shrinkings and claim is None:
+            scaled = scaled.moved(scaled.coordinates.zoomed(Ellipsoids.RETREAT))
+        elif widths.min() > 0:
             is_turned = not scaled.coordinates.axes.is_diagonal()
             scaled = scaled.moved(scaled.coordinates.fitted(*shape, diagonal=not (turns or is_turned)))
         alpha, failures = claim and claim.alpha, 0 if claim else failures + 1
         if claim is not None:
             yield _found(claim, scaled)
-            if widths.min() < 2 / math.sqrt(Ellipsoids.TRACE * attempt.size):
+            if is_at_limit:
                 shrinkings += 1
                 if not forms and scaled.dynamics.is_plain and (point := at_equilibrium(scaled, claim, budget)):
                     yield _found(point, scaled)

@@ -19,12 +19,13 @@ from ...algebra.rings import homogeneous_part
 from ...numerics.polynomials import FloatPolynomials
 from ...runtime.budget import Budget
 from ...sos.claims import Absorbing, Existence
-from ...sos.growth import Growing, growth_from_margin
+from ...sos.growth import Growing
 from ...sos.program import Program
 from ...sos.relaxation import MARGINS, Outcome, Relaxation
 from ...sos.scaling import ScaledField
 from ...sos.statements import Statement
 from ..settings import Programs
+from .growth import growth_from_margin
 
 
 class DecayingFunctions:

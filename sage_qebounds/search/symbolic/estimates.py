@@ -65,9 +65,7 @@ def sharp_theorem(field: VectorField, budget: Budget) -> ProvedSet:
     try:
         return ProvedSet(theorem(field, budget.share(0.9)))
     except UndecidedError as error:
-        with contextlib.suppress(UndecidedError):
-            if _choices(field, budget.share(0.9, Theorems.ESTIMATE_SECONDS)):
-                raise type(error)(
-                    error.reason, "but find_bound(sharp=False) proves a level that need not be the least"
-                ) from None
+        if _choices(field, budget.share(0.9, Theorems.ESTIMATE_SECONDS)):
+            advice = "but find_bound(sharp=False) proves a level that need not be the least"
+            raise type(error)(error.reason, advice) from None
         raise
