@@ -1,6 +1,7 @@
 """A time-out, a killed program and Ctrl-C give an error, leave no process, and the next call works."""
 
 import contextlib
+import gc
 import io
 import os
 import pickle
@@ -68,9 +69,18 @@ def test_time_out(engine, others):
 
 @pytest.mark.parametrize("engine", [*ENGINES, "fork"])
 def test_a_killed_program(engine, others):
-    thread = once_running(others, lambda pids: [os.kill(pid, signal.SIGKILL) for pid in pids])
-    with pytest.raises(UndecidedError, match=r"killed|died"):
+    def kill(_):
+        """QEPCAD may be just between two runs, since it starts again with a larger heap."""
+        while not has_ended.wait(0.05):
+            for pid in set(descendants()) - others:
+                with contextlib.suppress(ProcessLookupError):
+                    os.kill(pid, signal.SIGKILL)
+
+    has_ended = threading.Event()
+    thread = once_running(others, kill)
+    with pytest.raises(UndecidedError, match=r"killed|died|did not start"):
         long_work(engine)
+    has_ended.set()
     thread.join()
     check_recovery(engine, others)
 
@@ -102,6 +112,7 @@ def test_ctrl_c_at_any_moment(engine, others):
                     question.eliminate(engine=engine, timeout=20)
             SESSION.close()
             assert set(descendants()) <= others | {sender.pid}, step
+    gc.collect()  # the last traceback may still hold an open file
     assert len(os.listdir("/proc/self/fd")) <= descriptors
     check_recovery(engine, others)
 
