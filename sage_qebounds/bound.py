@@ -40,8 +40,10 @@ from .sets import geometry, old_pickles
 from .sets.basins import basin_of
 from .sets.guarantees import TrappingRegion
 from .sets.proofs import proof_of
+from .sets.subdivided import SubdividedSet
 from .sets.sublevel import ByCases, Numeric, Sublevel, value_expression, with_values
 from .sos.claims import Proof
+from .subdivision.claims import BoxProof
 from .symbolic.expression import exact
 from .symbolic.numbers import from_polynomial, symbol
 
@@ -115,7 +117,7 @@ class Bound(SageObject):
 
     def candidate(self) -> Any:
         r"""
-        Return V, as a polynomial. Irrational values make its coefficients algebraic.
+        Return V, as a polynomial. Irrational values make its coefficients algebraic; logarithms make it symbolic.
 
         EXAMPLES::
 
@@ -125,6 +127,8 @@ class Bound(SageObject):
             (x^2 - 2*x*a + a^2, x^2 - 2*x + 1)
         """
         task, pinned = self._set.task, self._set.pinned
+        if logarithms := [symbol(task.states[k]) for k in self._set.logarithms]:
+            return from_polynomial(task.candidate).subs({x: x.log() for x in logarithms})
         names = names_in(task.candidate, task.unit)
         if not names & pinned.keys():
             ring = ring_of(task.states) if names <= set(task.states) else task.ring
@@ -319,7 +323,9 @@ class Bound(SageObject):
             raise ValueError("only a trapping region that attracts has a basin; this set prints what is proved of it")
         return Bound(*basin_of(numeric, self._proof))
 
-    def _proved(self, budget: Budget) -> Proof:
+    def _proved(self, budget: Budget) -> Proof | BoxProof:
+        if isinstance(self._set, SubdividedSet):
+            return BoxProof((self._set.claim,))
         if self._proof is None and isinstance(self._set, Numeric) and self._set.local:
             from .search.attraction.certifying import proof_of_region
 

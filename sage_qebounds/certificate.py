@@ -15,14 +15,15 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from sage.all import QQ, SR, SageObject, latex
 
-from . import checker
+from . import box_checker, checker
 from .algebra.aliases import Polynomial, Symbolic
 from .algebra.decimals import decimal_text
-from .algebra.rings import TIME_LETTERS, free_letter, generator, ring_of
+from .algebra.rings import TIME_LETTERS, free_letter, generator, ring_of, squared_norm
 from .algebra.storage import register
 from .display.equations import listed, with_terms
 from .display.summary import brief
@@ -33,8 +34,9 @@ from .runtime.budget import Budget
 from .runtime.calls import public
 from .runtime.limits import DEFAULT_TIMEOUT
 from .runtime.old_paths import OldTuple
-from .sets.certificates import certificate_data
+from .sets.certificates import box_data, certificate_data
 from .sos.claims import Proof
+from .subdivision.claims import BoxProof
 from .symbolic.numbers import with_decimal
 
 # The names under which pickles of release 0.1 hold the parts of a proof.
@@ -43,7 +45,7 @@ Decay = Growth = OldTuple
 
 class Certificate(SageObject):
     r"""
-    A proof, by sums of squares with rational coefficients, of where the solutions of a system go.
+    A proof, by sums of squares or by subdivision, of where the solutions of a system go.
 
     It prints what it claims; :meth:`verify` says whether that follows.
 
@@ -67,8 +69,8 @@ class Certificate(SageObject):
     def __hash__(self) -> int:
         return hash(self._first["gamma"])
 
-    def _polynomial(self, terms: checker.Polynomial) -> Polynomial:
-        ring = ring_of(tuple(self._content.field))
+    def _polynomial(self, terms: checker.Polynomial, names: Sequence[str] = ()) -> Polynomial:
+        ring = ring_of(tuple(names or self._content.field))
         total = ring.zero()
         for monomial, coefficient in terms.items():
             term = ring(QQ(coefficient.as_integer_ratio()))
@@ -116,6 +118,9 @@ class Certificate(SageObject):
             text = "every solution exists for all time"
         elif first["kind"] == "absorbing":
             text = f"limsup {v} <= {level} along {self._solutions()}, for {v} = {brief(self.candidate())}"
+        elif self._content.by_boxes:
+            ending, ball = self._convergence().replace("and", "and that", 1), "the unit ball of its coordinates"
+            text = f"the set {v} <= {level} within {ball} is compact and invariant{ending}"
         else:
             ending = self._convergence().replace("and", "and that", 1)
             text = f"the set {v} <= {level} within {g} >= 0 is compact and invariant{ending}, "
@@ -144,9 +149,10 @@ class Certificate(SageObject):
         first = self._first
         if first["kind"] == "existence":
             return r"\text{every solution exists for all time}"
-        subject = notation.polynomial(self._polynomial(first["quantity" if "quantity" in first else "V"]))
-        if "g" in first:
-            inside = rf"{subject} \leq {level},\ {notation.polynomial(self._polynomial(first['g']))} \geq 0"
+        subject = notation.polynomial(self._polynomial(first["quantity"]) if "quantity" in first else self.candidate())
+        if first["kind"] in ("trapping", "attraction"):
+            g = self._polynomial(first["g"]) if "g" in first else 1 - squared_norm(self.candidate().parent())
+            inside = rf"{subject} \leq {level},\ {notation.polynomial(g)} \geq 0"
             return rf"\left\{{{inside}\right\}} \text{{ is compact and invariant{self._convergence()}}}"
         proviso = "" if self._solutions() == "every solution" else rf" \quad \text{{along {self._solutions()}}}"
         t, end = (notation.name(free_letter(x, checker.variables(self._content))) for x in (TIME_LETTERS, "TS"))
@@ -184,7 +190,7 @@ class Certificate(SageObject):
 
     def candidate(self) -> Polynomial:
         r"""
-        Return the function V of the proof.
+        Return the function V of the proof. In one by subdivision, it is in the coordinates that :meth:`claims` defines.
 
         EXAMPLES::
 
@@ -192,7 +198,10 @@ class Certificate(SageObject):
             sage: LyapunovBoundProblem({"x": "3 - x"}, "x^2").bound().certificate().candidate()
             x^2
         """
-        return self._polynomial(self._first["V"])
+        if not self._content.by_boxes:
+            return self._polynomial(self._first["V"])
+        function = next(claim["V"] for claim in self._content.claims if "V" in claim)
+        return self._polynomial(function, box_checker.coordinate_names(self._content))
 
     def note(self) -> str:
         r"""
@@ -208,7 +217,7 @@ class Certificate(SageObject):
 
     def verify(self, timeout: float = DEFAULT_TIMEOUT) -> bool:
         r"""
-        Return whether the whole claim follows, using rational arithmetic alone.
+        Return whether the whole claim follows, using exact arithmetic and outward rounding alone.
 
         EXAMPLES::
 
@@ -243,17 +252,19 @@ class Certificate(SageObject):
         EXAMPLES::
 
             sage: from sage_qebounds import *
-            sage: Certificate.from_json('{"format": "sage_qebounds certificate", "version": 4}')
+            sage: Certificate.from_json('{"format": "sage_qebounds certificate", "version": 5}')
             Traceback (most recent call last):
             ...
-            ValueError: the certificate has version 4, newer than 3; upgrade sage_qebounds
+            ValueError: the certificate has version 5, newer than 4; upgrade sage_qebounds
         """
         if not isinstance(text, (str, bytes)):
             raise TypeError(f"from_json takes the content of a file as text or bytes, not {type(text).__name__}")
         return Certificate(checker.load(text))
 
 
-def certified(proof: Proof, field: VectorField, budget: Budget) -> Certificate:
+def certified(proof: Proof | BoxProof, field: VectorField, budget: Budget) -> Certificate:
+    if isinstance(proof, BoxProof):
+        return Certificate(box_data(proof, budget))
     terms = [f"The input {one.name} stands for {with_terms(one.name, field)}." for one in field.terms]
     return Certificate(certificate_data(proof._replace(note=" ".join([proof.note, *terms]).strip()), budget))
 

@@ -2,13 +2,16 @@
 
 This file imports only the standard library and shares no code with the search, so that it can be
 read, copied and run on its own: ``python checker.py proof.json``. The manual describes the format.
-Each kind of claim has a method of ``_Judge``, with the lemma that it rests on.
+Each kind of claim has a method of ``_Judge``, with the lemma that it rests on. Version 4 of the format, for proofs
+by subdivision, also needs ``box_checker.py`` beside this file.
 """
 
 from __future__ import annotations
 
+import importlib
 import json
 import math
+import os
 import re
 import sys
 from collections import Counter, defaultdict
@@ -17,7 +20,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 FORMAT = "sage_qebounds certificate"
-VERSION = 3
+VERSION = 4
 MAX_CHARACTERS = 50_000_000
 MAX_DIGITS = 4000
 MAX_DEGREE = 100
@@ -63,6 +66,7 @@ class Content(NamedTuple):
     field: dict[str, Polynomial]
     claims: list[Claim]
     system: dict[str, Any]
+    by_boxes: bool = False
 
 
 class _Names(NamedTuple):
@@ -70,19 +74,25 @@ class _Names(NamedTuple):
     variables: set[str]  # with the inputs
 
 
-def _need(condition: object, problem: str) -> None:
+def _boxes() -> Any:
+    if not __package__:
+        sys.path.append(os.path.dirname(os.path.abspath(__file__)))  # python -I leaves it out
+    return importlib.import_module(f"{__package__}.box_checker" if __package__ else "box_checker")
+
+
+def need(condition: object, problem: str) -> None:
     if not condition:
         raise ValueError(f"the certificate is damaged: {problem}")
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    _need(len(dict(pairs)) == len(pairs), "a key occurs twice")
+    need(len(dict(pairs)) == len(pairs), "a key occurs twice")
     return dict(pairs)
 
 
 def load(text: str | bytes) -> dict[str, Any]:
     """The JSON object in a file's content, if it is a certificate of a known version."""
-    _need(len(text) <= MAX_CHARACTERS, f"it exceeds the limit of {MAX_CHARACTERS} characters")
+    need(len(text) <= MAX_CHARACTERS, f"it exceeds the limit of {MAX_CHARACTERS} characters")
     try:
         data = json.loads(
             text.lstrip("\ufeff") if isinstance(text, str) else text,
@@ -91,87 +101,87 @@ def load(text: str | bytes) -> dict[str, Any]:
         )
     except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
         raise ValueError(f"the certificate is damaged: it is not valid JSON ({error})") from None
-    _need(isinstance(data, dict) and data.get("format") == FORMAT, f'it does not say "format": "{FORMAT}"')
+    need(isinstance(data, dict) and data.get("format") == FORMAT, f'it does not say "format": "{FORMAT}"')
     version = data.get("version")
-    _need(type(version) is int and version >= 1, "its version is not a positive integer")
+    need(type(version) is int and version >= 1, "its version is not a positive integer")
     if version > VERSION:
         raise ValueError(f"the certificate has version {version}, newer than {VERSION}; upgrade sage_qebounds")
     return data
 
 
-def _object(value: Any, where: str, required: str, optional: str = "") -> None:
-    _need(isinstance(value, dict), f"{where} is not an object")
+def require_keys(value: Any, where: str, required: str, optional: str = "") -> None:
+    need(isinstance(value, dict), f"{where} is not an object")
     for key in required.split():
-        _need(key in value, f"{where} lacks {key!r}")
+        need(key in value, f"{where} lacks {key!r}")
     for key in value:
-        _need(key in f"{required} {optional}".split(), f"{where} has the unknown key {key[:40]!r}")
+        need(key in f"{required} {optional}".split(), f"{where} has the unknown key {key[:40]!r}")
 
 
-def _rational(value: Any, where: str) -> Fraction:
+def rational(value: Any, where: str) -> Fraction:
     pattern = rf"-?[0-9]{{1,{MAX_DIGITS}}}(/[1-9][0-9]{{0,{MAX_DIGITS - 1}}})?"
-    _need(isinstance(value, str) and re.fullmatch(pattern, value), f'a number in {where} is not like "-3/4"')
+    need(isinstance(value, str) and re.fullmatch(pattern, value), f'a number in {where} is not like "-3/4"')
     return Fraction(value)
 
 
-def _polynomial(value: Any, states: set[str], where: str) -> Polynomial:
-    _need(isinstance(value, dict), f"{where} is not an object from monomials to numbers")
+def polynomial_of(value: Any, states: set[str], where: str) -> Polynomial:
+    need(isinstance(value, dict), f"{where} is not an object from monomials to numbers")
     result: Polynomial = {}
     for key, coefficient in value.items():
         names: list[str] = []
         for factor in key.split("*") if key != "1" else []:
             found = re.fullmatch(r"(\w+)(?:\^([1-9][0-9]{0,2}))?", factor)
-            _need(found and found[1] in states, f"{key[:40]!r} in {where} is not a monomial in the states")
+            need(found and found[1] in states, f"{key[:40]!r} in {where} is not a monomial in the states")
             names += [found[1]] * int(found[2] or 1) if found else []
-            _need(len(names) <= MAX_DEGREE, f"{where} exceeds the limit of degree {MAX_DEGREE}")
-        _need(tuple(sorted(names)) not in result, f"a monomial occurs twice in {where}")
-        result[tuple(sorted(names))] = _rational(coefficient, where)
+            need(len(names) <= MAX_DEGREE, f"{where} exceeds the limit of degree {MAX_DEGREE}")
+        need(tuple(sorted(names)) not in result, f"a monomial occurs twice in {where}")
+        result[tuple(sorted(names))] = rational(coefficient, where)
     return result
 
 
 def _squares(value: Any, states: set[str], where: str) -> Squares:
-    _need(isinstance(value, list), f"{where} is not a list")
+    need(isinstance(value, list), f"{where} is not a list")
     result = []
     for block in value:
-        _object(block, where, "basis gram")
+        require_keys(block, where, "basis gram")
         basis, gram = block["basis"], block["gram"]
-        _need(isinstance(basis, list) and isinstance(gram, list), f"a basis or gram in {where} is not a list")
+        need(isinstance(basis, list) and isinstance(gram, list), f"a basis or gram in {where} is not a list")
         rows = [gram, *gram]
-        _need(all(isinstance(r, list) and len(r) == len(basis) for r in rows), f"a gram in {where} has the wrong size")
-        numbers = [[_rational(x, where) if x != "0" else Fraction(0) for x in row] for row in gram]
-        result.append(([_polynomial(p, states, where) for p in basis], numbers))
+        need(all(isinstance(r, list) and len(r) == len(basis) for r in rows), f"a gram in {where} has the wrong size")
+        numbers = [[rational(x, where) if x != "0" else Fraction(0) for x in row] for row in gram]
+        result.append(([polynomial_of(p, states, where) for p in basis], numbers))
     return result
 
 
-def _read(value: Any, kind: str, names: _Names, where: str) -> Any:
+def read(value: Any, kind: str, names: _Names, where: str) -> Any:
     if kind.endswith("[]"):
-        _need(isinstance(value, list), f"{where} is not a list")
-        return [_read(item, kind.removesuffix("[]"), names, where) for item in value]
+        need(isinstance(value, list), f"{where} is not a list")
+        return [read(item, kind.removesuffix("[]"), names, where) for item in value]
     if kind == "index":
-        _need(type(value) is int and value >= 0, f"{where} does not number a claim or an inequality")
+        need(type(value) is int and value >= 0, f"{where} does not number a claim or an inequality")
     if kind in ("index", "name"):
         return value
     if kind == "number":
-        return _rational(value, where)
+        return rational(value, where)
     if kind in ("polynomial", "term", "squares"):
         allowed = names.states if kind == "polynomial" else names.variables
-        return (_squares if kind == "squares" else _polynomial)(value, allowed, where)
+        return (_squares if kind == "squares" else polynomial_of)(value, allowed, where)
     keys = dict(entry.split(":") for entry in _OBJECTS[kind].split())
-    _object(value, where, " ".join(key for key in keys if "?" not in key), " ".join(keys).replace("?", ""))
-    result = {key: _read(item, keys.get(key) or keys[f"{key}?"], names, key) for key, item in value.items()}
+    require_keys(value, where, " ".join(key for key in keys if "?" not in key), " ".join(keys).replace("?", ""))
+    result = {key: read(item, keys.get(key) or keys[f"{key}?"], names, key) for key, item in value.items()}
     if kind == "coordinates":
         lists = [result["centre"], result["axes"], *result["axes"]]
-        _need(all(len(row) == len(names.states) for row in lists), f"{where} has not one number for each state")
-    _need(all(len(factors) <= MAX_DEGREE for factors in result.get("products", ())), "a product has too many factors")
+        need(all(len(row) == len(names.states) for row in lists), f"{where} has not one number for each state")
+    need(all(len(factors) <= MAX_DEGREE for factors in result.get("products", ())), "a product has too many factors")
     return result
 
 
-def _names(system: Any) -> _Names:
-    _need(isinstance(system, dict) and isinstance(system.get("states"), list), "the system has no list of states")
+def names_of(system: Any) -> _Names:
+    need(isinstance(system, dict) and isinstance(system.get("states"), list), "the system has no list of states")
     inputs = system.get("inputs", [])
-    _need(isinstance(inputs, list) and all(isinstance(one, dict) for one in inputs), "inputs is not a list of objects")
+    need(isinstance(inputs, list) and all(isinstance(one, dict) for one in inputs), "inputs is not a list of objects")
     every = [*system["states"], *[one.get("name") for one in inputs]]
-    _need(all(isinstance(name, str) and name.isidentifier() for name in every), "bad state or input names")
-    _need(system["states"] and len(set(every)) == len(every), "the states are missing, or a name is repeated")
+    need(all(isinstance(name, str) and name.isidentifier() for name in every), "bad state or input names")
+    need(system["states"] and len(set(every)) == len(every), "the states are missing, or a name is repeated")
     return _Names(set(system["states"]), set(every))
 
 
@@ -184,24 +194,26 @@ def _claims_of_version_1(data: dict[str, Any]) -> list[dict[str, Any]]:
             "decay": {"squares": part["decay"]},
         }
         if "growth" in part:
-            _object(part["growth"], "growth", "epsilon constant squares")
+            require_keys(part["growth"], "growth", "epsilon constant squares")
             growth = dict(part["growth"])
             claim["growth"] = {"proof": {"squares": growth.pop("squares")}} | growth
         return claim
 
-    _object(data, "the file", "format version system V alpha gamma decay", "growth quantity existence further note")
+    require_keys(
+        data, "the file", "format version system V alpha gamma decay", "growth quantity existence further note"
+    )
     claims = [decay("absorbing", data)]
     if "quantity" in data:
-        _object(data["quantity"], "quantity", "polynomial squares")
+        require_keys(data["quantity"], "quantity", "polynomial squares")
         ceiling = {key: value for key, value in claims[0].items() if key != "growth"} | {"kind": "ceiling"}
         ceiling |= {"quantity": data["quantity"]["polynomial"], "above": {"squares": data["quantity"]["squares"]}}
         claims = [ceiling, *claims] if "growth" in data else [ceiling]
     if "existence" in data:
-        _object(data["existence"], "existence", "V alpha gamma decay growth")
+        require_keys(data["existence"], "existence", "V alpha gamma decay growth")
         claims.append(decay("existence", data["existence"]))
-    _need(isinstance(data.get("further", []), list), "further is not a list")
+    need(isinstance(data.get("further", []), list), "further is not a list")
     for part in data.get("further", []):
-        _object(part, "an entry of further", "V alpha gamma decay", "growth")
+        require_keys(part, "an entry of further", "V alpha gamma decay", "growth")
         claims.append(decay("absorbing", part))
     return claims
 
@@ -210,21 +222,23 @@ def parse(data: dict[str, Any]) -> Content:
     if data.get("version") == 1:
         stated = _claims_of_version_1(data)
     else:
-        _object(data, "the file", "format version system claims", "note")
+        require_keys(data, "the file", "format version system claims", "note")
         stated = data["claims"]
-    _need(isinstance(data.get("note", ""), str), "the note is not text")
-    names = _names(data["system"])
-    system = _read(data["system"], "system", names, "system")
-    _need(len(system["field"]) == len(system["states"]), "the field has not one right side per state")
-    _need(isinstance(stated, list) and stated, "it has no list of claims")
+    need(isinstance(data.get("note", ""), str), "the note is not text")
+    if data.get("version") == 4:
+        return _boxes().parse(data)
+    names = names_of(data["system"])
+    system = read(data["system"], "system", names, "system")
+    need(len(system["field"]) == len(system["states"]), "the field has not one right side per state")
+    need(isinstance(stated, list) and stated, "it has no list of claims")
     claims = []
     for claim in stated:
-        _need(isinstance(claim, dict) and claim.get("kind") in KINDS, f"a claim is of none of the kinds {KINDS}")
+        need(isinstance(claim, dict) and claim.get("kind") in KINDS, f"a claim is of none of the kinds {KINDS}")
         rest = {key: value for key, value in claim.items() if key != "kind"}
-        claims.append(_read(rest, claim["kind"], names, "a claim") | {"kind": claim["kind"]})
+        claims.append(read(rest, claim["kind"], names, "a claim") | {"kind": claim["kind"]})
     for claim in claims:
         for index in [*claim.get("within", ()), *[entry["claim"] for entry in [claim.get("entry")] if entry]]:
-            _need(index < len(claims) and "quantity" not in claims[index], "within or entry numbers no claim of a set")
+            need(index < len(claims) and "quantity" not in claims[index], "within or entry numbers no claim of a set")
     return Content(dict(zip(system["states"], system["field"])), claims, system)
 
 
@@ -267,7 +281,7 @@ def _composed(polynomial: Polynomial, values: dict[str, Polynomial], tick: Tick)
     return _sum((polynomial.get((), 0), _ONE), *terms)
 
 
-def _inverse(matrix: Matrix, tick: Tick) -> Matrix | None:
+def inverse_of(matrix: Matrix, tick: Tick) -> Matrix | None:
     size = len(matrix)
     rows = [[*row, *[Fraction(i == j) for j in range(size)]] for i, row in enumerate(matrix)]
     for k in range(size):
@@ -319,7 +333,7 @@ class _Judge:
     """The system is x' = field/divisor. Each claim is about its solutions in the region, for all inputs in range."""
 
     def __init__(self, content: Content, tick: Tick) -> None:
-        self.field, self.claims, self.system, self.tick = *content, tick
+        self.field, self.claims, self.system, self.tick = content.field, content.claims, content.system, tick
         self.region = [one["g"] for one in self.system.get("inequalities", ())]
         self.equations = [one["h"] for one in self.system.get("equations", ())]
         self.divisor = self.system["divisor"]["D"] if "divisor" in self.system else _ONE
@@ -375,7 +389,7 @@ class _Judge:
         if len(multipliers) != len(products) or len(cofactors) != len(equations) or max(used, default=-1) >= len(known):
             return False
         if change := witness.get("coordinates"):
-            if _inverse(change["axes"], self.tick) is None:
+            if inverse_of(change["axes"], self.tick) is None:
                 return False
             x = self.affine(change["centre"], change["axes"])
             p, *equations = (_composed(q, x, self.tick) for q in (p, *equations))
@@ -497,7 +511,7 @@ class _Judge:
         is bounded on S, each enters the core. A divisor changes only the speed, and inputs are not allowed.
         """
         core, rate, names = claim["core"], claim["contraction"], list(self.field)
-        if (inverse := _inverse(core["axes"], self.tick)) is None or min(rate, claim["descent"]) <= 0 or self.box:
+        if (inverse := inverse_of(core["axes"], self.tick)) is None or min(rate, claim["descent"]) <= 0 or self.box:
             return False
         x = self.affine(core["centre"], core["axes"])
         moved = [_composed(f, x, self.tick) for f in self.field.values()]
@@ -529,10 +543,12 @@ def verify_claims(content: Content, tick: Tick = lambda: None) -> bool:
 
 def verify(content: Content, tick: Tick = lambda: None) -> bool:
     """Whether every claim follows. ``tick`` is called often, and may raise to stop the work."""
+    if content.by_boxes:
+        return _boxes().verify(content, tick)
     return _Judge(content, tick).is_well_posed() and verify_claims(content, tick)
 
 
-def _written(polynomial: Polynomial) -> str:
+def written(polynomial: Polynomial) -> str:
     terms = []
     for monomial, coefficient in sorted(polynomial.items(), key=lambda term: (-len(term[0]), term[0])):
         factors = [name if power == 1 else f"{name}^{power}" for name, power in Counter(monomial).items()]
@@ -560,9 +576,11 @@ def _in_words(claim: Claim, content: Content) -> str:
         limit = "limsup of the time average of" if kind == "mean" else "limsup"
         sets = " and ".join(f"the set of claim {index + 1}" for index in claim.get("within", ()))
         return (
-            f"{limit} {_written(claim['quantity'])} <= {gamma} along every solution{sets and ' that starts in '}{sets}."
+            f"{limit} {written(claim['quantity'])} <= {gamma} along every solution{sets and ' that starts in '}{sets}."
         )
-    names = "".join(f"\n   {name} = {_written(claim[key])}" for key, name in zip("Vg", (v, g)) if key in claim)
+    if content.by_boxes:
+        return _boxes().in_words(claim, content)
+    names = "".join(f"\n   {name} = {written(claim[key])}" for key, name in zip("Vg", (v, g)) if key in claim)
     if kind == "absorbing":
         compact = "compact and " if "growth" in claim else ""
         proviso = "" if exists_for_all_time(claims) else " that exists for all time"
@@ -581,11 +599,12 @@ def _in_words(claim: Claim, content: Content) -> str:
 def describe(content: Content) -> str:
     """The system and the claims. This does not say that they are true."""
     system = content.system
-    form = f"({{}})/({_written(system['divisor']['D'])})" if "divisor" in system else "{}"
-    equations = [f"   {name}' = {form.format(_written(right))}" for name, right in content.field.items()]
+    form = f"({{}})/({written(system['divisor']['D'])})" if "divisor" in system else "{}"
+    write = _boxes().written if content.by_boxes else written
+    equations = [f"   {name}' = {form.format(write(right))}" for name, right in content.field.items()]
     equations += [f"for every input {one['low']} <= {one['name']} <= {one['high']}" for one in system.get("inputs", ())]
-    region = [f"   {_written(one['g'])} >= 0" for one in system.get("inequalities", ())]
-    region += [f"   {_written(one['h'])} = 0" for one in system.get("equations", ())]
+    region = [f"   {written(one['g'])} >= 0" for one in system.get("inequalities", ())]
+    region += [f"   {written(one['h'])} = 0" for one in system.get("equations", ())]
     if region:
         equations += ["no solution leaves this region, and all sets and solutions below are those within it:", *region]
     claims = [f"{k}. {_in_words(claim, content)}" for k, claim in enumerate(content.claims, 1)]
@@ -598,7 +617,7 @@ if __name__ == "__main__":
     try:
         with open(sys.argv[1], "rb") as file:
             stated = parse(load(file.read()))
-    except (OSError, ValueError) as problem:
+    except (OSError, ValueError, ImportError) as problem:
         sys.exit(str(problem))
     is_valid = verify(stated)
     print(f"{describe(stated)}\nverified" if is_valid else "REJECTED")

@@ -36,8 +36,10 @@ from .runtime.calls import public
 from .runtime.limits import DEFAULT_TIMEOUT
 from .sets import geometry
 from .sets.intersection import Intersection
+from .sets.subdivided import SubdividedSet
 from .sets.sublevel import CUT_SHORT, Numeric
 from .sos.claims import Proof
+from .subdivision.claims import BoxProof
 
 _LOCAL_CLAIM = (
     "The set is invariant, and may be empty. A solution approaches it if it starts in the "
@@ -72,13 +74,18 @@ class Enclosure(SageObject):
     def _sets(self) -> list[Numeric]:
         return [geometry.needs_values(bound._set, "an intersection") for bound in self._bounds]
 
+    @property
+    def _narrowest_first(self) -> list[Numeric]:
+        """A set that is proved only of the true equations decides for which inputs the intersection is."""
+        return sorted(self._sets, key=lambda numeric: not isinstance(numeric, SubdividedSet))
+
     @cached_property
     def _together(self) -> Intersection:
         return Intersection(self._sets)
 
     def _repr_(self) -> str:
         text = f"Enclosure: the intersection of {len(self._bounds)} bound{'s' * (len(self._bounds) > 1)}"
-        lines = wording.hypotheses(self._sets[0].task.vector_field)
+        lines = wording.hypotheses(self._narrowest_first[0].proved_for)
         others = [f"{count} {kind}" for kind, count in self._draws.items() if count or kind == "inadmissible"]
         if any(numeric.local for numeric in self._sets):
             lines.append(_LOCAL_CLAIM)
@@ -90,7 +97,7 @@ class Enclosure(SageObject):
     def _latex_(self) -> str:
         is_local = any(numeric.local for numeric in self._sets)
         claim = _LOCAL_CLAIM if is_local else "No solution leaves the set."
-        return typesetting.intersection(self._sets, claim)
+        return typesetting.intersection(self._narrowest_first, claim)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Enclosure) and set(self._bounds) == set(other._bounds)
@@ -200,10 +207,14 @@ class Enclosure(SageObject):
         with Budget(timeout) as budget:
             return certified(self._proved(budget), self._sets[0].task.vector_field, budget)
 
-    def _proved(self, budget: Budget) -> Proof:
+    def _proved(self, budget: Budget) -> Proof | BoxProof:
         from .sos.restating import restated
 
-        first, *others = (bound._proved(budget) for bound in self._bounds)
+        if claims_by_boxes := tuple(numeric.claim for numeric in self._sets if isinstance(numeric, SubdividedSet)):
+            if len(claims_by_boxes) < len(self._sets) or len({claim.chart.dynamics for claim in claims_by_boxes}) > 1:
+                raise ValueError("one certificate cannot hold both kinds of proof; take that of each of the bounds()")
+            return BoxProof(claims_by_boxes)
+        first, *others = (proof for bound in self._bounds if isinstance(proof := bound._proved(budget), Proof))
         proofs = [first, *[restated(proof, first.dynamics) for proof in others]]
         changed = sum(bool(proof.note) for proof in proofs)
         note = f"For {changed} of the bounds, gamma or V is not the bound's own; its certificate() says why."

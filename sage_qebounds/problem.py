@@ -82,7 +82,7 @@ class LyapunovBoundProblem(SageObject):
             raise ValueError(f"form must be {_FORMS[0]!r} or {_FORMS[1]!r}, not {form!r}")
         if not isinstance(system, PolynomialSystem):
             system, assume = PolynomialSystem(system, assume=assume), ()
-        self._task = read_task(system._vector_field, V, assume, form == "exponential")
+        self._task = read_task(system._polynomial, V, assume, form == "exponential")
 
     @classmethod
     def _of(cls, task: Task) -> LyapunovBoundProblem:

@@ -1,5 +1,5 @@
 r"""
-Polynomial systems `\dot x = f(x)`.
+Systems `\dot x = f(x)`.
 
 From the equations alone to a proof that anyone can check::
 
@@ -12,27 +12,33 @@ From the equations alone to a proof that anyone can check::
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Mapping
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, cast
 
 from sage.all import QQ, RR, SageObject
 
-from .algebra.aliases import Array, Polynomial
+from .algebra.aliases import Array, Polynomial, Rational
+from .algebra.coordinates import AffineCoordinates
 from .algebra.decimals import approximation
-from .algebra.rings import along, convert, convert_fraction, degree_in, generator, names_in
+from .algebra.rings import along, convert, convert_fraction, degree_in, generator, names_in, ring_of
 from .algebra.storage import stored
 from .bound import Bound
 from .certificate import certified
 from .display import equations
 from .enclosure import Enclosure
+from .errors import UndecidedError
 from .formula import Formula
 from .logic.printing import latex_for
+from .logic.tree import TRUE
 from .model.dynamics import Dynamics, dynamics_of
 from .model.equilibria import equilibria
-from .model.points import Point, read_start
+from .model.points import Point, approximated, read_start
 from .model.quotients import quotient_value
 from .model.reading import read_vector_field, with_inputs
+from .model.relaxing import relaxed
 from .model.task import read_task
 from .model.values import read_values
 from .model.vector_field import VectorField
@@ -45,6 +51,11 @@ from .runtime.calls import public
 from .runtime.limits import DEFAULT_TIMEOUT
 from .search.advice import explaining_search
 from .sets import old_pickles
+from .sets.subdivided import SubdividedSet
+from .sos.claims import Proof
+from .subdivision.claims import BoxProof
+from .symbolic.elementary import from_expression
+from .symbolic.numbers import from_polynomial, symbol
 from .upper_bound import UpperBound
 
 if TYPE_CHECKING:
@@ -54,11 +65,11 @@ if TYPE_CHECKING:
 _MAX_POINTS = 10**7
 
 
-@stored("PolynomialSystem", ["vector_field"])
+@stored("PolynomialSystem", ["vector_field", "initial"])
 @public
 class PolynomialSystem(SageObject):
     r"""
-    The system `\dot x = f(x)` with polynomial right sides.
+    The system `\dot x = f(x)`.
 
     INPUT:
 
@@ -70,8 +81,8 @@ class PolynomialSystem(SageObject):
     - ``complex`` -- the complex states and parameters; each ``E`` becomes ``E_re`` and ``E_im``, and ``i`` is the unit
 
     Right sides may be ring elements, symbolic or SymPy expressions, or text. Every other variable is
-    a parameter. A float is read as the simplest rational that rounds to it. A denominator must be proved not to
-    vanish, and ``sin``, ``cos`` and ``tanh`` are read as inputs.
+    a parameter. A float is read as the simplest rational that rounds to it. Right sides may have denominators, real
+    powers and elementary functions; see :doc:`notation`.
 
     EXAMPLES::
 
@@ -88,15 +99,34 @@ class PolynomialSystem(SageObject):
         z_im' = -z_re^2*z_im - z_im^3 + z_re + z_im
     """
 
+    _vector_field: VectorField
+    _initial: dict[str, Rational] = {}
+
     def __init__(
         self, field: Any, states: Any = None, assume: Any = (), inputs: Any = None, complex: Any = None
     ) -> None:
         is_read = isinstance(field, VectorField)
-        self._vector_field = field if is_read else read_vector_field(field, states, assume, inputs, complex)
+        self._vector_field, self._initial = (
+            (field, {}) if is_read else read_vector_field(field, states, assume, inputs, complex)
+        )
 
     def __setstate__(self, old: dict[str, Any]) -> None:
         """Only pickles of release 0.1 come this way."""
         self._vector_field = old_pickles.vector_field_of(old["_flow"])
+
+    def _with(self, field: VectorField) -> PolynomialSystem:
+        """Values may have made the right sides rational."""
+        if field.expressions and all(right.is_rational for right in field.expressions):
+            with contextlib.suppress(ValueError):
+                field = field if (exact := relaxed(field)).terms else replace(exact, expressions=())
+        system = PolynomialSystem(field)
+        system._initial = self._initial
+        return system
+
+    @cached_property
+    def _polynomial(self) -> VectorField:
+        """What the exact routes and the sums of squares work on."""
+        return self._vector_field if self._vector_field.components else relaxed(self._vector_field)
 
     def _repr_(self) -> str:
         return equations.text(self._vector_field, self._vector_field.assumptions)
@@ -161,11 +191,11 @@ class PolynomialSystem(SageObject):
             for every input r between 20 and 30
             The set is compact, invariant and attracting.
         """
-        return PolynomialSystem(with_inputs(self._vector_field, {**(ranges or {}), **named}))
+        return self._with(with_inputs(self._vector_field, {**(ranges or {}), **named}))
 
     def region(self) -> Formula:
         r"""
-        Return the set in which the states live. That no solution leaves it has been proved.
+        Return the set in which the states live. That no solution leaves it is proved before any result uses it.
 
         It is closed: a strict inequality on states is taken with its boundary.
 
@@ -203,7 +233,24 @@ class PolynomialSystem(SageObject):
             sage: PolynomialSystem({"x": "0.7*y", "y": "-x"}).field()
             {x: 7/10*y, y: -x}
         """
-        return ByName(zip(self.states(), [quotient_value(*right) for right in self._vector_field.rights]))
+        field = self._vector_field
+        rights = list(map(from_expression, field.expressions)) or [quotient_value(*right) for right in field.rights]
+        return ByName(zip(self.states(), rights))
+
+    def initial_state(self) -> dict[Any, Any] | None:
+        r"""
+        Return the initial values that the text or file gives, or ``None`` unless it gives a number for each state.
+
+        The result will do wherever a point is taken. Keys are found by name, whatever their type.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: PolynomialSystem("x'' = -sin(x); x(0) = 1/2; x'(0) = 0").initial_state()
+            {x: 1/2, x_t: 0}
+        """
+        names = self._vector_field.states
+        return ByName(zip(self.states(), map(self._initial.get, names))) if self._initial.keys() >= set(names) else None
 
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> PolynomialSystem:
         r"""
@@ -221,7 +268,7 @@ class PolynomialSystem(SageObject):
         """
         field = self._vector_field
         known = (*field.parameters, *field.declared_inputs)
-        return PolynomialSystem(field.subs(read_values({**(values or {}), **named}, known)))
+        return self._with(field.subs(read_values({**(values or {}), **named}, known)))
 
     def lie_derivative(self, V: Any) -> Any:
         r"""
@@ -239,6 +286,9 @@ class PolynomialSystem(SageObject):
             raise ValueError(f"V divides by {bottom}, so it is not polynomial in the states; multiply it out")
         vector_field.require_constant(ring.variable_names(), "V")
         vector_field.require_no_input(names_in(top, bottom), "V")
+        if vector_field.expressions:
+            function = from_polynomial(top) / from_polynomial(bottom)
+            return sum(function.diff(symbol(str(x))) * right for x, right in self.field().items())
         return quotient_value(along(vector_field.components, top), bottom * convert(vector_field.divisor, ring))
 
     def equilibria(self, timeout: float = DEFAULT_TIMEOUT) -> list[Point]:
@@ -256,13 +306,15 @@ class PolynomialSystem(SageObject):
             sage: [point["x1"] for point in systems.lorenz().equilibria()]
             [0, sqrt(b*(r - 1)), -sqrt(b*(r - 1))]
         """
+        if self._vector_field.expressions and not all(right.is_rational for right in self._vector_field.expressions):
+            raise ValueError("equilibria() needs rational right sides; region_of_attraction() takes a point near one")
         with Budget(timeout) as budget:
-            return [Point(point, self._vector_field.states) for point in equilibria(self._vector_field, budget)]
+            return [Point(point, self._polynomial.states) for point in equilibria(self._polynomial, budget)]
 
     def _dynamics(self, purpose: str) -> Dynamics:
-        if names := self._vector_field.occurring_parameters():
+        if names := self._polynomial.occurring_parameters():
             raise ValueError(f"{purpose} needs a value for {', '.join(names)}; use subs() first")
-        return dynamics_of(self._vector_field)
+        return dynamics_of(self._polynomial)
 
     def trajectory(
         self, x0: Any, t_end: Any, points: int = 5001, timeout: float = DEFAULT_TIMEOUT, inputs: Any = None
@@ -288,14 +340,16 @@ class PolynomialSystem(SageObject):
         from .model.signals import motion_of, parameters_of_terms
         from .numerics.orbits import coordinates_near, trajectory
 
-        field, dynamics, duration = self._vector_field, self._dynamics("trajectory()"), read_rational(t_end, "t_end")
-        if names := parameters_of_terms(field):
+        field, duration = self._vector_field, read_rational(t_end, "t_end")
+        dynamics = None if field.expressions else self._dynamics("trajectory()")
+        if names := parameters_of_terms(field) or field.occurring_parameters():
             raise ValueError(f"trajectory() needs a value for {', '.join(names)}; use subs() first")
         start = [approximation(x, 40) for x in read_start(x0, field, exactly=False)]
         if not duration > 0:
             raise ValueError(f"t_end must be positive, not {t_end}")
         with Budget(timeout) as budget:
-            chart, count = coordinates_near(dynamics.nominal, start), as_count(points, "points", 2, _MAX_POINTS)
+            chart = coordinates_near(dynamics.nominal, start) if dynamics else AffineCoordinates(ring_of(field.states))
+            count = as_count(points, "points", 2, _MAX_POINTS)
             return trajectory(motion_of(field, dynamics, chart, inputs), chart, start, duration, count, budget)
 
     def candidates(self, degree: int = 2, symmetric: bool = True) -> LyapunovBoundProblem:
@@ -324,7 +378,7 @@ class PolynomialSystem(SageObject):
         from .search.symbolic.candidates import general_candidate
 
         with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
-            task = general_candidate(self._vector_field, as_count(degree, "degree", 1, 2), symmetric, budget)
+            task = general_candidate(self._polynomial, as_count(degree, "degree", 1, 2), symmetric, budget)
         return LyapunovBoundProblem._of(task)
 
     def find_bound(
@@ -359,16 +413,16 @@ class PolynomialSystem(SageObject):
             ...
             NoBoundError: no quadratic V meets the global condition: ...
         """
-        if _even_degree(degree) == 2 and self._vector_field.occurring_parameters():
+        if _even_degree(degree) == 2 and self._polynomial.occurring_parameters():
             from .search.symbolic.estimates import estimated_theorem, sharp_theorem
 
-            with Budget(timeout) as budget, explaining_search(self._vector_field, budget):
-                return Bound(*(sharp_theorem if sharp else estimated_theorem)(self._vector_field, budget))
+            with Budget(timeout) as budget, explaining_search(self._polynomial, budget):
+                return Bound(*(sharp_theorem if sharp else estimated_theorem)(self._polynomial, budget))
         from .search.absorbing.question import smallest_absorbing_set
 
         dynamics, degree = self._dynamics("find_bound() above degree 2"), _even_degree(degree)
-        with Budget(timeout) as budget, explaining_search(self._vector_field, budget):
-            return Bound(*smallest_absorbing_set(self._vector_field, _search(dynamics, budget, effort), degree))
+        with Budget(timeout) as budget, explaining_search(self._polynomial, budget):
+            return Bound(*smallest_absorbing_set(self._polynomial, _search(dynamics, budget, effort), degree))
 
     def upper_bound(
         self,
@@ -422,7 +476,7 @@ class PolynomialSystem(SageObject):
         from .search.quantities.mean import means
 
         return self._lowest(
-            partial(means, is_relaxed=bool(self._vector_field.terms)),
+            partial(means, is_relaxed=bool(self._polynomial.terms)),
             "mean_bound()",
             quantity,
             degree,
@@ -437,23 +491,29 @@ class PolynomialSystem(SageObject):
         from .search.quantities import final_sets
         from .search.quantities.question import lowest
 
-        field, dynamics, degree = self._vector_field, self._dynamics(purpose), _even_degree(degree)
-        _, ((top, bottom),) = read_quotients([quantity], field.states)
-        if not bottom.is_one() or not names_in(top) <= set(field.states):
-            states = ", ".join(field.states[:20])
-            raise ValueError(f"the quantity must be a polynomial in the states {states}, not {quantity}")
-        is_mean, polynomial = purpose == "mean_bound()", convert(top, dynamics.ring)
+        states, degree, is_mean = self._vector_field.states, _even_degree(degree), purpose == "mean_bound()"
+        _, ((top, bottom),) = read_quotients([quantity], states)
+        if not bottom.is_one() or not names_in(top) <= set(states):
+            raise ValueError(
+                f"the quantity must be a polynomial in the states {', '.join(states[:20])}, not {quantity}"
+            )
+        polynomial, enclosure = convert(top, ring_of(states)), None if within is None else Enclosure([within])
+        if enclosure and enclosure._sets[0].system_key != (
+            self._for_local_proofs(purpose)[0].equations_key,
+            frozenset(),
+        ):
+            raise ValueError("within is a set of another system; make it with this system's trapping_region()")
+        if enclosure and isinstance(first := enclosure._narrowest_first[0], SubdividedSet):
+            return _ceiling_on(first, polynomial, is_mean, timeout)
+        field, dynamics = self._polynomial, self._dynamics(purpose)
         if top.degree() > degree and not is_mean:
             raise ValueError(f"the quantity has degree {top.degree()}; give a degree= of at least that")
         with Budget(timeout) as budget, explaining_search(field, budget):
             search = _search(dynamics, budget, effort)
-            if within is None:
+            if enclosure is None:
                 sets = partial(final_sets.of_all_solutions, search, degree, is_mean)
             else:
-                enclosure = Enclosure([within])
-                if enclosure._sets[0].system_key != (field.equations_key, frozenset()):
-                    raise ValueError("within is a set of another system; make it with this system's trapping_region()")
-                given = enclosure._together, enclosure._proved(budget)
+                given = enclosure._together, cast(Proof, enclosure._proved(budget))
                 sets = partial(final_sets.of_solutions_within, dynamics, *given, budget)
             proof = lowest(
                 field, search, sets, lambda final, current: bounds(final, polynomial, current, budget), degree
@@ -488,15 +548,38 @@ class PolynomialSystem(SageObject):
             ...
             UndecidedError: in floating point, the orbit from x0 escapes...
         """
-        from .search.trapping.question import trapping_region
+        from .search.local import trapping_region
 
-        dynamics, degree = self._dynamics("trapping_region()"), None if degree is None else _even_degree(degree)
-        start = read_start(x0, self._vector_field)
+        degree, (field, dynamics) = (
+            None if degree is None else _even_degree(degree),
+            self._for_local_proofs("trapping_region()"),
+        )
+        start = read_start(approximated(x0), self._vector_field)
         with Budget(timeout) as budget:
-            return Bound(*trapping_region(self._vector_field, _search(dynamics, budget, effort), start, degree))
+            return Bound(*trapping_region(field, _search(dynamics, budget, effort), start, degree))
+
+    def _for_local_proofs(self, purpose: str) -> tuple[VectorField, Dynamics | None]:
+        """Subdivision needs no relaxation; but a set is cut to the region only if that is proved invariant."""
+        from .model.signals import parameters_of_terms
+
+        stated = self._vector_field
+        if names := parameters_of_terms(stated) if stated.expressions else ():
+            raise ValueError(f"{purpose} needs a value for {', '.join(names)}; use subs() first")
+        if not stated.expressions:
+            return stated, self._dynamics(purpose)
+        with contextlib.suppress(ValueError, UndecidedError):
+            return self._polynomial, self._dynamics(purpose)
+        if names := stated.occurring_parameters():
+            raise ValueError(f"{purpose} needs a value for {', '.join(names)}; use subs() first")
+        return replace(stated, region=TRUE), None
 
     def region_of_attraction(
-        self, equilibrium: Any, degree: int = 2, V: Any = None, timeout: float = DEFAULT_TIMEOUT, effort: float = 1
+        self,
+        equilibrium: Any,
+        degree: int | None = None,
+        V: Any = None,
+        timeout: float = DEFAULT_TIMEOUT,
+        effort: float = 1,
     ) -> Bound:
         r"""
         Prove a set in which every solution converges to an equilibrium.
@@ -504,9 +587,11 @@ class PolynomialSystem(SageObject):
         INPUT:
 
         - ``equilibrium`` -- an exact point, such as :meth:`equilibria` gives; it may be irrational
-        - ``degree`` -- of the V that is sought; the set is as large as the search can reach
+          With elementary functions, a point next to it will do
+        - ``degree`` -- of the V that is sought: by default 2, and with elementary functions as high as is affordable
         - ``V`` -- a candidate that is least at the equilibrium. The level is then the exact largest below
-          which V decreases everywhere else in the equilibrium's part of the set.
+          which V decreases everywhere else in the equilibrium's part of the set. With elementary functions, it is a
+          little lower.
         - ``timeout``, ``effort`` -- as for :meth:`find_bound`
 
         EXAMPLES::
@@ -522,25 +607,28 @@ class PolynomialSystem(SageObject):
         """
         from .search.attraction.equilibrium import check_equilibrium, only_as_proved, region_of_candidate
 
-        field, dynamics = self._vector_field, self._dynamics("region_of_attraction()")
-        if dynamics.ranges:
-            name = dynamics.inputs[0]
-            cause = f"{name} is one" if name in field.declared_inputs else f"it has the term {field.shown(name)}"
-            raise ValueError(
-                f"region_of_attraction() needs a polynomial system without inputs, but {cause}; "
-                "trapping_region() works for every input"
-            )
-        point, degree = tuple(read_start(equilibrium, field)), _even_degree(degree)
+        (field, dynamics), degree = (
+            self._for_local_proofs("region_of_attraction()"),
+            None if degree is None else _even_degree(degree),
+        )
         task = None if V is None else read_task(field, V, (), False)
         if task is not None and task.unknowns:
             raise ValueError(f"V must be a polynomial in the states; give {', '.join(task.unknowns)} a value")
+        if dynamics is None or field.inputs:
+            from .search.local import region_of_attraction
+
+            near = read_start(approximated(equilibrium), self._vector_field)
+            function = convert(task.candidate, ring_of(field.states)) * ~task.unit.lc() if task else None
+            with Budget(timeout) as budget:
+                return Bound(*region_of_attraction(field, _search(None, budget, effort), near, degree, function))
+        point = tuple(read_start(equilibrium, field))
         with Budget(timeout) as budget, only_as_proved(dynamics, point):
             check_equilibrium(dynamics, point)
             if task is not None:
                 return Bound(*region_of_candidate(task, dynamics.nominal, point, budget))
             from .search.attraction.question import largest_region
 
-            return Bound(*largest_region(field, _search(dynamics, budget, effort), point, degree))
+            return Bound(*largest_region(field, _search(dynamics, budget, effort), point, degree or 2))
 
     def find_enclosure(self, degree: int = 4, timeout: float = DEFAULT_TIMEOUT, effort: float = 1) -> Enclosure:
         r"""
@@ -558,13 +646,23 @@ class PolynomialSystem(SageObject):
         from .search.absorbing.question import enclosing_sets
 
         dynamics, degree = self._dynamics("find_enclosure()"), _even_degree(degree)
-        with Budget(timeout) as budget, explaining_search(self._vector_field, budget):
+        with Budget(timeout) as budget, explaining_search(self._polynomial, budget):
             return Enclosure(
-                [Bound(*one) for one in enclosing_sets(self._vector_field, _search(dynamics, budget, effort), degree)]
+                [Bound(*one) for one in enclosing_sets(self._polynomial, _search(dynamics, budget, effort), degree)]
             )
 
 
-def _search(dynamics: Dynamics, budget: Budget, effort: Any) -> Search:
+def _ceiling_on(within: SubdividedSet, quantity: Polynomial, is_mean: bool, timeout: float) -> UpperBound:
+    from .subdivision.ceilings import ceiling
+
+    if is_mean:
+        raise ValueError("mean_bound() needs a set that sums of squares have proved; upper_bound() bounds the mean too")
+    with Budget(timeout) as budget:
+        proof = BoxProof((ceiling(within.claim, quantity, budget), within.claim))
+        return UpperBound(quantity, certified(proof, within.task.vector_field, budget))
+
+
+def _search(dynamics: Dynamics | None, budget: Budget, effort: Any) -> Search:
     from .search.driver import Search
 
     if isinstance(effort, bool) or effort not in RR or not 0 < (factor := RR(effort)) <= limits.MAX_EFFORT:

@@ -132,8 +132,13 @@ class Written(NamedTuple):
     constant: Rational = 0
 
 
-def _definitions(chart: AffineCoordinates, new: Sequence[str], notation: Notation) -> list[str]:
-    states = list(map(notation.name, chart.ring.variable_names()))
+def _definitions(
+    chart: AffineCoordinates, new: Sequence[str], logarithms: Sequence[int], notation: Notation
+) -> list[str]:
+    form = "log({})" if notation is TEXT else r"\log {}"
+    states = [
+        (form if k in logarithms else "{}").format(notation.name(x)) for k, x in enumerate(chart.ring.variable_names())
+    ]
     rows = [c + sum(a * y for a, y in zip(row, chart.ring.gens())) for c, row in zip(chart.centre, chart.axes)]
     return [f"{state} = {joined(_terms(row, new, notation))}" for state, row in zip(states, rows)]
 
@@ -153,7 +158,7 @@ def written(numeric: Numeric, notation: Notation) -> Written:
     if not in_decimals and not (is_long and (written_in or is_unwieldy or notation is not TEXT)):
         return Written(level, usual[:1], usual[1:], [])
     chart, definitions = written_in or AffineCoordinates(ring), []
-    if chart.axes.is_one():
+    if chart.axes.is_one() and not numeric.logarithms:
         shifts = [
             _terms(x - c, list(map(notation.name, task.states)), notation) for x, c in zip(ring.gens(), chart.centre)
         ]
@@ -161,7 +166,7 @@ def written(numeric: Numeric, notation: Notation) -> Written:
     else:
         letter = next(x for x in _COORDINATE_LETTERS if not any(name.startswith(x) for name in task.names))
         names = [notation.name(f"{letter}{k}") for k in range(1, ring.ngens() + 1)]
-        definitions = _definitions(chart, names, notation)
+        definitions = _definitions(chart, names, numeric.logarithms, notation)
     inner, constant = list(map(chart.inward, polynomials)), 0
     if not is_infinite(numeric.level) and is_rational(numeric.level) and (in_decimals or notation is not TEXT):
         constant = inner[0].constant_coefficient() if numeric.level and not in_decimals else 0

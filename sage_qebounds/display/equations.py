@@ -5,8 +5,10 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from ..algebra.rings import generator, names_in, sorted_names
+from ..algebra.expressions import ZERO
+from ..algebra.rings import generator, names_in, ring_of, sorted_names
 from ..logic import tree
+from ..logic.expressions import expression_text
 from ..logic.printing import TEXT, Notation, written
 from ..logic.tree import GE, GT, Atom, Node
 from ..model.inputs import Input
@@ -33,10 +35,12 @@ def listed(conditions: Node, notation: Notation = TEXT) -> str:
 def with_terms(value: Any, field: VectorField, notation: Notation = TEXT) -> str:
     """A polynomial or quotient, with the true term in the place of each input that stands for one."""
     text = notation.polynomial(value)
-    terms = {notation.name(one.name): one.term for one in field.inputs if one.term}
+    terms = {notation.name(one.name): one for one in field.terms}
 
     def true_term(found: re.Match[str]) -> str:
-        function, argument = terms[found[0]]
+        if (one := terms[found[0]]).term is None:
+            return expression_text(one.meaning or ZERO, notation)
+        function, argument = one.term
         inner = with_terms(quotient_value(*argument), field, notation)
         return f"{function}({inner})" if notation is TEXT else rf"\{function}\left({inner}\right)"
 
@@ -46,7 +50,7 @@ def with_terms(value: Any, field: VectorField, notation: Notation = TEXT) -> str
 
 def input_text(one: Input, field: VectorField) -> str:
     between = "between {} and {}".format(*one.ends)
-    if one.term:
+    if not one.is_declared:
         return f"{with_terms(one.name, field)} is read as an input {one.name} {between}"
     return f"{one.name} is an input {between}"
 
@@ -54,21 +58,27 @@ def input_text(one: Input, field: VectorField) -> str:
 def input_latex(one: Input, field: VectorField, notation: Notation) -> str:
     ends = map(notation.polynomial, one.ends)
     ranged = r"\text{{input }} {} \in \left[{}, {}\right]".format(notation.name(one.name), *ends)
-    term = with_terms(generator(field.ring, one.name), field, notation)
-    return rf"{ranged} \text{{, such as }} {term}" if one.term else ranged
+    term = with_terms(ring_of((one.name,)).gen(), field, notation)
+    return rf"{ranged} \text{{, such as }} {term}" if not one.is_declared else ranged
 
 
 def _input_row(one: Input, field: VectorField, notation: Notation) -> str:
     name, (low, high) = notation.name(one.name), map(notation.polynomial, one.ends)
     between = rf"\text{{ between }} {low} \text{{ and }} {high}"
-    if one.term:
+    if not one.is_declared:
         term = with_terms(generator(field.ring, one.name), field, notation)
         return rf"{term} \text{{ is read as an input }} {name} {between}"
     return rf"{name} \text{{ is an input}} {between}"
 
 
 def _term_names(field: VectorField) -> set[str]:
-    return names_in(*[part for one in field.inputs if one.term for part in one.term.argument])
+    names = names_in(*[part for one in field.inputs if one.term for part in one.term.argument])
+    return names.union(*[right.names for right in field.expressions])
+
+
+def _rights(field: VectorField, notation: Notation) -> list[str]:
+    true = [expression_text(right, notation) for right in field.expressions]
+    return true or [with_terms(quotient_value(*f), field, notation) for f in field.rights]
 
 
 def _time(field: VectorField) -> str | None:
@@ -90,12 +100,15 @@ def _misread(field: VectorField, assumptions: Node) -> list[str]:
         except ValueError:
             return False
 
-    return [name for name in names if not is_read(name) or (name == "t" and name in _term_names(field))]
+    constants = ("e", "pi") if field.expressions else ()
+    return [
+        name for name in names if not is_read(name) or name in constants or (name == "t" and name in _term_names(field))
+    ]
 
 
 def text(field: VectorField, assumptions: Node) -> str:
     lefts = [f"d{x}/d{_time(field)}" if _time(field) else f"{x}'" for x in field.states]
-    lines = [f"{left} = {with_terms(quotient_value(*f), field)}" for left, f in zip(lefts, field.rights)]
+    lines = [f"{left} = {right}" for left, right in zip(lefts, _rights(field, TEXT))]
     lines += [f"with the parameters {', '.join(names)}"] if (names := _misread(field, assumptions)) else []
     assumed = [] if assumptions == tree.TRUE else [f"assuming {written(assumptions)}"]
     region = [] if field.region == tree.TRUE else [f"in the region {listed(field.region)}"]
@@ -112,7 +125,7 @@ def _dotted(state: str, notation: Notation) -> str:
 def typeset(field: VectorField, assumptions: Node, notation: Notation) -> str:
     time, name = _time(field), notation.name
     lefts = [rf"\frac{{d {name(x)}}}{{d {name(time)}}}" if time else _dotted(x, notation) for x in field.states]
-    rows = [f"{left} &= {with_terms(quotient_value(*f), field, notation)}" for left, f in zip(lefts, field.rights)]
+    rows = [f"{left} &= {right}" for left, right in zip(lefts, _rights(field, notation))]
     if names := [one for one in _misread(field, assumptions) if is_piece(one)]:
         rows.append(rf"& \text{{with the parameters }} {', '.join(map(name, names))}")
     rows += [f"& {_input_row(one, field, notation)}" for one in field.inputs]

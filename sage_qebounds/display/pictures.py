@@ -20,6 +20,7 @@ from ..runtime.limits import DEFAULT_TIMEOUT
 from ..sets.guarantees import Basin, RegionOfAttraction, TrappingRegion
 from ..sets.intersection import Intersection
 from ..sets.regions import walk_on
+from ..sets.subdivided import SubdividedSet
 from ..sets.sublevel import ByCases, Numeric
 from .plotting import parameters, planes, space
 from .plotting.subject import COLOURS, Options, Shape, Subject, styles_for
@@ -93,7 +94,9 @@ def _subject(groups: Sequence[Sequence[Numeric]], options: Options, budget: Budg
     shapes = [_shape(sets, region.seen_from(view.chart)) for sets, region in zip(groups, regions)]
     field, constants = first.task.vector_field, {name: float(x) for name, x in first.pinned.items()}
     motion = None
-    if dynamics is not None and constants.keys() >= set(parameters_of_terms(field)):
+    if (dynamics is not None or isinstance(first, SubdividedSet)) and constants.keys() >= set(
+        parameters_of_terms(field)
+    ):
         motion = motion_of(field, dynamics, view.chart, options.inputs, constants)
     walk = walk_on([], first.rounded_region, view.chart)
     windows = {name: view.inward_range(name, ends) for name, ends in ranges.items()}

@@ -24,7 +24,7 @@ def _aligned(rows: Sequence[str]) -> str:
 
 
 def _hypotheses(sublevel: Sublevel, notation: Notation) -> list[str]:
-    task, field = sublevel.task, sublevel.task.vector_field
+    task, field = sublevel.task, sublevel.proved_for
     found = [
         f"{notation.name(name)} = {as_sage_writes(from_number(x), notation)}" for name, x in sublevel.pinned.items()
     ]

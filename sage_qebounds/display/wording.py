@@ -44,8 +44,12 @@ def point_text(coordinates: Sequence[Number], notation: Notation = TEXT) -> str:
     exact = [from_number(x) for x in coordinates]
     if len(", ".join(map(str, exact))) < 50:
         return inline(f"({', '.join(as_sage_writes(x, notation) for x in exact)})", notation)
+    return f"about {_in_decimals(coordinates, notation)}"
+
+
+def _in_decimals(coordinates: Sequence[Number], notation: Notation) -> str:
     near = [candidates.decimal(rounded(approximation(x, 9), 6), notation) for x in coordinates]
-    return "about " + inline(f"({', '.join(near)})", notation)
+    return inline(f"({', '.join(near)})", notation)
 
 
 def inline(formula: str, notation: Notation) -> str:
@@ -87,6 +91,9 @@ class _Words:
 
     def point(self, coordinates: Sequence[Number]) -> str:
         return point_text(coordinates, self.notation)
+
+    def decimals(self, coordinates: Sequence[Number]) -> str:
+        return _in_decimals(coordinates, self.notation)
 
     def below(self, level: Rational) -> str:
         if self.notation is TEXT:
@@ -179,7 +186,7 @@ def _about_unused_signs(sublevel: ByCases) -> str:
 def hypotheses(field: VectorField) -> list[str]:
     lines = [] if field.region == tree.TRUE else [f"in the region {listed(field.region)}, which no solution leaves"]
     for one in field.inputs:
-        term = f", such as {with_terms(one.name, field)}" if one.term else ""
+        term = f", such as {with_terms(one.name, field)}" if not one.is_declared else ""
         lines.append(f"for every input {one.name} between {one.ends[0]} and {one.ends[1]}{term}")
     return lines
 
@@ -204,7 +211,7 @@ def text(sublevel: Sublevel, values: Mapping[str, Symbolic], remark: str) -> str
         lines.append(f"within {g} >= 0 for {g} = " + "\n    ".join(fence))
     if coordinates:
         lines.append(f"in the coordinates {', '.join(coordinates)}")
-    lines += hypotheses(task.vector_field)
+    lines += hypotheses(sublevel.proved_for)
     if values:
         lines.append("at " + ", ".join(f"{name} = {with_decimal(value)}" for name, value in values.items()))
     if isinstance(sublevel, ByCases):

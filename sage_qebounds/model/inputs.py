@@ -8,9 +8,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..algebra.aliases import Polynomial
+from ..algebra.expressions import Expression
 from ..algebra.rings import coefficients_in, convert, generator, names_in, ring_of, sorted_names, total
 from ..algebra.storage import stored
 from ..logic import tree
+from ..logic.expressions import expression_text
 from ..logic.printing import written
 from ..logic.signs import tidy
 from ..logic.tree import GE, Node, all_of, atom
@@ -32,13 +34,25 @@ def term_key(term: BoundedTerm, spelling: Mapping[str, str]) -> tuple[Any, ...]:
 @stored("input")
 @dataclass(frozen=True, eq=False)
 class Input:
-    """Any measurable signal from low/unit to high/unit; the unit is positive. It may stand for a ``term``."""
+    """Any measurable signal from low/unit to high/unit; the unit is positive.
+
+    It may stand for a ``term`` of a system that is otherwise rational, or have a ``meaning`` in one of expressions.
+    """
 
     name: str
     low: Polynomial
     high: Polynomial
     unit: Polynomial
     term: BoundedTerm | None = None
+    meaning: Expression | None = None
+
+    @property
+    def is_declared(self) -> bool:
+        return self.term is None and self.meaning is None
+
+    @property
+    def true_term(self) -> str:
+        return str(self.term) if self.meaning is None else expression_text(self.meaning)
 
     @property
     def ends(self) -> tuple[Any, Any]:
@@ -71,12 +85,12 @@ class Input:
     def subs(self, values: Mapping[str, Any], states: tuple[str, ...], assumptions: Node) -> Input:
         ends = [composed(Quotient(end, self.unit), values, states) for end in (self.low, self.high)]
         term = self.term and self.term._replace(argument=composed(self.term.argument, values, states))
-        return replace(_input(self.name, ends, assumptions), term=term)
+        return replace(_input(self.name, ends, assumptions), term=term, meaning=self.meaning)
 
 
 def with_true_terms(text: str, inputs: Sequence[Input]) -> str:
     """In the place of the inputs that stand for them, whose names the user has never typed."""
-    terms = {one.name: str(one.term) for one in inputs if one.term}
+    terms = {one.name: one.true_term for one in inputs if not one.is_declared}
     return re.sub(r"\w+", lambda word: with_true_terms(terms[word[0]], inputs) if word[0] in terms else word[0], text)
 
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from sage.all import QQ
+from sage.all import QQ, RR
+from sage.symbolic.expression import Expression
 
 from ..algebra.aliases import Number
 from ..algebra.decimals import approximation
@@ -16,6 +17,7 @@ from ..logic.printing import written
 from ..logic.tree import Atom, Node
 from ..parsing.expansion import Quotient
 from ..parsing.names import by_known_name, require_known
+from ..symbolic.numbers import to_number
 from .values import read_value
 from .vector_field import VectorField
 
@@ -52,6 +54,25 @@ def read_point(point: Any, states: tuple[str, ...]) -> dict[str, Number]:
     if len(values) < len(point):
         raise ValueError(f"the coordinates of a point must be numbers, not {tuple(point)}")
     return dict(zip(states, values))
+
+
+def approximated(point: Any) -> Any:
+    """With decimals for symbolic constants that are not algebraic, such as arcsin(3/5)."""
+
+    def near(x: Any) -> Any:
+        is_transcendental = isinstance(x, Expression) and not x.variables() and x.n() in RR and _is_not_algebraic(x)
+        return approximation(x.n(digits=30).exact_rational(), 20) if is_transcendental else x
+
+    if isinstance(point, Mapping):
+        return {key: near(x) for key, x in point.items()}
+    return list(map(near, point)) if isinstance(point, (tuple, list)) else near(point)
+
+
+def _is_not_algebraic(x: Expression) -> bool:
+    try:
+        return to_number(x) is None
+    except (ValueError, TypeError):
+        return True
 
 
 def read_start(point: Any, field: VectorField, exactly: bool = True) -> list[Number]:

@@ -27,6 +27,7 @@ from ..logic.substitution import substituted
 from ..logic.tree import EQ, GT, LT, Node, all_of, atom
 from ..parsing.expansion import Quotient, common_multiple, lowest_terms
 from ..parsing.names import matches
+from ..parsing.terms import NotRational
 from ..qe.examples import example_text
 from ..qe.routes import entails, is_satisfiable
 from ..runtime.budget import Budget
@@ -97,20 +98,24 @@ def substituted_assumptions(assumptions: Node, values: Mapping[str, Any]) -> Nod
     return result
 
 
-def composed(quotient: Quotient, values: Mapping[str, Any], states: tuple[str, ...]) -> Quotient:
+def require_constant_values(values: Mapping[str, Any], states: tuple[str, ...]) -> None:
     for name, value in values.items():
         if not isinstance(value, Quotient) and not is_rational(value):
             raise ValueError(
                 f"{name} = {value} is irrational, and equations must have rational coefficients; "
                 "leave it free here, and substitute it into the bound"
             )
+        if isinstance(value, Quotient) and (clash := names_in(*value).intersection(states)):
+            raise ValueError(f"the value of a parameter must not depend on the state {min(clash)}")
+
+
+def composed(quotient: Quotient, values: Mapping[str, Any], states: tuple[str, ...]) -> Quotient:
+    require_constant_values(values, states)
     given = {name: value for name, value in values.items() if isinstance(value, Quotient)}
     if not given:
         top, bottom = (substitute(part, values) for part in quotient)
     else:
         incoming = names_of_quotients(given.values())
-        if clash := incoming.intersection(states):
-            raise ValueError(f"the value of a parameter must not depend on the state {min(clash)}")
         ring = extended(quotient.numerator.parent(), *sorted_names(incoming))
         fractions = {name: convert(top, ring) / convert(bottom, ring) for name, (top, bottom) in given.items()}
         field = ring.fraction_field()
@@ -155,7 +160,7 @@ def _may_vanish(divisor: Polynomial, states: tuple[str, ...], context: Node, bud
         if names_in(factor).intersection(states) and not constant_sign(factor, context, budget):
             zero = example_text(all_of(atom(factor, EQ), context), budget, names_in(factor))
             what = f"the state {factor}" if str(factor) in states else factor
-            return ValueError(
+            return NotRational(
                 f"division by {what} needs a region on which that has one sign"
                 f"{zero and f', but it vanishes at {zero}'}; add conditions on the states and parameters to assume="
             )

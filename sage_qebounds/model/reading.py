@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from ..algebra.aliases import Rational
+from ..algebra.expressions import Expression, nodes_of
 from ..logic import tree
 from ..logic.tree import Node, all_of
 from ..parsing.complex_names import part_names
@@ -13,10 +15,11 @@ from ..parsing.equations import Equations, read_equations
 from ..parsing.expansion import Quotient, checked_names, without_calls
 from ..parsing.names import by_known_name, loose, matches, names_of
 from ..parsing.objects import term_of
-from ..parsing.right_sides import read_right_sides
+from ..parsing.right_sides import BoundedTerm, RightSides, read_right_sides
 from ..parsing.syntax import words_in
+from ..parsing.terms import NotRational
 from ..parsing.tokens import tokenize
-from ..runtime.limits import MAX_FORMULA_CHARACTERS
+from ..runtime.limits import MAX_FORMULA_CHARACTERS, MAX_VARIABLES
 from .inputs import Input, Range, as_inputs, input_for, read_ranges
 from .invariance import require_invariant
 from .quotients import consistent, names_of_quotients, read_assumptions, respelled, substituted_assumptions
@@ -44,7 +47,10 @@ def _told_apart(equations: Equations, named: Sequence[str]) -> list[str]:
     return in_text + [name for name in checked_names(objects) if loose(name) in states or loose(name) in others]
 
 
-def read_vector_field(field: Any, states: Any, assume: Any, inputs: Any, complex_names: Any) -> VectorField:
+def read_vector_field(
+    field: Any, states: Any, assume: Any, inputs: Any, complex_names: Any
+) -> tuple[VectorField, dict[str, Rational]]:
+    """With the initial values that are given."""
     wholes = () if complex_names is None else names_of(complex_names)
     equations = read_equations(field, states, _words_in(states, assume, inputs).union(wholes), wholes)
     listing = equations.listing
@@ -58,21 +64,47 @@ def read_vector_field(field: Any, states: Any, assume: Any, inputs: Any, complex
         named += _told_apart(equations, named)
     conditions = read_assumptions([*listing.conditions, () if assume is None else assume], (*equations.states, *named))
     known = {*declared, *tree.free_names(respelled(conditions, equations.states))}
-    names, rights, bounded, values, time = read_right_sides(equations, known, declared, wholes)
-    conditions = substituted_assumptions(conditions, values) if values else conditions
+    sides = read_right_sides(equations, known, declared, wholes)
+    conditions = substituted_assumptions(conditions, sides.values) if sides.values else conditions
+    signs = signs_of_symbols([field, states])
+    try:
+        result = _from_sides(sides, conditions, inputs, signs, *sides.quotients(), ())
+    except NotRational:
+        result = _from_sides(sides, conditions, inputs, signs, [], {}, sides.expressions())
+    return replace(result, signs=signs, controls=result.parameters if listing.is_fitted else ()), sides.initial
+
+
+def _from_sides(
+    sides: RightSides,
+    conditions: Node,
+    inputs: Any,
+    signs: tuple[str, ...],
+    rights: Sequence[Quotient],
+    bounded: Mapping[str, BoundedTerm],
+    expressions: Sequence[Expression],
+) -> VectorField:
+    names, listing, time, known = (
+        sides.equations.states,
+        sides.equations.listing,
+        sides.time,
+        {*sides.known, *sides.values},
+    )
     arguments = names_of_quotients(term.argument for term in bounded.values())
+    arguments = arguments.union(
+        *[node.names for node in nodes_of(expressions) if not node.is_rational and node.operation not in "+*"]
+    )
     if time is None and "t" in arguments and "t" not in (*names, *known, *listing.names):
         time = "t"
-    used = names_of_quotients(rights) | arguments | set(names)
+    used = names_of_quotients(rights).union(arguments, names, *[right.names for right in expressions])
+    if len(used) > MAX_VARIABLES:
+        raise ValueError(f"{len(used)} variables exceed the limit of {MAX_VARIABLES}; fix some of them")
     ranges = read_ranges(inputs, used | known | listing.names, listing.definitions)
     # An input that is listed stays one, though a value has removed it from the equations.
     others = sorted(used.union(listing.ranges).difference(names, bounded, [time]))
     ranges = by_known_name(ranges, others, "parameter")
-    terms = [input_for(name, term) for name, term in bounded.items()]
-    conditions, signs = respelled(conditions, used), signs_of_symbols([field, states])
+    terms, conditions = [input_for(name, term) for name, term in bounded.items()], respelled(conditions, used)
     try:
-        result = _checked(names, rights, conditions, time, terms, ranges)
-        return replace(result, signs=signs, controls=result.parameters if listing.is_fitted else ())
+        return _checked(names, rights, conditions, time, terms, ranges, expressions)
     except ValueError as error:
         if remark := about_unused(signs, used, conditions):
             error.args = (f"{error}. {remark}",)
@@ -85,13 +117,21 @@ def with_inputs(old: VectorField, inputs: Any) -> VectorField:
     given = read_ranges(inputs, old.ring.variable_names())
     ranges = by_known_name(given, free, "parameter")
     kept = [one for one in old.inputs if one.name not in ranges]
-    new = _checked(old.states, old.rights, all_of(old.assumptions, old.region), old.time, kept, ranges)
+    new = _checked(old.states, old.rights, all_of(old.assumptions, old.region), old.time, kept, ranges, old.expressions)
     return new.with_remarks_of(old)
 
 
 def restricted(old: VectorField, conditions: Node) -> VectorField:
     """With further conditions on the states and parameters."""
-    new = _checked(old.states, old.rights, conjunction(old.assumptions, old.region, conditions), old.time, old.inputs)
+    new = _checked(
+        old.states,
+        old.rights,
+        conjunction(old.assumptions, old.region, conditions),
+        old.time,
+        old.inputs,
+        None,
+        old.expressions,
+    )
     return new.with_remarks_of(old)
 
 
@@ -101,13 +141,15 @@ def _checked(
     conditions: Node,
     time: str | None,
     inputs: Sequence[Input],
-    ranges: Mapping[str, Range] | None = None,
+    ranges: Mapping[str, Range] | None,
+    expressions: Sequence[Expression],
 ) -> VectorField:
     assumptions, region = separated(conditions, states)
     new, assumptions = as_inputs(ranges or {}, [*states, *[one.name for one in inputs]], assumptions)
     consistent(all_of(assumptions, region))
-    result = vector_field(states, rights, assumptions, time, region, [*new, *inputs])
+    result = vector_field(states, rights, assumptions, time, region, [*new, *inputs], expressions)
     for one in inputs:
         result.require_no_input(one.parameters, f"the range of {one.name}")
-    require_invariant(result)
+    if result.components:
+        require_invariant(result)
     return result

@@ -6,13 +6,16 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from sage.all import RDF, SR, fast_callable
+from sage.all import QQ, RDF, SR, fast_callable
 from sage.symbolic.expression import Expression
 
 from ..algebra.aliases import Array, Polynomial
 from ..algebra.coordinates import AffineCoordinates
+from ..algebra.decimals import as_exact
+from ..algebra.expressions import number
 from ..algebra.rings import names_in
-from ..numerics.motion import Motion, Signal, Switching
+from ..numerics.expressions import FloatExpressions
+from ..numerics.motion import ExpressionMotion, Motion, Signal, Switching
 from ..parsing.expansion import read_rational
 from ..parsing.names import by_known_name
 from ..parsing.right_sides import BoundedTerm
@@ -25,7 +28,8 @@ _SLACK = 1e-9
 def parameters_of_terms(field: VectorField) -> list[str]:
     """Only orbits need values for these."""
     names = names_in(*[part for one in field.inputs if one.term for part in one.term.argument])
-    return [name for name in field.parameters if name in names and name != "pi"]
+    names = names.difference(["pi"]).union(*[right.names for right in field.expressions])
+    return [name for name in field.parameters if name in names]
 
 
 def _true_term(term: BoundedTerm, names: Sequence[str], constants: Mapping[str, float], time: str | None) -> Signal:
@@ -65,7 +69,7 @@ def _given(name: str, value: Any, low: float, high: float) -> Signal:
 
 def motion_of(
     field: VectorField,
-    dynamics: Dynamics,
+    dynamics: Dynamics | None,
     chart: AffineCoordinates,
     given: Any = None,
     constants: Mapping[str, float] | None = None,
@@ -75,16 +79,33 @@ def motion_of(
         raise TypeError(
             f"inputs must be a dict from inputs to numbers or functions of time, not {type(given).__name__}"
         )
+    if field.expressions or dynamics is None:
+        return _true_motion(
+            field, chart, by_known_name(given or {}, field.declared_inputs, "declared input"), constants or {}
+        )
     chosen = by_known_name(given or {}, field.input_names, "declared input")
     terms, names = {one.name: one.term for one in field.inputs}, (*field.states, *dynamics.inputs)
     fixed = {one.name: float(one.ends[0]) for one in field.inputs if one.name not in names} | dict(constants or {})
     signals: list[Signal] = []
     for seed, (name, ends) in enumerate(zip(dynamics.inputs, dynamics.ranges)):
-        low, high = map(float, ends)
-        if name in chosen:
-            signals.append(_given(name, chosen[name], low, high))
-        elif term := terms[name]:
-            signals.append(_true_term(term, names, fixed, field.time))
-        else:
-            signals.append(Switching(low, high, seed))
+        term = None if name in chosen else terms[name]
+        signals.append(_true_term(term, names, fixed, field.time) if term else _signal(name, ends, chosen, seed))
     return Motion(chart, dynamics.numerators, dynamics.divisor, signals, dynamics.inequalities)
+
+
+def _signal(name: str, ends: Sequence[Any], chosen: Mapping[str, Any], seed: int) -> Signal:
+    low, high = map(float, ends)
+    return _given(name, chosen[name], low, high) if name in chosen else Switching(low, high, seed)
+
+
+def _true_motion(
+    field: VectorField, chart: AffineCoordinates, chosen: Mapping[str, Any], constants: Mapping[str, float]
+) -> Motion:
+    values = {name: number(as_exact(value)) for name, value in constants.items()}
+    rights, names = [right.substituted(values) for right in field.true_rights], [*field.states, *field.declared_inputs]
+    declared = [one for one in field.inputs if one.is_declared]
+    ends = [[end if end in QQ else float(SR(end)(**constants)) for end in one.ends] for one in declared]
+    signals = [_signal(one.name, pair, chosen, seed) for seed, (one, pair) in enumerate(zip(declared, ends))]
+    if field.time and field.time not in names and any(field.time in right.names for right in rights):
+        names, signals = [*names, field.time], [*signals, lambda now, _: now]
+    return ExpressionMotion(chart, FloatExpressions(rights, names), signals)

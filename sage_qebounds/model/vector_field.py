@@ -8,11 +8,13 @@ from functools import cached_property, partial
 from typing import Any
 
 from ..algebra.aliases import Polynomial, Ring
+from ..algebra.expressions import ONE, PI, Expression, call, number, of_quotient
+from ..algebra.normal_forms import normal_form
 from ..algebra.rings import names_in, sorted_names
 from ..algebra.storage import stored
 from ..logic import tree
 from ..logic.tree import Node, all_of
-from ..parsing.expansion import Quotient
+from ..parsing.expansion import Quotient, lowest_terms
 from ..parsing.names import spelling_of
 from .inputs import Input, with_true_terms
 from .quotients import (
@@ -21,6 +23,7 @@ from .quotients import (
     names_of_quotients,
     over_positive_denominator,
     polynomial_key,
+    require_constant_values,
     substituted_assumptions,
 )
 from .state_space import Constraints, constraints_of, separated
@@ -36,6 +39,9 @@ class VectorField:
     ``time`` is the name that the equations gave to time, as ``dx/dt`` and ``cos(t)`` do; no parameter may have it.
     ``signs`` are what the user's SymPy symbols declare, and ``controls`` the parameters that PySINDy means as such.
     Both serve only for a remark.
+
+    Where the true right sides are ``expressions``, the components are their relaxation. As it is stated, such a
+    system has no components, and nothing has been proved of its region.
     """
 
     states: tuple[str, ...]
@@ -47,6 +53,7 @@ class VectorField:
     inputs: tuple[Input, ...] = ()
     signs: tuple[str, ...] = ()
     controls: tuple[str, ...] = ()
+    expressions: tuple[Expression, ...] = ()
 
     def with_remarks_of(self, old: VectorField) -> VectorField:
         return replace(self, signs=old.signs, controls=tuple(name for name in old.controls if name in self.parameters))
@@ -62,7 +69,9 @@ class VectorField:
     def require_no_input(self, names: Iterable[str], what: str) -> None:
         for one in self.inputs:
             if one.name in names:
-                meaning = f"stands for {self.shown(one.name)} here" if one.term else "is an input, which may jump"
+                meaning = (
+                    f"stands for {self.shown(one.name)} here" if not one.is_declared else "is an input, which may jump"
+                )
                 raise ValueError(f"{one.name} {meaning}, and {what} must not depend on it; use another name")
 
     def shown(self, value: object) -> str:
@@ -73,7 +82,9 @@ class VectorField:
     def relaxation(self) -> str:
         """How the terms are read, for a statement that is not about the true equations."""
         terms = [self.shown(one.name) for one in self.terms]
-        return f"{' and '.join(terms)} {'may each be' if terms[1:] else 'may be'} any signal between -1 and 1"
+        if len(ranges := {"between {} and {}".format(*one.ends) for one in self.terms}) != 1:
+            ranges = {"in its range"}
+        return f"{' and '.join(terms)} {'may each be' if terms[1:] else 'may be'} any signal {min(ranges)}"
 
     @property
     def relaxation_remark(self) -> str:
@@ -89,7 +100,7 @@ class VectorField:
 
     @property
     def declared_inputs(self) -> tuple[str, ...]:
-        return tuple(one.name for one in self.inputs if not one.term)
+        return tuple(one.name for one in self.inputs if one.is_declared)
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -98,7 +109,7 @@ class VectorField:
     @property
     def terms(self) -> list[Input]:
         """The inputs that stand for a term of the true equations."""
-        return [one for one in self.inputs if one.term]
+        return [one for one in self.inputs if not one.is_declared]
 
     @cached_property
     def constraints(self) -> Constraints:
@@ -119,6 +130,7 @@ class VectorField:
     def names(self) -> tuple[str, ...]:
         """All that a reader meets in the equations and their hypotheses."""
         arguments = names_of_quotients(one.term.argument for one in self.inputs if one.term)
+        arguments = arguments.union(*[right.names for right in self.expressions])
         others = arguments.union(tree.free_names(self.assumptions), *[one.parameters for one in self.inputs])
         return tuple(dict.fromkeys((*self.ring.variable_names(), *sorted(others))))
 
@@ -130,8 +142,10 @@ class VectorField:
     def equations_key(self) -> tuple[Any, ...]:
         key = partial(polynomial_key, spelling=self.spelling)
         region = tuple(frozenset(map(key, group)) for group in self.constraints)
-        inputs = frozenset(one.key(self.spelling) for one in self.inputs)
+        inputs = frozenset(one.key(self.spelling) for one in self.inputs if one.meaning is None)
         states = tuple(self.spelling[name] for name in self.states)
+        if self.expressions:
+            return states, tuple(normal_form(right, self.spelling) for right in self.expressions), region, inputs
         return states, tuple(map(key, (*self.components, self.divisor))), region, inputs
 
     @cached_property
@@ -142,6 +156,17 @@ class VectorField:
     def rights(self) -> list[Quotient]:
         return [Quotient(f, self.divisor) for f in self.components]
 
+    @cached_property
+    def true_rights(self) -> tuple[Expression, ...]:
+        """In the states, time, the parameters and the declared inputs."""
+        meanings = {"pi": PI} if "pi" not in self.ring.variable_names() else {}
+        for one in self.inputs:
+            if one.term:
+                meanings[one.name] = call(one.term.function, of_quotient(*one.term.argument).substituted(meanings))
+        return self.expressions or tuple(
+            of_quotient(*lowest_terms(*right)).substituted(meanings) for right in self.rights
+        )
+
     def subs(self, values: Mapping[str, Any]) -> VectorField:
         """``values`` are rationals and quotients, as ``read_values`` gives them. An input becomes a constant."""
         values = {name: value for name, value in values.items() if name in (*self.parameters, *self.input_names)}
@@ -149,12 +174,17 @@ class VectorField:
             return self
         incoming = names_of_quotients(value for value in values.values() if isinstance(value, Quotient))
         self.require_no_input(incoming, "the value of a parameter")
+        require_constant_values(values, self.states)
         rights = [composed(right, values, self.states) for right in self.rights]
         ranges = [one.in_range() for one in self.inputs if one.name in values]
         conditions = substituted_assumptions(all_of(self.assumptions, *ranges, self.region), values)
         assumptions, region = separated(conditions, self.states)
         inputs = [one.subs(values, self.states, assumptions) for one in self.inputs if one.name not in values]
-        return vector_field(self.states, rights, assumptions, self.time, region, inputs).with_remarks_of(self)
+        given = {
+            n: of_quotient(*x) if isinstance(x, Quotient) else number(x) for n, x in values.items() if self.expressions
+        }
+        true = [right.substituted(given) for right in self.expressions]
+        return vector_field(self.states, rights, assumptions, self.time, region, inputs, true).with_remarks_of(self)
 
     def at_end(self, one: Input, end: Polynomial) -> VectorField:
         """With an input fixed at an end of its range. Its name stays in the ring."""
@@ -170,19 +200,23 @@ def vector_field(
     time: str | None,
     region: Node,
     inputs: Sequence[Input],
+    expressions: Sequence[Expression] = (),
 ) -> VectorField:
     """Checks all but the invariance of the region."""
     if any(one.term for one in inputs):
         rights, inputs = with_standard_terms(states, rights, inputs, tree.free_names(all_of(assumptions, region)))
     context = all_of(assumptions, region, *[one.in_range() for one in inputs])
     arguments = names_of_quotients(one.term.argument for one in inputs if one.term) - {time, "pi"}
+    arguments |= frozenset().union(*[right.names for right in expressions]) - {time}
     try:
         components, divisor = over_positive_denominator(rights, states, context, arguments | {u.name for u in inputs})
     except ValueError as error:
-        raise ValueError(with_true_terms(str(error), inputs)) from None
-    result = VectorField(states, tuple(components), divisor, assumptions, time, region, tuple(inputs))
+        raise type(error)(with_true_terms(str(error), inputs)) from None
+    result = VectorField(
+        states, tuple(components), divisor, assumptions, time, region, tuple(inputs), expressions=tuple(expressions)
+    )
     result.require_constant(result.ring.variable_names(), "the right sides and assumptions")
     result.require_no_input(tree.free_names(region), "the region")
-    if time in states and components[states.index(time)] != divisor:
+    if time in states and result.true_rights[states.index(time)] != ONE:
         raise ValueError(f"{time} is time here, so d{time}/d{time} is 1; give this state another name")
     return result

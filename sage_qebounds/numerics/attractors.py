@@ -12,7 +12,7 @@ from scipy.optimize import root
 
 from ..algebra.aliases import Array
 from .integrator import Run, integrated
-from .polynomials import FloatPolynomials
+from .polynomials import Field
 from .surfaces import gradients
 
 _FAR = 1e7
@@ -33,15 +33,15 @@ class Orbit(NamedTuple):
     duration: float
 
 
-def jacobian(field: FloatPolynomials, point: Array) -> Array:
-    return gradients(field, point[None])[:, 0].T
+def jacobian(field: Field, point: Array) -> Array:
+    return numpy.nan_to_num(gradients(field, point[None])[:, 0].T)
 
 
-def _run(field: FloatPolynomials, start: Array, times: Array, far: float) -> Run:
+def _run(field: Field, start: Array, times: Array, far: float) -> Run:
     return integrated(lambda _, point: field.at(point), start, times, far, 1e-7, mxstep=20_000)
 
 
-def follow(field: FloatPolynomials, start: Array, tick: Callable[[], None]) -> Orbit:
+def follow(field: Field, start: Array, tick: Callable[[], None], turning: float = _ENOUGH_TURNING) -> Orbit:
     """In coordinates in which the start is of moderate size. The stretches grow until the orbit turns within them."""
     far = _FAR * (1 + abs(start).max())
     span = 10 / max(numpy.abs(numpy.linalg.eigvals(jacobian(field, start))).max(), 0.1)
@@ -61,7 +61,7 @@ def follow(field: FloatPolynomials, start: Array, tick: Callable[[], None]) -> O
         angle = numpy.linalg.norm(numpy.diff(headings, axis=0), axis=1).sum()
         turned += angle
         span *= min(max(_CHUNK / 8 / (angle + 1e-9), 0.5), 4)
-        if turned > _ENOUGH_TURNING or steps > _MOST_STEPS:
+        if turned > turning or steps > _MOST_STEPS:
             break
     quarters = numpy.array_split(whole, 4)
     sizes = [numpy.abs(part - whole[0]).max() for part in quarters]
@@ -70,7 +70,7 @@ def follow(field: FloatPolynomials, start: Array, tick: Callable[[], None]) -> O
     return Orbit("wanders", whole, whole[len(whole) // 3 :], duration)
 
 
-def switched(fields: Sequence[FloatPolynomials], nominal: Orbit, tick: Callable[[], None]) -> Orbit:
+def switched(fields: Sequence[Field], nominal: Orbit, tick: Callable[[], None]) -> Orbit:
     """The nominal orbit, and then its continuation under a random one of these fields after another."""
     chance, chunks = numpy.random.default_rng(0), [nominal.points]
     far = _FAR * (1 + abs(nominal.points[0]).max())
@@ -92,7 +92,7 @@ def switched(fields: Sequence[FloatPolynomials], nominal: Orbit, tick: Callable[
     return Orbit("wanders", numpy.concatenate(chunks), tail, nominal.duration)
 
 
-def flowed(field: FloatPolynomials, points: Array, duration: float, limit: float) -> Array:
+def flowed(field: Field, points: Array, duration: float, limit: float) -> Array:
     """Points on the orbits from these, but for the orbits that leave a ball. Just outside it, they are held."""
 
     def slope(_: float, state: Array) -> Array:
@@ -106,7 +106,7 @@ def flowed(field: FloatPolynomials, points: Array, duration: float, limit: float
     return orbits[:, (numpy.linalg.norm(orbits, axis=-1) < limit).all(axis=0)].reshape(-1, points.shape[1])
 
 
-def equilibria_within(field: FloatPolynomials, radius: float) -> list[Array]:
+def equilibria_within(field: Field, radius: float) -> list[Array]:
     """Those that Newton's method finds from some random points."""
     found: list[Array] = []
     for start in numpy.random.default_rng(0).normal(size=(40, field.dimension)) * radius / 2:
@@ -118,7 +118,7 @@ def equilibria_within(field: FloatPolynomials, radius: float) -> list[Array]:
 
 
 def unstable_manifold(
-    field: FloatPolynomials, equilibrium: Array, limit: float, is_allowed: Callable[[Array], bool]
+    field: Field, equilibrium: Array, limit: float, is_allowed: Callable[[Array], bool]
 ) -> Array | None:
     """Points on orbits that leave an equilibrium; ``None`` if one of them goes beyond the limit."""
     rates, directions = numpy.linalg.eig(jacobian(field, equilibrium))

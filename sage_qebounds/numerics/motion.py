@@ -10,6 +10,7 @@ import numpy
 
 from ..algebra.aliases import Array, Polynomial
 from ..algebra.coordinates import AffineCoordinates, normalised
+from .expressions import FloatExpressions
 from .faces import faces_of
 from .polynomials import FloatPolynomials
 from .regions import unit_ball_of
@@ -41,6 +42,8 @@ class Motion:
     The polynomials are in the states and then the inputs.
     """
 
+    least_steps = 300  # with a signal, since a long step could pass over a pulse
+
     def __init__(
         self,
         chart: AffineCoordinates,
@@ -53,10 +56,10 @@ class Motion:
         whole, self.signals = chart.extended(ring), signals
         tops, speed = normalised(whole.inward_field(numerators))
         (bottom,), unit = normalised([ring.one() if divisor is None else whole.inward(divisor)])
-        self.speed, self.is_plain = speed / unit, bottom.is_one() and not signals
+        self.speed = speed / unit
         self.faces = faces_of(chart, tops, inequalities)
         self._floats = FloatPolynomials([*self.faces.field, bottom], ring.ngens())
-        self._outward = unit_ball_of(chart) if signals else None
+        self._outward = unit_ball_of(chart)
 
     def switch_within(self, duration: float, times: int) -> None:
         for signal in self.signals:
@@ -70,13 +73,28 @@ class Motion:
 
     def relative_slope(self, time: float, point: Array) -> Array:
         """That of the ``Logarithms``."""
-        if self._outward is not None:
-            values = numpy.append(self._outward(point), numpy.zeros(len(self.signals)))
-            for k, signal in enumerate(self.signals, self.size):
-                values[k] = signal(time / float(self.speed), values)
-            point = numpy.append(point, values[self.size :])
-        found = self._floats.at(point)
+        found = self._floats.at(numpy.append(point, self._values(time, point)[self.size :]) if self.signals else point)
         return found[:-1] / found[-1]
+
+    def _values(self, time: float, point: Array) -> Array:
+        """Of the states in the original coordinates, and of the signals."""
+        values = numpy.append(self._outward(point), numpy.zeros(len(self.signals)))
+        for k, signal in enumerate(self.signals, self.size):
+            values[k] = signal(time / float(self.speed), values)
+        return values
 
     def at_start(self, points: Array) -> Array:
         return numpy.array([self.slope(0.0, point) for point in points])
+
+
+class ExpressionMotion(Motion):
+    """The right sides are in the states and then the signals. The chart is diagonal, and time keeps its speed."""
+
+    least_steps = 3000
+
+    def __init__(self, chart: AffineCoordinates, rights: FloatExpressions, signals: Sequence[Signal]) -> None:
+        self.size, self.signals, self.speed, self._rights = chart.ring.ngens(), signals, 1, rights
+        self.faces, self._outward = faces_of(chart, [chart.ring.one()] * self.size, ()), unit_ball_of(chart)
+
+    def relative_slope(self, time: float, point: Array) -> Array:
+        return self._rights.at(self._values(time, point)) / self._outward.axes.diagonal()

@@ -33,8 +33,10 @@ class Orbits:
         """At ``count`` evenly spaced times, or fewer if the solution leaves the cube of half-width ``limit``."""
         edge = _ESCAPE_FACTOR * (1 + numpy.abs(start).max()) if limit is None else limit
         self.motion.switch_within(duration, _SWITCHES)
-        # A long step could pass over a pulse of a signal.
-        longest, inner = duration / _SWITCHES if self.motion.signals else 0.0, Logarithms(self.motion.faces, start)
+        longest, inner = (
+            duration / self.motion.least_steps if self.motion.signals else 0.0,
+            Logarithms(self.motion.faces, start),
+        )
 
         def slope(time: float, state: Array) -> Array:
             self.budget.check("integrating an orbit")

@@ -4,12 +4,22 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy
 
 from ..algebra.aliases import Array, Matrix, Polynomial
 
 _CHUNK_ENTRIES = 60_000
+
+
+class Field(Protocol):
+    """The last axis holds a point, and ``at`` is for a single one."""
+
+    @property
+    def dimension(self) -> int: ...
+    def __call__(self, points: Array) -> Array: ...
+    def at(self, point: Array) -> Array: ...
 
 
 class FloatPolynomials:

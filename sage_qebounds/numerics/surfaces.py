@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy
 
 from ..algebra.aliases import Array
-from .polynomials import FloatPolynomials
+from .polynomials import Field, FloatPolynomials
 from .rays import directions
 
 _STEPS = 256
@@ -67,7 +67,7 @@ class Lines:
         return Surface(points, weights / weights.sum(), volume, 1.5 * volume / weights.sum())
 
 
-def gradients(polynomials: FloatPolynomials, points: Array) -> Array:
+def gradients(polynomials: Field, points: Array) -> Array:
     """By state, point and polynomial; central differences are accurate enough in coordinates that fit."""
     steps = 1e-5 * numpy.eye(polynomials.dimension)[:, None]
     return (polynomials(points + steps) - polynomials(points - steps)) / 2e-5

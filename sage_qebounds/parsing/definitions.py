@@ -6,7 +6,6 @@ import graphlib
 from collections.abc import Mapping, Sequence
 
 from .expansion import checked_names, expanded, without_calls
-from .syntax import not_an_integer_power
 from .terms import Allowance, Call, Name, Power, Raised, Sum, Term, parts_of, rewritten
 
 _ARGUMENT = "argument {}"  # no variable has such a name
@@ -22,9 +21,7 @@ def with_integer_powers(term: Term) -> Term:
         base, exponent = part.argument.parts
         is_number = without_calls(exponent) == exponent and not checked_names([exponent])
         value = expanded([exponent], ())[1][0].numerator.constant_coefficient() if is_number else None
-        if value is None or value.denominator() != 1:
-            raise not_an_integer_power(part.text)
-        return Power(base, int(value))
+        return part if value is None or value.denominator() != 1 else Power(base, int(value))
 
     return rewritten(term, power)
 

@@ -17,8 +17,8 @@ from ..runtime import limits
 from .complex_names import UNIT, complex_among, in_real_names, without_unit
 from .names import Vocabulary, match
 from .numbers import too_many_digits
-from .objects import term_of
-from .syntax import not_polynomial, parse_term, words_in
+from .objects import not_rational, term_of
+from .syntax import not_an_integer_power, not_polynomial, parse_term, words_in
 from .terms import (
     Allowance,
     Applied,
@@ -26,9 +26,10 @@ from .terms import (
     Constant,
     Expanded,
     Name,
+    NotRational,
     Power,
     Product,
-    Root,
+    Raised,
     Sum,
     Term,
     parts_of,
@@ -58,6 +59,26 @@ class _Size(NamedTuple):
     divides: bool = False
 
 
+def not_of_the_class(node: Term) -> ValueError:
+    match node:
+        case Call("i"):
+            return ValueError(
+                "the constant I is not a finite rational number; if it is meant as a name, declare it as a variable "
+                "first, and if as the imaginary unit, name the complex states, as in complex='E, P'"
+            )
+        case Call("conj" | "Re" | "Im" as function):
+            return ValueError(
+                f"the function {function} needs complex variables; name them, as in complex='E, P', "
+                f"or write {function}*(...) for a product"
+            )
+        case Raised(text=text):
+            return not_an_integer_power(text)
+        case Call(function, argument):
+            is_constant = not any(isinstance(part, Name | Expanded) for part in parts_of(argument))
+            return not_rational(f"{function}(...)") if is_constant else not_polynomial(f"the function {function}")
+    return ValueError("root(...) may only stand in a condition")
+
+
 def _measure(node: Term) -> _Size:
     match node:
         case Name(name):
@@ -71,20 +92,8 @@ def _measure(node: Term) -> _Size:
             size = _measure_power(_measure(base), exponent)
         case Sum(parts) | Product(parts):
             size = _measure_many([_measure(part) for part in parts], isinstance(node, Product))
-        case Call("i"):
-            raise ValueError(
-                "the constant I is not a finite rational number; if it is meant as a name, declare it as a variable "
-                "first, and if as the imaginary unit, name the complex states, as in complex='E, P'"
-            )
-        case Call("conj" | "Re" | "Im" as function):
-            raise ValueError(
-                f"the function {function} needs complex variables; name them, as in complex='E, P', "
-                f"or write {function}*(...) for a product"
-            )
-        case Call(function):
-            raise not_polynomial(f"the function {function}")
-        case Root():
-            raise ValueError("root(...) may only stand in a condition")
+        case _:
+            raise not_of_the_class(node)
     if size.degree > limits.MAX_DEGREE:
         raise _degree_too_high()
     if size.terms > limits.MAX_TERMS:
@@ -191,10 +200,10 @@ def common_multiple(denominators: Sequence[Polynomial]) -> Polynomial:
     common = denominators[0]
     for denominator in dict.fromkeys(denominators[1:]):
         if common.number_of_terms() * denominator.number_of_terms() > limits.MAX_TERMS // 100:
-            raise _too_many_terms()
+            raise NotRational(*_too_many_terms().args)
         common *= exact_quotient(denominator, common.gcd(denominator))
         if common.degree() > limits.MAX_DEGREE:
-            raise _degree_too_high()
+            raise NotRational(*_degree_too_high().args)
     return common
 
 

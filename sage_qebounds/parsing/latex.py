@@ -47,7 +47,7 @@ _PLAIN = {
     "forall": " forall ",
     "exists": " exists ",
 }
-_FUNCTIONS = "tanh sinh cosh sin cos tan cot arctan exp log ln sqrt max min"
+_FUNCTIONS = "tanh sinh cosh sin cos tan cot arctan exp log ln sqrt max min atan sign sgn heav sat exprel"
 _CALLS = frozenset({"Re", "Im", "conj", "abs", "root", *_FUNCTIONS.split()})
 _PROSE = frozenset("where with and for assuming true false".split())
 _LETTERS = {f"var{name}": name for name in ("epsilon", "theta", "phi", "rho", "sigma", "kappa", "pi")}
@@ -198,6 +198,10 @@ class _Reader:
         if "{" in word[1:]:
             kind, _, content = word.rstrip("}").partition("{")
             return self.worded(kind.strip(), content.strip().replace("\\_", "_"))
+        if word == "sqrt":
+            index = re.match(r"\[([1-9])\]", "".join(self.tokens[self.at : self.at + 3]))
+            self.at += 3 * bool(index)
+            return [f" (({self.text(self.argument())})^(1/{index[1] if index else 2}))"]
         if word in _PLAIN or word in _CALLS:
             return [_PLAIN.get(word, f" {word} ")]
         if word in _LETTERS:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from ..runtime import limits
 from .latex import from_latex
-from .names import NAME, ambiguous, is_piece, names_of
+from .names import NAME, ambiguous, derivative_name, is_piece, names_of
 from .syntax import is_reserved
 from .tokens import has_latex, in_ascii
 
@@ -19,7 +19,7 @@ _PARAMETERS = re.compile(r"with the parameters? ([\w ,]+)")
 _OPENING = re.compile(r"(?:(?:where|with|for|and) )?(?:(?:the )?parameters? )?(?![-+*/^=<>'])")
 _DEFINITION = re.compile(rf"({NAME}) ?(?:\( ?({NAME}(?: ?, ?{NAME})*) ?\) ?)?:?=(?!=)([^=<>']+)")
 _FITTED = re.compile(rf"(?:\({NAME}\)|x0)' = +-?[0-9]+\.[0-9]+ ")
-_IGNORED = re.compile(rf"{NAME} ?'* ?\( ?0 ?\) ?=.*|t ?>=? ?0")
+_INITIAL = re.compile(rf"({NAME}) ?('*) ?\( ?0 ?\) ?=(.*)")
 
 
 @dataclass
@@ -39,6 +39,7 @@ class Listing:
     time: str | None = None
     counts: set[str] = field(default_factory=set)
     is_fitted: bool = False
+    initial: dict[str, str] = field(default_factory=dict)
 
     def define(self, name: str, value: str, arguments: tuple[str, ...] = ()) -> None:
         if name in self.definitions:
@@ -100,9 +101,11 @@ def _add_row(row: str, listing: Listing) -> None:
         waiting: list[str] = []
         for piece in _pieces(row):
             piece = piece[opening.end() :] if (opening := _OPENING.match(piece)) else piece
-            if _IGNORED.fullmatch(piece):
+            if re.fullmatch("t ?>=? ?0", piece):
                 continue
-            if re.fullmatch(NAME, piece):
+            if found := _INITIAL.fullmatch(piece):
+                listing.initial[derivative_name(found[1], len(found[2]))] = found[3]
+            elif re.fullmatch(NAME, piece):
                 waiting.append(piece)
             elif re.search("[<>]|!=", piece):
                 listing.conditions.append(", ".join([*waiting, piece]))

@@ -19,7 +19,7 @@ from ..runtime import limits
 from .names import derivative_name, is_function_of_time, is_sympy, name_of
 from .numbers import as_rational
 from .sequences import entries
-from .syntax import not_polynomial, too_deep
+from .syntax import too_deep, unknown_function
 from .terms import (
     COMPLEX_FUNCTIONS,
     FUNCTIONS,
@@ -33,6 +33,7 @@ from .terms import (
     Negation,
     Power,
     Product,
+    Raised,
     Relation,
     Statement,
     Sum,
@@ -71,14 +72,14 @@ def term_of(value: Any, depth: int = 0) -> Term:
     if hasattr(value, "imag") and hasattr(value, "parent"):
         if value.imag():
             return Sum([term_of(value.real(), depth + 1), Call("i", term_of(value.imag(), depth + 1))])
-        raise _not_rational(value)
+        raise not_rational(value)
     raise TypeError(
         f"cannot read a polynomial from {type(value).__name__}; "
         "give a ring element, a symbolic or SymPy expression, or text"
     )
 
 
-def _not_rational(constant: Any) -> ValueError:
+def not_rational(constant: Any) -> ValueError:
     return ValueError(
         f"the constant {str(constant)[:60]} is not a finite rational number; use a rational value or a "
         "parameter in its place (if e, E, I or pi is meant as a name, declare it as a variable first)"
@@ -97,14 +98,19 @@ def _ring_term(polynomial: Any, depth: int) -> Term:
     return Sum(terms)
 
 
-def _power(whole: Any, base: Any, exponent: Any, has_variables: bool, depth: int) -> Term:
-    try:
-        node = term_of(exponent, depth)
-    except ValueError:
-        node = Name("")
+def _power(whole: Any, base: Any, exponent: Any, depth: int) -> Term:
+    node = term_of(exponent, depth)
     if isinstance(node, Constant) and node.value in ZZ:
         return Power(term_of(base, depth), int(node.value))
-    raise not_polynomial(f"the term {str(whole)[:60]}") if has_variables else _not_rational(whole)
+    return Raised("^", Sum([term_of(base, depth), node]), str(whole)[:60])
+
+
+def _call(whole: Any, function: str, arguments: Sequence[Any], depth: int) -> Term:
+    if function == "exp" and str(arguments[0]) == "1":
+        raise not_rational(whole)  # Sage's e, which is more often meant as a name
+    terms = [term_of(argument, depth) for argument in arguments]
+    meant = COMPLEX_FUNCTIONS.get(function) or FUNCTIONS[function]
+    return Call(meant, Sum(terms) if meant in ("min", "max") else terms[0])
 
 
 def _applied(whole: Any, function: str, order: int, arguments: Sequence[Any]) -> Term:
@@ -123,22 +129,21 @@ def _symbolic_term(expression: Any, depth: int) -> Term:
             return Name(name_of(expression))
         if expression.is_numeric():
             return term_of(expression.pyobject(), depth)
-        raise _not_rational(expression)
+        raise not_rational(expression)
     if kind in (add_vararg, mul_vararg):
         return (Sum if kind is add_vararg else Product)([term_of(x, depth) for x in expression.operands()])
     if kind is operator.pow:
         base, exponent = expression.operands()
-        return _power(expression, base, exponent, bool(expression.variables()), depth)
+        return _power(expression, base, exponent, depth)
     if isinstance(kind, FDerivativeOperator):
         return _applied(expression, str(kind.function()), len(kind.parameter_set()), expression.operands())
     if is_function_of_time(expression):
         return _applied(expression, str(kind), 0, expression.operands())
     if str(kind) in (*FUNCTIONS, *COMPLEX_FUNCTIONS):
-        (argument,) = expression.operands()
-        return Call(COMPLEX_FUNCTIONS.get(str(kind), str(kind)), term_of(argument.subs({pi: SR.symbol("pi")}), depth))
+        return _call(expression, str(kind), [x.subs({pi: SR.symbol("pi")}) for x in expression.operands()], depth)
     if kind in _SAGE_RELATIONS:
         raise TypeError(f"{expression} is a relation, but a polynomial is needed; give one side of it")
-    raise not_polynomial(f"the term {str(expression)[:60]}") if expression.variables() else _not_rational(expression)
+    raise unknown_function(str(expression)[:60]) if expression.variables() else not_rational(expression)
 
 
 def _sympy_term(expression: Any, depth: int) -> Term:
@@ -147,7 +152,7 @@ def _sympy_term(expression: Any, depth: int) -> Term:
     if expression.is_Add or expression.is_Mul:
         return (Sum if expression.is_Add else Product)([term_of(x, depth) for x in expression.args])
     if expression.is_Pow:
-        return _power(expression, expression.base, expression.exp, bool(expression.free_symbols), depth)
+        return _power(expression, expression.base, expression.exp, depth)
     if (number := as_rational(expression)) is not None:
         return Constant(number)
     if expression.is_Derivative and expression.derivative_count > limits.MAX_ORDER:
@@ -163,11 +168,8 @@ def _sympy_term(expression: Any, depth: int) -> Term:
     if function in (*FUNCTIONS, *COMPLEX_FUNCTIONS):
         import sympy
 
-        return Call(
-            COMPLEX_FUNCTIONS.get(function, function),
-            term_of(expression.args[0].subs(sympy.pi, sympy.Symbol("pi")), depth),
-        )
-    raise not_polynomial(f"the term {str(expression)[:60]}") if expression.free_symbols else _not_rational(expression)
+        return _call(expression, function, [x.subs(sympy.pi, sympy.Symbol("pi")) for x in expression.args], depth)
+    raise unknown_function(str(expression)[:60]) if expression.free_symbols else not_rational(expression)
 
 
 def is_equation(value: Any) -> bool:

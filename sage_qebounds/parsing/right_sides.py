@@ -1,21 +1,28 @@
-"""From equations to one quotient of polynomials for each state."""
+"""From equations to a quotient of polynomials, or an expression, for each state."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+import contextlib
+from collections.abc import Callable, Collection, Sequence
 from itertools import chain
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
+from ..algebra import expressions
+from ..algebra.aliases import Rational
+from ..algebra.expressions import Expression
 from ..algebra.rings import fresh_name, names_in
 from ..algebra.storage import stored
 from .complex_equations import real_equations
 from .complex_names import UNIT
 from .definitions import with_integer_powers, written_out
+from .elementary import expression_of, solved_expressions
 from .equations import Equations, one_time
-from .expansion import Quotient, checked_names, expanded, read_terms, without_calls
+from .expansion import Quotient, checked_names, expanded, read_rational, read_terms, without_calls
 from .implicit import not_linear, solved_for
-from .names import derivative_name, match, matches
-from .terms import BOUNDED_FUNCTIONS, Applied, Call, Name, Term, parts_of, rewritten
+from .names import derivative_name, match, matches, require_known
+from .terms import BOUNDED_FUNCTIONS, Applied, Call, Name, NotRational, Term, parts_of, rewritten
+
+Side = TypeVar("Side")
 
 
 @stored("bounded term")
@@ -31,16 +38,51 @@ class BoundedTerm(NamedTuple):
 
 
 class RightSides(NamedTuple):
-    """Each of the ``bounded`` terms has been replaced by its name; inner ones come first.
+    """The ``terms`` are the sides of the equations, with all definitions written out.
 
-    ``values`` are those of the known names that the listing defines.
+    ``values`` are those of the ``known`` names that the listing defines, and ``initial`` those of states at time 0.
     """
 
-    states: tuple[str, ...]
-    quotients: list[Quotient]
-    bounded: dict[str, BoundedTerm]
+    equations: Equations
+    terms: list[Term]
+    known: set[str]
     values: dict[str, Quotient]
     time: str | None
+    initial: dict[str, Rational]
+
+    def _first_order(self, highest: Sequence[Side], state: Callable[[str], Side]) -> list[Side]:
+        given, orders = dict(zip(self.equations.highest, highest)), self.equations.orders
+        lower = [derivative_name(name, k + 1) for name, order in orders.items() for k in range(order)]
+        return [given.get(name) or state(name) for name in lower]
+
+    def quotients(self) -> tuple[list[Quotient], dict[str, BoundedTerm]]:
+        """Each bounded term has been replaced by its name; inner ones come first."""
+        terms, states = self.terms, self.equations.states
+        if any(isinstance(p, Call) and p.function not in BOUNDED_FUNCTIONS for term in terms for p in parts_of(term)):
+            raise NotRational
+        bounded: dict[str, BoundedTerm] = {}
+        if (plain := list(map(without_calls, terms))) != terms:
+            terms, bounded = _with_names_for_bounded_terms(terms, states, {*states, *self.known, *checked_names(plain)})
+        quotients = expanded(terms, states, self.known)[1]
+        if unknowns := self.equations.unknowns:
+            if inside := set(unknowns) & names_in(*[part for term in bounded.values() for part in term.argument]):
+                raise not_linear(min(inside))
+            quotients = solved_for(quotients, unknowns)
+        return self._first_order(quotients, lambda name: expanded([Name(name)], states)[1][0]), bounded
+
+    def expressions(self) -> list[Expression]:
+        sides = [expression_of(term, {*self.equations.states, *self.known}) for term in self.terms]
+        unknowns = self.equations.unknowns
+        return self._first_order(solved_expressions(sides, unknowns) if unknowns else sides, expressions.name)
+
+
+def _initial_values(equations: Equations) -> dict[str, Rational]:
+    """Those that are numbers."""
+    found = {}
+    for name, text in equations.listing.initial.items():
+        with contextlib.suppress(ValueError):
+            found[require_known(name, equations.states, "state")] = read_rational(text, "an initial value")
+    return found
 
 
 def read_right_sides(
@@ -78,19 +120,7 @@ def read_right_sides(
     values, terms = dict(zip(wanted, expanded(terms[count:], ())[1])), terms[:count]
     if complex_names:
         equations, terms = real_equations(equations, terms, complex_names, known)
-    states, known = equations.states, set(known).difference(wanted)
-    bounded: dict[str, BoundedTerm] = {}
-    if (plain := list(map(without_calls, terms))) != terms:
-        terms, bounded = _with_names_for_bounded_terms(terms, states, {*states, *known, *checked_names(plain)})
-    quotients = expanded(terms, states, known)[1]
-    if unknowns := equations.unknowns:
-        if inside := set(unknowns) & names_in(*[part for term in bounded.values() for part in term.argument]):
-            raise not_linear(min(inside))
-        quotients = solved_for(quotients, unknowns)
-    highest = dict(zip(equations.highest, quotients))
-    lower = [derivative_name(name, k + 1) for name, order in equations.orders.items() for k in range(order)]
-    quotients = [highest.get(name) or expanded([Name(name)], states)[1][0] for name in lower]
-    return RightSides(states, quotients, bounded, values, time)
+    return RightSides(equations, terms, set(known).difference(wanted), values, time, _initial_values(equations))
 
 
 def _with_names_for_bounded_terms(
@@ -109,11 +139,8 @@ def _with_names_for_bounded_terms(
             if any(isinstance(x, Call) or (isinstance(x, Name) and x.name not in known) for x in inner):
                 return part  # its turn comes once the inner terms have names
             term = BoundedTerm(part.function, expanded([part.argument], (), known)[1][0])
-            if divided_by := sorted(names_in(term.argument.denominator).intersection([*states, *bounded])):
-                raise ValueError(
-                    f"the argument of {part.function} divides by {bounded.get(divided_by[0], divided_by[0])}; "
-                    "it must be polynomial in that"
-                )
+            if not names_in(term.argument.denominator).isdisjoint([*states, *bounded]):
+                raise NotRational
             if term not in names:
                 names[term] = fresh_name("u", {*taken, *bounded})
                 bounded[names[term]] = term

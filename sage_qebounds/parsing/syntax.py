@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 
+from sage.all import QQ
+
 from ..runtime import limits
 from .complex_names import UNIT
 from .names import Vocabulary, ambiguous, derivative_name, is_simple
@@ -72,6 +74,13 @@ def too_deep() -> ValueError:
 def not_polynomial(what: str) -> ValueError:
     return ValueError(
         f"{what} is not polynomial; replace it by a polynomial, a parameter, or a new state with an equation of its own"
+    )
+
+
+def unknown_function(what: str) -> ValueError:
+    return ValueError(
+        f"the function {what} is not polynomial, nor one of {', '.join(sorted(set(FUNCTIONS.values())))}; "
+        "replace it by these, or by a new state with an equation of its own"
     )
 
 
@@ -289,12 +298,17 @@ class _Parser:
         return factors
 
     def named_exponent(self) -> Term | None:
-        """A name or a formula in brackets, where the text may give values to names."""
+        """One that is no plain integer, where the text is that of right sides."""
         token, rest = self.tokens[self.at], " ".join(self.tokens[self.at + 1 : self.at + 4])
         if not self.vocabulary.may_define:
             return None
         if token in _CLOSERS:
-            return None if re.match(rf"([-+] )?{NUMBER.pattern} [)}}\]]", rest) else self.term(self.operand()[0])
+            return None if re.match(r"([-+] )?[0-9]+ [)}\]]", rest) else self.term(self.operand()[0])
+        if token == "-" and not self.tokens[self.at + 1].isdigit() and self.tokens[self.at + 1] != "-":
+            self.at += 1
+            return Product([MINUS_ONE, self.named_exponent() or Constant(QQ(self.exponent(self.at)))])
+        if NUMBER.fullmatch(token) and not token.isdigit():
+            return self.term(self.operand()[0])
         if token[0].isalpha() and token != END and len(names := self.vocabulary.read(token)) == 1:
             self.at += 1
             return Name(names[0])
@@ -346,10 +360,14 @@ class _Parser:
         known = self.vocabulary.is_known(word)
         if not known and word.lower() in _NOT_FINITE:
             raise ValueError(f"{word} is not a finite number; replace it by one")
-        if not known and word in FUNCTIONS and (self.factor_follows() or self.tokens[self.at] == "^"):
-            return [self.call(word)]
+        # A word such as sat may be a product, so it needs brackets to be a function.
+        is_called = (
+            self.factor_follows() or self.tokens[self.at] == "^" if is_reserved(word) else self.tokens[self.at] == "("
+        )
+        if not known and word in FUNCTIONS and is_called:
+            return [self.extreme(word) if word in ("min", "max") else self.call(FUNCTIONS[word])]
         if not known and _FUNCTIONS.fullmatch(word.lower()) and self.factor_follows():
-            raise not_polynomial(f"the function {word}")
+            raise unknown_function(word)
         if not known and word in COMPLEX_FUNCTIONS and self.tokens[self.at] in _CLOSERS and not self.is_product(word):
             return [self.call(COMPLEX_FUNCTIONS[word])]
         names = self.vocabulary.read(word)
@@ -389,16 +407,25 @@ class _Parser:
 
     def defined_call(self, function: str) -> Term:
         """Its arguments are the parts of a sum, until it is written out."""
-        self.expect("(")
+        if len(arguments := self.arguments()) != len(wanted := self.vocabulary.functions[function]):
+            raise self.error(f"the function is defined as {function}({', '.join(wanted)})")
+        return Call(function, Sum(arguments))
+
+    def extreme(self, function: str) -> Term:
+        if len(arguments := self.arguments()) < 2:
+            raise self.error(f"{function} needs two arguments")
+        return Call(function, Sum(arguments))
+
+    def arguments(self) -> list[Term]:
+        closer = _CLOSERS.get(self.tokens[self.at], ")")
+        self.expect(self.tokens[self.at] if self.tokens[self.at] in _CLOSERS else "(")
         self.descend()
         arguments = [self.term(self.sum())]
         while self.accept(","):
             arguments.append(self.term(self.sum()))
-        if len(arguments) != len(wanted := self.vocabulary.functions[function]):
-            raise self.error(f"the function is defined as {function}({', '.join(wanted)})")
-        self.expect(")")
+        self.expect(closer)
         self.depth -= 1
-        return Call(function, Sum(arguments))
+        return arguments
 
     def is_product(self, word: str) -> bool:
         """As ``Im`` is of a state I and a parameter m, unless there are complex variables."""

@@ -8,8 +8,13 @@ from typing import TypeAlias
 
 from sage.all import QQ
 
+from ..algebra import expressions
 from ..algebra.aliases import Polynomial, Rational
 from ..runtime import limits
+
+
+class NotRational(ValueError):
+    """The right sides cannot be put over one positive denominator, though they may be expressions."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +63,7 @@ class Power:
 class Call:
     """One of ``FUNCTIONS`` or ``COMPLEX_FUNCTIONS``, one that the text defines, or "i" for the product with i.
 
-    Whoever can give it a meaning replaces it before anything is expanded.
+    Whoever can give it a meaning replaces it before anything is expanded. Several arguments are the parts of a sum.
     """
 
     function: str
@@ -67,7 +72,7 @@ class Call:
 
 @dataclass(frozen=True)
 class Raised(Call):
-    """A power whose exponent has names that are still to get values. The argument's two parts are as in ``text``."""
+    """A power whose exponent is no plain integer. The argument's two parts are as in ``text``."""
 
     text: str
 
@@ -118,7 +123,15 @@ Statement: TypeAlias = Truth | Relation | Negation | Connective | Quantifier
 Syntax: TypeAlias = Term | Statement
 MINUS_ONE = Constant(QQ(-1))
 BOUNDED_FUNCTIONS = ("sin", "cos", "tanh")
-FUNCTIONS = (*BOUNDED_FUNCTIONS, "abs")
+# Each spelling, with the function that it means.
+FUNCTIONS = {
+    **{name: name for name in (*expressions.FUNCTIONS, "sqrt", "log10")},
+    "ln": "log",
+    "arctan": "atan",
+    "sgn": "sign",
+    "heaviside": "heav",
+    "unit_step": "heav",
+}
 COMPLEX_FUNCTIONS = {
     **dict.fromkeys(("conj", "conjugate"), "conj"),
     **dict.fromkeys(("Re", "re", "real", "real_part"), "Re"),

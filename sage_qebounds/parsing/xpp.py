@@ -7,17 +7,20 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from ..runtime import limits
 from .definitions import with_integer_powers, written_out
-from .expansion import checked_names, expanded, read_terms, without_calls
+from .elementary import expression_of
+from .expansion import expanded, read_terms
 from .listing import Listing
 from .names import NAME
-from .terms import FUNCTIONS, Raised, Term, parts_of
+from .syntax import unknown_function
+from .terms import FUNCTIONS, Call, Term, rewritten
 from .tokens import NUMBER
-from .xpp_lines import Line, lines_of
+from .xpp_conditions import without_conditions
+from .xpp_lines import Line, arguments_in, lines_of
 
 _MOST_LINES = 10_000
 _CALLER = 8  # frames between a warning and the user's call
@@ -36,7 +39,7 @@ _REFUSED = {
     "w": "noise is unbounded; write a bounded disturbance as a parameter, and give it a range in inputs=",
     "g": "a jump of the states is no differential equation",
     "m": "a random process is no differential equation; give its range in inputs=",
-    "t": "a table is not polynomial",
+    "t": "a table is no formula",
     "v": "an integral equation is no differential equation",
 }
 
@@ -54,21 +57,13 @@ class _Formula(NamedTuple):
         return {word.lower() for word in _WORD.findall(self.text)}.difference(self.arguments)
 
 
+def _numeral(text: str) -> str:
+    """For a value, XPP reads only as far as a numeral goes."""
+    return found[0] if (found := re.match(rf"[-+]?{NUMBER.pattern}", text.strip())) else ""
+
+
 def is_xpp(text: str) -> bool:
     return bool(_TELLING.search(text))
-
-
-def _arguments(line: Line, text: str) -> tuple[list[str], str]:
-    """What stands between commas up to the bracket that closes, and the text after that."""
-    depth, parts, start = 0, [], 0
-    for found in re.finditer("[(),]", text):
-        if not depth and found[0] != "(":
-            parts.append(text[start : found.start()].strip())
-            if found[0] == ")":
-                return parts, text[found.end() :].lstrip()
-            start = found.end()
-        depth += (found[0] == "(") - (found[0] == ")")
-    raise line.refused("a bracket is not closed")
 
 
 class _File:
@@ -78,6 +73,7 @@ class _File:
         self.spellings: dict[str, str] = {}
         self.formulas: dict[str, _Formula] = {}
         self.places: dict[str, int] = {}
+        self.initial: dict[str, str] = {}
         self.counts: set[str] = set()  # the names whose values are in a limit of a sum, or in a shift
 
     def of_kind(self, kind: str) -> list[str]:
@@ -104,13 +100,18 @@ class _File:
             if not all(re.fullmatch(f"{NAME}|0", part) for part in arguments):
                 raise line.refused("a map is no differential equation")
             kind = "function" if arguments else "derived" if line.text.startswith("!") else "fixed"
-            if arguments != ("0",):
+            if arguments == ("0",):
+                self.initial[found[1].lower()] = found[3]
+            else:
                 self.declare(found[1], _Formula(line, kind, found[3], arguments))
         else:
             raise line.refused("it is no differential equation, value or function")
 
     def add_values(self, line: Line, directive: str, items: str) -> None:
         """XPP goes by the first letter of a directive."""
+        if directive[0] == "i":
+            self.initial |= {name.lower(): x for name, x in re.findall(rf"({NAME})(?:\(0\))? ?= ?([^\s,;]+)", items)}
+            return
         if directive[0] not in "pn":
             raise line.refused(_REFUSED.get(directive[0], f"the directive {directive} is not read"))
         for item in re.findall(r"[^\s,;]+", re.sub(" ?= ?", "=", items)):
@@ -149,13 +150,13 @@ class _File:
         while found := _CONSTRUCT.search(text):
             if (word := found[1].lower()) in self.formulas:
                 break
-            before, (arguments, text) = text[: found.start()], _arguments(line, text[found.end() :])
+            before, (arguments, text) = text[: found.start()], arguments_in(line, text[found.end() :])
             if len(arguments) != 2:
                 raise line.refused(f"{word} takes two arguments")
             if word == "shift":
                 done += before + self.shifted(line, *arguments)
                 continue
-            body, text = _arguments(line, text[3:]) if text.lower().startswith("of(") else ([], "")
+            body, text = arguments_in(line, text[3:]) if text.lower().startswith("of(") else ([], "")
             if len(body) != 1 or "sum(" in body[0].lower().replace(" ", ""):
                 raise line.refused("a sum must be like sum(1,3)of(i'^2), with no other sum in it")
             first, last = (self.count(line, limit) for limit in arguments)
@@ -192,13 +193,11 @@ class _File:
                 )
 
     def warn_of_value(self, name: str) -> None:
-        """For a value, XPP reads only as far as a numeral goes."""
         formula = self.formulas[name]
-        numeral = re.match(rf"[-+]?{NUMBER.pattern}", formula.text)
-        if formula.kind in ("parameter", "number") and (numeral and numeral[0]) != formula.text:
+        if formula.kind in ("parameter", "number") and _numeral(formula.text) != formula.text:
             warnings.warn(
                 f"line {formula.line.number}: {self.spellings[name]} is taken to be {formula.text}, but XPP reads "
-                f"{numeral[0] if numeral else 0}; write !{self.spellings[name]}={formula.text} for both to agree",
+                f"{_numeral(formula.text) or 0}; write !{self.spellings[name]}={formula.text} for both to agree",
                 stacklevel=_CALLER,
             )
 
@@ -208,13 +207,13 @@ class _File:
         def spelling(found: re.Match[str]) -> str:
             word, rest = found[0].lower(), text[found.end() : found.end() + 202]
             if rest.lstrip().startswith("(") and word not in FUNCTIONS and word not in self.formulas:
-                raise formula.line.refused(f"the function {found[0]} is not polynomial")
+                raise formula.line.refused(unknown_function(found[0]))
             if (second := re.match(r" (\w+)", rest)) and (joined := word + second[1].lower()) in self.formulas:
                 raise formula.line.refused(f"XPP drops spaces, and reads {joined}; write that, or a product with *")
             return self.spellings.setdefault(word, word if word in ("t", "pi", *FUNCTIONS) else found[0])
 
         # To XPP, 1e-3 is a number even where e is a name.
-        text = _SCIENTIFIC.sub(r"(\1*10^(\2))", formula.text)
+        text = _SCIENTIFIC.sub(r"(\1*10^(\2))", without_conditions(formula.line, formula.text))
         return _WORD.sub(spelling, text)
 
     def functions(self, formulas: dict[str, _Formula]) -> dict[str, tuple[str, ...]]:
@@ -224,17 +223,25 @@ class _File:
             if formula.arguments
         }
 
+    def variables(self, words: Iterable[str]) -> set[str]:
+        return {word for word in words if word.lower() in self.formulas or word not in ("t", "pi", *FUNCTIONS)}
+
     def written_out(self, formulas: dict[str, _Formula], only_check: bool = False) -> list[Term]:
         """Those that are no functions, in their order. An error names its line."""
         texts = {name: self.respelled(formula) for name, formula in formulas.items()}
         functions, terms = self.functions(formulas), {}
         for name, text in texts.items():
             try:
-                (terms[name],) = read_terms([text], (), _WORD.findall(text), (), functions)
-                checked_names([without_calls(terms[name])])
+                (terms[name],) = read_terms([text], (), {"pi", *self.variables(_WORD.findall(text))}, (), functions)
+                expression_of(
+                    rewritten(
+                        terms[name], lambda p: p.argument if isinstance(p, Call) and p.function in functions else p
+                    ),
+                    (),
+                )
             except ValueError as error:
                 raise formulas[name].line.refused(error) from None
-        if only_check and not any(isinstance(part, Raised) for term in terms.values() for part in parts_of(term)):
+        if only_check:
             return []
         defined = {self.spellings[name]: terms[name] for name in terms if name and formulas[name].kind != "state"}
         plain, results = [name for name in terms if not formulas[name].arguments], []
@@ -256,7 +263,7 @@ def read_xpp(text: str) -> Listing:
         file.add(line)
     if not (states := file.of_kind("state")):
         raise ValueError("the XPP file has no differential equation, such as x'=-x")
-    # What no equation needs, such as a quantity for aux, need not be polynomial.
+    # What no equation needs, such as a quantity for aux, need not be readable.
     needed, length = dict.fromkeys(states), 0
     for name in (waiting := list(states)):
         formula = file.formulas[name]
@@ -272,7 +279,8 @@ def read_xpp(text: str) -> Listing:
         file.warn_of_value(name)
     # With the equations last, an error names the line where it arises.
     file.written_out(dict(sorted(formulas.items(), key=lambda item: item[1].kind == "state")), only_check=True)
-    listing = Listing(names=set(file.spellings.values()) - {"t", "pi", *FUNCTIONS})
+    listing = Listing(names=file.variables(file.spellings.values()))
+    listing.initial = {file.spellings[name]: _numeral(file.initial.get(name, "")) or "0" for name in states}
     listing.time, listing.counts = None if "t" in file.formulas else "t", {file.spellings[n] for n in file.counts}
     listing.equations = [f"{file.spellings[name]}' = {file.respelled(formulas[name])}" for name in states]
     functions = file.functions(formulas)

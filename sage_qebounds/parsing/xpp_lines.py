@@ -15,7 +15,7 @@ _RANGE = re.compile(r"\[ ?([0-9]{1,6}) ?\.\. ?([0-9]{1,6}) ?\]")
 _INDEX = re.compile(r"j ?(?:([-+*]) ?([0-9]{1,6}) ?)?|( ?[0-9]{1,6} ?)")
 # XPP goes by the first letter of a word that no equals sign follows.
 _END = re.compile(r"d(?:one)?|d[a-z]* (?![=/'(]).*", re.IGNORECASE)
-_FOR_SIMULATIONS = re.compile(r"(?:i[a-z]*|a[a-z]*|b[a-z]*|set|only) (?![=/']|\([^()]*\) ?=).*", re.IGNORECASE)
+_FOR_SIMULATIONS = re.compile(r"(?:a[a-z]*|b[a-z]*|set|only) (?![=/']|\([^()]*\) ?=).*", re.IGNORECASE)
 
 
 class Line(NamedTuple):
@@ -24,6 +24,19 @@ class Line(NamedTuple):
 
     def refused(self, reason: object) -> ValueError:
         return ValueError(f"line {self.number}, {self.text[:70]!r}, cannot be honoured: {reason}")
+
+
+def arguments_in(line: Line, text: str) -> tuple[list[str], str]:
+    """What stands between commas up to the bracket that closes, and the text after that."""
+    depth, parts, start = 0, [], 0
+    for found in re.finditer("[(),]", text):
+        if not depth and found[0] != "(":
+            parts.append(text[start : found.start()].strip())
+            if found[0] == ")":
+                return parts, text[found.end() :].lstrip()
+            start = found.end()
+        depth += (found[0] == "(") - (found[0] == ")")
+    raise line.refused("a bracket is not closed")
 
 
 def _is_comment(text: str) -> bool:

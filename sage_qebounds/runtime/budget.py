@@ -79,7 +79,9 @@ class Budget:
 
     def remaining(self) -> float:
         on_the_wall = max(0.0, self._root._deadline - time.monotonic())
-        return on_the_wall if self._end >= self._root._end else on_the_wall and max(0.0, self._end - processor.seconds())
+        return (
+            on_the_wall if self._end >= self._root._end else on_the_wall and max(0.0, self._end - processor.seconds())
+        )
 
     def whole(self) -> Budget:
         """That of the call, of which this may be a share."""

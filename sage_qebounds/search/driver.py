@@ -1,4 +1,4 @@
-"""The one driver of the searches by sums of squares.
+"""The one driver of the numerical searches.
 
 A *question* yields its attempts in a fixed order, and may look at what has been found so far. The driver runs them in a
 fork, reports progress, keeps the best result and has the checker accept it. Effort is counted, never timed: the clock
@@ -29,6 +29,7 @@ from ..sets.sublevel import CUT_SHORT, Numeric, ProvedSet, Writing
 from ..sos.claims import Attraction, Ceiling, Claim, Mean, Proof, proof_for
 from ..sos.monomials import TooLarge
 from ..sos.relaxation import one_thread
+from ..subdivision.claims import Subdivided
 
 _log = logging.getLogger(__name__)
 
@@ -39,7 +40,7 @@ class Found(NamedTuple):
     In the coordinates of ``view``, the set is about the unit ball. ``support`` has the claims that this one rests on.
     """
 
-    claim: Claim
+    claim: Claim | Subdivided
     cost: float | Rational
     view: AffineCoordinates
     guarantee: Guarantee = AbsorbingSet(exponential=True, grows=True)
@@ -49,7 +50,7 @@ class Found(NamedTuple):
     @property
     def rate(self) -> Rational:
         """Of a claim that its V decays."""
-        assert not isinstance(self.claim, Mean | Attraction)
+        assert not isinstance(self.claim, Mean | Attraction | Subdivided)
         return self.claim.alpha
 
 
@@ -70,9 +71,15 @@ class Report(NamedTuple):
 class Search:
     """What a question may use while it runs."""
 
-    def __init__(self, dynamics: Dynamics, budget: Budget, effort: float = 1.0) -> None:
-        self.dynamics, self.budget, self.effort = dynamics, budget, effort
+    def __init__(self, dynamics: Dynamics | None, budget: Budget, effort: float = 1.0) -> None:
+        self._dynamics, self.has_dynamics, self.budget, self.effort = dynamics, dynamics is not None, budget, effort
         self.found: list[Found] = []
+
+    @property
+    def dynamics(self) -> Dynamics:
+        """What sums of squares work on. Subdivision needs none."""
+        assert self._dynamics is not None
+        return self._dynamics
 
     @property
     def best(self) -> Found | None:
@@ -130,16 +137,17 @@ class Answer:
     """There is at least one result. ``remark`` says if the search was cut short."""
 
     field: VectorField
-    dynamics: Dynamics
+    search: Search
     found: list[Found]
     remark: str
 
     def proof(self, found: Found) -> Proof:
-        return proof_for(self.dynamics, found.claim, *found.support, note=found.note)
+        assert not isinstance(found.claim, Subdivided)
+        return proof_for(self.search.dynamics, found.claim, *found.support, note=found.note)
 
     def proved_set(self, found: Found, remark: str = "") -> ProvedSet:
         claim = found.claim
-        assert not isinstance(claim, Ceiling | Mean)
+        assert not isinstance(claim, Ceiling | Mean | Subdivided)
         own = claim.decay.coordinates if claim.V.degree() > 2 else None  # in which V was rounded
         task, writing = task_for(self.field, claim.V), Writing(own, is_found=True)
         numeric = Numeric(task, {}, claim.gamma, found.guarantee, found.view, writing)
@@ -161,12 +169,12 @@ def answer(question: Question, field: VectorField, search: Search) -> Answer:
 
     def activity(so_far: list[Found | Report]) -> str:
         names = [f" ({event.name})" for event in so_far[-20:] if isinstance(event, Report)]
-        return f"searching for a {question.wanted}{''.join(names[-1:])}"
+        return f"searching for the {question.wanted}{''.join(names[-1:])}"
 
     results, obstacle = gathered(events, search.budget, activity)
     if found := [event for event in results if isinstance(event, Found)]:
         remark = f"{CUT_SHORT}, since {obstacle.reason}; a full one may do better." if obstacle else ""
-        return Answer(field, search.dynamics, found, remark)
+        return Answer(field, search, found, remark)
     failed = {event.name: event.status for event in results if isinstance(event, Report) and event.status is not None}
     tried = ", ".join(f"{name} ({status.value})" for name, status in failed.items())
     if isinstance(obstacle, OutOfTime):

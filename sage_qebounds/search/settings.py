@@ -71,12 +71,13 @@ class Cuts:
 
 
 class Trapping:
-    FINDING = 36.0  # work for a first set, so that a search that fails ends well within the default time limit
+    FINDING = 24.0  # work for a first set, so that a search that fails ends well within the default time limit
     TIGHTENING = 4.5  # work; the first few steps gain most
     WITH_DEGREE = 4  # both are multiplied by this where the user has chosen the degree
     PACE = Pace(0.6, 0.1, 0.003, 10)
     HIGHEST_DEGREE, HIGHEST_IN_THE_PLANE = 12, 16  # beyond these, double precision leaves rounding no room
     COSTLY_DEGREE = 10  # from here a program takes seconds, so only the best fence of each kind is tried
+    CHEAP = 3.0  # work; when the next degree would exceed it, subdivision has its turn
     CURVED_FROM_DEGREE = 8  # fences of degree 4 and 6 raise the program's degree, unless it is this high anyway
     SHARE_PER_DEGREE, COSTLY_SHARE = 0.03, 0.7  # of the work that is left; low degrees only rank the fences
     RATES = (0.4, 0.8, 0.2, 1.4, 0.1)  # per radian of a typical turn, the likeliest first
@@ -133,6 +134,7 @@ class Quantities:
 
 class Decimals:
     VOLUME_RATIO = 1.25  # by which n() may make a set worse
+    SHARES_OF_THE_BAND = (QQ(0), QQ(1) / 10)  # by which the level of a rounded V gives way, for subdivision
     SOLVER_DIGITS = 5  # more do not make a set around an equilibrium thinner, since its proof needs a margin
     RIM = QQ(19) / 20  # of the old one, which a V with more room must keep
     SHARE = QQ(1) / 10**6  # of the gauge; it only keeps the set compact
@@ -180,3 +182,56 @@ class Sampling:
     JOBS, LARGEST_JOB = 64, 100  # draws go to a pool in about so many jobs, of at most so many each
     JOB_SECONDS = 0.25  # a job then hands back the rest, so that Ctrl-C frees the pool; no result depends on it
     JOBS_IN_FLIGHT = 1024  # bounds the memory
+
+
+class Samples:
+    """For the linear programs that subdivision proves. Lengths are in the unit ball of a chart."""
+
+    MOST_DIMENSIONS = 6  # states and inputs; the number of boxes is exponential in it
+    HIGHEST_DEGREES = (8, 12, 10, 6, 4)  # by the number of states, so that there are at most 300 coefficients
+    TURNING = 500.0  # radians of the orbit that are followed
+    WIDE, VERY_WIDE = 2.5, 100.0  # ratios of a state's greatest to its least value, from which its logarithm is tried
+    RADII = (1.3, 1.7, 1.1)  # of the ball, where the orbit just fits into 1; the likeliest first
+    RATES = (0.3, 0.8, 0.1)  # per radian of a typical turn
+    RATE_FACTOR = 1.4  # the first step in the rate
+    POOL = 2000  # points, times the square of the number of states
+    FIRST, KEPT, ADDED = 12, 6, 200  # points of a program for each unknown, at first and later; and new ones in a round
+    CLIMBS = (0.03, 0.01, 0.003)  # the lengths of the steps by which a point seeks a worse one
+    ROUNDS = 12  # of adding points; a program that is feasible needs about five
+    RIDGE, TIGHT_RIDGE = 1e-5, 1e-3  # prices on V's mean square; a smoother V fails less between the samples
+    DIGITS = 8  # of V's coefficients; their rounding is far below any margin
+    SPEED_WEIGHT, RIM_WEIGHT = 0.3, 4.0  # of the speed in a margin, beside the rate; and of the margin at the boundary
+    LEAST_MARGIN = 2e-3  # below it, the prover needs too many boxes
+    TIGHT_MARGINS = (2e-4, 2e-4, 2e-3)  # while tightening, by the number of states, where V has the slope 1
+    LEAST_SLOPE = 0.2  # of V at the old boundary, without which a push is met by flattening V
+    BAND = 0.15  # around V = 0, in which decay is checked on the whole pool
+    PROOFS = 3  # tried for one program, each with the points at which the last one failed
+    BELOW_RIM = 0.7  # of V's least value on the sphere; nearer to it, boxes get small
+    BOUNDARY_POINTS = 1200  # enough for some hundred coefficients
+    MOST_BOXES = 150_000  # with those that are cut; the checker then needs under a minute
+    VALUES_PER_WORK = 5e7  # of monomials at the points of a pool
+    FINDING, TIGHTENING = 14.0, 2.0  # work; the second for each state
+    PACE = Pace(0.2, 0.04, 0.01, 6)
+
+
+class Zubov:
+    """For a region of attraction that subdivision proves."""
+
+    NEAR = 1e-3  # relatively, how far the point that is given may be from the equilibrium
+    RAYS = 600  # on which the highest level of a given function is estimated
+    FENCES = (
+        (1.15, 0.005),
+        (1.04, 0.02),
+        (1.04, 0.1),
+        (1.0, 0.4),
+    )  # room around a level, and by how much it is lowered
+    BALLS = (
+        (1.5, 2.0),
+        (2.2, 4.0),
+        (3.2, 8.0),
+        (1.5, 0.7),
+        (2.2, 1.5),
+        (3.2, 3.0),
+    )  # a radius, in first ellipsoids; and a rate
+    SPARE = 0.04  # by which the level stays below 1, which is the margin of the proof
+    WORK = 6.0

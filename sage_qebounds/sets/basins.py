@@ -7,6 +7,7 @@ from dataclasses import replace
 from ..algebra.aliases import Rational
 from ..sos.claims import Proof, Trapping, raised
 from .guarantees import Basin, TrappingRegion
+from .subdivided import SubdividedSet
 from .sublevel import Numeric, ProvedSet
 
 
@@ -19,6 +20,10 @@ def trapping_claim(proof: Proof | None) -> Trapping:
 
 def basin_of(region: Numeric, proof: Proof | None, level: Rational | None = None) -> ProvedSet:
     """The ``level`` must lie between that of the region and the rim."""
+    if isinstance(region, SubdividedSet) and region.local and (rim := region.claim.rim) is not None:
+        return ProvedSet(
+            replace(region, level=rim, guarantee=Basin(region.local.point, region.level, fence=region.fence))
+        )
     claim, local = trapping_claim(proof), region.local
     assert proof is not None and local is not None
     level = claim.basin_level if level is None else level

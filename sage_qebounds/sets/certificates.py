@@ -13,6 +13,8 @@ from ..errors import RejectedProofError, UndecidedError
 from ..runtime.budget import Budget
 from ..runtime.isolation import isolated
 from ..sos.claims import Absorbing, Ceiling, Existence, Mean, Proof, Square, Witness
+from ..subdivision.certificates import data_of
+from ..subdivision.claims import BoxProof
 
 if TYPE_CHECKING:
     from .hypotheses import Hypotheses
@@ -88,6 +90,10 @@ def _checked_data(
     version = 3 if _needs_version_3(proof) else 1 if old else 2
     data = {"format": checker.FORMAT, "version": version, "note": proof.note, "system": system}
     data |= old or {"claims": [{"kind": type(claim).__name__.lower()} | _plain(claim, ring) for claim in proof.claims]}
+    return _accepted(data, budget, assuming)
+
+
+def _accepted(data: dict[str, Any], budget: Budget, assuming: bool = False) -> dict[str, Any]:
     try:
         content = checker.parse(data)
     except ValueError as error:
@@ -111,6 +117,11 @@ def certificate_data(proof: Proof, budget: Budget) -> dict[str, Any]:
         return _checked_data(proof, None, budget)
     hypotheses = isolated(lambda: proved_hypotheses(dynamics, budget), budget, "certifying the region")
     return _checked_data(proof, hypotheses, budget)
+
+
+def box_data(proof: BoxProof, budget: Budget) -> dict[str, Any]:
+    """Likewise."""
+    return _accepted(data_of(proof.claims), budget)
 
 
 def require_accepted(proof: Proof, budget: Budget) -> None:

@@ -35,6 +35,7 @@ from ..symbolic.expression import NO_RADIUS, Branch, exact
 from ..symbolic.numbers import from_number, square_root, to_number
 from ..symbolic.radicals import from_fraction, readable_root
 from .simplex import Simplex, as_simplex
+from .subdivided import SubdividedSet
 from .sublevel import LevelFunction, Numeric, Sublevel
 
 _EXACT_EXTENT_SECONDS = 3.0
@@ -286,6 +287,8 @@ def extent(sublevel: Sublevel, name: str, budget: Budget) -> tuple[Symbolic, Sym
         return _NOTHING
     if _is_everything(sublevel) and not _is_on_region(sublevel):
         return _NOTHING[::-1]
+    if isinstance(sublevel, SubdividedSet):
+        return sublevel.extent(name, budget)
     if shape := _known_shape(sublevel, budget):
         return shape.extent(task.states.index(name))
     numeric = needs_values(sublevel, "the extent of this set")

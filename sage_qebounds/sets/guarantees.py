@@ -19,6 +19,8 @@ class Words(Protocol):
 
     def point(self, coordinates: Sequence[Number]) -> str: ...
 
+    def decimals(self, coordinates: Sequence[Number]) -> str: ...
+
     def below(self, level: Rational) -> str: ...
 
     def absorption(self) -> str: ...
@@ -95,7 +97,20 @@ class RegionOfAttraction(Local):
         return f"{self.opening}, and its solutions converge to the equilibrium at {words.point(self.point)}."
 
 
-_KINDS = {"trapping": TrappingRegion, "basin": Basin, "invariant": InvariantSet, "attraction": RegionOfAttraction}
+class NearEquilibrium(RegionOfAttraction):
+    """Its point is only near the equilibrium, which has no closed form that is known."""
+
+    def sentence(self, words: Words) -> str:
+        return f"{self.opening}, and its solutions converge to one equilibrium, near {words.decimals(self.point)}."
+
+
+_KINDS: dict[str, type[Local]] = {
+    "near": NearEquilibrium,
+    "trapping": TrappingRegion,
+    "basin": Basin,
+    "invariant": InvariantSet,
+    "attraction": RegionOfAttraction,
+}
 
 
 def _written(local: Local) -> dict[str, Any]:

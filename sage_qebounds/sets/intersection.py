@@ -60,9 +60,14 @@ class Intersection:
 
     def region(self, budget: Budget) -> Region:
         """Of an intersection that is not empty."""
+        from ..numerics.mapped import MappedRegion
         from ..numerics.regions import Region
         from .regions import as_upper_bounds, compact_region, region_of
 
+        if mapped := [region for s in self.sets if s.logarithms and isinstance(region := region_of(s), MappedRegion)]:
+            others = [s for s in self.sets if not s.logarithms]
+            members = [member for region in sorted(mapped, key=MappedRegion.log_size) for member in region.members]
+            return MappedRegion([*members, *([(Intersection(others).region(budget), ())] if others else [])])
         constraints = self.sets[0].rounded_region
         fences = {k: -self.ring(s.fence.dict()) for k, s in enumerate(self.sets) if s.fence is not None}
         polynomials, best = [*self.polynomials, *fences.values()], self.best(budget, _HULL_CANDIDATES)

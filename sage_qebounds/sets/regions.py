@@ -15,6 +15,7 @@ from ..errors import UndecidedError
 from ..model.state_space import Constraints
 from ..numerics.clouds import Walk
 from ..numerics.locating import chart_at, ellipsoid_chart, fitted_chart, floats_in, lowest_point
+from ..numerics.mapped import MappedRegion
 from ..numerics.regions import Region
 from ..runtime.budget import Budget
 from ..runtime.isolation import isolated
@@ -31,6 +32,15 @@ _CLOUD = 1000
 def region_of(numeric: Numeric, budget: Budget | None = None, in_all_of_space: bool = False) -> Region:
     """Of a compact set that is not empty. With a ``budget``, all of its parts are looked for."""
     view = numeric.view
+    if numeric.logarithms and not in_all_of_space:
+        inner = region_of(numeric, in_all_of_space=True)
+        walls = as_upper_bounds(numeric.rounded_region, inner.chart)
+        return MappedRegion(
+            [
+                (inner, numeric.logarithms),
+                *[(Region([g], None, AffineCoordinates(inner.chart.ring)), ()) for g in walls],
+            ]
+        )
     if numeric.rounded_region.polynomials and not in_all_of_space:
         fences = [] if numeric.fence is None else [-numeric.fence]
         return region_within([numeric.rounded_excess, *fences], numeric.rounded_region, view)

@@ -28,6 +28,7 @@ from ..model.dynamics import Dynamics, dynamics_of
 from ..model.quotients import polynomial_key, substituted_assumptions
 from ..model.state_space import Constraints
 from ..model.task import Task
+from ..model.vector_field import VectorField
 from ..parsing.expansion import Quotient
 from ..qe.routes import eliminated, entails, is_satisfiable
 from ..runtime.budget import Budget
@@ -58,6 +59,16 @@ class _Sublevel:
 
     task: Task
     pinned: dict[str, Number]
+
+    @property
+    def proved_for(self) -> VectorField:
+        """With the inputs for which the claim holds."""
+        return self.task.vector_field
+
+    @property
+    def logarithms(self) -> tuple[int, ...]:
+        """The numbers of the states that V has the logarithms of."""
+        return ()
 
     def at_pinned(self, expression: Symbolic) -> Symbolic:
         return with_values(expression, self.pinned)

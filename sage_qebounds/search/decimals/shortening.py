@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 from ...algebra.coordinates import balanced
 from ...algebra.decimals import decimal_beside
@@ -20,10 +21,12 @@ from ...sets import geometry
 from ...sets.basins import basin_of, region_in, trapping_claim
 from ...sets.guarantees import Basin
 from ...sets.regions import region_of
+from ...sets.subdivided import SubdividedSet
 from ...sets.sublevel import Numeric, ProvedSet, solved
 from ...sos.claims import Proof
 from ..driver import accepted
 from ..settings import Decimals
+from .by_subdivision import rounded_by_subdivision
 from .reproving import Reproving
 from .rounding import is_ellipsoid, short_function, with_function
 
@@ -129,7 +132,10 @@ def shortened(numeric: Numeric, proof: Proof | None, digits: int, budget: Budget
     field = numeric.task.vector_field
     if pinned := [name for name in field.occurring_parameters() if name in numeric.pinned]:
         raise ValueError(f"rounding {pinned[0]} would change the system; give it a rational value with subs()")
-    if isinstance(numeric.guarantee, Basin):
+    attempt: Callable[[int], ProvedSet | None]
+    if isinstance(numeric, SubdividedSet):
+        attempt = partial(rounded_by_subdivision, numeric, budget)
+    elif isinstance(numeric.guarantee, Basin):
         attempt = _Shortening(*region_in(numeric, proof), budget).rounded_basin
     else:
         attempt = _Shortening(numeric, proof, budget).rounded

@@ -94,6 +94,7 @@ def of_all_solutions(search: Search, degree: int, bounded: bool) -> Iterator[Fin
         return
     best = best_of(found)
     claim, coordinates = best.claim, best.view
+    assert isinstance(claim, Absorbing)
     scaled = ScaledField(dynamics, coordinates)
     if dynamics.region.polynomials and len(dynamics.factors) > Quantities.FEW_FACTORS:
         # A shift would multiply the terms of their product, which the checker expands.

@@ -19,19 +19,17 @@ from ...algebra.aliases import Number, Polynomial, Rational
 from ...algebra.coordinates import AffineCoordinates, normalised
 from ...algebra.decimals import approximation, as_exact, decimal_text, rounded
 from ...algebra.rings import along, total
-from ...errors import UndecidedError
 from ...model.vector_field import VectorField
 from ...numerics.locating import fitted_chart
 from ...numerics.polynomials import FloatPolynomials
 from ...numerics.regions import Region
 from ...numerics.surfaces import Lines
-from ...runtime.effort import Allowance, Status
+from ...runtime.effort import Status
 from ...sets.guarantees import InvariantSet, TrappingRegion
-from ...sets.sublevel import ProvedSet
 from ...sos.relaxation import MARGINS, Outcome, Relaxation
 from ...sos.rounding import Solution
 from ...sos.statements import Statement
-from ..driver import Attempt, Found, Question, Search, answer, best_of
+from ..driver import Attempt, Found, Search
 from ..programs.fence import FencedFunctions
 from ..resizing.boundary import Boundary, Tightening, boundary_of
 from ..resizing.loop import Rates, Step, proved_now_and_then, resized
@@ -56,13 +54,14 @@ class _Setting(NamedTuple):
         return _Setting(around, fence, FencedFunctions(around.scaled, fence.g, degree, symmetries=around.symmetries))
 
 
-class _TrappingSearch:
+class TrappingSearch:
     def __init__(self, search: Search, field: VectorField, x0: Sequence[Number], degree: int | None) -> None:
         self.search, self.budget, self.x0, self.degree = search, search.budget, tuple(x0), degree
         self.start, self.patience = [approximation(x, 40) for x in x0], Trapping.WITH_DEGREE if degree else 1
         self.around = Surroundings(search.dynamics, self.start, self.budget, field.relaxation if field.terms else "")
         self.fences = Fences(self.around)
         self.ranked: list[Fence] = []
+        self.work, self.left, self.is_spent = 0.0, 0.0, False  # the work of the last program, and that still allowed
         self.first: tuple[_Setting, Solution] | None = None
 
     def attempts(self) -> Iterator[Attempt]:
@@ -78,22 +77,20 @@ class _TrappingSearch:
             yield Attempt("a first integral", self.levels_of(integrals))
             if search.found:
                 return
-        finding, highest = search.allowance(work), self.degree or Trapping.HIGHEST_DEGREE
+        self.left, highest = search.effort * work, self.degree or Trapping.HIGHEST_DEGREE
         for degree in range(2, highest + 1, 2):
             share = Trapping.SHARE_PER_DEGREE * degree if degree < Trapping.COSTLY_DEGREE else Trapping.COSTLY_SHARE
-            yield Attempt(
-                f"degree {degree}", self.first_sets(degree, highest, finding, 1 if degree == highest else share)
-            )
+            yield Attempt(f"degree {degree}", self.first_sets(degree, highest, 1 if degree == highest else share))
             if self.first:
                 yield Attempt(
                     "tightening", (self.around_equilibrium if self.around.rests else self.tightened)(*self.first)
                 )
-            if (
-                self.first
-                or self.budget.ledger.statuses[Status.EXHAUSTED]
-                or self.budget.ledger.statuses[Status.TOO_LARGE]
-            ):
+            if self.first or self.is_spent:
                 return
+
+    def is_costly(self) -> bool:
+        """Whether the next degree would be. It solves about five programs."""
+        return 5 * Trapping.NEXT_DEGREE_COST * self.work > Trapping.CHEAP
 
     def measured(self, setting: _Setting, solution: Outcome) -> Found | None:
         around, _, family = setting
@@ -141,25 +138,22 @@ class _TrappingSearch:
         # An attractor that draws orbits in slowly needs the slowest rate, where the fences may rank quite differently.
         yield from ((fence, others[-1]) for fence in usable if is_costly)
 
-    def first_sets(self, degree: int, highest: int, finding: Allowance, share: float) -> Iterator[Found]:
+    def first_sets(self, degree: int, highest: int, share: float) -> Iterator[Found]:
         self.ranked = self.fences.joined(self.ranked, degree >= min(Trapping.CURVED_FROM_DEGREE, highest))
-        if not self.ranked:
-            raise UndecidedError(
-                "in floating point, each set that was fitted around the orbit holds an equilibrium from which another "
-                "orbit leaves it, so no search was begun. That proves nothing",
-                self.advice(),
-            )
         settings: dict[Fence, _Setting] = {}
         scores: dict[Fence, float] = {}  # at the first rate, since they all tend to 0 as it grows
-        reserve = (1 - share) * finding.left
+        reserve = (1 - share) * self.left
         for count, (fence, rate) in enumerate(self.choices(degree, scores)):
-            if count >= 2 and finding.left < reserve:
+            if count >= 2 and self.left < reserve:
                 return
+            self.is_spent = True  # unless the program can be posed
             setting = settings[fence] = settings.get(fence) or _Setting.of(*self.fences.fitted_to(fence), degree)
-            if setting.family.program.work > finding.left:
+            if setting.family.program.work > self.left:
                 self.search.note(Status.EXHAUSTED)
                 return
+            self.is_spent, self.work = False, setting.family.program.work
             score, solution = self.highest_rim(setting, rounded(rate * setting.around.rate, 2))
+            self.left -= self.work
             _log.info("degree %d, %s, %.2g per radian: the rim is %.3g", degree, fence.name, rate, score)
             scores.setdefault(fence, score)
             self.ranked.sort(key=lambda one: -scores.get(one, -math.inf))
@@ -247,9 +241,3 @@ class _TrappingSearch:
         if status is Status.EXHAUSTED:
             return f"try trapping_region(x0, effort={4 * self.search.effort:g}, timeout=None)"
         return "with a V of your own, try LyapunovBoundProblem(system, V).trapping_levels()"
-
-
-def trapping_region(field: VectorField, search: Search, x0: Sequence[Number], degree: int | None) -> ProvedSet:
-    trapping = _TrappingSearch(search, field, x0, degree)
-    result = answer(Question("trapping region", lambda _: trapping.attempts(), trapping.advice), field, search)
-    return result.proved_set(best_of(result.found))

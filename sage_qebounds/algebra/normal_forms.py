@@ -1,0 +1,118 @@
+"""What is the same about expressions that are written differently."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+from sage.all import QQ, ZZ
+
+from .aliases import Rational
+from .expressions import ONE, Expression, add, call, multiply, name, nodes_of, number, power
+
+# From products of atoms, as sets of an atom and its exponent, to coefficients.
+_Terms: TypeAlias = dict[frozenset[Any], Any]
+_MOST_TERMS = 2000
+
+
+def _atom(key: object, exponent: Rational = 1) -> _Terms:
+    return {frozenset([(key, exponent)]): QQ.one()}
+
+
+def _product(left: _Terms, right: _Terms) -> _Terms:
+    if len(left) * len(right) > _MOST_TERMS:
+        return _atom(frozenset([frozenset(left.items()), frozenset(right.items())]), 1 + (left == right))
+    result: Counter[frozenset[Any]] = Counter()
+    for first, a in left.items():
+        for second, b in right.items():
+            powers = Counter(dict(first))
+            powers.update(dict(second))
+            result[frozenset(item for item in powers.items() if item[1])] += a * b
+    return {monomial: c for monomial, c in result.items() if c}
+
+
+def _power(base: _Terms, exponent: Rational) -> _Terms:
+    if exponent in ZZ and len(base) == 1:
+        ((monomial, c),) = base.items()
+        return {frozenset((atom, k * exponent) for atom, k in monomial): c**exponent}
+    if exponent in ZZ and exponent > 0:
+        return base if exponent == 1 else _product(base, _power(base, exponent - 1))
+    unit = max(map(abs, base.values()), default=QQ.one()) if exponent in ZZ else QQ.one()
+    scaled = _atom(frozenset((monomial, c / unit) for monomial, c in base.items()), exponent)
+    return dict.fromkeys(scaled, unit**exponent if exponent in ZZ else unit)
+
+
+def normal_form(expression: Expression, spelling: Mapping[str, str] | None = None) -> frozenset[Any]:
+    """Equal forms belong to equal functions. Sums and products are multiplied out, and functions are left alone."""
+    forms: dict[Expression, _Terms] = {}
+    for node in nodes_of([expression]):
+        parts = [forms[part] for part in node.parts]
+        form: _Terms
+        if node.is_number:
+            form = {frozenset(): node.value} if node.value else {}
+        elif node.operation == "+":
+            total: Counter[frozenset[Any]] = Counter()
+            for part in parts:
+                total.update(part)
+            form = {monomial: c for monomial, c in total.items() if c}
+        elif node.operation == "*":
+            form = parts[0]
+            for part in parts[1:]:
+                form = _product(form, part)
+        elif node.operation == "^":
+            form = _power(parts[0], node.value)
+        else:
+            arguments = [frozenset(part.items()) for part in parts]
+            own = frozenset(arguments) if node.operation in ("min", "max") else tuple(arguments)
+            form = _atom((node.operation, (spelling or {}).get(node.value, node.value), own))
+        forms[node] = form
+    return frozenset(forms[expression].items())
+
+
+def ratio(top: Expression, bottom: Expression) -> Rational | None:
+    """If that is evidently a number other than zero."""
+    upper, lower = dict(normal_form(top)), dict(normal_form(bottom))
+    ratios = {upper[monomial] / lower[monomial] for monomial in upper} if upper.keys() == lower.keys() else set()
+    return ratios.pop() if len(ratios) == 1 else None
+
+
+def _exponential_less_one(expression: Expression) -> tuple[Rational, Expression] | None:
+    """The c and L with which it is c*(exp(L) - 1)."""
+    for node in nodes_of([expression]) if expression.operation == "+" else ():
+        if node.operation == "exp" and (c := ratio(expression, add(node, number(-1)))):
+            return c, node.parts[0]
+    return None
+
+
+def _without_zero_over_zero(node: Expression) -> Expression:
+    factors = list(node.operands("*"))
+    for k, factor in enumerate(factors):
+        if factor.is_reciprocal and factor.value == -1 and (found := _exponential_less_one(factor.parts[0])):
+            c, exponent = found
+            for j, top in enumerate(factors):
+                # The other factors of the exponent, such as a slope that is a parameter, stay outside.
+                pieces = exponent.operands("*")
+                for place, piece in enumerate(pieces):
+                    if top.names and (share := ratio(top, piece)):
+                        rest = power(multiply(number(c / share), *pieces[:place], *pieces[place + 1 :]), -1)
+                        factors[j], factors[k] = rest, power(call("exprel", exponent), -1)
+                        return _without_zero_over_zero(multiply(*factors))
+    return node
+
+
+def smoothed(expression: Expression) -> Expression:
+    """With x/(exp(x) - 1) as 1/exprel(x), which is smooth at 0 too."""
+    return expression.rewritten(_without_zero_over_zero)
+
+
+def divided(expression: Expression, state: str) -> Expression:
+    """By a positive state. It is cancelled where it is a factor, which keeps enclosures narrow."""
+    if expression.operation == "+":
+        return add(*[divided(term, state) for term in expression.parts])
+    factors = list(expression.operands("*"))
+    for k, factor in enumerate(factors):
+        if factor == name(state) or (factor.operation == "^" and factor.parts == (name(state),)):
+            factors[k] = ONE if factor.operation == "name" else power(name(state), factor.value - 1)
+            return multiply(*factors)
+    return multiply(expression, power(name(state), -1))

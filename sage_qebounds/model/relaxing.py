@@ -1,0 +1,175 @@
+"""For a proof, a term that is not rational is replaced by an input in its range.
+
+Lemma. Along a true solution that stays in the region, each such term is a measurable signal in its range, so the
+solution is one of the relaxed system. At a jump, the range holds both sides, so this covers Filippov's solutions.
+
+The ranges hold only on the region, and yet the relaxed system proves that no solution leaves it. For at a distance m
+from the region, a term that is defined is within C*m of its range, as ``invariance`` allows. This follows by induction
+on the term: each operation is locally Lipschitz, but for a jump, whose range holds both sides, and a root at 0, which
+is an end of its range.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Mapping
+from dataclasses import replace
+
+from sage.all import ZZ
+
+from ..algebra.aliases import Rational
+from ..algebra.expressions import ONE, Expression, add, call, multiply, name, power, subtract
+from ..algebra.normal_forms import ratio, smoothed
+from ..algebra.rings import fresh_name, ring_of
+from ..logic.expressions import expression_text
+from ..logic.tree import all_of
+from ..parsing.expansion import expanded
+from ..parsing.terms import Constant, Name, NotRational, Power, Product, Sum, Term
+from .inputs import Input
+from .invariance import require_invariant
+from .ranges import NOT_NEGATIVE, Interval, Undefined, box_of, ends_of, interval_of
+from .vector_field import VectorField, vector_field
+
+
+class Relaxing:
+    """It collects the ``inputs`` that it introduces. Time runs from 0."""
+
+    def __init__(self, field: VectorField, box: Mapping[str, Interval]) -> None:
+        self.time, self.taken = field.time if field.time not in field.states else None, set(field.names)
+        self.box = {
+            **box,
+            **box_of(all_of(*[one.in_range() for one in field.inputs if one.is_declared])),
+            self.time or "": NOT_NEGATIVE,
+        }
+        self.inputs: dict[Expression, Input] = {}
+
+    def input_for(self, term: Expression, ends: tuple[Rational, Rational]) -> Expression:
+        if term not in self.inputs:
+            self.taken.add(label := fresh_name("u", self.taken))
+            low, high, unit = map(ring_of(()), (*ends, 1))
+            self.inputs[term] = Input(label, low, high, unit, meaning=term)
+        return name(self.inputs[term].name)
+
+    def bounded(self, term: Expression) -> Expression | None:
+        with contextlib.suppress(Undefined):
+            if ends := ends_of(interval_of(term, self.box)):
+                return self.input_for(term, ends)
+        return None
+
+    def without_time(self, node: Expression) -> Expression:
+        """For a local proof, which keeps the true function of the states wherever it can."""
+        if self.time not in node.names:
+            return node
+        if node.names == {self.time} and (found := self.bounded(node)):
+            return found
+        try:
+            if not node.parts:
+                raise ValueError(
+                    f"{self.time} is time here, and a proof needs each term with it to stay bounded; "
+                    f"add the state d{self.time}/d{self.time} = 1, or put it into a bounded function"
+                )
+            return node.with_parts([self.without_time(part) for part in self.grouped(node)])
+        except ValueError:
+            if found := self.bounded(node):
+                return found
+            raise
+
+    def grouped(self, node: Expression) -> list[Expression]:
+        """Its parts, with the factors in time alone as one, since a pulse is such a product."""
+        timed = [part for part in node.parts if part.names == {self.time}]
+        if node.operation != "*" or not timed[1:] or len(timed) == len(node.parts):
+            return list(node.parts)
+        return [multiply(*timed), *[part for part in node.parts if part not in timed]]
+
+    def rational(self, node: Expression, keeps_fractions: bool) -> Expression:
+        if node.is_rational and (keeps_fractions or not node.parts) and self.time not in node.names:
+            return node
+        if node.operation == "*" and (saturating := self.saturating(node)):
+            return self.rational(saturating, keeps_fractions)
+        if node.operation in ("+", "*") or (node.operation == "^" and node.value in ZZ and node.value > 0):
+            return node.with_parts([self.rational(part, keeps_fractions) for part in node.parts])
+        if node.is_rational and node.names.isdisjoint(self.box):
+            return self.bounded(node) or node
+        return self.bounded(node) or self.rational(self.sector(node), keeps_fractions)
+
+    def saturating(self, product: Expression) -> Expression | None:
+        """With an input for N/(A + c*N), as in a Hill function: if N >= 0 and A, c > 0, it lies between 0 and 1/c."""
+        for top, fraction in (
+            (a, b) for a in product.parts for b in product.parts if b.is_reciprocal and b.value == -1
+        ):
+            terms = fraction.parts[0].operands("+")
+            for k, term in enumerate(terms) if not top.is_rational else ():
+                with contextlib.suppress(Undefined):
+                    rest, c = interval_of(add(*terms[:k], *terms[k + 1 :]), self.box), ratio(term, top)
+                    if c and c > 0 and rest.lower() > 0 and interval_of(top, self.box).lower() >= 0:
+                        others = list(product.parts)
+                        others.remove(top)
+                        others.remove(fraction)
+                        return multiply(self.input_for(multiply(top, fraction), (0, 1 / c)), *others)
+        return None
+
+    def sector(self, node: Expression) -> Expression:
+        """The same function, as a bounded term times something simpler."""
+        try:
+            interval_of(node, self.box)
+        except Undefined as error:
+            raise self.refusal(error.args[0], "defined") from None
+        if node.operation == "abs":
+            return multiply(call("sign", *node.parts), *node.parts)
+        if node.operation in ("min", "max"):
+            first, second = node.parts if node.operation == "max" else node.parts[::-1]
+            excess = subtract(*node.parts)
+            return add(node.parts[1], multiply(call("heav", subtract(first, second)), excess))
+        if node.operation == "^" and 0 < node.value < 1:
+            larger = add(ONE, *node.parts)
+            return multiply(self.input_for(multiply(node, power(larger, -1)), (0, 1)), larger)
+        raise self.refusal(node, "bounded")
+
+    def refusal(self, node: Expression, lacking: str) -> ValueError:
+        return ValueError(
+            f"{expression_text(node)[:80]} is not polynomial, and is not known to be {lacking} wherever the states "
+            "may be, as this question needs; add conditions to assume=, or use trapping_region(x0)"
+        )
+
+
+def true_dynamics(field: VectorField) -> tuple[list[Expression], list[Input]]:
+    """The right sides of a system with numbers, and its inputs. Only the terms with time are relaxed."""
+    relaxing = Relaxing(field, {})
+    rights = [relaxing.without_time(smoothed(right)) for right in field.true_rights]
+    used = frozenset().union(*[right.names for right in rights])
+    inputs = [*[one for one in field.inputs if one.is_declared], *relaxing.inputs.values()]
+    return rights, [one for one in inputs if one.name in used]
+
+
+def _term(node: Expression) -> Term:
+    if not node.parts:
+        return Constant(node.value) if node.is_number else Name(node.value)
+    parts = list(map(_term, node.parts))
+    return (
+        Power(parts[0], int(node.value))
+        if node.operation == "^"
+        else (Sum if node.operation == "+" else Product)(parts)
+    )
+
+
+def _relaxed(stated: VectorField, keeps_fractions: bool) -> VectorField:
+    relaxing = Relaxing(stated, box_of(all_of(stated.assumptions, stated.region)))
+    rights = [relaxing.rational(smoothed(right), keeps_fractions) for right in stated.expressions]
+    quotients = expanded(list(map(_term, rights)), stated.states)[1]
+    used = frozenset().union(*[right.names for right in rights])
+    inputs = [*stated.inputs, *[one for one in relaxing.inputs.values() if one.name in used]]
+    field = vector_field(
+        stated.states, quotients, stated.assumptions, stated.time, stated.region, inputs, stated.expressions
+    )
+    require_invariant(field)
+    return replace(field, signs=stated.signs)
+
+
+def relaxed(stated: VectorField) -> VectorField:
+    """Fractions are kept exact, unless one common denominator would be too large."""
+    try:
+        return _relaxed(stated, True)
+    except NotRational as error:
+        with contextlib.suppress(ValueError):
+            return _relaxed(stated, False)
+        raise error from None

@@ -1,0 +1,49 @@
+"""Expressions in floating point, at one point or at many. Where one is undefined, its value is NaN or infinite."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy
+
+from ..algebra.aliases import Array
+from ..algebra.expressions import Expression, compiled
+from ..algebra.normal_forms import smoothed
+
+# An integrator cannot slide along a true jump, but it can along a ramp this narrow.
+_RAMP = 1e-12
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "+": lambda *terms: sum(terms),
+    "*": lambda *factors: math.prod(factors),
+    "pi": lambda: numpy.float64(math.pi),
+    "pow": numpy.power,
+    "atan": numpy.arctan,
+    "min": numpy.minimum,
+    "max": numpy.maximum,
+    "sat": lambda x: numpy.clip(x, -1, 1),
+    "sign": lambda x: numpy.clip(x / _RAMP, -1, 1),
+    "heav": lambda x: numpy.clip(1 + x / _RAMP, 0, 1),
+    "exprel": lambda x: numpy.expm1(x + 1e-300) / (x + 1e-300),
+}
+
+
+def _meaning(node: Expression) -> Callable[..., Any]:
+    if node.is_number or node.operation == "^":
+        value = numpy.float64(float(node.value))
+        return (lambda: value) if node.is_number else (lambda base: base**value)
+    return _FUNCTIONS.get(node.operation) or getattr(numpy, node.operation)
+
+
+class FloatExpressions:
+    def __init__(self, expressions: Sequence[Expression], names: Sequence[str]) -> None:
+        self._values = compiled(list(map(smoothed, expressions)), names, _meaning)
+
+    def at(self, point: Array) -> Array:
+        return numpy.array(self._values(point))
+
+    def __call__(self, points: Array) -> Array:
+        """The last axis holds a point on the way in, and the values on the way out."""
+        values = self._values(numpy.moveaxis(points, -1, 0))
+        return numpy.stack([numpy.broadcast_to(value, points.shape[:-1]) for value in values], axis=-1)

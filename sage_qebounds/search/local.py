@@ -1,0 +1,110 @@
+"""The local questions that may need the true equations, and which prover takes them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+
+from ..algebra.aliases import Number, Polynomial
+from ..errors import UndecidedError
+from ..model.relaxing import true_dynamics
+from ..model.vector_field import VectorField
+from ..runtime.effort import Status
+from ..sets.subdivided import subdivided_set
+from ..sets.sublevel import ProvedSet
+from ..subdivision.claims import Subdivided, TrueDynamics
+from .attraction.by_subdivision import SubdividedAttraction
+from .driver import Attempt, Question, Search, answer, best_of
+from .settings import Samples, Trapping
+from .trapping.by_subdivision import SubdividedTrapping
+from .trapping.question import TrappingSearch
+
+
+class _TrueSystem:
+    """``field`` has no free parameter, and its region, if it has one, is proved invariant."""
+
+    def __init__(self, field: VectorField, search: Search) -> None:
+        self.field, self.search, (rights, self.inputs) = field, search, true_dynamics(field)
+        terms = [f"The input {one.name} stands for {one.true_term}." for one in self.inputs if not one.is_declared]
+        ranges = tuple(tuple(end.constant_coefficient() for end in one.ends) for one in self.inputs)
+        self.dynamics = TrueDynamics(
+            field.states, tuple(rights), tuple(one.name for one in self.inputs), ranges, " ".join(terms)
+        )
+        self.is_small = len(field.states) + len(self.inputs) <= Samples.MOST_DIMENSIONS
+
+    def require_small(self) -> None:
+        if not self.is_small:
+            raise UndecidedError(
+                f"these equations need subdivision, which takes at most {Samples.MOST_DIMENSIONS} states and inputs",
+                "try find_bound(), which relaxes the terms that are not polynomial",
+            )
+
+    def best(self, question: Question) -> ProvedSet:
+        result = answer(question, self.field, self.search)
+        if not isinstance((found := best_of(result.found)).claim, Subdivided):
+            return result.proved_set(found)
+        return ProvedSet(
+            subdivided_set(self.field, self.inputs, found.claim, found.claim.gamma, found.guarantee),
+            None,
+            result.remark,
+        )
+
+
+def trapping_region(field: VectorField, search: Search, x0: Sequence[Number], degree: int | None) -> ProvedSet:
+    """Sums of squares go first while they are cheap, unless they would have to relax a function of the states."""
+
+    def by_subdivision() -> Iterable[Attempt]:
+        work = Samples.FINDING * (Trapping.WITH_DEGREE if degree else 1)
+        return SubdividedTrapping(search, true.dynamics, x0, degree).attempts(work)
+
+    def attempts(_: Search) -> Iterator[Attempt]:
+        if not squares:
+            yield from by_subdivision()
+            return
+        has_tried = not true.is_small or bool(field.constraints.equations)
+        for attempt in squares.attempts():
+            if not (has_tried or search.found) and squares.is_costly():
+                has_tried = True
+                yield from by_subdivision()
+                if search.found:
+                    return
+            yield attempt
+        if not (has_tried or search.found):
+            yield from by_subdivision()
+
+    def advice(status: Status) -> str:
+        if status is Status.EXHAUSTED:
+            return f"try trapping_region(x0, effort={4 * search.effort:g}, timeout=None)"
+        return (
+            "try trapping_region(x0) with no degree=, which goes higher"
+            if degree
+            else "try an x0 nearer to where its orbit goes"
+        )
+
+    true = _TrueSystem(field, search)
+    needs_truth = not search.has_dynamics or not all(right.is_rational for right in true.dynamics.rights)
+    if needs_truth and not search.has_dynamics:
+        true.require_small()
+    squares = None if needs_truth and true.is_small else TrappingSearch(search, field, x0, degree)
+    return true.best(Question("trapping region", attempts, squares.advice if squares else advice))
+
+
+def region_of_attraction(
+    field: VectorField, search: Search, point: Sequence[Number], degree: int | None, function: Polynomial | None
+) -> ProvedSet:
+    true = _TrueSystem(field, search)
+    if true.inputs:
+        cause = (
+            f"{true.inputs[0].name} is one"
+            if true.inputs[0].is_declared
+            else f"it has the term {true.inputs[0].true_term}"
+        )
+        raise ValueError(
+            f"region_of_attraction() needs a system without inputs, but {cause}; "
+            "trapping_region() works for every input"
+        )
+    true.require_small()
+    own = SubdividedAttraction(search, true.dynamics, point)
+    attempts = own.attempts(degree) if function is None else [Attempt("the levels of V", own.levels_of(function))]
+    advice = "try trapping_region() from a point nearby" if function is None else "leave V out, and one will be sought"
+    return true.best(Question("region of attraction", partial(lambda given, _: given, attempts), lambda _: advice))

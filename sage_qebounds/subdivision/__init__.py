@@ -1,0 +1,1 @@
+"""A second prover: inequalities on a compact set with few states, by bisecting boxes."""

@@ -1,0 +1,164 @@
+"""Bisect the cube until each box settles its part of a claim.
+
+Lemma. Let a *band* be the points where low <= V <= high. If p + m*(V - low) < 0 on a box for some m >= 0, or
+p + m*(V - high) < 0 for some m <= 0, then p < 0 on the box's part of the band. The m that cancels most of the linear
+terms makes the excess of such a test fall with the square of the box's size, at the edge of the band too.
+
+A box is settled if it misses the unit ball, or V > high on it. Otherwise it must lie inside the ball, p must be defined
+on it, and p < 0 on its part of the band. Here p is V', or a quantity less its ceiling.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy
+
+from ..algebra.aliases import Array
+from ..algebra.expressions import add, compiled, number, of_polynomial
+from ..runtime.budget import Budget
+from ..runtime.effort import Status
+from .boxes import Boxes, Expansions, affine, joined
+from .claims import Subdivided
+from .intervals import Interval
+from .taylor import Model, meaning, pairs_of
+
+_BATCH = 3000
+_SMALLEST = 2.0**-40  # half-width; centres stay exact, and so does 1 less their squares to within _BALL
+_BALL = 1e-14
+_ENOUGH_FAILURES = 60
+_WORK_PER_BOX = 2.5e-5
+_EVENNESS = 0.25  # the weight of a box's width, beside the terms of p, in choosing where to cut it
+
+
+class Failure(NamedTuple):
+    """``points`` are where the claim seems to be false, or too narrowly true."""
+
+    status: Status
+    points: Array
+
+    def __bool__(self) -> bool:
+        return False
+
+
+class _Verdicts(NamedTuple):
+    is_open: Array
+    seems_false: Array
+    axes: Array
+
+
+class _Prover:
+    def __init__(self, claim: Subdivided) -> None:
+        self.claim, dynamics = claim, claim.chart.dynamics
+        self.size, self.dimension = len(dynamics.states), len(dynamics.states) + len(dynamics.inputs)
+        self.v = Expansions(claim.V, self.dimension)
+        self.low, self.high = (
+            Interval.around(claim.gamma),
+            Interval.around(claim.gamma if claim.rim is None else claim.rim),
+        )
+        asked = claim.chart.field
+        if claim.quantity is not None and claim.ceiling is not None:
+            asked = [add(claim.chart.in_u(of_polynomial(claim.quantity)), number(-claim.ceiling))]
+        self.asked = compiled(asked, [*dynamics.states, *dynamics.inputs], meaning)
+
+    def negative(self, boxes: Boxes, y: list[Model]) -> Model:
+        """The p of the lemma."""
+        chart = self.claim.chart.coordinates
+        u = [affine(c, list(row), y) for c, row in zip(chart.centre, chart.axes)]
+        u += [
+            affine((a + b) / 2, [(b - a) / 2], [t])
+            for (a, b), t in zip(self.claim.chart.dynamics.ranges, y[self.size :])
+        ]
+        values = self.asked(u)
+        if self.claim.quantity is not None:
+            return values[0] + 0 * y[0]
+        slopes = [self.v.model(boxes, axis) for axis in range(self.size)]
+        first, *others = (affine(0, list(column), slopes) * f for column, f in zip(chart.inverse.columns(), values))
+        return sum(others, first)
+
+    def verdicts(self, boxes: Boxes, v: Model) -> _Verdicts:
+        y, claim, values = boxes.coordinates(), self.claim, v.bounds()
+        p = self.negative(boxes, y)
+        multiplier = numpy.nan_to_num(-(p.linear * v.linear).sum(axis=0) / (v.linear**2).sum(axis=0))
+        multiplier = multiplier if claim.rim is not None else multiplier.clip(max=0)
+        combined = p + (v - self.low.where(multiplier > 0, self.high)) * Interval(multiplier)
+        own, is_below = p.bounds(), values.high < self.low.low
+        if claim.core is not None:
+            radii = [abs(affine(0, list(row), y).bounds()) for row in ~claim.core]
+            is_below &= sum((radius * radius for radius in radii), Interval(0.0)).high < 1
+        is_spared = is_below & (claim.quantity is None)
+        is_inside = ((abs(boxes.centres) + boxes.halves)[: self.size] ** 2).sum(axis=0) < 1 - _BALL
+        is_defined = numpy.isfinite(own.high)
+        is_settled = (
+            (is_inside | (claim.quantity is not None))
+            & is_defined
+            & (is_spared | (own.high < 0) | (combined.bounds().high < 0))
+        )
+        # At the centre, these are the values, up to the errors.
+        radius, middle = (boxes.centres[: self.size] ** 2).sum(axis=0), v.terms[0]
+        in_band = (middle + v.error < self.high.low) & ((middle - v.error > self.low.high) | (claim.rim is None))
+        if claim.core is not None:
+            in_band &= (numpy.linalg.solve(numpy.array(claim.core, dtype=float), boxes.centres[: self.size]) ** 2).sum(
+                axis=0
+            ) > 1
+        seems_false = in_band & (radius < 1) & (p.terms[0] > p.error)
+        seems_false |= ~is_inside & (values.high < self.high.low) & (claim.quantity is None)
+        return _Verdicts(~is_settled, seems_false & ~is_settled, self.axes(boxes, p, is_inside & is_defined))
+
+    def axes(self, boxes: Boxes, p: Model, is_telling: Array) -> Array:
+        """That in which p varies most, unless another is much the widest."""
+        changes = abs(p.linear)
+        for row in pairs_of(self.dimension):
+            numpy.add.at(changes, row, abs(p.quadratic))
+        shares = numpy.where(is_telling, numpy.nan_to_num(changes / (changes.sum(axis=0) + p.error)), 0)
+        widths = boxes.halves / boxes.halves[: self.size].max(axis=0)
+        # An input that enters linearly needs no cut, since the worst case is at an end.
+        widths[self.size :] = numpy.minimum(widths[self.size :] ** 0.5 / 8, 4)
+        shares[self.size :] = 0
+        return (shares + _EVENNESS * widths / widths.min(axis=0)[None].clip(min=1 / 8) / 2).argmax(axis=0)
+
+
+def _preorder(cuts: dict[int, tuple[int, int]]) -> str:
+    """From the axis and the first half of each box that is cut."""
+    letters, waiting = [], [0]
+    while waiting:
+        axis, first = cuts.get(waiting.pop(), (None, 0))
+        letters.append("." if axis is None else str(axis))
+        waiting += [] if axis is None else [first + 1, first]
+    return "".join(letters)
+
+
+def proved(claim: Subdivided, most_boxes: int, budget: Budget) -> Subdivided | Failure:
+    """With its tree. A ``core`` is not checked here."""
+    prover, cuts = _Prover(claim), {}
+    waiting, failures, count = [prover.v.whole], numpy.zeros((0, prover.dimension)), 1
+    while waiting:
+        budget.check("bisecting boxes")
+        boxes = waiting.pop()
+        if len(boxes.numbers) > _BATCH:
+            waiting += [boxes[slice(_BATCH // 2, None)], boxes[slice(_BATCH // 2)]]
+            continue
+        budget.ledger.work += _WORK_PER_BOX * (200 + len(boxes.numbers))
+        nearest = ((abs(boxes.centres) - boxes.halves)[: prover.size].clip(min=0) ** 2).sum(axis=0)
+        boxes = boxes[(nearest <= 1 + _BALL) & ~(prover.v.model(boxes).bounds().low > prover.high.high)]
+        if not len(boxes.numbers):
+            continue
+        is_open, seems_false, axes = prover.verdicts(boxes, prover.v.model(boxes))
+        seems_false |= is_open & (boxes.halves.min(axis=0) <= _SMALLEST)
+        failures = numpy.vstack([failures, boxes.centres[:, seems_false].T])
+        if len(failures) >= _ENOUGH_FAILURES or count > most_boxes:
+            return (
+                Failure(Status.INFEASIBLE, failures)
+                if len(failures)
+                else Failure(Status.TOO_LARGE, boxes.centres[:, is_open].T)
+            )
+        halves = []
+        for axis in range(prover.dimension):
+            chosen = boxes[is_open & ~seems_false & (axes == axis)]
+            firsts = count + 2 * numpy.arange(len(chosen.numbers))
+            cuts.update({box: (axis, first) for box, first in zip(chosen.numbers.tolist(), firsts.tolist())})
+            halves += [prover.v.halved(chosen, axis, side, firsts + (side > 0)) for side in (-1, 1)]
+            count += 2 * len(firsts)
+        waiting += [whole] if len((whole := joined(halves)).numbers) else []
+    return Failure(Status.INFEASIBLE, failures) if len(failures) else replace(claim, cuts=_preorder(cuts))
