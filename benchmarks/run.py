@@ -1,12 +1,14 @@
 """Usage: python benchmarks/run.py [group ...]. Times are warm, and run from stating a problem to its result."""
 
 import contextlib
+import json
 import os
 import platform
 import random
 import resource
 import subprocess
 import sys
+import time
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -35,7 +37,7 @@ from sage_qebounds.search.trapping.surroundings import Surroundings
 ROOT = Path(__file__).parent.parent
 sys.path.append(str(ROOT / "tests"))
 from generators import competing_species, rotated_lorenz  # noqa: E402
-from published import TRAPPED, WITH_ELLIPSOID, published  # noqa: E402
+from published import BEYOND_SQUARES, TRAPPED, WITH_ELLIPSOID, published  # noqa: E402
 from support import CHUA, V1, V2, V3, V4, V5, norm  # noqa: E402
 
 LORENZ = systems.lorenz()
@@ -199,6 +201,26 @@ def local() -> None:
     row("Reversed Van der Pol, degree 6", partial(backwards, degree=6), peers, described)
 
 
+def subdivision() -> None:
+    """The peer of a search is one orbit. Its checker is timed beside it."""
+
+    def checked(region: Bound) -> str:
+        start = time.perf_counter()
+        boxes = json.loads(region.certificate(timeout=None).to_json())["claims"][0].get("cuts", "").count(".")
+        return f"{volume(region)}, {boxes} boxes, checker {duration(time.perf_counter() - start)}"
+
+    for name, (equations, start, _) in BEYOND_SQUARES.items():
+        peers = {"one orbit, unproved": partial((system := PolynomialSystem(equations)).trajectory, start, 100)}
+        row(name, partial(system.trapping_region, start), peers, checked)
+    swing = PolynomialSystem("d'' + d'/2 + sin(d) = 0.6")
+    row(
+        "Swing equation",
+        partial(swing.region_of_attraction, (0.6435, 0)),
+        {"one orbit, unproved": partial(swing.trajectory, (1, 1), 100)},
+        checked,
+    )
+
+
 def regions() -> None:
     pushed = "x1' = 10(x2 - x1); x2' = 28 x1 - x2 - x1 x3 + u; x3' = x1 x2 - 8/3 x3"
 
@@ -301,6 +323,7 @@ GROUPS = {
         large,
         solver,
         local,
+        subdivision,
         regions,
         theorems,
         means,

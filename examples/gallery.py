@@ -52,6 +52,13 @@ def chen() -> Entry:
     return B, B.plot()
 
 
+def rossler() -> Entry:
+    """Rössler's attractor"""
+    system = PolynomialSystem("x' = -y - z; y' = x + y/5; z' = 1/5 + z(x - 5.7)")
+    B = system.trapping_region((6.51, 0.48, 0.34))
+    return B, B.plot()
+
+
 def van_der_pol() -> Entry:
     """Van der Pol's oscillator"""
     B = PolynomialSystem("x'' - (1 - x^2) x' + x = 0").trapping_region((2, 0))
@@ -89,7 +96,7 @@ def epidemic() -> Entry:
     return B, B.subs(L=2, b=0.3, m=0.1, g=0.5, d=0.05).plot(["S", "I"], orbit=(19, 0.1, 0))
 
 
-ENTRIES = [lorenz_theorem, lorenz, laser, chua, chen, rucklidge, van_der_pol, reversed_van_der_pol]
+ENTRIES = [lorenz_theorem, lorenz, laser, chua, chen, rucklidge, rossler, van_der_pol, reversed_van_der_pol]
 ENTRIES += [duffing, neuron, holling, epidemic]
 OPENING = """Gallery
 =======
@@ -108,7 +115,10 @@ def claim_of(bound: Bound) -> str:
     if not any(line.startswith("    ") for line in lines):
         return "\n".join(lines)
     claims = [line for line in lines if not re.match("Bound |within |in the coordinates |    ", line)]
-    size = f"A set of degree {bound.candidate().degree()} and volume {float(f'{float(bound.volume()):.3g}'):,g}"
+    degree = max(sum(int(k or 1) for k in re.findall(r"xi[0-9]+\^?([0-9]*)", term)) for term in lines[0].split())
+    size = (
+        f"A set of degree {degree or bound.candidate().degree()} and volume {float(f'{float(bound.volume()):.3g}'):,g}"
+    )
     return "\n".join([size, *claims])
 
 

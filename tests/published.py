@@ -60,3 +60,27 @@ TRAPPED = {
 }
 # A saddle next to this attractor has an unstable manifold that escapes.
 SPROTT_Q = ["-x3", "x1 - x2", "31*x1/10 + x2**2 + x3/2"], [2.9781, -0.0653, -2.8031]
+
+# Equations, a start, and the most that the area of a set around a cycle should be.
+BEYOND_SQUARES = {
+    "Rössler": ("x' = -y - z; y' = x + y/5; z' = 1/5 + z(x - 5.7)", (6.51, 0.48, 0.34), None),
+    "Morris-Lecar": (
+        "20v' = 100 - 2(v + 60) - 8w(v + 84) - 2.2(1 + tanh((v + 1.2)/18))(v - 120);"
+        "w' = 0.04((1 + tanh((v - 2)/30))/2 - w) cosh((v - 2)/60)",
+        (-20, 0.1),
+        1.15 * 24.294,
+    ),
+    "Stirred reactor": (
+        "c' = 1 - c - 7.2e10 exp(-8750/T) c; T' = 350 - T + 209.2*7.2e10 exp(-8750/T) c + 2.092(305 - T)",
+        (0.1, 380),
+        1.5 * 3.3936,
+    ),
+    "Sel'kov": ("x' = -x + 0.08y + x^2 y; y' = 0.6 - 0.08y - x^2 y", (1, 1), 1.5 * 1.4978),
+    "Repressilator": ("x' = 10/(1 + z^4) - x; y' = 10/(1 + x^4) - y; z' = 10/(1 + y^4) - z", (1, 2, 3), None),
+    "Goodwin": ("x' = 1/(1 + z^10) - x/10; y' = x - y/10; z' = y - z/10", (0.1, 0.2, 2), None),
+    "Food chain": (
+        "x' = x(1 - x) - 5x y/(1 + 3x); y' = 5x y/(1 + 3x) - 0.1 y z/(1 + 2y) - 0.4y; z' = 0.1 y z/(1 + 2y) - 0.01z",
+        (0.76, 0.15, 10),
+        None,
+    ),
+}
