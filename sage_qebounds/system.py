@@ -38,7 +38,7 @@ from .model.equilibria import equilibria
 from .model.points import Point, approximated, read_start
 from .model.quotients import quotient_value
 from .model.reading import read_vector_field, with_inputs
-from .model.relaxing import relaxed
+from .model.relaxing import relaxed, settled
 from .model.task import read_task
 from .model.values import read_values
 from .model.vector_field import VectorField
@@ -115,11 +115,7 @@ class PolynomialSystem(SageObject):
         self._vector_field = old_pickles.vector_field_of(old["_flow"])
 
     def _with(self, field: VectorField) -> PolynomialSystem:
-        """Values may have made the right sides rational."""
-        if field.expressions and all(right.is_rational for right in field.expressions):
-            with contextlib.suppress(ValueError):
-                field = field if (exact := relaxed(field)).terms else replace(exact, expressions=())
-        system = PolynomialSystem(field)
+        system = PolynomialSystem(settled(field))
         system._initial = self._initial
         return system
 

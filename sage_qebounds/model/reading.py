@@ -23,6 +23,7 @@ from ..runtime.limits import MAX_FORMULA_CHARACTERS, MAX_VARIABLES
 from .inputs import Input, Range, as_inputs, input_for, read_ranges
 from .invariance import require_invariant
 from .quotients import consistent, names_of_quotients, read_assumptions, respelled, substituted_assumptions
+from .relaxing import settled
 from .state_space import conjunction, separated
 from .unused import about_unused, signs_of_symbols
 from .vector_field import VectorField, vector_field
@@ -70,7 +71,7 @@ def read_vector_field(
     try:
         result = _from_sides(sides, conditions, inputs, signs, *sides.quotients(), ())
     except NotRational:
-        result = _from_sides(sides, conditions, inputs, signs, [], {}, sides.expressions())
+        result = settled(_from_sides(sides, conditions, inputs, signs, [], {}, sides.expressions()))
     return replace(result, signs=signs, controls=result.parameters if listing.is_fitted else ()), sides.initial
 
 

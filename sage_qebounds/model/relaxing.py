@@ -165,6 +165,14 @@ def _relaxed(stated: VectorField, keeps_fractions: bool) -> VectorField:
     return replace(field, signs=stated.signs)
 
 
+def settled(stated: VectorField) -> VectorField:
+    """As a rational system, if it is one: the functions may have had numbers for arguments."""
+    if stated.expressions and all(right.is_rational for right in stated.expressions):
+        with contextlib.suppress(ValueError):
+            return replace(exact, expressions=()) if not (exact := _relaxed(stated, True)).terms else stated
+    return stated
+
+
 def relaxed(stated: VectorField) -> VectorField:
     """Fractions are kept exact, unless one common denominator would be too large."""
     try:
