@@ -166,7 +166,7 @@ def test_identities_that_hold_and_prove_nothing_are_rejected():
         ("", "not valid JSON"),
         ("[" * 100_000, "not valid JSON"),
         ("[]", "does not say"),
-        (TEXT.replace('"version": 1', '"version": 4'), "newer"),
+        (TEXT.replace('"version": 1', '"version": 5'), "newer"),
         (TEXT.replace('"version": 1', '"version": ' + "1" * 5000), "damaged"),
         (TEXT.replace('"alpha"', '"alfa"'), "lacks 'alpha'"),
         (TEXT.replace('"version": 1', '"version": 1, "gamma": "0"'), "twice"),

@@ -3,7 +3,7 @@ import pytest
 import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sage.all import QQ, RR, SR, ZZ, PolynomialRing, exp, sin, sqrt, vector
+from sage.all import QQ, RR, SR, ZZ, PolynomialRing, exp, sin, vector
 from support import same
 
 from sage_qebounds import Formula, LyapunovBoundProblem, PolynomialSystem, systems
@@ -102,14 +102,14 @@ x, s = SR.var("x s")
 @pytest.mark.parametrize(
     ("attempt", "message"),
     [
-        (lambda: PolynomialSystem({x: exp(x)}), "not polynomial"),
-        (lambda: PolynomialSystem({"x": "tan(x)"}), "not polynomial"),
-        (lambda: PolynomialSystem({"x": "abs(x)"}), "not polynomial"),
+        (lambda: PolynomialSystem({x: exp(x)}).find_bound(), "not polynomial"),
+        (lambda: PolynomialSystem({"x": "tan(x)"}).find_bound(), "not polynomial"),
+        (lambda: LyapunovBoundProblem({"x": "-x"}, "abs(x)"), "not polynomial"),
         (lambda: LyapunovBoundProblem({"x": "-x"}, sin(x)), "not polynomial"),
         (lambda: LyapunovBoundProblem({"x": "-x"}, "1 - cos(x)"), "not polynomial"),
-        (lambda: PolynomialSystem({"x": "x^(1/2)"}), "not polynomial"),
-        (lambda: PolynomialSystem({x: sqrt(2) * x}), "not a finite rational"),
-        (lambda: PolynomialSystem({"x": "1/x"}), "division by the state x"),
+        (lambda: PolynomialSystem({"x": "x^(1/2)"}).find_bound(), "not polynomial"),
+        (lambda: LyapunovBoundProblem({x: -x}, exp(1) * x**2), "not a finite rational"),
+        (lambda: PolynomialSystem({"x": "1/x"}).find_bound(), "division by the state x"),
         (lambda: PolynomialSystem({"x": "__import__('os').getpid()"}), "cannot read"),
         (lambda: PolynomialSystem(["y"], states=["x", "y"]), "y has no equation"),
         (lambda: PolynomialSystem({"x": "y"}, states=["x", "y"]), "y has no equation"),

@@ -191,8 +191,8 @@ def test_more_of_xpp():
 
 @pytest.mark.parametrize(
     "line",
-    ["wiener w", "global 1 x-1 {x=0}", "table f f.tab", "markov z 2", "y(t+1)=y", "y'=delay(y,1)", "y'=exp(y)",
-     "y'=y^a", "@ meth=discrete", "y(t)=int{exp(-t)#x}", "par A=2", "0=x-y", "#include b.ode", "y'=x[j"],
+    ["wiener w", "global 1 x-1 {x=0}", "table f f.tab", "markov z 2", "y(t+1)=y", "y'=delay(y,1)", "y'=erf(y)",
+     "y'=mod(y,a)", "@ meth=discrete", "y(t)=int{exp(-t)#x}", "par A=2", "0=x-y", "#include b.ode", "y'=x[j"],
 )  # fmt: skip
 def test_a_line_that_cannot_be_honoured_is_named(line):
     with pytest.raises(ValueError, match="line 3, .* cannot be honoured"):
@@ -215,7 +215,7 @@ DOUBLING = "; ".join(f"a{k + 1} = a{k} + a{k}" for k in range(60))
         (lambda: System(r"\dot x = x^23"), r"write \* or \^"),
         (lambda: System(r"\dot x = \input{secret}"), r"command \\input"),
         (lambda: System(r"\dot x = \frac{1}{2"), "not closed"),
-        (lambda: System(r"\dot x = \sqrt{x}"), "not polynomial"),
+        (lambda: System(r"\dot x = \cot{x}"), "not polynomial"),
         (lambda: System("x' = u(t) - x"), "inputs="),
         (lambda: System(diff(IN_SAGE[0], t) == function("u")(t)), r"u\(t\) is neither a state nor an input"),
         (lambda: System(diff(IN_SAGE[0], t) == function("x")(t - 1)), "no ordinary differential equation"),

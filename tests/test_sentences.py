@@ -7,7 +7,7 @@ import pytest
 from sage.all import QQ, dumps, latex, loads
 from support import DATA, run_python
 
-from sage_qebounds import Certificate, NoBoundError, RejectedProofError, UndecidedError, checker, systems
+from sage_qebounds import Certificate, NoBoundError, RejectedProofError, checker, systems
 from sage_qebounds import LyapunovBoundProblem as Problem
 from sage_qebounds import PolynomialSystem as System
 
@@ -65,22 +65,20 @@ def test_an_orbit_that_underflows_does_not_escape():
 
 
 @pytest.mark.parametrize(("system", "x0"), [(SWING, (0.7, 0)), (System("x' = y; y' = x - tanh(2x + 2y)"), (0.1, 0))])
-def test_only_the_relaxed_system_escapes(system, x0):
-    assert abs(system.trajectory(x0, 100)[-1]).max() < 1
-    with pytest.raises(UndecidedError, match="relaxed system") as caught:
-        system.trapping_region(x0)
-    assert "escapes" not in str(caught.value)
+def test_a_local_set_is_of_the_true_system_though_the_relaxed_one_escapes(system, x0):
+    region = system.trapping_region(x0, effort=0.05)
+    assert system.trajectory(x0, 100)[-1] in region and "input" not in repr(region)
 
 
 @pytest.mark.parametrize(
     "attempt",
     [
-        lambda: SWING.region_of_attraction((0, 0)),
+        lambda: System("x' = cos(t) - x").region_of_attraction([0]),
         lambda: SWING.equilibria(),
         lambda: Problem(SWING, "d^2 + w^2").bound(),
         lambda: System("x' = sin(cos(x)) - x", assume="x >= 0"),
-        lambda: System("x' = 1/(x^2 + sin(t))"),
-        lambda: System("x' = sin(1/cos(x))"),
+        lambda: System("x' = 1/(x^2 + sin(t))").find_bound(),
+        lambda: System("x' = sin(1/cos(x))").find_bound(),
         lambda: Problem(System("x' = a x + sin(t)"), "x^2").bound().subs(a=1),
     ],
 )
@@ -173,8 +171,7 @@ def test_results_at_the_edge_of_their_kind():
     assert System("x' = 0", assume="x = 2").mean_bound("x").level() == 2
     with pytest.raises(ValueError, match="does not depend on a, but"):
         Problem({"x": "1 - x + 3*a*y", "y": "-y - a*x"}, "x^2/3 + y^2").bound().n(2)
-    with pytest.raises(UndecidedError):
-        System("x' = -sin(x)").trapping_region((0.5,), 4)
+    assert (0,) in System("x' = -sin(x)").trapping_region((0.5,), 4)
 
 
 @pytest.mark.parametrize(

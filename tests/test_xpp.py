@@ -84,7 +84,7 @@ def test_against_xppaut(text, tmp_path):
         ("x'=sum(0,x)of(1)", 2, "must be a number"),
         ("x'=sum(0,999999)of(x)", 2, "limit"),
         ("x'=shift(x,1)", 2, "does not stay"),
-        ("par n=0.5\nq=x^(n+1)\nx'=q", 3, "not a plain integer"),
+        ("q=x<-1\nx'=q", 2, "in brackets"),
     ],
 )
 def test_what_xpp_would_read_otherwise_is_refused(text, line, cause, tmp_path):
@@ -100,6 +100,5 @@ def test_a_value_that_xpp_cuts_short(value, ours, theirs):
 
 
 def test_what_shapes_the_equations_cannot_be_an_input():
-    for text in ("par n=2\nx'=sum(0,n)of(1)-x", "par n=2\nx'=1-x^n"):
-        with pytest.raises(ValueError, match="cannot be an input|not a plain integer"):
-            System(text, inputs={"n": (1, 3)})
+    with pytest.raises(ValueError, match="cannot be an input"):
+        System("par n=2\nx'=sum(0,n)of(1)-x", inputs={"n": (1, 3)})
