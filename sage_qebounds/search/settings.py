@@ -206,12 +206,13 @@ class Samples:
     LEAST_SLOPE = 0.2  # of V at the old boundary, without which a push is met by flattening V
     BAND = 0.15  # around V = 0, in which decay is checked on the whole pool
     PROOFS = 3  # tried for one program, each with the points at which the last one failed
+    START_FACTOR = 1.6  # by which V on the sphere exceeds V at the start; more than 1/BELOW_RIM
     BELOW_RIM = 0.7  # of V's least value on the sphere; nearer to it, boxes get small
     BOUNDARY_POINTS = 1200  # enough for some hundred coefficients
     MOST_BOXES = 150_000  # with those that are cut; the checker then needs under a minute
     VALUES_PER_WORK = 5e7  # of monomials at the points of a pool
     FINDING, TIGHTENING = 14.0, 2.0  # work; the second for each state
-    PACE = Pace(0.2, 0.04, 0.01, 6)
+    PACE, PACE_AT_REST = Pace(0.2, 0.04, 0.01, 6), Pace(0.7, 0.3, 0.2, 5)  # around an equilibrium, a set can get tiny
 
 
 class Zubov:

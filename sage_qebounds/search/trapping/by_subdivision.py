@@ -87,6 +87,9 @@ class _Functions:
             first // 3,
         )
 
+        above = Condition(ball.sphere, self._above_start, self.rim.clipped, first // 6)
+        self.conditions = [self.decay, self.rim, above]
+
     def _decay(self, points: Array, x: Array = None) -> Array:
         velocities, own = self.ball.flow(points) / self.ball.rate, None if x is None else x[:-2]
         units = self.rate + Samples.SPEED_WEIGHT * numpy.linalg.norm(velocities, axis=1)
@@ -96,24 +99,30 @@ class _Functions:
     def _decay_in_band(self, points: Array, x: Array = None) -> Array:
         """The first points keep V in shape everywhere. The proof needs its decay only near V = 0."""
         excess = self._decay(points, x)
-        return (
-            excess if x is None else numpy.minimum(excess, 10 * (Samples.BAND - abs(self.basis.values(points, x[:-2]))))
-        )
+        if x is None:
+            return excess
+        heights = self.basis.values(points, x[:-2])
+        return numpy.minimum(excess, 10 * numpy.minimum(self.top_of_band(x) - heights, heights + Samples.BAND))
 
     def highest_rim(self, x: Array) -> float:
         """As far as the samples tell."""
         on_sphere = self.basis.values(self.rim.worst(x, numpy.random.default_rng(0))[0], x[:-2]).min()
         heights = self.basis.values(self.ball.inner[self._decay(self.ball.inner, x) > x[-2] / 2], x[:-2])
-        return min(on_sphere, heights[heights > Samples.BAND].min(initial=math.inf))
+        return min(on_sphere, heights[heights > self.top_of_band(x)].min(initial=math.inf))
 
     def _rim(self, points: Array, x: Array = None) -> Array:
         if x is None:
             return _rows(-self.basis.values(points), Samples.RIM_WEIGHT)
         return Samples.RIM_WEIGHT * x[-2] - self.basis.values(points, x[:-2])
 
-    def holding_start(self) -> Array:
-        height = self.basis.values(self.ball.start)
-        return numpy.vstack([_rows(height, -Samples.RIM_WEIGHT / 4), _rows(height, 0, -Samples.BAND / 2)])
+    def _above_start(self, points: Array, x: Array = None) -> Array:
+        """So that a rim fits between the start and the sphere."""
+        own = None if x is None else x[:-2]
+        excess = Samples.START_FACTOR * self.basis.values(self.ball.start, own) - self.basis.values(points, own)
+        return _rows(excess) if x is None else excess
+
+    def top_of_band(self, x: Array) -> float:
+        return max(Samples.BAND, Samples.START_FACTOR * self.basis.values(self.ball.start, x[:-2])[0])
 
     def widest(self, rate: float, search: Search) -> Array | Status:
         """The greatest margin, if V is at least -1 on average along the orbit, and at most 1 in size there."""
@@ -121,11 +130,10 @@ class _Functions:
         fixed = [
             _rows(-on_orbit, 0, -1),
             _rows(on_orbit, 0, 0.999),
-            self.holding_start(),
             _rows(0 * on_orbit, 1, -1),
         ]
         program = Linear(_rows(0 * on_orbit, -1)[0], numpy.vstack(fixed), Samples.RIDGE)
-        return solved(program, [self.decay, self.rim], lambda x: x[-2] / 2 - Samples.LEAST_MARGIN / 2, search.budget)
+        return solved(program, self.conditions, lambda x: x[-2] / 2 - Samples.LEAST_MARGIN / 2, search.budget)
 
 
 class _Proposal(NamedTuple):
@@ -193,7 +201,7 @@ class SubdividedTrapping:
         functions, x, chart = proposal.functions, proposal.x, proposal.functions.ball.flow.chart
         functions.rate = proposal.rate
         highest, function = functions.highest_rim(x), functions.basis.polynomial(x[:-2], chart)
-        for level in sorted({highest, min(highest, Samples.BAND)}, reverse=True) if highest > 0 else ():
+        for level in sorted({highest, min(highest, functions.top_of_band(x))}, reverse=True) if highest > 0 else ():
             rim = decimal_beside(as_exact(float(Samples.BELOW_RIM * level)), 2, -1)
             claim = proved(Subdivided(chart, function, QQ.zero(), rim), Samples.MOST_BOXES, self.search.budget)
             if not isinstance(claim, Failure):
@@ -211,7 +219,7 @@ class SubdividedTrapping:
         ball, basis, size = functions.ball, functions.basis, functions.ball.flow.size
         points = ball.inner[:, :size]
         points = points[numpy.argsort(abs(old.heights(points)))[: Samples.BOUNDARY_POINTS]]
-        for _ in range(3):
+        for _ in range(5):
             slopes = numpy.column_stack(
                 [old.functions.basis.changes(points, 0 * points + unit, old.x[:-2]) for unit in numpy.eye(size)]
             )
@@ -229,14 +237,13 @@ class SubdividedTrapping:
             _rows(-heights[few], 0, -push * thickness / 2),
             _rows(-basis.values(beyond[old.heights(beyond) > 0.5 * numpy.median(lengths) * push])),
             _rows(0 * heights[0], -1, Samples.TIGHT_MARGINS[min(size, 3) - 1] * thickness),
-            functions.holding_start(),
         ]
         functions.rate, program = (
             rate,
             Linear(_rows(-weights @ heights / weights.sum())[0], numpy.vstack(fixed), Samples.TIGHT_RIDGE),
         )
         for _ in range(Samples.PROOFS):
-            x = solved(program, [functions.decay, functions.rim], lambda x: x[-2] / 2, self.search.budget)
+            x = solved(program, functions.conditions, lambda x: x[-2] / 2, self.search.budget)
             if isinstance(x, Status):
                 return None
             new = _Proposal(functions, x, rate)
@@ -255,6 +262,7 @@ class SubdividedTrapping:
             )
             rates = Rates([best.state.rate, best.state.rate / 2], Samples.RATE_FACTOR, 2)
             pace = Samples.PACE if degree == self.highest else Samples.PACE._replace(steps=2)
+            pace = Samples.PACE_AT_REST if self.orbit.rests else pace
             steps = resized(best, partial(self.push_from, functions, rates), pace, self.search, allowance.left)
             for best in steps:
                 yield from filter(None, [best.state.found])
