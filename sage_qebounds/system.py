@@ -559,14 +559,12 @@ class PolynomialSystem(SageObject):
         from .model.signals import parameters_of_terms
 
         stated = self._vector_field
-        if names := parameters_of_terms(stated) if stated.expressions else ():
-            raise ValueError(f"{purpose} needs a value for {', '.join(names)}; use subs() first")
+        if names := [*parameters_of_terms(stated), *stated.occurring_parameters()] if stated.expressions else []:
+            raise ValueError(f"{purpose} needs a value for {', '.join(sorted(set(names)))}; use subs() first")
         if not stated.expressions:
             return stated, self._dynamics(purpose)
         with contextlib.suppress(ValueError, UndecidedError):
             return self._polynomial, self._dynamics(purpose)
-        if names := stated.occurring_parameters():
-            raise ValueError(f"{purpose} needs a value for {', '.join(names)}; use subs() first")
         return replace(stated, region=TRUE), None
 
     def region_of_attraction(
