@@ -35,7 +35,7 @@ from .parsing.names import ByName, require_known
 from .parsing.numbers import as_count
 from .runtime.budget import Budget
 from .runtime.calls import public
-from .runtime.limits import DEFAULT_TIMEOUT, MAX_ROUNDING_DIGITS
+from .runtime.limits import CHECKING_TIMEOUT, DEFAULT_TIMEOUT, MAX_ROUNDING_DIGITS
 from .sets import geometry, old_pickles
 from .sets.basins import basin_of
 from .sets.guarantees import TrappingRegion
@@ -332,7 +332,7 @@ class Bound(SageObject):
             return proof_of_region(self._set, budget)
         return self._proof or proof_of(geometry.needs_values(self._set, "a certificate"), budget)
 
-    def certificate(self, timeout: float = DEFAULT_TIMEOUT) -> Certificate:
+    def certificate(self, timeout: float = CHECKING_TIMEOUT) -> Certificate:
         r"""
         Return a proof that can be checked on its own: of the exponential condition, or of the claim of a local set.
 

@@ -12,7 +12,7 @@ import decimal
 import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from functools import cache, partial, reduce
+from functools import cache, lru_cache, partial, reduce
 from itertools import combinations_with_replacement, product
 from operator import add, mul
 from typing import Any
@@ -73,8 +73,8 @@ class Range:
         if exponent < 0:
             return (~self) ** -exponent
         ends = self if exponent % 2 else abs(self)
-        low, high = (reduce(mul, [Range(end, end)] * exponent, _range(1)) for end in (ends.low, ends.high))
-        return Range(low.low, high.high)
+        low, high, shift = ends.low**exponent << BITS, ends.high**exponent << BITS, BITS * exponent
+        return Range(low >> shift, -(-high >> shift)) * Range(ONE, ONE)  # which refuses what is too large
 
     def widened(self, error: int) -> Range:
         return Range(self.low - error, self.high + error)
@@ -97,6 +97,7 @@ def _by_decimal(function: Callable[[Any], Any], x: int) -> Range:
     return value.widened((abs(value.low) + ONE * (function == _DIGITS.ln)) // 10**25 + 1)
 
 
+@lru_cache(maxsize=4096)
 def _exp(x: int) -> Range:
     if x > 900 * ONE:
         raise Unknown

@@ -32,7 +32,7 @@ from .logic.tree import EQ, GE, LE, all_of, atom
 from .model.vector_field import VectorField
 from .runtime.budget import Budget
 from .runtime.calls import public
-from .runtime.limits import DEFAULT_TIMEOUT
+from .runtime.limits import CHECKING_TIMEOUT
 from .runtime.old_paths import OldTuple
 from .sets.certificates import box_data, certificate_data
 from .sos.claims import Proof
@@ -215,7 +215,7 @@ class Certificate(SageObject):
         """
         return self._data.get("note", "")
 
-    def verify(self, timeout: float = DEFAULT_TIMEOUT) -> bool:
+    def verify(self, timeout: float = CHECKING_TIMEOUT) -> bool:
         r"""
         Return whether the whole claim follows, using exact arithmetic and outward rounding alone.
 

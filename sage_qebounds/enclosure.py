@@ -33,7 +33,7 @@ from .model.points import read_point
 from .numerics.estimate import Estimate
 from .runtime.budget import Budget
 from .runtime.calls import public
-from .runtime.limits import DEFAULT_TIMEOUT
+from .runtime.limits import CHECKING_TIMEOUT, DEFAULT_TIMEOUT
 from .sets import geometry
 from .sets.intersection import Intersection
 from .sets.subdivided import SubdividedSet
@@ -193,7 +193,7 @@ class Enclosure(SageObject):
         states = self._together.states
         return Formula([tree.renamed(s.formula(), dict(zip(s.task.states, states))) for s in self._sets])
 
-    def certificate(self, timeout: float = DEFAULT_TIMEOUT) -> Certificate:
+    def certificate(self, timeout: float = CHECKING_TIMEOUT) -> Certificate:
         r"""
         Return one certificate for all the bounds.
 

@@ -653,6 +653,7 @@ def _ceiling_on(within: SubdividedSet, quantity: Polynomial, is_mean: bool, time
         raise ValueError("mean_bound() needs a set that sums of squares have proved; upper_bound() bounds the mean too")
     with Budget(timeout) as budget:
         proof = BoxProof((ceiling(within.claim, quantity, budget), within.claim))
+    with Budget(limits.CHECKING_TIMEOUT, adjustable=False) as budget:
         return UpperBound(quantity, certified(proof, within.task.vector_field, budget))
 
 

@@ -14,6 +14,7 @@ from sage_qebounds.runtime.budget import Budget, OutOfTime
 from sage_qebounds.runtime.effort import Status
 from sage_qebounds.runtime.isolation import isolated
 from sage_qebounds.search.absorbing import question
+from sage_qebounds.search.settings import Samples
 from sage_qebounds.sos.program import Program
 from sage_qebounds.sos.relaxation import Relaxation
 
@@ -118,6 +119,7 @@ def test_an_error_keeps_its_parts_between_processes():
 
 
 @pytest.mark.slow
-def test_a_default_search_that_fails_ends_by_itself():
+def test_a_default_search_that_fails_ends_by_itself(monkeypatch):
+    monkeypatch.setattr(Samples, "MOST_DIMENSIONS", 0)  # subdivision would succeed
     system, point = published("Rossler")
     assert "the effort was spent" in failure(system.trapping_region, point, timeout=None).reason

@@ -22,6 +22,7 @@ _MOST_STEPS = 40_000
 _ENOUGH_TURNING = 900.0  # radians
 _AT_REST = 1e-7
 _SWITCHES = 400
+_STEPS_OF_A_CLOUD = 300  # between two of its snapshots; a stiff one just ends early
 
 
 class Orbit(NamedTuple):
@@ -101,7 +102,9 @@ def flowed(field: Field, points: Array, duration: float, limit: float) -> Array:
         return (field(places) * numpy.exp(-100 * beyond**2)).ravel()
 
     band = points.shape[1] - 1
-    run = integrated(slope, points.ravel(), numpy.linspace(0, duration, 30), _FAR, 1e-3, ml=band, mu=band)
+    run = integrated(
+        slope, points.ravel(), numpy.linspace(0, duration, 30), _FAR, 1e-3, ml=band, mu=band, mxstep=_STEPS_OF_A_CLOUD
+    )
     orbits = run.points.reshape(-1, *points.shape)
     return orbits[:, (numpy.linalg.norm(orbits, axis=-1) < limit).all(axis=0)].reshape(-1, points.shape[1])
 

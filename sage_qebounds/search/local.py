@@ -51,7 +51,7 @@ class _TrueSystem:
 
 
 def trapping_region(field: VectorField, search: Search, x0: Sequence[Number], degree: int | None) -> ProvedSet:
-    """Sums of squares go first while they are cheap, unless they would have to relax a function of the states."""
+    """Sums of squares go first while they are cheap, unless they must relax a function or clear denominators."""
 
     def by_subdivision() -> Iterable[Attempt]:
         work = Samples.FINDING * (Trapping.WITH_DEGREE if degree else 1)
@@ -82,9 +82,11 @@ def trapping_region(field: VectorField, search: Search, x0: Sequence[Number], de
         )
 
     true = _TrueSystem(field, search)
-    needs_truth = not search.has_dynamics or not all(right.is_rational for right in true.dynamics.rights)
-    if needs_truth and not search.has_dynamics:
+    if not search.has_dynamics:
         true.require_small()
+    # Beyond the plane, clearing denominators makes the programs too large.
+    divides = len(x0) > 2 and not field.divisor.is_constant() and not field.constraints.equations
+    needs_truth = not search.has_dynamics or divides or not all(right.is_rational for right in true.dynamics.rights)
     squares = None if needs_truth and true.is_small else TrappingSearch(search, field, x0, degree)
     return true.best(Question("trapping region", attempts, squares.advice if squares else advice))
 

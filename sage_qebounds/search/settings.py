@@ -191,6 +191,7 @@ class Samples:
     HIGHEST_DEGREES = (8, 12, 10, 6, 4)  # by the number of states, so that there are at most 300 coefficients
     TURNING = 500.0  # radians of the orbit that are followed
     WIDE, VERY_WIDE = 2.5, 100.0  # ratios of a state's greatest to its least value, from which its logarithm is tried
+    ONLY_LOGARITHMS_BELOW = 6  # a degree, if all states stay positive; lower ones tend to give sets that cross 0
     RADII = (1.3, 1.7, 1.1)  # of the ball, where the orbit just fits into 1; the likeliest first
     RATES = (0.3, 0.8, 0.1)  # per radian of a typical turn
     RATE_FACTOR = 1.4  # the first step in the rate
@@ -209,7 +210,7 @@ class Samples:
     START_FACTOR = 1.6  # by which V on the sphere exceeds V at the start; more than 1/BELOW_RIM
     BELOW_RIM = 0.7  # of V's least value on the sphere; nearer to it, boxes get small
     BOUNDARY_POINTS = 1200  # enough for some hundred coefficients
-    MOST_BOXES = 150_000  # with those that are cut; the checker then needs under a minute
+    MOST_BOXES = 150_000  # with those that are cut; the checker then needs about two minutes
     VALUES_PER_WORK = 5e7  # of monomials at the points of a pool
     FINDING, TIGHTENING = 14.0, 2.0  # work; the second for each state
     PACE, PACE_AT_REST = Pace(0.2, 0.04, 0.01, 6), Pace(0.7, 0.3, 0.2, 5)  # around an equilibrium, a set can get tiny

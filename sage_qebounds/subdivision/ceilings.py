@@ -12,6 +12,7 @@ from ..errors import UndecidedError
 from ..numerics.polynomials import FloatPolynomials
 from ..numerics.regions import unit_ball_of
 from ..runtime.budget import Budget
+from ..runtime.effort import Status
 from .claims import Subdivided
 from .prover import Failure, proved
 
@@ -38,5 +39,6 @@ def ceiling(claim: Subdivided, quantity: Polynomial, budget: Budget) -> Subdivid
         found = proved(replace(claim, rim=None, core=None, quantity=quantity, ceiling=level), _MOST_BOXES, budget)
         if not isinstance(found, Failure):
             return found
-        highest, room = max(highest, values(found.points).max()), 2 * room
+        inside = found.points if found.status is Status.INFEASIBLE else found.points[:0]
+        highest, room = values(inside).max(initial=highest), 2 * room
     raise UndecidedError(f"no bound on {quantity} was proved on the set")

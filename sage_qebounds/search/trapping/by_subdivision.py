@@ -156,6 +156,7 @@ class SubdividedTrapping:
         self.orbit = TrueOrbit(dynamics, x0, search.budget)
         self.highest = degree or Samples.HIGHEST_DEGREES[min(len(x0), len(Samples.HIGHEST_DEGREES)) - 1]
         self.first: _Proposal | None = None
+        self.tightening = search.allowance(0)
 
     def attempts(self, work: float) -> Iterator[Attempt]:
         choices = [
@@ -173,12 +174,15 @@ class SubdividedTrapping:
     def first_sets(self, balls: list[_Ball], degree: int, finding: Allowance) -> Iterator[Found]:
         """Each ball at the first rate, and then the best two at the others."""
         scores: dict[_Ball, float] = {}
-        families = {ball: _Functions(ball, degree) for ball in balls}
+        # Populations are to stay positive, so their logarithms have the first turn.
+        insists = self.orbit.points.min() > 0 and degree < min(Samples.ONLY_LOGARITHMS_BELOW, self.highest)
+        fewest = max((len(ball.flow.chart.logarithms) for ball in balls), default=0) if insists else 0
+        families = {ball: _Functions(ball, degree) for ball in balls if len(ball.flow.chart.logarithms) >= fewest}
 
         def choices() -> Iterator[tuple[_Ball, float]]:
-            yield from ((ball, Samples.RATES[0]) for ball in list(balls))
-            balls.sort(key=lambda ball: -scores[ball])
-            yield from ((ball, rate) for ball in balls[:2] for rate in Samples.RATES[1:])
+            yield from ((ball, Samples.RATES[0]) for ball in families)
+            balls.sort(key=lambda ball: -scores.get(ball, -math.inf))
+            yield from ((ball, rate) for ball in balls[:2] if ball in families for rate in Samples.RATES[1:])
 
         for ball, rate in choices():
             if finding.left <= 0:
@@ -249,12 +253,14 @@ class SubdividedTrapping:
             new = _Proposal(functions, x, rate)
             if new.cost() >= old.cost() or (new := new._replace(found=self.proved(new))).found:
                 return Step(new, new.cost())
+            if self.tightening.left <= 0:
+                break
         return None
 
     def tightened(self, first: _Proposal) -> Iterator[Found]:
         """A higher degree gains most, so the lower ones get few steps."""
         best, functions, ledger = Step(first, first.cost()), first.functions, self.search.budget.ledger
-        allowance = self.search.allowance(Samples.TIGHTENING * functions.ball.flow.size)
+        allowance = self.tightening = self.search.allowance(Samples.TIGHTENING * functions.ball.flow.size)
         for degree in range(functions.basis.degree, self.highest + 1, 2):
             functions, begun = (
                 functions if degree == functions.basis.degree else _Functions(functions.ball, degree),
