@@ -50,6 +50,8 @@ def test_a_trapping_region_and_its_basin(cycle):
     check_by_orbits(PREY, cycle, 20)
     check_by_orbits(PREY, wider := cycle.basin(), 20)
     assert (1, 1) in wider and all(PREY.trajectory(x, 300)[-1] in cycle for x in points_in(wider, 4))
+    reach = PREY.trajectory((1, 1), 300)[2500:].max(axis=0)
+    assert all(most < cycle.extent(x)[1] < 1.15 * most for x, most in zip("xy", reach.tolist()))
     assert cycle.certificate().verify() and "such as" not in repr(cycle)
 
 

@@ -104,7 +104,11 @@ class _Prover:
             ) > 1
         seems_false = in_band & (radius < 1) & (p.terms[0] > p.error)
         seems_false |= ~is_inside & (values.high < self.high.low) & (claim.quantity is None)
-        return _Verdicts(~is_settled, seems_false & ~is_settled, self.axes(boxes, p, is_inside & is_defined))
+        return _Verdicts(
+            ~is_settled,
+            seems_false & ~is_settled,
+            self.axes(boxes, p, is_inside & is_defined & (claim.quantity is None)),
+        )
 
     def axes(self, boxes: Boxes, p: Model, is_telling: Array) -> Array:
         """That in which p varies most, unless another is much the widest."""
@@ -116,7 +120,7 @@ class _Prover:
         # An input that enters linearly needs no cut, since the worst case is at an end.
         widths[self.size :] = numpy.minimum(widths[self.size :] ** 0.5 / 8, 4)
         shares[self.size :] = 0
-        return (shares + _EVENNESS * widths / widths.min(axis=0)[None].clip(min=1 / 8) / 2).argmax(axis=0)
+        return (shares + _EVENNESS * widths / widths.min(axis=0)[None].clip(min=1 / 16) / 2).argmax(axis=0)
 
 
 def _preorder(cuts: dict[int, tuple[int, int]]) -> str:
