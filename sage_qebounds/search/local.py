@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
 
 from ..algebra.aliases import Number, Polynomial
 from ..errors import UndecidedError
@@ -53,24 +53,21 @@ class _TrueSystem:
 def trapping_region(field: VectorField, search: Search, x0: Sequence[Number], degree: int | None) -> ProvedSet:
     """Sums of squares go first while they are cheap, unless they must relax a function or clear denominators."""
 
-    def by_subdivision() -> Iterable[Attempt]:
-        work = Samples.FINDING * (Trapping.WITH_DEGREE if degree else 1)
-        return SubdividedTrapping(search, true.dynamics, x0, degree).attempts(work)
+    @cache
+    def subdivision() -> SubdividedTrapping:
+        return SubdividedTrapping(search, true.dynamics, x0, degree)
 
     def attempts(_: Search) -> Iterator[Attempt]:
-        if not squares:
-            yield from by_subdivision()
-            return
-        has_tried = not true.is_small or bool(field.constraints.equations)
-        for attempt in squares.attempts():
-            if not (has_tried or search.found) and squares.is_costly():
-                has_tried = True
-                yield from by_subdivision()
+        patience = Trapping.WITH_DEGREE if degree else 1
+        may_subdivide = not squares or (true.is_small and not field.constraints.equations)
+        for attempt in squares.attempts() if squares else ():
+            if may_subdivide and not search.found and squares and squares.is_costly():
+                yield from subdivision().attempts(patience * Samples.BRIEF_FINDING, Samples.BRIEF_DEGREE)
                 if search.found:
                     return
             yield attempt
-        if not (has_tried or search.found):
-            yield from by_subdivision()
+        if may_subdivide and not search.found:
+            yield from subdivision().attempts(patience * (Samples.BRIEF_FINDING if squares else Samples.FINDING))
 
     def advice(status: Status) -> str:
         if status is Status.EXHAUSTED:

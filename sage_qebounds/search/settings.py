@@ -77,7 +77,7 @@ class Trapping:
     PACE = Pace(0.6, 0.1, 0.003, 10)
     HIGHEST_DEGREE, HIGHEST_IN_THE_PLANE = 12, 16  # beyond these, double precision leaves rounding no room
     COSTLY_DEGREE = 10  # from here a program takes seconds, so only the best fence of each kind is tried
-    CHEAP = 3.0  # work; when the next degree would exceed it, subdivision has its turn
+    CHEAP = 15.0  # work; when the next degree would exceed it, subdivision has its turn
     CURVED_FROM_DEGREE = 8  # fences of degree 4 and 6 raise the program's degree, unless it is this high anyway
     SHARE_PER_DEGREE, COSTLY_SHARE = 0.03, 0.7  # of the work that is left; low degrees only rank the fences
     RATES = (0.4, 0.8, 0.2, 1.4, 0.1)  # per radian of a typical turn, the likeliest first
@@ -212,6 +212,7 @@ class Samples:
     BOUNDARY_POINTS = 1200  # enough for some hundred coefficients
     MOST_BOXES = 150_000  # with those that are cut; the checker then needs about two minutes
     VALUES_PER_WORK = 5e7  # of monomials at the points of a pool
+    BRIEF_FINDING, BRIEF_DEGREE = 6.0, 6  # work and degree of a turn between those of sums of squares
     FINDING, TIGHTENING = 14.0, 2.0  # work; the second for each state
     PACE, PACE_AT_REST = Pace(0.2, 0.04, 0.01, 6), Pace(0.7, 0.3, 0.2, 5)  # around an equilibrium, a set can get tiny
 

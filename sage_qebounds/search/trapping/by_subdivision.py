@@ -9,7 +9,7 @@ from __future__ import annotations
 import logging
 import math
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy
@@ -156,16 +156,21 @@ class SubdividedTrapping:
         self.orbit = TrueOrbit(dynamics, x0, search.budget)
         self.highest = degree or Samples.HIGHEST_DEGREES[min(len(x0), len(Samples.HIGHEST_DEGREES)) - 1]
         self.first: _Proposal | None = None
-        self.tightening = search.allowance(0)
+        self.reached, self.tightening = 0, search.allowance(0)
 
-    def attempts(self, work: float) -> Iterator[Attempt]:
+    @cached_property
+    def balls(self) -> list[_Ball]:
         choices = [
             (logarithms, radius) for radius in Samples.RADII for logarithms in self.orbit.choices_of_logarithms()
         ]
-        balls = [ball for choice in choices if (ball := _Ball(self.orbit, *choice)).is_usable]
+        return [ball for choice in choices if (ball := _Ball(self.orbit, *choice)).is_usable]
+
+    def attempts(self, work: float, up_to: float = math.inf) -> Iterator[Attempt]:
+        """A second call goes on from the degree that the first has reached."""
         finding = self.search.allowance(work)
-        for degree in range(2, self.highest + 1, 2):
-            yield Attempt(f"subdivision at degree {degree}", self.first_sets(balls, degree, finding))
+        while self.reached + 2 <= min(self.highest, up_to):
+            self.reached = degree = self.reached + 2
+            yield Attempt(f"subdivision at degree {degree}", self.first_sets(self.balls, degree, finding))
             if self.first:
                 yield Attempt("tightening", self.tightened(self.first))
             if self.first or finding.left <= 0:
@@ -193,7 +198,7 @@ class SubdividedTrapping:
                 margin = -math.inf if isinstance(x, Status) else x[-2]
                 _log.info("degree %d, %s, %.2g per radian: the margin is %.3g", degree, ball.name, rate, margin)
                 scores.setdefault(ball, margin)
-                if margin <= Samples.LEAST_MARGIN or finding.left <= 0:
+                if margin <= Samples.LEAST_MARGIN:
                     break
                 if found := self.proved(proposal := _Proposal(families[ball], x, rate)):
                     self.first = proposal
