@@ -1,5 +1,5 @@
 r"""
-Exact, proved bounds on the trajectories of polynomial ODEs.
+Exact, proved bounds on the trajectories of ODEs.
 
 ::
 

@@ -101,8 +101,9 @@ def changed(data, path, change):
     return json.dumps(data)
 
 
-@pytest.mark.parametrize("path", FIXTURES, ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(DATA.glob("certificate_v[123]*.json")), ids=lambda path: path.name)
 def test_changing_any_number_is_rejected(path):
+    """Only identities are that sensitive; the strict inequalities of version 4 have mutations of their own."""
     data = json.loads(path.read_text())
     for place in places(data):
         # The growth of a linear V is the identity 0 = 0, which holds in any coordinates.
