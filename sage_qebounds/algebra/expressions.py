@@ -15,7 +15,6 @@ from .storage import stored
 
 Value = TypeVar("Value")
 FUNCTIONS = (*"exp log sin cos tan atan sinh cosh tanh abs sign heav sat exprel".split(), "min", "max")
-JUMPS = ("sign", "heav")
 _EXACT: dict[str, Callable[..., Any]] = {
     "abs": abs,
     "min": min,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cache, partial
+from functools import cache
 
 from ..algebra.aliases import Number, Polynomial
 from ..errors import UndecidedError
@@ -106,4 +106,4 @@ def region_of_attraction(
     own = SubdividedAttraction(search, true.dynamics, point)
     attempts = own.attempts(degree) if function is None else [Attempt("the levels of V", own.levels_of(function))]
     advice = "try trapping_region() from a point nearby" if function is None else "leave V out, and one will be sought"
-    return true.best(Question("region of attraction", partial(lambda given, _: given, attempts), lambda _: advice))
+    return true.best(Question("region of attraction", lambda _: attempts, lambda _: advice))

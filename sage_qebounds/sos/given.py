@@ -42,7 +42,7 @@ class GivenFunction:
             growing = Growing(program, self.scaled, depth + self.v, share)
             solution = Relaxation(program, margin=float(share) / 100).minimise(program.number(depth), self.budget)
             if exact := solution and solution.proved():
-                constant = self.unit * exact.value(depth).constant_coefficient() - self.offset
+                constant = self.unit * exact.number(depth) - self.offset
                 return growing.growth(exact, self.unit, constant)
         return None
 
@@ -63,9 +63,9 @@ class GivenFunction:
         program.nonnegative(self.slowness)
 
     def _claim(self, exact: Exact | None) -> Absorbing | None:
-        if exact is None or not (slowness := exact.value(self.slowness).constant_coefficient()):
+        if exact is None or not (slowness := exact.number(self.slowness)):
             return None
-        level = self.offset + self.unit * exact.value(self.level).constant_coefficient()
+        level = self.offset + self.unit * exact.number(self.level)
         witness = self.decay.witness(exact, self.unit * self.scaled.unit / slowness)
         return Absorbing(self.function, self.scaled.speed / slowness, level, witness)
 

@@ -40,6 +40,6 @@ def height_on(
     for margin in margins:
         solution = Relaxation(program, margin=margin).minimise(program.number(height), budget)
         if solution and (exact := solution.proved()):
-            value = offset + unit * exact.value(height).constant_coefficient()
+            value = offset + unit * exact.number(height)
             return Height(value, exact.witness(constraint, coordinates, unit))
     return None
