@@ -11,6 +11,7 @@ import sys
 import time
 from functools import partial
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from peers import drake_region, float_level, float_optimum, redlog_unsimplified, solver_times, with_redlog
@@ -24,6 +25,7 @@ from sage_qebounds import (
     LyapunovBoundProblem,
     NoBoundError,
     PolynomialSystem,
+    UndecidedError,
     UpperBound,
     systems,
 )
@@ -35,9 +37,10 @@ from sage_qebounds.search.trapping.fences import Fences
 from sage_qebounds.search.trapping.surroundings import Surroundings
 
 ROOT = Path(__file__).parent.parent
+MODELS = ROOT.parent / "shared" / "models"
 sys.path.append(str(ROOT / "tests"))
 from generators import competing_species, rotated_lorenz  # noqa: E402
-from published import BEYOND_SQUARES, TRAPPED, WITH_ELLIPSOID, published  # noqa: E402
+from published import BEYOND_SQUARES, TRAPPED, WITH_ELLIPSOID, peaks, published  # noqa: E402
 from support import CHUA, V1, V2, V3, V4, V5, norm  # noqa: E402
 
 LORENZ = systems.lorenz()
@@ -53,6 +56,10 @@ def atoms(formula: Formula) -> str:
 
 def volume(result: Bound | Enclosure) -> str:
     return f"volume {float(result.volume()):.6g}"
+
+
+def spread(seconds: list[float]) -> str:
+    return f"median {duration(median(seconds))}, longest {duration(max(seconds))}"
 
 
 def dense_field(size: int) -> dict[str, str]:
@@ -301,6 +308,36 @@ def means() -> None:
         row(name, work, peers, lambda bound: f"{float(bound.level()):.8g}")
 
 
+def reaching() -> None:
+    """The peer is one orbit. The problems of Pegasus are run if they lie beside the repository."""
+    for name, (system, quantity, origin, peak) in peaks().items():
+        orbit = {
+            "one orbit, unproved": partial(system.trajectory, (0.6, 0.8) if isinstance(origin, str) else origin, 20)
+        }
+        row(
+            name,
+            partial(system.peak_bound, quantity, origin),
+            orbit,
+            lambda b, top=peak: f"{float(b.level()) / top - 1:.3%} above",
+        )
+    plant = PolynomialSystem("x' = y; y' = -x + x^3/3 - y")
+    safe = partial(plant.invariant_set, "(x - 3/2)^2 + y^2 <= 1/4", "(x + 1)^2 + (y + 1)^2 <= 4/25")
+    row(
+        "Barrier of Prajna and Jadbabaie",
+        safe,
+        {"one orbit, unproved": partial(plant.trajectory, (1.2, 0), 20)},
+        lambda _: "proved",
+    )
+    if (MODELS / "safety.json").exists():
+        problems, seconds = json.loads((MODELS / "safety.json").read_text())["problems"], []
+        for problem in problems.values():
+            begun = time.perf_counter()
+            with contextlib.suppress(UndecidedError):
+                PolynomialSystem(problem["field"]).invariant_set(problem["start"], problem["avoid"], timeout=20)
+                seconds.append(time.perf_counter() - begun)
+        print(f"Pegasus: {len(seconds)} of {len(problems)}; {spread(seconds)}")
+
+
 def start() -> None:
     def python(code: str) -> float:
         return float(subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout)
@@ -327,6 +364,7 @@ GROUPS = {
         regions,
         theorems,
         means,
+        reaching,
         start,
     )
 }

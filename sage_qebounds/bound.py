@@ -38,7 +38,7 @@ from .runtime.calls import public
 from .runtime.limits import CHECKING_TIMEOUT, DEFAULT_TIMEOUT, MAX_ROUNDING_DIGITS
 from .sets import geometry, old_pickles
 from .sets.basins import basin_of
-from .sets.guarantees import TrappingRegion
+from .sets.guarantees import HoldsStart, TrappingRegion
 from .sets.proofs import proof_of
 from .sets.subdivided import SubdividedSet
 from .sets.sublevel import ByCases, Numeric, Sublevel, value_expression, with_values
@@ -82,7 +82,7 @@ class Bound(SageObject):
         sublevel: Sublevel,
         values: Mapping[str, Symbolic] | None = None,
         remark: str = "",
-        proof: Proof | None = None,
+        proof: Proof | BoxProof | None = None,
     ) -> None:
         self._set = sublevel
         self._values = dict(values or {})
@@ -303,6 +303,8 @@ class Bound(SageObject):
         from .search.decimals.shortening import shortened
 
         numeric, digits = geometry.needs_values(self._set, "n()"), as_count(digits, "digits", 1, MAX_ROUNDING_DIGITS)
+        if isinstance(numeric.guarantee, HoldsStart) or isinstance(self._proof, BoxProof):
+            raise ValueError("n() does not shorten a set of invariant_set(); a lower degree= gives a shorter one")
         with Budget(timeout) as budget:
             found = shortened(numeric, self._proof, digits, budget)
         return Bound(*found)
@@ -321,11 +323,12 @@ class Bound(SageObject):
         numeric = self._set
         if not isinstance(numeric, Numeric) or not isinstance(numeric.guarantee, TrappingRegion):
             raise ValueError("only a trapping region that attracts has a basin; this set prints what is proved of it")
+        assert not isinstance(self._proof, BoxProof)
         return Bound(*basin_of(numeric, self._proof))
 
     def _proved(self, budget: Budget) -> Proof | BoxProof:
         if isinstance(self._set, SubdividedSet):
-            return BoxProof((self._set.claim,))
+            return self._proof or BoxProof((self._set.claim,))
         if self._proof is None and isinstance(self._set, Numeric) and self._set.local:
             from .search.attraction.certifying import proof_of_region
 
@@ -370,6 +373,8 @@ class Bound(SageObject):
 
         if isinstance(self._set, ByCases):
             return pictures.of_parameters(self._set, states, **options)
+        if isinstance(self._set.guarantee, HoldsStart):
+            return pictures.with_start(self._set, self._set.guarantee, states, **options)
         if isinstance(self._set.guarantee, TrappingRegion):
             return pictures.with_basin(self._set, geometry.needs_values(self.basin()._set, ""), states, **options)
         return pictures.shadows([[self._set]], states, **options)

@@ -1,4 +1,4 @@
-"""Checks a certificate of version 4, whose claims are proved by bisecting boxes. Keep it beside ``checker.py``.
+"""Checks a certificate whose claims are proved by bisecting boxes. Keep it beside ``checker.py``.
 
 It imports only the standard library and that file, and shares no code with the search. Numbers are integers in units
 of 2^-192, rounded outward. Exponentials and logarithms come from ``decimal``, which rounds them correctly; the other
@@ -464,6 +464,10 @@ class _Judge:
         halves, size = [ONE >> depth for depth in depths], self.size
         if sum(max(abs(c) - h, 0) ** 2 for c, h in zip(centres[:size], halves)) > ONE * ONE:
             return True
+        if "until" in self.own:
+            time = self.u[size - 1]([Model.constant(Range(c - h, c + h)) for c, h in zip(centres, halves)]).span
+            if time.high < 0 or time.low > _range(self.own["until"]).high:
+                return True
         if (v := self.v.model(coefficients, 0, depths)).span.low > self.high.high:
             return True
         if self.kind != "ceiling" and sum((abs(c) + h) ** 2 for c, h in zip(centres[:size], halves)) >= ONE * ONE:
@@ -546,8 +550,10 @@ class _Judge:
         """The part of B where V <= rim is compact and misses the boundary of B, and the field is bounded on it. V' is
         below a negative number where gamma <= V <= rim. So no solution leaves V <= c, for any c from gamma to the rim,
         and each reaches V <= gamma. At a jump, both sides were enclosed, so this holds of Filippov's solutions.
+        With ``until``, the last state is a clock, and the invariance is claimed only while that is from 0 to this time.
         """
-        return self.own["gamma"] < self.own["rim"] and self.is_covered()
+        has_clock = "until" not in self.own or (self.field[-1] == 1 and not self.own["logarithms"])
+        return has_clock and self.own["gamma"] < self.own["rim"] and self.is_covered()
 
     def attraction(self) -> bool:
         """Likewise, V' is below a negative number on the part of B where V <= gamma, but for boxes in the core on which
@@ -557,13 +563,15 @@ class _Judge:
 
     def ceiling(self) -> bool:
         """The quantity is below its level on the set of another claim, in which the solutions end up."""
-        return self.is_covered()
+        return "until" not in self.own and self.is_covered()
 
 
 def verify(content: checker.Content, tick: checker.Tick) -> bool:
     if any(one["low"] > one["high"] for one in content.system["inputs"]):
         return False
-    judges = (_Judge(content, claim, tick) for claim in content.claims)
+    if not all(checker.separates_within(claim, content, tick) for claim in content.claims if "barriers" in claim):
+        return False
+    judges = (_Judge(content, claim, tick) for claim in content.claims if "barriers" not in claim)
     return all(judge.inverse is not None and getattr(judge, judge.kind)() for judge in judges)
 
 
@@ -612,15 +620,25 @@ _KEYS = {
     "attraction": "logarithms centre axes V gamma core",
     "ceiling": "quantity gamma within",
 }
-_SHAPES = {"gamma": 0, "rim": 0, "centre": 1, "axes": 2, "core": 2}
+_SHAPES = {"gamma": 0, "rim": 0, "until": 0, "centre": 1, "axes": 2, "core": 2}
+
+
+def _require_set(stated: Claim, claims: list[Any]) -> None:
+    sets = [[k] for k, other in enumerate(claims) if isinstance(other, dict) and "V" in other]
+    checker.need(stated.get("within") in sets and type(stated["within"][0]) is int, "within numbers no claim of a set")
 
 
 def _claim(stated: Any, content: checker.Content, claims: list[Any]) -> Claim:
+    if isinstance(stated, dict) and stated.get("kind") in ("invariant", "peak"):
+        _require_set(stated, claims)
+        return checker.read_claim(stated, checker.names_of({"states": list(content.field)}))
     checker.need(
         isinstance(stated, dict) and stated.get("kind") in list(_KEYS),
         f"a claim is of none of the kinds {tuple(_KEYS)}",
     )
-    checker.require_keys(stated, "a claim", f"kind cuts {_KEYS[stated['kind']]}")
+    checker.require_keys(
+        stated, "a claim", f"kind cuts {_KEYS[stated['kind']]}", "until" * (stated["kind"] == "trapping")
+    )
     states, axes = list(content.field), "0123456789"[: len(checker.variables(content))]
     claim = stated | {
         key: _numbers(stated[key], len(states), depth, key) for key, depth in _SHAPES.items() if key in stated
@@ -630,8 +648,7 @@ def _claim(stated: Any, content: checker.Content, claims: list[Any]) -> Claim:
         "cuts is not made of axes and full stops",
     )
     if "quantity" in stated:
-        sets = [[k] for k, other in enumerate(claims) if isinstance(other, dict) and "V" in other]
-        checker.need(stated["within"] in sets and type(stated["within"][0]) is int, "within numbers no claim of a set")
+        _require_set(stated, claims)
         claim["quantity"] = checker.polynomial_of(stated["quantity"], set(states), "quantity")
         return claim | {"expression": ("+", Fraction(0), *[("*", c, *m) for m, c in claim["quantity"].items()])}
     checker.need(
@@ -673,7 +690,11 @@ def in_words(claim: Claim, content: checker.Content) -> str:
     (v, _), y = checker.letters(content), coordinate_names(content)
     norm = " + ".join(f"{name}^2" for name in y)
     text = f"The set where {v} <= {claim['gamma']} and {norm} <= 1 is compact and invariant."
-    if claim["kind"] == "attraction":
+    if "until" in claim:
+        text = text.replace(
+            "compact and invariant", f"not left while 0 <= {list(content.field)[-1]} <= {claim['until']}"
+        )
+    elif claim["kind"] == "attraction":
         text += " Its solutions converge to one equilibrium."
     else:
         text += f" So is that for each level up to {claim['rim']}, whose solutions all reach the first."

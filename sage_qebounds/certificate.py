@@ -27,8 +27,10 @@ from .algebra.rings import TIME_LETTERS, free_letter, generator, ring_of, square
 from .algebra.storage import register
 from .display.equations import listed, with_terms
 from .display.summary import brief
-from .logic.printing import TEXT, Notation, latex_for
-from .logic.tree import EQ, GE, LE, all_of, atom
+from .display.wording import inline
+from .logic.printing import TEXT, Notation, latex_for, written
+from .logic.tree import EQ, GE, LE, all_of, any_of, atom
+from .model.pieces import Piece
 from .model.vector_field import VectorField
 from .runtime.budget import Budget
 from .runtime.calls import public
@@ -67,7 +69,7 @@ class Certificate(SageObject):
         return isinstance(other, Certificate) and self._data == other._data
 
     def __hash__(self) -> int:
-        return hash(self._first["gamma"])
+        return hash(self._first.get("gamma"))
 
     def _polynomial(self, terms: checker.Polynomial, names: Sequence[str] = ()) -> Polynomial:
         ring = ring_of(tuple(names or self._content.field))
@@ -86,6 +88,8 @@ class Certificate(SageObject):
     def _solutions(self) -> str:
         if self._first.get("within"):
             claims = [self._content.claims[index] for index in self._first["within"]]
+            if any("barriers" in claim for claim in claims):
+                return f"every solution that starts in the given invariant set{'s' * bool(claims[1:])}"
             levels = ", ".join(decimal_text(QQ(claim["gamma"].as_integer_ratio()), 8) for claim in claims)
             sets = "sets, of levels" if claims[1:] else "set, of level"
             return f"every solution that starts in the given invariant {sets} {levels}"
@@ -111,7 +115,9 @@ class Certificate(SageObject):
     def _repr_(self) -> str:
         first, level, (v, g) = self._first, with_decimal(self.level()), checker.letters(self._content)
         others = [claim for claim in self._content.claims[1:] if claim["kind"] != "existence"]
-        if "quantity" in first:
+        if "barriers" in first:
+            text, others = self._from_start(), [] if self._content.by_boxes else others
+        elif "quantity" in first:
             text = f"{self._limit()} <= {level} along {self._solutions()}"
             others = []
         elif first["kind"] == "existence":
@@ -130,6 +136,22 @@ class Certificate(SageObject):
         note = [f"Note: {self.note()}"] if self.note() else []
         return "\n".join([f"Certificate that {text}", *self._hypotheses(), *note])
 
+    def _union(self, pieces: Sequence[checker.Claim], notation: Notation) -> str:
+        groups = [
+            [tuple(map(self._polynomial, one.get(key, ()))) for key in ("nonnegative", "positive")] for one in pieces
+        ]
+        return inline(written(any_of(*[Piece(*group).formula() for group in groups]), notation), notation)
+
+    def _from_start(self, notation: Notation = TEXT) -> str:
+        first, start = self._first, self._union(self._first["start"], notation)
+        if first["kind"] == "invariant":
+            missed = f" and misses that where {self._union(first['avoid'], notation)}" if "avoid" in first else ""
+            return f"an invariant set holds the set where {start}{missed}"
+        quantity, level = notation.polynomial(self._polynomial(first["quantity"])), self.level()
+        bound = f"{quantity} {notation.relations[LE]} {with_decimal(level) if notation is TEXT else latex(level)}"
+        span = f"up to the time {first['until']}" if "until" in first else "at all times"
+        return f"{inline(bound, notation)} {span} along every solution that starts where {start}, while it exists"
+
     def _convergence(self) -> str:
         return ", and its solutions converge to one equilibrium" if self._first["kind"] == "attraction" else ""
 
@@ -147,6 +169,8 @@ class Certificate(SageObject):
 
     def _typeset_claim(self, level: str, notation: Notation) -> str:
         first = self._first
+        if "barriers" in first:
+            return rf"\text{{{self._from_start(notation)}}}"
         if first["kind"] == "existence":
             return r"\text{every solution exists for all time}"
         subject = notation.polynomial(self._polynomial(first["quantity"]) if "quantity" in first else self.candidate())
@@ -186,7 +210,7 @@ class Certificate(SageObject):
             sage: LyapunovBoundProblem({"x": "3 - x"}, "x^2").bound().certificate().level()
             9
         """
-        return SR(QQ(self._first["gamma"].as_integer_ratio()))
+        return SR(QQ(self._first.get("gamma", 0).as_integer_ratio()))
 
     def candidate(self) -> Polynomial:
         r"""
@@ -198,6 +222,8 @@ class Certificate(SageObject):
             sage: LyapunovBoundProblem({"x": "3 - x"}, "x^2").bound().certificate().candidate()
             x^2
         """
+        if "barriers" in self._first and not self._content.by_boxes:
+            return -self._polynomial(([{}, *checker.inequalities(self._first)])[-1])
         if not self._content.by_boxes:
             return self._polynomial(self._first["V"])
         function = next(claim["V"] for claim in self._content.claims if "V" in claim)
@@ -252,10 +278,10 @@ class Certificate(SageObject):
         EXAMPLES::
 
             sage: from sage_qebounds import *
-            sage: Certificate.from_json('{"format": "sage_qebounds certificate", "version": 5}')
+            sage: Certificate.from_json('{"format": "sage_qebounds certificate", "version": 6}')
             Traceback (most recent call last):
             ...
-            ValueError: the certificate has version 5, newer than 4; upgrade sage_qebounds
+            ValueError: the certificate has version 6, newer than 5; upgrade sage_qebounds
         """
         if not isinstance(text, (str, bytes)):
             raise TypeError(f"from_json takes the content of a file as text or bytes, not {type(text).__name__}")

@@ -2,8 +2,8 @@
 
 This file imports only the standard library and shares no code with the search, so that it can be
 read, copied and run on its own: ``python checker.py proof.json``. The manual describes the format.
-Each kind of claim has a method of ``_Judge``, with the lemma that it rests on. Version 4 of the format, for proofs
-by subdivision, also needs ``box_checker.py`` beside this file.
+Each kind of claim has a method of ``_Judge``, with the lemma that it rests on. Proofs by subdivision also need
+``box_checker.py`` beside this file.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 FORMAT = "sage_qebounds certificate"
-VERSION = 4
+VERSION = 5
 MAX_CHARACTERS = 50_000_000
 MAX_DIGITS = 4000
 MAX_DEGREE = 100
@@ -38,6 +38,7 @@ _ONE: Polynomial = {(): Fraction(1)}
 _DECAY = "V:polynomial alpha:number gamma:number decay:witness"
 _COMPACT = "g:polynomial reach:number bounded:witness rim:number boundary:witness"
 _ABOVE = "quantity:polynomial above:witness within?:index[] entry?:entry"
+_FROM_START = "start:piece[] barriers:barrier[] within?:index[]"
 _OBJECTS = {
     "absorbing": f"{_DECAY} growth?:growth",
     "existence": f"{_DECAY} growth:growth",
@@ -46,6 +47,11 @@ _OBJECTS = {
     "trapping": f"{_DECAY} {_COMPACT}",
     "attraction": f"V:polynomial gamma:number {_COMPACT} core:coordinates contraction:number descent:number "
     "decay:witness",
+    "invariant": f"{_FROM_START} avoid?:piece[] outside?:inference[] reach?:number bounded?:inference",
+    "peak": f"{_FROM_START} quantity:polynomial gamma:number above:inference until?:number",
+    "piece": "nonnegative?:polynomial[] positive?:polynomial[]",
+    "barrier": "g:polynomial inside:inference[] strict?:flag alpha?:number kept?:inference untouched?:inference",
+    "inference": "proof:witness where?:polynomial[] on?:polynomial[] least?:number positive?:polynomial[]",
     "growth": "epsilon:number constant:number proof:witness linear?:index[]",
     "entry": "claim:index level:number",
     "witness": "squares:squares multipliers?:squares[] products?:index[][] cofactors?:term[] coordinates?:coordinates",
@@ -57,7 +63,7 @@ _OBJECTS = {
     "equation": "h:polynomial cofactors:term[]",
     "divisor": "D:term least:number proof:witness factors?:inequality[]",
 }
-KINDS = ("absorbing", "existence", "ceiling", "mean", "trapping", "attraction")
+KINDS = ("absorbing", "existence", "ceiling", "mean", "trapping", "attraction", "invariant", "peak")
 
 
 class Content(NamedTuple):
@@ -158,7 +164,8 @@ def read(value: Any, kind: str, names: _Names, where: str) -> Any:
         return [read(item, kind.removesuffix("[]"), names, where) for item in value]
     if kind == "index":
         need(type(value) is int and value >= 0, f"{where} does not number a claim or an inequality")
-    if kind in ("index", "name"):
+    need(kind != "flag" or type(value) is bool, f"{where} is neither true nor false")
+    if kind in ("index", "name", "flag"):
         return value
     if kind == "number":
         return rational(value, where)
@@ -218,14 +225,20 @@ def _claims_of_version_1(data: dict[str, Any]) -> list[dict[str, Any]]:
     return claims
 
 
+def read_claim(claim: dict[str, Any], names: _Names) -> Claim:
+    rest = {key: value for key, value in claim.items() if key != "kind"}
+    return read(rest, claim["kind"], names, "a claim") | {"kind": claim["kind"]}
+
+
 def parse(data: dict[str, Any]) -> Content:
     if data.get("version") == 1:
         stated = _claims_of_version_1(data)
     else:
-        require_keys(data, "the file", "format version system claims", "note")
+        require_keys(data, "the file", "format version system claims", "note method" if data["version"] > 4 else "note")
         stated = data["claims"]
     need(isinstance(data.get("note", ""), str), "the note is not text")
-    if data.get("version") == 4:
+    need(data.get("method", "squares") in ("squares", "boxes"), "its method is unknown")
+    if data.get("version") == 4 or data.get("method") == "boxes":
         return _boxes().parse(data)
     names = names_of(data["system"])
     system = read(data["system"], "system", names, "system")
@@ -234,8 +247,7 @@ def parse(data: dict[str, Any]) -> Content:
     claims = []
     for claim in stated:
         need(isinstance(claim, dict) and claim.get("kind") in KINDS, f"a claim is of none of the kinds {KINDS}")
-        rest = {key: value for key, value in claim.items() if key != "kind"}
-        claims.append(read(rest, claim["kind"], names, "a claim") | {"kind": claim["kind"]})
+        claims.append(read_claim(claim, names))
     for claim in claims:
         for index in [*claim.get("within", ()), *[entry["claim"] for entry in [claim.get("entry")] if entry]]:
             need(index < len(claims) and "quantity" not in claims[index], "within or entry numbers no claim of a set")
@@ -325,8 +337,22 @@ def exists_for_all_time(claims: Iterable[Claim]) -> bool:
 
 def inequalities(claim: Claim) -> list[Polynomial]:
     """A claim's set is where these are not negative."""
+    if "barriers" in claim:
+        return [barrier["g"] for barrier in claim["barriers"]]
     below = _sum((claim["gamma"], _ONE), (-1, claim["V"]))
     return [claim["g"], below] if "g" in claim else [below]
+
+
+def _set_of(claim: Claim) -> Claim:
+    """That of its barriers, as a piece."""
+    return {
+        key: [barrier["g"] for barrier in claim["barriers"] if barrier.get("strict", False) == strict]
+        for key, strict in (("nonnegative", False), ("positive", True))
+    }
+
+
+def _both_signs(h: Polynomial) -> list[Polynomial]:
+    return [_sum((1, h)), _sum((-1, h))]
 
 
 class _Judge:
@@ -465,7 +491,7 @@ class _Judge:
         return None if any(other["kind"] == "existence" for other in within) else where
 
     def starts_in_compact_set(self, claim: Claim) -> bool:
-        return any("g" in self.claims[index] for index in claim.get("within", ()))
+        return any("g" in self.claims[index] or "reach" in self.claims[index] for index in claim.get("within", ()))
 
     def ceiling(self, claim: Claim) -> bool:
         """If V decays and V >= quantity on a set in which a solution stays for ever, limsup quantity <= gamma."""
@@ -534,6 +560,94 @@ class _Judge:
             and self.is_nonnegative(falling, claim["decay"], [*inequalities(claim), outside])
         )
 
+    def follows(self, p: Polynomial, inference: Claim | None, pieces: Sequence[Claim], strictly: bool = False) -> bool:
+        """Whether p >= 0, or ``strictly`` p > 0, on the common part of the pieces. With p = 0, that says it is empty.
+
+        The inference names the conditions that it uses. If p is at least a positive number times a product of
+        polynomials that are positive there, it is positive.
+        """
+        if inference is None:
+            return False
+        positive = [_sum((1, g)) for piece in pieces for g in piece.get("positive", ())]
+        given = positive + [_sum((1, g)) for piece in pieces for g in piece.get("nonnegative", ())]
+        where, on, least = inference.get("where", []), inference.get("on", []), inference.get("least", 0)
+        used, floor = [*where, *[g for h in on for g in _both_signs(h)]], _ONE
+        for factor in inference.get("positive", ()):
+            floor = _product(floor, factor, self.tick)
+        return (
+            (least > 0 if strictly else least >= 0)
+            and all(_sum((1, g)) in given for g in used)
+            and all(_sum((1, g)) in positive for g in inference.get("positive", ()))
+            and self.is_nonnegative(_sum((1, p), (-least, floor)), inference["proof"], where, on)
+        )
+
+    def during(self, claim: Claim) -> list[Claim]:
+        """What is known of the clock, which is the last state of a claim that holds only ``until`` some time."""
+        clock: Polynomial = {(list(self.field)[-1],): Fraction(1)}
+        return [{"nonnegative": [clock, _sum((claim["until"], _ONE), (-1, clock))]}] if "until" in claim else []
+
+    def is_kept(self, claim: Claim) -> bool:
+        """No solution leaves the set of the barriers for as long as it exists.
+
+        Let K be the set with all its inequalities taken as >=. Each barrier g is either never zero on K, or has an
+        identity g' + alpha*g = (what is not negative on K) + (a multiple of g). Let a solution be in K at some point,
+        and let m be the sum of the negative parts of all g. Near that point, a g of the first kind is positive, and
+        one of the second has g' >= -C*m where g < 0. By Gronwall's inequality, m stays zero. Then g' >= -C*g in K,
+        so a g that is positive stays so. It would not be enough that g' >= 0 where g = 0: x' = -1 leaves x^3 >= 0.
+        """
+        for barrier in claim["barriers"]:
+            g = barrier["g"]
+            face = [{"nonnegative": [*inequalities(claim), *_both_signs(g)]}, *self.during(claim)]
+            rise = _sum((1, self.along(g)), (barrier.get("alpha", 0), _product(self.divisor, g, self.tick)))
+            if not self.follows(rise, barrier.get("kept"), face) and not self.follows(
+                {}, barrier.get("untouched"), face, strictly=True
+            ):
+                return False
+        return True
+
+    def separates(self, claim: Claim) -> bool:
+        """The set holds the start and misses what is avoided; and on it, the quantity and |x|^2 are as claimed."""
+        own, avoid, outside = [_set_of(claim), *self.during(claim)], claim.get("avoid", ()), claim.get("outside", ())
+        at_first = [{"nonnegative": _both_signs(piece["nonnegative"][0])} for piece in self.during(claim)]
+        for barrier in claim["barriers"]:
+            if len(barrier["inside"]) != len(claim["start"]) or not all(
+                self.follows(barrier["g"], inference, [piece, *at_first], barrier.get("strict", False))
+                for piece, inference in zip(claim["start"], barrier["inside"])
+            ):
+                return False
+        heights = [("reach", self.norm, "bounded"), ("gamma", claim.get("quantity", {}), "above")]
+        return (
+            len(avoid) == len(outside)
+            and all(self.follows({}, inference, [*own, piece], True) for piece, inference in zip(avoid, outside))
+            and all(
+                self.follows(_sum((claim[level], _ONE), (-1, p)), claim.get(proof), own)
+                for level, p, proof in heights
+                if level in claim
+            )
+        )
+
+    def invariant(self, claim: Claim) -> bool:
+        """If the set is also bounded, its solutions exist for all time. Otherwise nothing is said of that."""
+        return "within" not in claim and self.is_kept(claim) and self.separates(claim)
+
+    def peak(self, claim: Claim) -> bool:
+        """The quantity is at most gamma on an invariant set. A clock runs at the speed 1 from 0."""
+        has_clock = "until" not in claim or not _sum((1, list(self.field.values())[-1]), (-1, self.divisor))
+        return has_clock and self.invariant(claim)
+
+
+def separates_within(claim: Claim, content: Content, tick: Tick) -> bool:
+    """For a claim whose barriers are those of a set that boxes have proved invariant: y, and V in y, are its own."""
+    judge, other = _Judge(content._replace(system={}), tick), content.claims[claim["within"][0]]
+    if (inverse := inverse_of(other["axes"], tick)) is None or other["logarithms"] or other["kind"] != "trapping":
+        return False
+    shifts = [-Fraction(sum(a * c for a, c in zip(row, other["centre"]))) for row in inverse]
+    y = dict(zip(_boxes().coordinate_names(content), judge.affine(shifts, inverse).values()))
+    ball = _sum((1, _ONE), (-1, {(name, name): Fraction(1) for name in y}))
+    own = [_composed(g, y, tick) for g in inequalities(other | {"g": ball})]
+    is_same = own == [_sum((1, g)) for g in inequalities(claim)] and not _set_of(claim)["positive"]
+    return is_same and claim.get("until") == other.get("until") and judge.separates(claim)
+
 
 def verify_claims(content: Content, tick: Tick = lambda: None) -> bool:
     """Whether every claim follows, given that the system is well posed. This alone verifies no certificate."""
@@ -568,7 +682,31 @@ def letters(content: Content) -> list[str]:
     return [next(name for name in names if name not in taken) for names in choices]
 
 
+def _union_in_words(pieces: Sequence[Claim]) -> str:
+    def conditions(piece: Claim) -> Iterable[str]:
+        closed = [_sum((1, g)) for g in piece.get("nonnegative", ())]
+        for k, g in enumerate(closed):
+            if (opposite := _sum((-1, g))) not in closed[:k]:
+                yield f"{written(g)} {'=' if opposite in closed else '>='} 0"
+        yield from (f"{written(g)} > 0" for g in piece.get("positive", ()))
+
+    return " or ".join(f"({' and '.join(conditions(piece)) or 'true'})" for piece in pieces) or "false"
+
+
+def _from_start_in_words(claim: Claim, content: Content) -> str:
+    start, own = _union_in_words(claim["start"]), _union_in_words([_set_of(claim)])
+    if claim["kind"] == "peak":
+        clock = list(content.field)[-1]
+        span = f" and {clock} = 0, up to {clock} = {claim['until']}," if "until" in claim else ""
+        bound = f"{written(claim['quantity'])} <= {claim['gamma']}"
+        return f"Every solution that starts where {start}{span} has {bound} for as long as it exists."
+    text = f"No solution leaves the {'bounded ' * ('reach' in claim)}set where {own}. It holds the set where {start}"
+    return text + (f", and misses that where {_union_in_words(claim['avoid'])}." if "avoid" in claim else ".")
+
+
 def _in_words(claim: Claim, content: Content) -> str:
+    if "barriers" in claim:
+        return _from_start_in_words(claim, content)
     gamma, kind, claims, (v, g) = claim["gamma"], claim["kind"], content.claims, letters(content)
     if kind == "existence":
         return "Every solution exists for all time."

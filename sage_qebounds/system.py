@@ -12,7 +12,6 @@ From the equations alone to a proof that anyone can check::
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property, partial
@@ -28,6 +27,7 @@ from .algebra.storage import stored
 from .bound import Bound
 from .certificate import certified
 from .display import equations
+from .display.peaks import Course
 from .enclosure import Enclosure
 from .errors import UndecidedError
 from .formula import Formula
@@ -35,6 +35,7 @@ from .logic.printing import latex_for
 from .logic.tree import TRUE
 from .model.dynamics import Dynamics, dynamics_of
 from .model.equilibria import equilibria
+from .model.pieces import read_set, read_start_set
 from .model.points import Point, approximated, read_start
 from .model.quotients import quotient_value
 from .model.reading import read_vector_field, with_inputs
@@ -46,7 +47,7 @@ from .parsing.expansion import read_quotients, read_rational
 from .parsing.names import ByName
 from .parsing.numbers import as_count
 from .runtime import limits
-from .runtime.budget import Budget
+from .runtime.budget import Budget, OutOfTime
 from .runtime.calls import public
 from .runtime.limits import DEFAULT_TIMEOUT
 from .search.advice import explaining_search
@@ -488,12 +489,7 @@ class PolynomialSystem(SageObject):
         from .search.quantities.question import lowest
 
         states, degree, is_mean = self._vector_field.states, _even_degree(degree), purpose == "mean_bound()"
-        _, ((top, bottom),) = read_quotients([quantity], states)
-        if not bottom.is_one() or not names_in(top) <= set(states):
-            raise ValueError(
-                f"the quantity must be a polynomial in the states {', '.join(states[:20])}, not {quantity}"
-            )
-        polynomial, enclosure = convert(top, ring_of(states)), None if within is None else Enclosure([within])
+        polynomial, enclosure = _quantity(quantity, states), None if within is None else Enclosure([within])
         if enclosure and enclosure._sets[0].system_key != (
             self._for_local_proofs(purpose)[0].equations_key,
             frozenset(),
@@ -502,8 +498,8 @@ class PolynomialSystem(SageObject):
         if enclosure and isinstance(first := enclosure._narrowest_first[0], SubdividedSet):
             return _ceiling_on(first, polynomial, is_mean, timeout)
         field, dynamics = self._polynomial, self._dynamics(purpose)
-        if top.degree() > degree and not is_mean:
-            raise ValueError(f"the quantity has degree {top.degree()}; give a degree= of at least that")
+        if polynomial.degree() > degree and not is_mean:
+            raise ValueError(f"the quantity has degree {polynomial.degree()}; give a degree= of at least that")
         with Budget(timeout) as budget, explaining_search(field, budget):
             search = _search(dynamics, budget, effort)
             if enclosure is None:
@@ -517,6 +513,85 @@ class PolynomialSystem(SageObject):
         # The search may have used all the time, and what it proved is not to be lost.
         with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
             return UpperBound(polynomial, certified(proof, field, budget))
+
+    def peak_bound(
+        self,
+        quantity: Any,
+        start: Any,
+        degree: int | None = None,
+        until: Any = None,
+        timeout: float = DEFAULT_TIMEOUT,
+        effort: float = 1,
+    ) -> UpperBound:
+        r"""
+        Prove a rational upper bound on a polynomial at all times, along every solution from a start.
+
+        INPUT:
+
+        - ``start`` -- a point, or conditions on the states without quantifiers
+        - ``degree`` -- the highest of V; by default, rising ones are tried until the bound is near the orbits' peak
+        - ``until`` -- the last time for which the bound is wanted; the solutions may blow up later
+        - ``timeout``, ``effort`` -- as for :meth:`find_bound`
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: sir = PolynomialSystem("S' = -3 S I; I' = 3 S I - I", assume="S, I >= 0")
+            sage: sir.peak_bound("I", start=(0.99, 0.01)).n(3)
+            Upper bound: I <= 0.304 for all t >= 0, along every solution from (99/100, 1/100), while it exists
+            in the region S, I >= 0, which no solution leaves
+            sage: PolynomialSystem("x' = x^2").peak_bound("x", start=1, until=1/2).level().n(digits=3)
+            2.00
+        """
+        from .search.reaching.question import peak
+
+        (field, dynamics), states = self._for_local_proofs("peak_bound()"), self._vector_field.states
+        polynomial, origin = _quantity(quantity, states), read_start_set(start, self._vector_field)
+        if until is not None and not (until := read_rational(until, "until")) > 0:
+            raise ValueError(f"until must be a positive time, not {until}")
+        with Budget(timeout) as budget:
+            search = _search(dynamics, budget, effort)
+            proof, remark = peak(field, search, polynomial, origin, _highest(degree), until)
+        with Budget(limits.CHECKING_TIMEOUT, adjustable=False) as budget:
+            course = Course(field, origin, until, isinstance(proof, BoxProof), remark)
+            return UpperBound(polynomial, certified(proof, field, budget), None, course)
+
+    def invariant_set(
+        self,
+        start: Any,
+        avoid: Any = None,
+        degree: int | None = None,
+        timeout: float = DEFAULT_TIMEOUT,
+        effort: float = 1,
+    ) -> Bound:
+        r"""
+        Prove a set that holds a start, that no solution leaves, and that misses ``avoid``.
+
+        ``start`` and ``avoid`` are points, or conditions on the states without quantifiers. Without ``avoid``, the set
+        is compact, and as small as the search can reach. The other arguments are as for :meth:`peak_bound`.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: plant = PolynomialSystem("x' = -x + x y; y' = -y")
+            sage: safe = plant.invariant_set("x >= 1 and y^2 <= 1", avoid="x <= 0"); safe
+            Bound V < 0 for V = -x
+            No solution leaves the set, and it holds every point with x >= 1 and y^2 <= 1.
+            It misses every point with x <= 0.
+            sage: safe.certificate().verify()
+            True
+            sage: plant.invariant_set((1, 0), avoid="x <= 1/2")
+            Traceback (most recent call last):
+            ...
+            UndecidedError: in floating point, the orbit from (1, 0) reaches avoid at t = 0.69...
+        """
+        from .search.reaching.question import invariant_set
+
+        (field, dynamics), origin = self._for_local_proofs("invariant_set()"), read_start_set(start, self._vector_field)
+        unsafe = None if avoid is None else read_set(avoid, replace(self._vector_field, region=TRUE), "avoid")
+        with Budget(timeout) as budget:
+            search = _search(dynamics, budget, effort)
+            return Bound(*invariant_set(field, search, origin, unsafe, _highest(degree)))
 
     def trapping_region(
         self, x0: Any, degree: int | None = None, timeout: float = DEFAULT_TIMEOUT, effort: float = 1
@@ -547,7 +622,7 @@ class PolynomialSystem(SageObject):
         from .search.local import trapping_region
 
         degree, (field, dynamics) = (
-            None if degree is None else _even_degree(degree),
+            _highest(degree),
             self._for_local_proofs("trapping_region()"),
         )
         start = read_start(approximated(x0), self._vector_field)
@@ -563,9 +638,13 @@ class PolynomialSystem(SageObject):
             raise ValueError(f"{purpose} needs a value for {', '.join(sorted(set(names)))}; use subs() first")
         if not stated.expressions:
             return stated, self._dynamics(purpose)
-        with contextlib.suppress(ValueError, UndecidedError):
+        # A check that the clock has ended must end the call too, or the clock would choose the answer.
+        try:
             return self._polynomial, self._dynamics(purpose)
-        return replace(stated, region=TRUE), None
+        except OutOfTime:
+            raise
+        except (ValueError, UndecidedError):
+            return replace(stated, region=TRUE), None
 
     def region_of_attraction(
         self,
@@ -603,7 +682,7 @@ class PolynomialSystem(SageObject):
 
         (field, dynamics), degree = (
             self._for_local_proofs("region_of_attraction()"),
-            None if degree is None else _even_degree(degree),
+            _highest(degree),
         )
         task = None if V is None else read_task(field, V, (), False)
         if task is not None and task.unknowns:
@@ -646,6 +725,13 @@ class PolynomialSystem(SageObject):
             )
 
 
+def _quantity(given: Any, states: tuple[str, ...]) -> Polynomial:
+    _, ((top, bottom),) = read_quotients([given], states)
+    if not bottom.is_one() or not names_in(top) <= set(states):
+        raise ValueError(f"the quantity must be a polynomial in the states {', '.join(states[:20])}, not {given}")
+    return convert(top, ring_of(states))
+
+
 def _ceiling_on(within: SubdividedSet, quantity: Polynomial, is_mean: bool, timeout: float) -> UpperBound:
     from .subdivision.ceilings import ceiling
 
@@ -663,6 +749,10 @@ def _search(dynamics: Dynamics | None, budget: Budget, effort: Any) -> Search:
     if isinstance(effort, bool) or effort not in RR or not 0 < (factor := RR(effort)) <= limits.MAX_EFFORT:
         raise ValueError(f"effort must be a positive number up to {limits.MAX_EFFORT}, not {effort}; the usual is 1")
     return Search(dynamics, budget, float(factor))
+
+
+def _highest(degree: Any) -> int | None:
+    return None if degree is None else _even_degree(degree)
 
 
 def _even_degree(degree: Any) -> int:

@@ -1,14 +1,18 @@
-"""The result of ``upper_bound()`` and ``mean_bound()``."""
+"""The result of ``upper_bound()``, ``mean_bound()`` and ``peak_bound()``."""
 
 from __future__ import annotations
 
+from typing import Any
+
 from sage.all import QQ, SR, SageObject, latex
 
-from .algebra.aliases import Polynomial, Rational, Symbolic
+from .algebra.aliases import Graphics, Polynomial, Rational, Symbolic
 from .algebra.decimals import decimal_beside
 from .algebra.storage import stored
 from .certificate import Certificate
+from .display import peaks
 from .display.candidates import decimal
+from .display.peaks import Course
 from .logic.printing import LATEX, TEXT
 from .parsing.numbers import as_count
 from .runtime.calls import public
@@ -16,11 +20,13 @@ from .runtime.limits import MAX_ROUNDING_DIGITS
 from .symbolic.numbers import with_decimal
 
 
-@stored("UpperBound", ["quantity", "certificate", "rounded"])
+@stored("UpperBound", ["quantity", "certificate", "rounded", "course"])
 @public
 class UpperBound(SageObject):
     r"""
     A proved bound on the limsup of a polynomial or of its time average, along every solution or those from a set.
+
+    That of ``peak_bound()`` is on its values at all times, from a start.
 
     EXAMPLES::
 
@@ -30,8 +36,16 @@ class UpperBound(SageObject):
     """
 
     _rounded: Rational | None = None  # a short level, at least that of the certificate
+    _course: Course | None = None  # of a peak
 
-    def __init__(self, quantity: Polynomial, certificate: Certificate, rounded: Rational | None = None) -> None:
+    def __init__(
+        self,
+        quantity: Polynomial,
+        certificate: Certificate,
+        rounded: Rational | None = None,
+        course: Course | None = None,
+    ) -> None:
+        self._course = course
         self._quantity = quantity
         self._certificate = certificate
         self._rounded = rounded
@@ -41,12 +55,16 @@ class UpperBound(SageObject):
         level = with_decimal(self.level()) if self._rounded is None else decimal(self._rounded, TEXT)
         claim = f"Upper bound: {proof._limit()} <= {level} along {proof._solutions()}"
         note = proof.note()
+        if self._course:
+            return peaks.text(self._quantity, level, self._course)
         if note and self.level() != proof.level():
             # What it says of its level, such as that it is attained, is not true of a higher one.
             note = f"The certificate has the level {with_decimal(proof.level())}, and this note: {note}"
         return "\n".join([claim, *proof._hypotheses(), *filter(None, [note])])
 
     def _latex_(self) -> str:
+        if self._course:
+            return peaks.typeset(self._quantity, QQ(self.level()), self._course)
         return self._certificate._typeset(
             latex(self.level()) if self._rounded is None else decimal(self._rounded, LATEX)
         )
@@ -95,11 +113,27 @@ class UpperBound(SageObject):
             Upper bound: limsup x <= 1.42 along every solution
         """
         level = decimal_beside(QQ(self.level()), as_count(digits, "digits", 1, MAX_ROUNDING_DIGITS), 1)
-        return UpperBound(self._quantity, self._certificate, level)
+        return UpperBound(self._quantity, self._certificate, level, self._course)
+
+    def plot(self, **options: Any) -> Graphics:
+        r"""
+        Draw the quantity along sample orbits from the start of a ``peak_bound()``, under the bound.
+
+        ``t_end`` is the last time that is shown, and ``inputs`` are signals. Further options go to the figure.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: PolynomialSystem("x' = y; y' = -x - y").peak_bound("x", (0, 1), degree=4).plot()
+            Graphics object consisting of 2 graphics primitives
+        """
+        if self._course is None:
+            raise ValueError("only a peak_bound() has orbits to draw; for those of this system, use trajectory()")
+        return peaks.picture(self._quantity, QQ(self.level()), self._course, **options)
 
     def certificate(self) -> Certificate:
         r"""
-        Return the proof, which includes that the solutions exist for all time; for an average, that they are bounded.
+        Return the proof. For a limit, it includes that the solutions exist for all time, or are bounded.
 
         EXAMPLES::
 

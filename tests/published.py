@@ -1,6 +1,6 @@
 """Published systems for the search. Equations and points: the dysts catalogue 0.96 (William Gilpin, MIT licence)."""
 
-from sage_qebounds import PolynomialSystem
+from sage_qebounds import PolynomialSystem, systems
 
 WITH_ELLIPSOID = {
     "Lorenz84": (
@@ -84,3 +84,14 @@ BEYOND_SQUARES = {
         None,
     ),
 }
+
+
+def peaks():
+    """A system, a quantity, a start, and the greatest value of the quantity from there in floating point."""
+    epidemic = PolynomialSystem("S' = -3 S I; I' = 3 S I - I", assume="S, I >= 0")
+    return {
+        "Duffing": (PolynomialSystem("x' = y; y' = -x - y/5 - x^3"), "x", (0, 2), 1.3080056),
+        "SIR": (epidemic, "I", (0.99, 0.01), 0.3038127),
+        "Lorenz": (systems.lorenz(s=10, r=28, b="8/3"), "x3", (10, 10, 0), 49.96464),
+        "Transient growth": (PolynomialSystem("x' = -x + 10y; y' = -2y"), "x", "x^2 + y^2 <= 1", 2.55051),
+    }

@@ -116,7 +116,7 @@ def test_changing_any_number_is_rejected(path):
 def test_the_fixtures_have_every_kind_of_claim():
     files = [json.loads(path.read_text()) for path in FIXTURES]
     kinds = {claim["kind"] for data in files for claim in data.get("claims", ())}
-    assert kinds == {"absorbing", "existence", "ceiling", "trapping", "attraction", "mean"}
+    assert kinds == {"absorbing", "existence", "ceiling", "trapping", "attraction", "mean", "invariant", "peak"}
 
 
 @pytest.mark.parametrize("rate", ["0", "-1", "1000"])
@@ -167,7 +167,7 @@ def test_identities_that_hold_and_prove_nothing_are_rejected():
         ("", "not valid JSON"),
         ("[" * 100_000, "not valid JSON"),
         ("[]", "does not say"),
-        (TEXT.replace('"version": 1', '"version": 5'), "newer"),
+        (TEXT.replace('"version": 1', '"version": 99'), "newer"),
         (TEXT.replace('"version": 1', '"version": ' + "1" * 5000), "damaged"),
         (TEXT.replace('"alpha"', '"alfa"'), "lacks 'alpha'"),
         (TEXT.replace('"version": 1', '"version": 1, "gamma": "0"'), "twice"),

@@ -9,12 +9,15 @@ from typing import Any, NamedTuple
 from sage.symbolic.operators import add_vararg
 
 from ..algebra.aliases import Polynomial, Rational
-from ..algebra.coordinates import AffineCoordinates
+from ..algebra.coordinates import AffineCoordinates, normalised
 from ..algebra.decimals import exact_decimal, rounded
 from ..algebra.quadrics import ONE, parametric_entries
 from ..algebra.rings import degree_in, names_in, ring_of, split_by
 from ..algebra.roots import is_infinite, is_rational
+from ..logic import tree
 from ..logic.printing import TEXT, Notation
+from ..logic.printing import written as written_formula
+from ..model.pieces import Piece
 from ..sets.sublevel import Numeric
 from ..symbolic.arranged import as_sage_writes
 from ..symbolic.numbers import from_number, with_decimal
@@ -117,6 +120,20 @@ def _lines(terms: Sequence[str], notation: Notation) -> list[str]:
         else:
             lines[-1] = longer
     return lines
+
+
+def conditions(piece: Piece, notation: Notation) -> list[str]:
+    """Short ones as they are, and long ones in decimals."""
+    texts = []
+    for part in tree.conjuncts(piece.formula()) if piece.polynomials else ():
+        assert isinstance(part, tree.Atom)
+        if len(text := written_formula(part, notation)) > _LINE:
+            p = normalised([part.polynomial])[0][0]
+            terms = _terms(p, list(map(notation.name, p.parent().variable_names())), notation)
+            lines = ("\n    " if notation is TEXT else r" \\ & \quad {} ").join(_lines(terms, notation))
+            text = f"{lines} {notation.relations[part.signs]} 0"
+        texts.append(text)
+    return texts
 
 
 class Written(NamedTuple):

@@ -6,27 +6,36 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..algebra.aliases import Graphics, Number, Rational
-from ..algebra.decimals import decimal_text
-from ..algebra.rings import degree_in, sorted_names
+import numpy
+
+from ..algebra.aliases import Array, Graphics, Number, Rational
+from ..algebra.coordinates import AffineCoordinates
+from ..algebra.decimals import as_exact, decimal_text
+from ..algebra.rings import degree_in, ring_of, sorted_names, squared_norm
 from ..logic import tree
+from ..model.pieces import Piece
 from ..model.points import read_point, read_start
 from ..model.signals import motion_of, parameters_of_terms
-from ..numerics.regions import Region
+from ..model.state_space import Constraints
+from ..numerics.pieces import FloatPiece
+from ..numerics.regions import Region, unit_ball_of
 from ..parsing.expansion import read_rational
 from ..parsing.names import names_of, require_known
 from ..runtime.budget import Budget
 from ..runtime.limits import DEFAULT_TIMEOUT
-from ..sets.guarantees import Basin, RegionOfAttraction, TrappingRegion
+from ..sets.barriers import BarrierSet
+from ..sets.guarantees import Basin, HoldsStart, Local, RegionOfAttraction, TrappingRegion
 from ..sets.intersection import Intersection
-from ..sets.regions import walk_on
+from ..sets.regions import as_upper_bounds, box_around, walk_on
+from ..sets.sample_orbits import SampleOrbits, points_of
 from ..sets.subdivided import SubdividedSet
 from ..sets.sublevel import ByCases, Numeric
 from .plotting import parameters, planes, space
-from .plotting.subject import COLOURS, Options, Shape, Subject, styles_for
+from .plotting.subject import COLOURS, Options, Shape, Subject, padded, styles_for
 from .plotting.viewpoint import Viewpoint
 
 _ALL_PLANES = 4
+_WINDOW_POINTS = 500
 _WIDEST_BASIN = 9  # in levels of a quadric that is least at 0, so three times as wide
 
 
@@ -56,8 +65,8 @@ def _nothing_to_draw() -> ValueError:
 
 def _label(numeric: Numeric, region: Region) -> str:
     """The level of a V that a search has chosen would tell the reader nothing."""
-    if numeric.local:
-        return numeric.local.label
+    if isinstance(numeric.guarantee, Local | HoldsStart):
+        return numeric.guarantee.label
     if not numeric.writing.is_found:
         return f"{numeric.task.function_name} ≤ {decimal_text(numeric.level, 6)}"
     if region.ellipsoid(0):
@@ -114,14 +123,74 @@ def with_basin(region: Numeric, basin: Numeric, states: Any, **given: Any) -> Gr
     return shadows([[region], [shown]], states, legend_label=names if isinstance(names[0], str) else names[0], **given)
 
 
-def shadows(groups: Sequence[Sequence[Numeric]], states: Any, **given: Any) -> Graphics:
-    options = Options.of(given)
-    known = groups[0][0].task.states
+def _plane_numbers(states: Any, known: Sequence[str]) -> list[int]:
     names = _chosen(known[: 3 if len(known) > _ALL_PLANES else None] if states is None else states, known, "state")
     if len(names) == 1 < len(known):
         raise ValueError("a plane needs two states; for the range of one, use extent()")
+    return [known.index(name) for name in names]
+
+
+def shadows(groups: Sequence[Sequence[Numeric]], states: Any, **given: Any) -> Graphics:
+    options, shown = Options.of(given), _plane_numbers(states, groups[0][0].task.states)
     with Budget(options.timeout) as budget:
-        return planes.draw(_subject(groups, options, budget), [known.index(name) for name in names], options.figure)
+        return planes.draw(_subject(groups, options, budget), shown, options.figure)
+
+
+def _window(cloud: Array, others: Sequence[Array]) -> Array:
+    """Rows (low, high) around the cloud, and around the near part of each other set of points."""
+    middle, width = cloud.mean(axis=0), numpy.ptp(cloud, axis=0) + 1e-3 * (abs(cloud).max() or 1)
+    distances = [numpy.linalg.norm((points - middle) / width, axis=1) for points in others]
+    near = [points[far <= 1.5 * far.min() + 1] for points, far in zip(others, distances) if len(points)]
+    return padded(numpy.vstack([cloud, *near]), 0.15)
+
+
+def with_start(numeric: Numeric, claim: HoldsStart, states: Any, **given: Any) -> Graphics:
+    """With the start, its orbits, and what is avoided. Equations are drawn as thin layers."""
+    options, names, ring = Options.of(given), numeric.task.states, ring_of(numeric.task.states)
+    field = numeric.system if isinstance(numeric, BarrierSet) else numeric.task.vector_field
+    with Budget(options.timeout) as budget:
+        samples = SampleOrbits(field, claim.start, None, budget, options.inputs, is_drawn=True)
+        avoided = claim.avoid.pieces(ring) if claim.avoid else ()
+        own = Piece(tuple(filter(None, (-numeric.rounded_excess, numeric.fence, *numeric.rounded_region.inequalities))))
+        own, reach = own.on(*numeric.rounded_region.equations), 3 * abs(samples.starts[:1]).max() + 1
+        cloud = numpy.vstack([one.points[one.lasts | (abs(one.points).max(axis=1) < reach)] for one in samples.orbits])
+        cloud = numpy.vstack([cloud, *[one.points[:1] for one in samples.orbits]])
+        if claim.grows and numeric.view is not None:
+            inner = FloatPiece(*own.closed, numeric.view).points(_WINDOW_POINTS)
+            cloud = numpy.vstack([cloud, unit_ball_of(numeric.view)(inner)])
+        window = _window(cloud, [points_of(piece, ring) for piece in avoided])
+        chart = box_around(AffineCoordinates(ring), window.T)
+        labelled = [(own, claim.label), *[(piece, "start") for piece in claim.start.pieces(ring)]]
+        labelled += [(piece, "avoided") for piece in avoided]
+        regions = [_region_of(piece, chart) for piece, _ in labelled]
+        view = Viewpoint(names, regions[:1], None)
+        shapes = [Shape(region.seen_from(view.chart), [], label) for region, (_, label) in zip(regions, labelled)]
+        kinds = list({shape.label: shape for shape in shapes}.values())
+        styles = dict(zip([shape.label for shape in kinds], styles_for(kinds, options)))
+        ranges = {name: (as_exact(low), as_exact(high)) for name, (low, high) in zip(names, window.tolist())}
+        ranges |= _read_ranges(options.ranges, names, "state")
+        inward = unit_ball_of(AffineCoordinates(ring).seen_from(view.chart))
+        subject = Subject(
+            names,
+            None,
+            shapes,
+            [styles[shape.label] for shape in shapes],
+            False,
+            {name: view.inward_range(name, ends) for name, ends in ranges.items()},
+            budget,
+            view,
+            walk_on([], Constraints(), view.chart),
+            [inward(one.points) for one in samples.orbits if options.orbit is not False],
+        )
+        return planes.draw(subject, _plane_numbers(states, names), options.figure)
+
+
+def _region_of(piece: Piece, chart: AffineCoordinates) -> Region:
+    points = FloatPiece(*piece.closed, chart).points(_WINDOW_POINTS)
+    if len(points) and numpy.ptp(points, axis=0).max() < 1e-6:
+        centre = list(map(as_exact, unit_ball_of(chart)(points[0]).tolist()))
+        return Region([chart.outward(squared_norm(chart.ring))], 0, AffineCoordinates(chart.ring, centre), is_flat=True)
+    return Region(as_upper_bounds(piece.closed, chart) or [-chart.ring.one()], None, chart)
 
 
 def scene(sets: Sequence[Numeric], states: Any, **given: Any) -> Graphics:

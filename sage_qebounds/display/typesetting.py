@@ -19,7 +19,7 @@ _TEXT_LINE = 68
 _MOST_SETS = 4
 
 
-def _aligned(rows: Sequence[str]) -> str:
+def aligned(rows: Sequence[str]) -> str:
     return "\\begin{aligned}\n" + " \\\\\n".join(f"& {row}" for row in rows) + "\n\\end{aligned}"
 
 
@@ -76,8 +76,9 @@ def _set_rows(numeric: Numeric, notation: Notation) -> list[str]:
     if fence:
         rows += [fence[0], *[rf"\quad {{}} {line}" for line in fence[1:]]]
         rows[-1] += r" \geq 0"
-    region = numeric.task.vector_field.region
+    region = numeric.proved_for.region
     further = [
+        *candidates.conditions(numeric.further, notation),
         *coordinates,
         *([] if region == tree.TRUE else [listed(region, notation)]),
         *_hypotheses(numeric, notation),
@@ -85,7 +86,7 @@ def _set_rows(numeric: Numeric, notation: Notation) -> list[str]:
     return _in_rows([*rows, *further]) if len(rows) == 1 else [*rows, *_in_rows(further)]
 
 
-def _text_rows(sentences: str) -> list[str]:
+def text_rows(sentences: str) -> list[str]:
     """Formulas stand between dollar signs, and are not broken."""
     rows = [""]
     for word in re.findall(r"(?:\$[^$]*\$|[^\s$])+", sentences):
@@ -121,14 +122,14 @@ def _statement(sublevel: ByCases, notation: Notation) -> str:
     for number, one in enumerate(cases, 1):
         if one.root:
             rows += _root_rows(one.root, rf" \text{{ in case }} {number}" if cases[1:] else "")
-    return _aligned(rows)
+    return aligned(rows)
 
 
 def typeset(sublevel: Sublevel) -> str:
     notation = latex_for(sublevel.task.names)
     if isinstance(sublevel, ByCases):
         return _statement(sublevel, notation)
-    return _aligned([*_set_rows(sublevel, notation), *_text_rows(wording.claims(sublevel, notation))])
+    return aligned([*_set_rows(sublevel, notation), *text_rows(wording.claims(sublevel, notation))])
 
 
 def intersection(sets: Sequence[Numeric], claim: str) -> str:
@@ -143,7 +144,7 @@ def intersection(sets: Sequence[Numeric], claim: str) -> str:
         rows = [rf"\bigcap_{{{k}=1}}^{{{len(sets)}}} \left\{{{{{function}}}_{k} \leq {{{level}}}_{k}\right\}}"]
     else:
         groups = [_set_rows(numeric, latex_for(numeric.task.names)) for numeric in sets]
-        parts = [rf"\left\{{{_aligned(rows) if rows[1:] else rows[0]}\right\}}" for rows in groups]
+        parts = [rf"\left\{{{aligned(rows) if rows[1:] else rows[0]}\right\}}" for rows in groups]
         fits = candidates.typeset_width("".join(parts)) < candidates.TYPESET_LINE
         rows = [r" \cap ".join(parts)] if fits else [parts[0], *[rf"{{}} \cap {part}" for part in parts[1:]]]
-    return _aligned([*rows, *_text_rows(claim)])
+    return aligned([*rows, *text_rows(claim)])

@@ -16,6 +16,7 @@ from ..levels.constrained.setting import Setting
 from ..logic import tree
 from ..logic.printing import TEXT, Notation, written
 from ..logic.tree import Node
+from ..model.pieces import StateSet
 from ..model.unused import about_unused
 from ..model.vector_field import VectorField
 from ..qe.examples import guessed_solutions
@@ -45,6 +46,12 @@ def point_text(coordinates: Sequence[Number], notation: Notation = TEXT) -> str:
     if len(", ".join(map(str, exact))) < 50:
         return inline(f"({', '.join(as_sage_writes(x, notation) for x in exact)})", notation)
     return f"about {_in_decimals(coordinates, notation)}"
+
+
+def set_text(given: StateSet, notation: Notation = TEXT) -> str:
+    if given.point is not None:
+        return point_text(given.point, notation)
+    return f"every point with {inline(written(given.formula, notation), notation)}"
 
 
 def _in_decimals(coordinates: Sequence[Number], notation: Notation) -> str:
@@ -94,6 +101,9 @@ class _Words:
 
     def decimals(self, coordinates: Sequence[Number]) -> str:
         return _in_decimals(coordinates, self.notation)
+
+    def states(self, given: StateSet) -> str:
+        return set_text(given, self.notation)
 
     def below(self, level: Rational) -> str:
         if self.notation is TEXT:
@@ -209,6 +219,8 @@ def text(sublevel: Sublevel, values: Mapping[str, Symbolic], remark: str) -> str
     lines = [f"Bound {name} {relation} {level} for {name} = " + "\n    ".join(candidate) + assuming]
     if fence:
         lines.append(f"within {g} >= 0 for {g} = " + "\n    ".join(fence))
+    if isinstance(sublevel, Numeric) and sublevel.further.polynomials:
+        lines += [f"and {condition}" for condition in candidates.conditions(sublevel.further, TEXT)]
     if coordinates:
         lines.append(f"in the coordinates {', '.join(coordinates)}")
     lines += hypotheses(sublevel.proved_for)

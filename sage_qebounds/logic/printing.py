@@ -152,6 +152,8 @@ def sides(polynomial: Polynomial, factored: bool = True) -> tuple[Polynomial, Po
 
 
 def _relation(polynomial: Polynomial, signs: int, notation: Notation, factored: bool) -> str:
+    if factored and (ball := _as_ball(polynomial, notation, signs)):
+        return ball
     left, right = sides(polynomial, factored)
     if left.lc() < 0:
         left, right, signs = -left, -right, tree.mirrored(signs)
@@ -162,6 +164,23 @@ def _relation(polynomial: Polynomial, signs: int, notation: Notation, factored: 
         x = min(polynomial.variables(), key=lambda x: sum(map(bool, coefficients_in(polynomial, x))))
         texts.append(f"{_collected(left - right, x, notation)} {notation.relations[signs]} 0")
     return min(texts, key=lambda text: len(text) * (1 if text is texts[0] else 0.9))
+
+
+def _as_ball(polynomial: Polynomial, notation: Notation, signs: int) -> str:
+    """As in (x - 1)^2 + y^2 <= 4, if it is the polynomial of a ball about another point than the origin."""
+    variables = polynomial.variables() if polynomial.degree() == 2 else ()
+    monic = polynomial * ~polynomial.lc()
+    bases = [x + monic.monomial_coefficient(x) / 2 for x in variables]
+    if (
+        len(bases) < 2
+        or bases == list(variables)
+        or not (radius := sum(p * p for p in bases) - monic).is_constant()
+        or radius.lc() <= 0
+    ):
+        return ""
+    texts = [notation.polynomial(p) for p in bases]
+    squares = [notation.power.format(notation.brackets.format(x) if " " in x else x, 2) for x in texts]
+    return f"{' + '.join(squares)} {notation.relations[signs]} {notation.polynomial(radius)}"
 
 
 def _collected(polynomial: Polynomial, variable: Polynomial, notation: Notation) -> str:

@@ -26,11 +26,15 @@ _MOST_OFFSETS = 50
 
 
 class Orbits:
-    def __init__(self, motion: Motion, budget: Budget) -> None:
-        self.motion, self.budget = motion, budget
+    def __init__(self, motion: Motion, budget: Budget, tolerance: float = _TOLERANCE, most_steps: int = 2**30) -> None:
+        self.motion, self.budget, self.tolerance, self.most_steps = motion, budget, tolerance, most_steps
 
     def orbit(self, start: Array, duration: float, count: int, limit: float | None = None) -> Array:
         """At ``count`` evenly spaced times, or fewer if the solution leaves the cube of half-width ``limit``."""
+        return self.at(start, numpy.linspace(0, duration, count), limit)
+
+    def at(self, start: Array, times: Array, limit: float | None = None) -> Array:
+        duration = times[-1]
         edge = _ESCAPE_FACTOR * (1 + numpy.abs(start).max()) if limit is None else limit
         self.motion.switch_within(duration, _SWITCHES)
         longest, inner = (
@@ -46,7 +50,7 @@ class Orbits:
             return abs(inner.point(state)).max()
 
         run = integrated(
-            slope, inner.start, numpy.linspace(0, duration, count), edge, _TOLERANCE, magnitude, hmax=longest
+            slope, inner.start, times, edge, self.tolerance, magnitude, hmax=longest, mxstep=self.most_steps
         )
         return numpy.vstack([start, inner.point(run.points[1:])])
 

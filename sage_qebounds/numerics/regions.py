@@ -44,6 +44,11 @@ def unit_ball_of(chart: AffineCoordinates) -> Ellipsoid:
     return Ellipsoid(numpy.array(chart.centre, dtype=float), as_floats(chart.axes))
 
 
+def inward_points(chart: AffineCoordinates, points: Array) -> Array:
+    """From the states to the chart's coordinates."""
+    return (points - numpy.array(chart.centre, dtype=float)) @ as_floats(chart.inverse).T
+
+
 def ellipsoid_of(quadric: Array) -> Ellipsoid | None:
     """The ball that maps the unit ball onto ``quadric <= 0``, if that is an ellipsoid or a point."""
     form, linear = quadric[:-1, :-1], quadric[:-1, -1]

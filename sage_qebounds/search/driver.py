@@ -26,10 +26,10 @@ from ..runtime.limits import DEFAULT_TIMEOUT
 from ..sets.certificates import require_accepted
 from ..sets.guarantees import AbsorbingSet, Guarantee
 from ..sets.sublevel import CUT_SHORT, Numeric, ProvedSet, Writing
-from ..sos.claims import Attraction, Ceiling, Claim, Mean, Proof, proof_for
+from ..sos.claims import Absorbing, Attraction, Ceiling, Claim, Proof, Trapping, proof_for
 from ..sos.monomials import TooLarge
 from ..sos.relaxation import one_thread
-from ..subdivision.claims import Subdivided
+from ..subdivision.claims import BoxProof, Subdivided
 
 _log = logging.getLogger(__name__)
 
@@ -40,7 +40,7 @@ class Found(NamedTuple):
     In the coordinates of ``view``, the set is about the unit ball. ``support`` has the claims that this one rests on.
     """
 
-    claim: Claim | Subdivided
+    claim: Claim | Subdivided | BoxProof
     cost: float | Rational
     view: AffineCoordinates
     guarantee: Guarantee = AbsorbingSet(exponential=True, grows=True)
@@ -50,7 +50,7 @@ class Found(NamedTuple):
     @property
     def rate(self) -> Rational:
         """Of a claim that its V decays."""
-        assert not isinstance(self.claim, Mean | Attraction | Subdivided)
+        assert isinstance(self.claim, Absorbing | Ceiling | Trapping)
         return self.claim.alpha
 
 
@@ -142,12 +142,12 @@ class Answer:
     remark: str
 
     def proof(self, found: Found) -> Proof:
-        assert not isinstance(found.claim, Subdivided)
+        assert not isinstance(found.claim, Subdivided | BoxProof)
         return proof_for(self.search.dynamics, found.claim, *found.support, note=found.note)
 
     def proved_set(self, found: Found, remark: str = "") -> ProvedSet:
         claim = found.claim
-        assert not isinstance(claim, Ceiling | Mean | Subdivided)
+        assert isinstance(claim, Absorbing | Trapping | Attraction)
         own = claim.decay.coordinates if claim.V.degree() > 2 else None  # in which V was rounded
         task, writing = task_for(self.field, claim.V), Writing(own, is_found=True)
         numeric = Numeric(task, {}, claim.gamma, found.guarantee, found.view, writing)
@@ -156,7 +156,7 @@ class Answer:
 
 def accepted(result: ProvedSet) -> ProvedSet:
     """The search may have used all its time, and what it proved is not to be lost."""
-    if result.proof is not None:
+    if isinstance(result.proof, Proof):
         with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
             require_accepted(result.proof, budget)
     return result

@@ -20,7 +20,7 @@ from .trapping.by_subdivision import SubdividedTrapping
 from .trapping.question import TrappingSearch
 
 
-class _TrueSystem:
+class TrueSystem:
     """``field`` has no free parameter, and its region, if it has one, is proved invariant."""
 
     def __init__(self, field: VectorField, search: Search) -> None:
@@ -78,7 +78,7 @@ def trapping_region(field: VectorField, search: Search, x0: Sequence[Number], de
             else "try an x0 nearer to where its orbit goes"
         )
 
-    true = _TrueSystem(field, search)
+    true = TrueSystem(field, search)
     if not search.has_dynamics:
         true.require_small()
     # Beyond the plane, clearing denominators makes the programs too large.
@@ -91,7 +91,7 @@ def trapping_region(field: VectorField, search: Search, x0: Sequence[Number], de
 def region_of_attraction(
     field: VectorField, search: Search, point: Sequence[Number], degree: int | None, function: Polynomial | None
 ) -> ProvedSet:
-    true = _TrueSystem(field, search)
+    true = TrueSystem(field, search)
     if true.inputs:
         cause = (
             f"{true.inputs[0].name} is one"

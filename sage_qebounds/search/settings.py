@@ -238,3 +238,35 @@ class Zubov:
     )  # a radius, in first ellipsoids; and a rate
     SPARE = 0.04  # by which the level stays below 1, which is the margin of the proof
     WORK = 6.0
+
+
+class Reaching:
+    """For the questions about a start. Lengths are in coordinates in which its orbits fit into the unit cube."""
+
+    NEAR = 3.0  # times the size of the start; an orbit that escapes sets the scale only so far
+    FAR = 30.0  # a set with points beyond this seems to be unbounded
+    ESCAPE = 10.0  # times its first value, by which a quantity must have grown along an orbit that escapes
+    CLOUD_POINTS, SAMPLES, VOLUME_POINTS = 6000, 200, 6000  # of the orbits, of a piece, and of a fence
+    NOISE, DRIFT = 1e-7, 1e-4  # the relative errors that samples and orbits may have
+    FEWEST_POINTS, LEAST_GAIN = 30, 0.02  # in a set that is worth shrinking; and the size by which a new one must
+    SHORT = 1e-3  # relatively, how far a simple fraction may be from a sampled level
+    SLACKS = (0.01, 0.3)  # of its spread, by which the level of a cheap barrier stays clear of the orbits
+    ROUNDS = 3  # through the candidates; a later one has more to build on
+    CUTTING, WORK_PER_CUT = 4.0, 0.03  # work for the cheap barriers, and for the exact algebra of one
+    MOST_STATES, MOST_MONOMIALS, MOST_TERMS = 8, 5, 1200  # for a determinant that takes under a second
+    MOST_KNOWN = 6  # cheap barriers that a program uses; each adds a Gram matrix
+    FENCES, FENCE_RADIUS = (1.3, 2.2), 1.25  # in radii of the orbits; and in the chart, where high powers stay moderate
+    RATES = (0.1, 0.5, 0.01, -0.1, 2.0, -0.5, -2.0)  # per radian of a typical turn, the likeliest first
+    HIGHEST_DEGREE, HIGHEST_IN_THE_PLANE = 10, 16  # beyond these, double precision leaves rounding no room
+    WORK_PER_DEGREE, FEWEST_CHOICES = 0.5, 2  # after that work, only so many of the best choices are tried
+    PEAK_WORK, AVOIDING_WORK, SMALL_WORK, SUBDIVISION_WORK = 6.0, 9.0, 4.0, 6.0
+    WITH_DEGREE = 4  # they are multiplied by this where the user has chosen the degree
+    PEAK_TRACE, BARRIER_TRACE = 1e5, 1e4  # as for ``Programs``
+    LEAST_GAP = 1e-4  # of a barrier on what is avoided; a lower one is the solver's noise
+    FENCE_GAP = 1e-2  # on its fence; with less, the solver takes v = 0 for a solution
+    CLOSE_ENOUGH, NEAR_ENOUGH = 3e-4, 2e-2  # above the orbits' peak; the second spares the other prover its turn
+    THICKNESS, PLATEAU = 0.03, 0.2  # the distances from the orbits at which a small set should end, and V level off
+    BALLS, SAMPLED_RATES = (1.25, 1.8), (0.1, 0.5)  # for subdivision, as FENCES and RATES
+    SAMPLED_MARGINS = (2e-4, 2e-3)  # in the plane and beyond it, where boxes are dearer
+    BAND = 0.03  # around V = 0, in which decay is checked on the whole pool
+    MOST_BOXES = 60_000  # the checker sees each peak before it is returned

@@ -12,7 +12,7 @@ from ..algebra.rings import convert
 from ..errors import RejectedProofError, UndecidedError
 from ..runtime.budget import Budget
 from ..runtime.isolation import isolated
-from ..sos.claims import Absorbing, Ceiling, Existence, Mean, Proof, Square, Witness
+from ..sos.claims import Absorbing, Ceiling, Claim, Existence, Invariant, Mean, Peak, Proof, Square, Witness
 from ..subdivision.certificates import data_of
 from ..subdivision.claims import BoxProof
 
@@ -40,11 +40,15 @@ def _plain(value: Any, ring: Ring) -> Any:
     if is_dataclass(value):
         given = [field.name for field in fields(value) if not _is_default(getattr(value, field.name), field.default)]
         return {name: _plain(getattr(value, name), ring) for name in given}
-    return _terms(value, ring) if hasattr(value, "monomials") else value if type(value) is int else str(value)
+    return _terms(value, ring) if hasattr(value, "monomials") else value if type(value) in (int, bool) else str(value)
+
+
+def _claim_data(claim: Claim, ring: Ring) -> dict[str, Any]:
+    return {"kind": type(claim).__name__.lower()} | _plain(claim, ring)
 
 
 def _is_default(value: object, default: object) -> bool:
-    return value is None or (isinstance(value, tuple) and not value and default == ())
+    return value is None or value is False or (isinstance(value, tuple) and not value and default == ())
 
 
 def _in_the_states(witness: Witness, ring: Ring) -> Any:
@@ -86,10 +90,11 @@ def _checked_data(
     ring = field[0].parent()
     system = {"states": list(ring.variable_names()[: len(field)]), "field": [_terms(f, ring) for f in field]}
     system |= _plain(hypotheses, ring) if hypotheses else {}
-    old = None if _needs_version_3(proof) else _version_1(proof, ring)
-    version = 3 if _needs_version_3(proof) else 1 if old else 2
+    is_from_start = any(isinstance(claim, Invariant | Peak) for claim in proof.claims)
+    old = None if is_from_start or _needs_version_3(proof) else _version_1(proof, ring)
+    version = 5 if is_from_start else 3 if _needs_version_3(proof) else 1 if old else 2
     data = {"format": checker.FORMAT, "version": version, "note": proof.note, "system": system}
-    data |= old or {"claims": [{"kind": type(claim).__name__.lower()} | _plain(claim, ring) for claim in proof.claims]}
+    data |= old or {"claims": [_claim_data(claim, ring) for claim in proof.claims]}
     return _accepted(data, budget, assuming)
 
 
@@ -121,7 +126,11 @@ def certificate_data(proof: Proof, budget: Budget) -> dict[str, Any]:
 
 def box_data(proof: BoxProof, budget: Budget) -> dict[str, Any]:
     """Likewise."""
-    return _accepted(data_of(proof.claims), budget)
+    data = data_of(proof.claims)
+    if proof.result is not None:
+        first = _claim_data(proof.result, proof.claims[0].V.parent()) | {"within": [1]}
+        data |= {"version": 5, "method": "boxes", "claims": [first, *data["claims"]]}
+    return _accepted(data, budget)
 
 
 def require_accepted(proof: Proof, budget: Budget) -> None:

@@ -108,6 +108,8 @@ def is_coercive(sublevel: Sublevel, budget: Budget) -> bool:
 def is_compact(sublevel: Sublevel, budget: Budget) -> bool:
     if isinstance(sublevel, Numeric) and sublevel.local:
         return not sublevel.is_open and (not sublevel.is_everything or is_bounded(sublevel, budget))
+    if isinstance(sublevel, Numeric) and (sublevel.is_open or sublevel.further.positive):
+        raise UndecidedError("the set has strict inequalities, so it is not known to be closed", "see its formula()")
     if sublevel.is_empty or is_coercive(sublevel, budget if is_quadric(sublevel) else budget.share(0.5)):
         return True
     if is_quadric(sublevel):
@@ -256,7 +258,8 @@ def volume(sublevel: Sublevel, budget: Budget) -> Symbolic | Estimate:
     numeric = needs_values(sublevel, "the volume of this set")
     if any(numeric.rounded_region.equations):
         return SR.zero()
-    if (not numeric.local or numeric.is_everything) and not is_compact(numeric, budget):
+    is_known = (numeric.local or numeric.guarantee.grows) and not numeric.is_everything
+    if not is_known and not is_compact(numeric, budget):
         raise UndecidedError(
             "the set is unbounded, so its volume cannot be sampled", "intersect it with a compact bound"
         )

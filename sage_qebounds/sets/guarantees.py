@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol
 
 from ..algebra.aliases import Number, Polynomial, Rational
-from ..algebra.storage import register
+from ..algebra.storage import register, stored
+from ..model.pieces import StateSet
 
 
 class Words(Protocol):
@@ -24,6 +25,8 @@ class Words(Protocol):
     def below(self, level: Rational) -> str: ...
 
     def absorption(self) -> str: ...
+
+    def states(self, given: StateSet) -> str: ...
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -47,6 +50,21 @@ class AbsorbingSet(Guarantee):
 
     def sentence(self, words: Words) -> str:
         return words.absorption()
+
+
+@stored("holds start")
+@dataclass(frozen=True, eq=False)
+class HoldsStart(Guarantee):
+    """Here ``grows`` says that the set is proved to be bounded."""
+
+    start: StateSet
+    avoid: StateSet | None
+    label: ClassVar[str] = "invariant set"
+
+    def sentence(self, words: Words) -> str:
+        opening = "The set is bounded, no solution leaves it," if self.grows else "No solution leaves the set,"
+        missed = f" It misses {words.states(self.avoid)}." if self.avoid else ""
+        return f"{opening} and it holds {words.states(self.start)}.{missed}"
 
 
 @dataclass(frozen=True, eq=False)

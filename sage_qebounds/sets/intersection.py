@@ -14,6 +14,7 @@ from ..algebra.rings import names_in, ring_of, total
 from ..algebra.roots import is_rational, rational_near
 from ..errors import UndecidedError
 from ..levels.general.growth import is_proved_coercive
+from ..model.state_space import Constraints
 from ..runtime.budget import Budget
 from . import geometry
 from .sublevel import Numeric
@@ -37,6 +38,13 @@ class Intersection:
     @cached_property
     def polynomials(self) -> list[Polynomial]:
         return [self.ring(numeric.rounded_excess.dict()) for numeric in self.sets]
+
+    @cached_property
+    def constraints(self) -> Constraints:
+        groups = zip(*[numeric.rounded_region for numeric in self.sets])
+        return Constraints(
+            *[tuple(dict.fromkeys(self.ring(p.dict()) for own in group for p in own)) for group in groups]
+        )
 
     def compact(self, budget: Budget) -> list[int]:
         """The members that are quickly proved to be compact and not empty."""
@@ -68,7 +76,7 @@ class Intersection:
             others = [s for s in self.sets if not s.logarithms]
             members = [member for region in sorted(mapped, key=MappedRegion.log_size) for member in region.members]
             return MappedRegion([*members, *([(Intersection(others).region(budget), ())] if others else [])])
-        constraints = self.sets[0].rounded_region
+        constraints = self.constraints
         fences = {k: -self.ring(s.fence.dict()) for k, s in enumerate(self.sets) if s.fence is not None}
         polynomials, best = [*self.polynomials, *fences.values()], self.best(budget, _HULL_CANDIDATES)
         if best is not None:
@@ -86,7 +94,7 @@ class Intersection:
         return Region(polynomials, best, chart, hull.inner_points, hull.is_flat)
 
     def volume(self, budget: Budget) -> tuple[float, float]:
-        if self.is_empty or any(self.sets[0].rounded_region.equations):
+        if self.is_empty or any(self.constraints.equations):
             return 0.0, 0.0
         region = self.region(budget)
         if region.is_flat and self.sets[0].rounded_region.polynomials:
@@ -102,7 +110,8 @@ class Intersection:
         """Monomials, and for each member a row that is negative on them only at points inside."""
         rows = []
         for numeric, polynomial in zip(self.sets, self.polynomials):
-            if numeric.local or names_in(numeric.task.candidate, numeric.task.unit) & numeric.pinned.keys():
+            is_cut = numeric.local or numeric.fence is not None or numeric.further.polynomials
+            if is_cut or names_in(numeric.task.candidate, numeric.task.unit) & numeric.pinned.keys():
                 polynomial = self.ring.zero()
             elif not is_rational(numeric.level):
                 polynomial = self.ring(numeric.rounded_candidate.dict()) - rational_near(numeric.level, -1, 15)

@@ -25,6 +25,7 @@ from ..logic.signs import tidy
 from ..logic.substitution import equals_number, substituted
 from ..logic.tree import EQ, GE, GT, LE, LT, Node, RootAtom, all_of, any_of, atom
 from ..model.dynamics import Dynamics, dynamics_of
+from ..model.pieces import Piece
 from ..model.quotients import polynomial_key, substituted_assumptions
 from ..model.state_space import Constraints
 from ..model.task import Task
@@ -33,6 +34,7 @@ from ..parsing.expansion import Quotient
 from ..qe.routes import eliminated, entails, is_satisfiable
 from ..runtime.budget import Budget
 from ..sos.claims import Proof
+from ..subdivision.claims import BoxProof
 from ..symbolic.conditions import Combination, from_node
 from ..symbolic.expression import Branch, exact, piecewise, specialised
 from ..symbolic.numbers import factored, from_number, symbol, to_number
@@ -142,6 +144,11 @@ class Numeric(_Sublevel):
     @property
     def fence(self) -> Polynomial | None:
         return self.guarantee.fence
+
+    @property
+    def further(self) -> Piece:
+        """Other conditions of the set, beyond those of the system's region."""
+        return Piece()
 
     @property
     def is_open(self) -> bool:
@@ -406,4 +413,4 @@ class ProvedSet(NamedTuple):
     sublevel: Sublevel
     values: Mapping[str, Symbolic] | None = None
     remark: str = ""
-    proof: Proof | None = None
+    proof: Proof | BoxProof | None = None

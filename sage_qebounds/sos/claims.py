@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import ClassVar, NamedTuple, TypeAlias, TypeVar
 
 from sage.all import QQ, matrix, vector
 
@@ -13,6 +13,7 @@ from ..algebra.coordinates import AffineCoordinates
 from ..algebra.number_fields import in_one_field
 from ..algebra.storage import stored
 from ..model.dynamics import Dynamics
+from ..model.pieces import Piece
 
 
 @stored("square")
@@ -208,7 +209,78 @@ class Attraction:
     decay: Witness
 
 
-Claim: TypeAlias = Absorbing | Ceiling | Mean | Trapping | Attraction
+@stored("inference")
+@dataclass(frozen=True)
+class Inference:
+    """A witness that names its conditions. It is for p less ``least`` times the product of the ``positive`` ones."""
+
+    proof: Witness
+    where: tuple[Polynomial, ...] = ()
+    on: tuple[Polynomial, ...] = ()
+    least: Rational | None = None
+    positive: tuple[Polynomial, ...] = ()
+
+    @property
+    def conditions(self) -> list[Polynomial]:
+        return [*self.where, *self.positive, *self.on, *[-h for h in self.on]]
+
+
+@stored("barrier")
+@dataclass(frozen=True)
+class Barrier:
+    """g >= 0, or if ``strict`` g > 0, on each piece of the start.
+
+    Where g = 0 on the set of all barriers, g' + alpha*g >= 0 is ``kept``; or that face is empty, and so ``untouched``.
+    """
+
+    g: Polynomial
+    inside: tuple[Inference, ...]
+    strict: bool = False
+    alpha: Rational | None = None
+    kept: Inference | None = None
+    untouched: Inference | None = None
+
+
+def set_of(barriers: Sequence[Barrier]) -> Piece:
+    return Piece(*[tuple(one.g for one in barriers if one.strict == strict) for strict in (False, True)])
+
+
+@dataclass(frozen=True)
+class FromStart:
+    """Its V is that of the last barrier, which is at most 0."""
+
+    start: tuple[Piece, ...]
+    barriers: tuple[Barrier, ...]
+
+    @property
+    def V(self) -> Polynomial:
+        return -self.barriers[-1].g
+
+
+@stored("invariant")
+@dataclass(frozen=True)
+class Invariant(FromStart):
+    """No solution leaves the set of the barriers. It misses each piece of ``avoid``, and |x|^2 <= reach on it."""
+
+    avoid: tuple[Piece, ...] = ()
+    outside: tuple[Inference, ...] = ()
+    reach: Rational | None = None
+    bounded: Inference | None = None
+    gamma: ClassVar[Rational] = QQ.zero()
+
+
+@stored("peak")
+@dataclass(frozen=True)
+class Peak(FromStart):
+    """On the set of the barriers, quantity <= gamma. With ``until``, the last state is a clock."""
+
+    quantity: Polynomial
+    gamma: Rational
+    above: Inference
+    until: Rational | None = None
+
+
+Claim: TypeAlias = Absorbing | Ceiling | Mean | Trapping | Attraction | Invariant | Peak
 Decaying = TypeVar("Decaying", Absorbing, Trapping)
 
 
@@ -223,6 +295,8 @@ def raised(claim: Decaying, level: Rational, dynamics: Dynamics | None) -> Decay
 
 def inequalities_of(claim: Claim) -> list[Polynomial]:
     """A claim's set is where these are not negative."""
+    if isinstance(claim, FromStart):
+        return [barrier.g for barrier in claim.barriers]
     below = claim.gamma - claim.V
     return [claim.g, below] if isinstance(claim, Trapping | Attraction) else [below]
 

@@ -119,7 +119,7 @@ def _attempts(
     yield from (_term_by_term(p, inequalities, side) for side in (1, -1))
     near = {k: g for k, g in inequalities.items() if names_in(g) <= names_in(p)}
     for chosen in [near, inequalities] if len(near) < len(inequalities) else [near]:
-        degree = max([p.degree(), *[g.degree() for g in chosen.values()]])
+        degree = max([1, p.degree(), *[g.degree() for g in chosen.values()]])
         yield _by_linear_program(p, products := _products(chosen, degree))
         if squares:
             yield _by_squares(p, products, True, budget)
@@ -150,7 +150,7 @@ def exact_witness(
     ring = p.parent()
     ideal = ring.ideal(list(equations) or [0])
     reduced = {k: g.reduce(ideal) for k, g in inequalities.items()}
-    usable = {k: g for k, g in reduced.items() if not g.is_constant()}
+    usable = {k: g for k, g in reduced.items() if not g.is_constant() or g.lc() < 0}  # a negative one proves anything
     found: Multipliers | None = {}
     if rest := p.reduce(ideal):
         found = next(filter(None, _attempts(rest, usable, squares, budget)), None)

@@ -8,8 +8,23 @@ from typing import Any
 from ..algebra.aliases import Polynomial
 from ..algebra.rings import convert
 from ..model.dynamics import Dynamics
+from ..model.pieces import Piece
 from ..parsing.names import spelling_of
-from .claims import Attraction, Ceiling, Claim, Growth, Mean, Numbering, Proof, Trapping, Witness, proof_for
+from .claims import (
+    Attraction,
+    Barrier,
+    Ceiling,
+    Claim,
+    Growth,
+    Inference,
+    Invariant,
+    Mean,
+    Numbering,
+    Proof,
+    Trapping,
+    Witness,
+    proof_for,
+)
 
 
 class _Restating:
@@ -46,9 +61,22 @@ class _Restating:
         products = tuple(tuple(numbers.get(k, k) for k in factors) for factors in witness.products)
         return replace(witness, cofactors=tuple(cofactors), products=products)
 
+    def part(self, value: Any) -> Any:
+        """Of a claim whose witnesses stand in inferences."""
+        if isinstance(value, tuple):
+            return tuple(map(self.part, value))
+        if not isinstance(value, Invariant | Barrier | Inference | Piece):
+            return convert(value, self.new.ring, self.names) if hasattr(value, "monomials") else value
+        changes = {one.name: self.part(getattr(value, one.name)) for one in fields(value) if one.name != "proof"}
+        if isinstance(value, Inference):
+            changes["proof"] = self.witness(value.proof, len(value.where), len(value.on))
+        return replace(value, **changes)
+
     def claim(self, claim: Claim) -> Claim:
         """Of a set."""
         assert not isinstance(claim, Ceiling | Mean)
+        if isinstance(claim, Invariant):
+            return self.part(claim)
         own = {"decay": (3 if isinstance(claim, Attraction) else int(isinstance(claim, Trapping)), 0)}
         own |= {"bounded": (1, 0), "boundary": (0, 1)}
         changes: dict[str, Any] = {}

@@ -58,7 +58,9 @@ class Statement:
         on: Sequence[Polynomial] = (),
         beyond: Polynomial | None = None,
         degree: int = 0,
+        most_products: int = _MOST_PRODUCTS,
     ) -> None:
+        self.most_products = most_products
         self.program, self.scaled, self.on, self.least_degree = program, scaled, on, degree
         self.numbering = Numbering.after(len(where), scaled.dynamics)
         self.own = dict(enumerate(where)) | ({} if beyond is None else {self.numbering.beyond: beyond})
@@ -76,7 +78,7 @@ class Statement:
         degree += 0 if self.may_be_odd else degree % 2
         chosen: list[tuple[int, ...]] = [(k,) for k in given]
         for count in range(2, degree + 1):
-            if len(chosen) + math.comb(len(region), count) > _MOST_PRODUCTS:
+            if len(chosen) + math.comb(len(region), count) > self.most_products:
                 break
             chosen += [
                 *combinations(region, count),

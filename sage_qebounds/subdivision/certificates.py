@@ -1,4 +1,4 @@
-"""From claims to the data of a certificate of version 4."""
+"""From claims to the data of a certificate by boxes."""
 
 from __future__ import annotations
 
@@ -43,6 +43,7 @@ def _claim(claim: Subdivided, place: int, y: Sequence[str]) -> dict[str, Any]:
     }
     data |= {"centre": list(map(str, chart.coordinates.centre)), "axes": _rows(chart.coordinates.axes)}
     data |= {"V": _terms(claim.V, y), "gamma": str(claim.gamma)}
+    data |= {} if claim.until is None else {"until": str(claim.until)}
     return (
         data | ({"rim": str(claim.rim)} if claim.core is None else {"core": _rows(claim.core)}) | {"cuts": claim.cuts}
     )

@@ -11,6 +11,7 @@ from ..algebra.coordinates import AffineCoordinates
 from ..algebra.expressions import Expression, call, name
 from ..algebra.normal_forms import divided
 from ..algebra.storage import stored
+from ..sos.claims import Invariant, Peak
 
 
 @stored("true dynamics")
@@ -54,7 +55,8 @@ class Subdivided:
     """About the set where |y| <= 1 and V <= gamma, for a polynomial V in y. ``cuts`` is the tree of boxes.
 
     With a ``rim``, V falls from there to gamma. With a ``core`` C, V falls until y is in the ellipsoid C*ball, which
-    contracts. With a ``quantity`` in the states, that is at most the ``ceiling`` on the set.
+    contracts. With a ``quantity`` in the states, that is at most the ``ceiling`` on the set. With ``until``, the last
+    state is a clock, and nothing is asked where that is not from 0 to this time.
     """
 
     chart: Chart
@@ -65,9 +67,20 @@ class Subdivided:
     quantity: Polynomial | None = None
     ceiling: Rational | None = None
     cuts: str = ""
+    until: Rational | None = None
 
 
+@stored("box proof")
 class BoxProof(NamedTuple):
-    """The first claim is the result."""
+    """The first claim is the result, unless there is a ``result`` that rests on it."""
 
     claims: tuple[Subdivided, ...]
+    result: Invariant | Peak | None = None
+
+    @property
+    def V(self) -> Polynomial:
+        return self.claims[0].V
+
+    @property
+    def gamma(self) -> Rational:
+        return self.claims[0].gamma

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy
 
-from ..algebra.aliases import Array
+from ..algebra.aliases import Array, Rational
 from ..algebra.expressions import add, compiled, number, of_polynomial
 from ..runtime.budget import Budget
 from ..runtime.effort import Status
@@ -76,6 +76,11 @@ class _Prover:
         slopes = [self.v.model(boxes, axis) for axis in range(self.size)]
         first, *others = (affine(0, list(column), slopes) * f for column, f in zip(chart.inverse.columns(), values))
         return sum(others, first)
+
+    def in_time(self, boxes: Boxes, until: Rational) -> Boxes:
+        chart = self.claim.chart.coordinates
+        time = affine(chart.centre[-1], list(chart.axes[-1]), boxes.coordinates()).bounds()
+        return boxes[~(time.high < 0) & ~(time.low > Interval.around(until).high)]
 
     def verdicts(self, boxes: Boxes, v: Model) -> _Verdicts:
         y, claim, values = boxes.coordinates(), self.claim, v.bounds()
@@ -146,6 +151,7 @@ def proved(claim: Subdivided, most_boxes: int, budget: Budget) -> Subdivided | F
         budget.ledger.work += _WORK_PER_BOX * (200 + len(boxes.numbers))
         nearest = ((abs(boxes.centres) - boxes.halves)[: prover.size].clip(min=0) ** 2).sum(axis=0)
         boxes = boxes[(nearest <= 1 + _BALL) & ~(prover.v.model(boxes).bounds().low > prover.high.high)]
+        boxes = boxes if claim.until is None else prover.in_time(boxes, claim.until)
         if not len(boxes.numbers):
             continue
         is_open, seems_false, axes = prover.verdicts(boxes, prover.v.model(boxes))

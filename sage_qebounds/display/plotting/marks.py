@@ -54,9 +54,18 @@ class _BrokenLine(Line):
         return {"xmin": numpy.nanmin(x), "xmax": numpy.nanmax(x), "ymin": numpy.nanmin(y), "ymax": numpy.nanmax(y)}
 
 
+def _labelled_once(marks: Sequence[Mark]) -> list[Mark]:
+    """Of those that look alike, such as the pieces of a union."""
+    first = {(mark.label, mark.colour, mark.dashes): mark for mark in reversed(marks) if len(mark.points)}
+    return [
+        mark if first.get((mark.label, mark.colour, mark.dashes), mark) is mark else mark._replace(label=None)
+        for mark in marks
+    ]
+
+
 def as_graphics(marks: Sequence[Mark], labels: Sequence[str], options: dict[str, Any]) -> Graphics:
     picture = SageGraphics()
-    for mark in marks:
+    for mark in _labelled_once(marks):
         if not len(mark.points):
             continue
         shared = {"rgbcolor": mark.colour, "alpha": mark.opacity, "legend_label": mark.label}
@@ -104,7 +113,7 @@ class Panels(Figure):
 
 
 def draw_on(axes: Any, marks: Sequence[Mark]) -> None:
-    for mark in marks:
+    for mark in _labelled_once(marks):
         shared = {"color": mark.colour, "alpha": mark.opacity, "label": mark.label}
         if mark.width:
             axes.plot(*mark.points.T, linewidth=mark.width, linestyle=mark.dashes, **shared)

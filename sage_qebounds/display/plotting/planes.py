@@ -58,6 +58,9 @@ def _marks(subject: Subject, plane: Sequence[int]) -> list[Mark]:
     if subject.orbit is not None:
         width = 1.0 if len(subject.states) == 2 else 0.3
         behind.append(Mark(subject.orbit[:, list(plane)], ORBIT_COLOUR, width, label="orbit"))
+    if subject.further_orbits:
+        lines = joined([orbit[:, list(plane)] for orbit in subject.further_orbits])
+        behind.append(Mark(lines, ORBIT_COLOUR, 0.5, label="orbits" if subject.further_orbits[1:] else "orbit"))
     drawn = subject.view.axes(plane)
     return [mark._replace(points=drawn(mark.points)) for mark in behind + edges]
 

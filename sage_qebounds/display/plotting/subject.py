@@ -88,6 +88,7 @@ class Subject:
     budget: Budget
     view: Viewpoint
     walk: Walk  # on the region of the states
+    further_orbits: Sequence[Array] = ()
 
     @cached_property
     def clouds(self) -> list[Array]:
@@ -134,13 +135,13 @@ class Subject:
         region, cloud = self.shapes[index].region, self.clouds[index]
         if len(region.degrees) == 1 and (ball := region.ellipsoid(0)):
             reach = numpy.linalg.norm(ball.axes, axis=1)
-            return _padded(numpy.array([ball.centre - reach, ball.centre + reach]), 0.05)
+            return padded(numpy.array([ball.centre - reach, ball.centre + reach]), 0.05)
         points = [cloud] if self.orbit is None or self.start is not True else [cloud, self.orbit]
         if region.hull is not None:
-            return _padded(numpy.concatenate(points), 0.12)
+            return padded(numpy.concatenate(points), 0.12)
         box = numpy.outer(numpy.ones(region.dimension), [-1, 1]) * 1.5 * region.typical_size()
         if self.orbit is not None and numpy.ptp(self.orbit, axis=0).all():
-            box = _padded(self.orbit, 0.5)
+            box = padded(self.orbit, 0.5)
         if region.degrees == [2]:
             for k, (low, high) in enumerate(box):
                 ends = _finite_ends(region.quadric(0), k)
@@ -152,7 +153,7 @@ class Subject:
     def box(self) -> Array:
         corners = [self.box_of(k).T for k in range(len(self.shapes))]
         margin = 0.1 * any(shape.members for shape in self.shapes)
-        box = _padded(numpy.concatenate(corners + [self.orbit] * (self.orbit is not None)), margin)
+        box = padded(numpy.concatenate(corners + [self.orbit] * (self.orbit is not None)), margin)
         for name, ends in self.ranges.items():
             box[self.states.index(name)] = ends
         return box
@@ -164,7 +165,7 @@ def _finite_ends(quadric: Array, index: int) -> Array:
     return numpy.zeros(0) if line is None else numpy.roots([line[0, 0], 2 * line[0, 1], line[1, 1]]).real
 
 
-def _padded(points: Array, fraction: float) -> Array:
+def padded(points: Array, fraction: float) -> Array:
     low, high = points.min(axis=0), points.max(axis=0)
     pad = numpy.where(high > low, fraction * (high - low), max((high - low).max() / 10, 0) or 1.0)
     return numpy.column_stack([low - pad, high + pad])

@@ -88,6 +88,7 @@ class _Shortening:
         """That of the rounded region, if it still holds the point at a short level."""
         if (found := self.rounded(digits)) is None:
             return None
+        assert isinstance(found.proof, Proof)
         region, claim = found.sublevel, trapping_claim(found.proof)
         assert isinstance(region, Numeric) and region.local is not None
         level, point = decimal_beside(claim.basin_level, digits, -1), dict(zip(region.task.states, region.local.point))

@@ -22,9 +22,9 @@ from ...sos.claims import (
     Ceiling,
     Claim,
     Entry,
+    Invariant,
     Mean,
     Proof,
-    Trapping,
     inequalities_of,
 )
 from ...sos.relaxation import Relaxation
@@ -112,14 +112,14 @@ def of_solutions_within(dynamics: Dynamics, within: Intersection, proof: Proof, 
     """For those that start in the members of ``within``, which the first claims of the proof are about."""
     proof = restated(proof, dynamics)
     claims, ring, size = proof.claims[: len(within.sets)], dynamics.ring, dynamics.size
-    if not any(isinstance(claim, Trapping | Attraction) or getattr(claim, "growth", None) for claim in claims):
+    if not any(getattr(claim, "reach", None) or getattr(claim, "growth", None) for claim in claims):
         raise ValueError("within must be a set that is proved to be compact, such as trapping_region() gives")
     chart = within.region(budget).chart
     fitted = AffineCoordinates(ring, chart.centre, chart.axes).fitted(zeros(size), eye(size), bool(dynamics.equations))
     scaled = ScaledField(dynamics, fitted)
     alphas = [float(alpha / scaled.speed) for claim in claims if (alpha := getattr(claim, "alpha", 0))]
     # Near the edge of a region of attraction, solutions hardly move, and only a slow rate holds there.
-    slowest = -13 if any(isinstance(claim, Attraction) for claim in claims) else -5
+    slowest = -13 if any(isinstance(claim, Attraction | Invariant) for claim in claims) else -5
     rates = [alphas[0] * 1.8**k for k in range(-2, 3)] if alphas else [3.0**k for k in range(slowest, 2)]
     where = [ring(p.dict()) for claim in claims for p in inequalities_of(claim)]
     yield FinalSet(scaled, where, rates, proof.claims, tuple(range(1, len(claims) + 1)), None, proof.note)
