@@ -25,6 +25,7 @@ _MODULES = {
     "Bound": "bound",
     "Enclosure": "enclosure",
     "UpperBound": "upper_bound",
+    "Ranges": "ranges",
     "Estimate": "numerics.estimate",
     "Certificate": "certificate",
     "Formula": "formula",

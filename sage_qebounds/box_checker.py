@@ -44,17 +44,17 @@ class Range:
         self.low, self.high = low, high
 
     def __add__(self, other: Any) -> Range:
-        other = _range(other)
+        other = enclosure(other)
         return Range(self.low + other.low, self.high + other.high)
 
     def __neg__(self) -> Range:
         return Range(-self.high, -self.low)
 
     def __sub__(self, other: Any) -> Range:
-        return self + -_range(other)
+        return self + -enclosure(other)
 
     def __mul__(self, other: Any) -> Range:
-        other = _range(other)
+        other = enclosure(other)
         ends = self.low * other.low, self.low * other.high, self.high * other.low, self.high * other.high
         low, high = min(ends) >> BITS, -(-max(ends) >> BITS)
         if (high - low).bit_length() + low.bit_length() > 20 * BITS:
@@ -80,7 +80,7 @@ class Range:
         return Range(self.low - error, self.high + error)
 
 
-def _range(x: Any) -> Range:
+def enclosure(x: Any) -> Range:
     if type(x) is Range:
         return x
     top, bottom = x.as_integer_ratio()
@@ -93,7 +93,7 @@ def _rising(at_point: Callable[[int], Range], x: Range) -> Range:
 
 def _by_decimal(function: Callable[[Any], Any], x: int) -> Range:
     """Rounding x to 30 digits moves exp(x) by a relative 10^-26 at most, for |x| < 1000, and log(x) by 10^-29."""
-    value = _range(function(_DIGITS.divide(x, ONE)))
+    value = enclosure(function(_DIGITS.divide(x, ONE)))
     return value.widened((abs(value.low) + ONE * (function == _DIGITS.ln)) // 10**25 + 1)
 
 
@@ -187,8 +187,10 @@ def jet(function: str | Fraction, x: Range) -> list[Range]:
         case "exprel":
             return [_rising(partial(_moment, k), x) * factor for k, factor in enumerate((1, 1, half))]
         case "abs":
-            return [abs(x), Range(-ONE, ONE)] if x.low < 0 < x.high else [abs(x), _range(1 if x.low >= 0 else -1), zero]
-    return [Range(0, ONE)] if x.low <= 0 <= x.high else [_range(int(x.low > 0)), zero, zero]  # heav, with both sides
+            return (
+                [abs(x), Range(-ONE, ONE)] if x.low < 0 < x.high else [abs(x), enclosure(1 if x.low >= 0 else -1), zero]
+            )
+    return [Range(0, ONE)] if x.low <= 0 <= x.high else [enclosure(int(x.low > 0)), zero, zero]  # heav, with both sides
 
 
 @cache
@@ -293,7 +295,7 @@ def _half(*terms: Expression) -> Expression:
 
 
 _PRIMITIVE = ("exp", "log", "sin", "atan", "tanh", "exprel", "abs", "heav")
-_DERIVED: dict[str, Callable[..., Expression]] = {
+DERIVED: dict[str, Callable[..., Expression]] = {
     "cos": lambda x: ("sin", ("+", x, _half(("pi",)))),
     "tan": lambda x: ("*", ("sin", x), ("^", ("cos", x), Fraction(-1))),
     "sinh": lambda x: _half(("exp", x), _minus(("exp", _minus(x)))),
@@ -304,7 +306,7 @@ _DERIVED: dict[str, Callable[..., Expression]] = {
     "max": lambda x, y: _half(x, y, ("abs", ("+", x, _minus(y)))),
     "min": lambda x, y: _half(x, y, _minus(("abs", ("+", x, _minus(y))))),
 }
-_ARGUMENTS = dict.fromkeys([*_PRIMITIVE, *_DERIVED], 1) | {"pow": 2, "max": 2, "min": 2, "^": 2, "pi": 0}
+_ARGUMENTS = dict.fromkeys([*_PRIMITIVE, *DERIVED], 1) | {"pow": 2, "max": 2, "min": 2, "^": 2, "pi": 0}
 
 
 class _Circuit:
@@ -321,11 +323,11 @@ class _Circuit:
         operation, *parts = ("number",) if isinstance(node, Fraction) else node
         function: Callable[..., Any]
         if operation in ("number", "pi"):
-            function = partial(lambda value: value, self.kind.constant(PI if operation == "pi" else _range(node)))
+            function = partial(lambda value: value, self.kind.constant(PI if operation == "pi" else enclosure(node)))
         elif operation in ("+", "*"):
             function = partial(lambda combine, *values: reduce(combine, values), add if operation == "+" else mul)
-        elif operation in _DERIVED:
-            function, parts = partial(self.narrowed, operation), [_DERIVED[operation](*parts), *parts]
+        elif operation in DERIVED:
+            function, parts = partial(self.narrowed, operation), [DERIVED[operation](*parts), *parts]
         else:
             function = partial(self.kind.applied, function=parts.pop() if operation == "^" else operation)
         arguments = list(map(self.place, parts))
@@ -364,8 +366,8 @@ def _in_u(node: Expression, logarithms: Sequence[str]) -> Expression:
 
 def _affine(kind: Any, constant: Fraction, weights: Sequence[Fraction]) -> Callable[[Sequence[Any]], Any]:
     first, factors = (
-        kind.constant(_range(constant)),
-        [(k, kind.constant(_range(w))) for k, w in enumerate(weights) if w],
+        kind.constant(enclosure(constant)),
+        [(k, kind.constant(enclosure(w))) for k, w in enumerate(weights) if w],
     )
     return lambda values: reduce(add, [values[k] * factor for k, factor in factors], first)
 
@@ -447,7 +449,10 @@ class _Judge:
             _Circuit(asked, self.names, Model),
             _Expansion(own["V"], coordinate_names(content), self.dimension),
         )
-        self.low, self.high = _range(own["gamma"]), _range(own["rim"] if self.kind == "trapping" else own["gamma"])
+        self.low, self.high = (
+            enclosure(own["gamma"]),
+            enclosure(own["rim"] if self.kind == "trapping" else own["gamma"]),
+        )
         self.inverse, self.to_core = (
             checker.inverse_of(own["axes"], tick),
             checker.inverse_of(own.get("core", [[Fraction(1)]]), tick),
@@ -466,7 +471,7 @@ class _Judge:
             return True
         if "until" in self.own:
             time = self.u[size - 1]([Model.constant(Range(c - h, c + h)) for c, h in zip(centres, halves)]).span
-            if time.high < 0 or time.low > _range(self.own["until"]).high:
+            if time.high < 0 or time.low > enclosure(self.own["until"]).high:
                 return True
         if (v := self.v.model(coefficients, 0, depths)).span.low > self.high.high:
             return True
@@ -528,7 +533,7 @@ class _Judge:
             return False
 
         def field(reach: Range) -> list[Slopes]:
-            z = [Slopes(reach, [_range(int(j == k)) for j in range(self.size)]) for k in range(self.size)]
+            z = [Slopes(reach, [enclosure(int(j == k)) for j in range(self.size)]) for k in range(self.size)]
             y = [_affine(Slopes, Fraction(0), row)(z) for row in self.own["core"]]
             values = circuit([_affine(Slopes, c, row)(y) for c, row in zip(self.own["centre"], self.own["axes"])])
             for inverse in (self.inverse, self.to_core):
@@ -661,16 +666,26 @@ def _claim(stated: Any, content: checker.Content, claims: list[Any]) -> Claim:
     return claim
 
 
+def nodes_of(node: Expression) -> Iterator[tuple[Any, ...]]:
+    """Its operations."""
+    if isinstance(node, tuple):
+        yield node
+        for part in node[1:]:
+            yield from nodes_of(part)
+
+
+def field_of(system: dict[str, Any], variables: set[str]) -> dict[str, Expression]:
+    is_whole = isinstance(system["field"], list) and len(system["field"]) == len(system["states"])
+    checker.need(is_whole, "the field has not one right side per state")
+    return dict(zip(system["states"], [_expression(right, variables) for right in system["field"]]))
+
+
 def parse(data: dict[str, Any]) -> checker.Content:
     """Its field has expressions in the place of polynomials."""
     names, stated = checker.names_of(data["system"]), data["system"]
     checker.require_keys(stated, "system", "states field inputs")
     checker.need(len(names.variables) <= MAX_DIMENSION, f"there are more than {MAX_DIMENSION} states and inputs")
-    checker.need(
-        isinstance(stated["field"], list) and len(stated["field"]) == len(names.states),
-        "the field has not one right side per state",
-    )
-    field = dict(zip(stated["states"], [_expression(right, names.variables) for right in stated["field"]]))
+    field = field_of(stated, names.variables)
     content = checker.Content(field, [], {"inputs": checker.read(stated["inputs"], "input[]", names, "inputs")}, True)
     checker.need(isinstance(data["claims"], list) and data["claims"], "it has no list of claims")
     return content._replace(claims=[_claim(claim, content, data["claims"]) for claim in data["claims"]])

@@ -15,18 +15,19 @@ from __future__ import annotations
 
 import json
 import re
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
 from sage.all import QQ, SR, SageObject, latex
 
-from . import box_checker, checker
+from . import box_checker, checker, range_checker
 from .algebra.aliases import Polynomial, Symbolic
 from .algebra.decimals import decimal_text
 from .algebra.rings import TIME_LETTERS, free_letter, generator, ring_of, squared_norm
 from .algebra.storage import register
 from .display.equations import listed, with_terms
-from .display.summary import brief
+from .display.summary import WIDTH, brief
 from .display.wording import inline
 from .logic.printing import TEXT, Notation, latex_for, written
 from .logic.tree import EQ, GE, LE, all_of, any_of, atom
@@ -113,6 +114,10 @@ class Certificate(SageObject):
 
     @public
     def _repr_(self) -> str:
+        if self._content.by_steps:
+            return "\n".join(
+                [f"Certificate of ranges: {self._ranges()}", *self._hypotheses(), *filter(None, [self.note()])]
+            )
         first, level, (v, g) = self._first, with_decimal(self.level()), checker.letters(self._content)
         others = [claim for claim in self._content.claims[1:] if claim["kind"] != "existence"]
         if "barriers" in first:
@@ -135,6 +140,13 @@ class Certificate(SageObject):
             text += f"; and {len(others)} more such bound{'s' if others[1:] else ''}"
         note = [f"Note: {self.note()}"] if self.note() else []
         return "\n".join([f"Certificate that {text}", *self._hypotheses(), *note])
+
+    def _ranges(self) -> str:
+        return textwrap.shorten(range_checker.in_words(self._first), 3 * WIDTH, placeholder=" ... (claims() has all)")
+
+    def _require_level(self) -> None:
+        if self._content.by_steps:
+            raise ValueError("a certificate of ranges has no V and no level; claims() has what it proves")
 
     def _union(self, pieces: Sequence[checker.Claim], notation: Notation) -> str:
         groups = [
@@ -161,6 +173,8 @@ class Certificate(SageObject):
 
     @public
     def _latex_(self) -> str:
+        if self._content.by_steps:
+            return rf"\text{{Certificate of ranges, in {len(self._first['steps'])} steps}}"
         return self._typeset(latex(self.level()))
 
     def _typeset(self, level: str) -> str:
@@ -210,6 +224,7 @@ class Certificate(SageObject):
             sage: LyapunovBoundProblem({"x": "3 - x"}, "x^2").bound().certificate().level()
             9
         """
+        self._require_level()
         return SR(QQ(self._first.get("gamma", 0).as_integer_ratio()))
 
     def candidate(self) -> Polynomial:
@@ -222,6 +237,7 @@ class Certificate(SageObject):
             sage: LyapunovBoundProblem({"x": "3 - x"}, "x^2").bound().certificate().candidate()
             x^2
         """
+        self._require_level()
         if "barriers" in self._first and not self._content.by_boxes:
             return -self._polynomial(([{}, *checker.inequalities(self._first)])[-1])
         if not self._content.by_boxes:

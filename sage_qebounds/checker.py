@@ -3,7 +3,7 @@
 This file imports only the standard library and shares no code with the search, so that it can be
 read, copied and run on its own: ``python checker.py proof.json``. The manual describes the format.
 Each kind of claim has a method of ``_Judge``, with the lemma that it rests on. Proofs by subdivision also need
-``box_checker.py`` beside this file.
+``box_checker.py`` beside this file, and those of ranges ``range_checker.py`` and ``range_arithmetic.py`` too.
 """
 
 from __future__ import annotations
@@ -73,6 +73,7 @@ class Content(NamedTuple):
     claims: list[Claim]
     system: dict[str, Any]
     by_boxes: bool = False
+    by_steps: bool = False
 
 
 class _Names(NamedTuple):
@@ -80,10 +81,14 @@ class _Names(NamedTuple):
     variables: set[str]  # with the inputs
 
 
-def _boxes() -> Any:
+def _beside(name: str) -> Any:
     if not __package__:
         sys.path.append(os.path.dirname(os.path.abspath(__file__)))  # python -I leaves it out
-    return importlib.import_module(f"{__package__}.box_checker" if __package__ else "box_checker")
+    return importlib.import_module(f"{__package__}.{name}" if __package__ else name)
+
+
+def _boxes() -> Any:
+    return _beside("box_checker")
 
 
 def need(condition: object, problem: str) -> None:
@@ -237,7 +242,9 @@ def parse(data: dict[str, Any]) -> Content:
         require_keys(data, "the file", "format version system claims", "note method" if data["version"] > 4 else "note")
         stated = data["claims"]
     need(isinstance(data.get("note", ""), str), "the note is not text")
-    need(data.get("method", "squares") in ("squares", "boxes"), "its method is unknown")
+    need(data.get("method", "squares") in ("squares", "boxes", "steps"), "its method is unknown")
+    if data.get("method") == "steps":
+        return _beside("range_checker").parse(data)
     if data.get("version") == 4 or data.get("method") == "boxes":
         return _boxes().parse(data)
     names = names_of(data["system"])
@@ -657,8 +664,8 @@ def verify_claims(content: Content, tick: Tick = lambda: None) -> bool:
 
 def verify(content: Content, tick: Tick = lambda: None) -> bool:
     """Whether every claim follows. ``tick`` is called often, and may raise to stop the work."""
-    if content.by_boxes:
-        return _boxes().verify(content, tick)
+    if content.by_boxes or content.by_steps:
+        return _beside("box_checker" if content.by_boxes else "range_checker").verify(content, tick)
     return _Judge(content, tick).is_well_posed() and verify_claims(content, tick)
 
 
@@ -705,6 +712,8 @@ def _from_start_in_words(claim: Claim, content: Content) -> str:
 
 
 def _in_words(claim: Claim, content: Content) -> str:
+    if content.by_steps:
+        return _beside("range_checker").in_words(claim)
     if "barriers" in claim:
         return _from_start_in_words(claim, content)
     gamma, kind, claims, (v, g) = claim["gamma"], claim["kind"], content.claims, letters(content)
@@ -738,9 +747,10 @@ def describe(content: Content) -> str:
     """The system and the claims. This does not say that they are true."""
     system = content.system
     form = f"({{}})/({written(system['divisor']['D'])})" if "divisor" in system else "{}"
-    write = _boxes().written if content.by_boxes else written
+    write = _boxes().written if content.by_boxes or content.by_steps else written
     equations = [f"   {name}' = {form.format(write(right))}" for name, right in content.field.items()]
     equations += [f"for every input {one['low']} <= {one['name']} <= {one['high']}" for one in system.get("inputs", ())]
+    equations += [f"where {name} is time, from 0" for name in system.get("time", ())]
     region = [f"   {written(one['g'])} >= 0" for one in system.get("inequalities", ())]
     region += [f"   {written(one['h'])} = 0" for one in system.get("equations", ())]
     if region:

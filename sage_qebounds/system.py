@@ -46,6 +46,7 @@ from .model.vector_field import VectorField
 from .parsing.expansion import read_quotients, read_rational
 from .parsing.names import ByName
 from .parsing.numbers import as_count
+from .ranges import Ranges
 from .runtime import limits
 from .runtime.budget import Budget, OutOfTime
 from .runtime.calls import public
@@ -75,11 +76,12 @@ class PolynomialSystem(SageObject):
     INPUT:
 
     - ``field`` -- the equations: as text or LaTeX, as differential equations of Sage or SymPy, as a dict from states to
-      right sides, as a list, vector or array of right sides, or as the ``pathlib.Path`` of an XPP file
+      right sides, as a list, vector or array of right sides, or as the ``pathlib.Path`` of an XPP or SBML file
     - ``states`` -- the states in order; needed with a list of right sides
     - ``assume`` -- conditions, as text or symbolic relations. Those on states make the :meth:`region`.
     - ``inputs`` -- ``{name: (low, high)}``, for signals of which only the range is known
     - ``complex`` -- the complex states and parameters; each ``E`` becomes ``E_re`` and ``E_im``, and ``i`` is the unit
+    - ``free`` -- parameters whose values in the file or text are to be left out
 
     Right sides may be ring elements, symbolic or SymPy expressions, or text. Every other variable is
     a parameter. A float is read as the simplest rational that rounds to it. Right sides may have denominators, real
@@ -104,11 +106,17 @@ class PolynomialSystem(SageObject):
     _initial: dict[str, Rational] = {}
 
     def __init__(
-        self, field: Any, states: Any = None, assume: Any = (), inputs: Any = None, complex: Any = None
+        self,
+        field: Any,
+        states: Any = None,
+        assume: Any = (),
+        inputs: Any = None,
+        complex: Any = None,
+        free: Any = None,
     ) -> None:
         is_read = isinstance(field, VectorField)
         self._vector_field, self._initial = (
-            (field, {}) if is_read else read_vector_field(field, states, assume, inputs, complex)
+            (field, {}) if is_read else read_vector_field(field, states, assume, inputs, complex, free)
         )
 
     def __setstate__(self, old: dict[str, Any]) -> None:
@@ -514,6 +522,51 @@ class PolynomialSystem(SageObject):
         with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
             return UpperBound(polynomial, certified(proof, field, budget))
 
+    def ranges(self, start: Any = None, timeout: float = DEFAULT_TIMEOUT) -> Ranges:
+        r"""
+        Prove a range for each state, in closed form where parameters are free.
+
+        Without ``start``, the ranges bound liminf and limsup of every solution in the region. With a point or
+        conditions, they hold at all times for the solutions from there. An end that is not proved is infinite.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: hiv = PolynomialSystem("T' = L - d T - b T V; I' = b T V - k I; V' = p I - c V",
+            ....:                        assume="T, I, V >= 0, L, d, b, k, p, c > 0")
+            sage: hiv.ranges()["I"]
+            (0, L/min(d, k))
+            sage: PolynomialSystem("a' = b - a; b' = a - b").ranges(start=(1, 0))["b"]
+            (0, 1)
+        """
+        from .search.ranges.question import derived
+
+        origin = None if start is None else read_start_set(start, self._vector_field)
+        with Budget(timeout) as budget:
+            return Ranges(derived(self._vector_field, origin, origin is None, budget), self._initial)
+
+    def conserved_quantities(self, degree: int = 1, timeout: float = DEFAULT_TIMEOUT) -> list[Any]:
+        r"""
+        Return a basis of the polynomial first integrals up to this degree, without the constants.
+
+        Their coefficients are not negative where that can be had. With free parameters, they are conserved for all
+        values. With elementary functions, only those are found in whose derivative all terms cancel.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: PolynomialSystem("E' = 2C - E S; S' = C - E S; C' = E S - 2C; P' = C").conserved_quantities()
+            [E + C, S + C + P]
+            sage: PolynomialSystem("x' = y; y' = -k x").conserved_quantities(degree=2)
+            [x^2*k + y^2]
+        """
+        from .search.ranges.conservation import conserved_quantities
+
+        with Budget(timeout) as budget:
+            return conserved_quantities(
+                self._vector_field, as_count(degree, "degree", 1, limits.MAX_SEARCH_DEGREE), budget
+            )
+
     def peak_bound(
         self,
         quantity: Any,
@@ -588,7 +641,9 @@ class PolynomialSystem(SageObject):
         from .search.reaching.question import invariant_set
 
         (field, dynamics), origin = self._for_local_proofs("invariant_set()"), read_start_set(start, self._vector_field)
-        unsafe = None if avoid is None else read_set(avoid, replace(self._vector_field, region=TRUE), "avoid")
+        unsafe = (
+            None if avoid is None else read_set(avoid, replace(self._vector_field, region=TRUE, strict=TRUE), "avoid")
+        )
         with Budget(timeout) as budget:
             search = _search(dynamics, budget, effort)
             return Bound(*invariant_set(field, search, origin, unsafe, _highest(degree)))

@@ -82,7 +82,7 @@ def test_taylor_models_of_random_expressions(seed):
     right = PolynomialSystem({"x": f"{random_term(chance, 4)} + x*exp(y)", "y": 0})._vector_field.expressions[0]
     truth, tested = compiled([right], "xy", in_balls), 0
     circuit = box_checker._Circuit(
-        [box_checker._expression(certificates._plain(right), set("xy"))], "xy", box_checker.Model
+        [box_checker._expression(certificates.expression_data(right), set("xy"))], "xy", box_checker.Model
     )
     for half in (0.5, 2.0**-4, 2.0**-12):
         centres = [chance.randint(-64, 64) / 32 for _ in "xy"]
@@ -111,6 +111,8 @@ def test_what_is_undefined_somewhere_has_no_enclosure(right):
     node = PolynomialSystem({"x": f"{right} + exp(x)"})._vector_field.expressions[0]
     (ours,) = compiled([node], "x", taylor.meaning)([taylor.Model(numpy.array([[0.1], [0.2], [0.0]]), numpy.zeros(1))])
     assert not numpy.isfinite(ours.bounds().high[0])
-    circuit = box_checker._Circuit([box_checker._expression(certificates._plain(node), {"x"})], "x", box_checker.Model)
+    circuit = box_checker._Circuit(
+        [box_checker._expression(certificates.expression_data(node), {"x"})], "x", box_checker.Model
+    )
     with pytest.raises(box_checker.Unknown):
         circuit([box_checker.Model([box_checker.ONE // 10, box_checker.ONE // 5, 0], 0)])

@@ -9,9 +9,10 @@ from support import ROOT
 import sage_qebounds
 
 PACKAGE = ROOT / "sage_qebounds"
-PUBLIC = ["systems", "problem", "system", "enclosure", "bound", "upper_bound", "certificate", "formula"]
+PUBLIC = ["systems", "problem", "system", "enclosure", "bound", "upper_bound", "ranges", "certificate", "formula"]
 FOLDERS = "search display sets levels subdivision sos model qe symbolic logic parsing numerics algebra runtime".split()
-LAYERS = [*PUBLIC, *FOLDERS, "errors", "box_checker", "checker"]
+CHECKERS = ["range_checker", "range_arithmetic", "box_checker", "checker"]
+LAYERS = [*PUBLIC, *FOLDERS, "errors", *CHECKERS]
 
 
 def imported_layers(path):
@@ -33,7 +34,7 @@ def test_imports_point_down():
 
 
 def test_the_top_level_and_what_each_folder_says():
-    assert {path.stem for path in PACKAGE.glob("*.py")} == {*PUBLIC, "errors", "checker", "box_checker", "__init__"}
+    assert {path.stem for path in PACKAGE.glob("*.py")} == {*PUBLIC, "errors", *CHECKERS, "__init__"}
     folders = {path.parent for path in PACKAGE.rglob("*.py")}
     assert all(ast.get_docstring(ast.parse((folder / "__init__.py").read_text())) for folder in folders)
 

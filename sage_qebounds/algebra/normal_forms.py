@@ -3,17 +3,28 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 from sage.all import QQ, ZZ
 
 from .aliases import Rational
-from .expressions import ONE, Expression, add, call, multiply, name, nodes_of, number, power
+from .expressions import MINUS_ONE, ONE, ZERO, Expression, add, call, multiply, name, nodes_of, number, power
 
 # From products of atoms, as sets of an atom and its exponent, to coefficients.
 _Terms: TypeAlias = dict[frozenset[Any], Any]
 _MOST_TERMS = 2000
+_SLOPES: dict[str, Callable[[Expression], Expression]] = {
+    "exp": lambda x: call("exp", x),
+    "log": lambda x: power(x, -1),
+    "sin": lambda x: call("cos", x),
+    "cos": lambda x: multiply(MINUS_ONE, call("sin", x)),
+    "tan": lambda x: power(call("cos", x), -2),
+    "atan": lambda x: power(add(ONE, power(x, 2)), -1),
+    "sinh": lambda x: call("cosh", x),
+    "cosh": lambda x: call("sinh", x),
+    "tanh": lambda x: power(call("cosh", x), -2),
+}
 
 
 def _atom(key: object, exponent: Rational = 1) -> _Terms:
@@ -104,6 +115,31 @@ def _without_zero_over_zero(node: Expression) -> Expression:
 def smoothed(expression: Expression) -> Expression:
     """With x/(exp(x) - 1) as 1/exprel(x), which is smooth at 0 too."""
     return expression.rewritten(_without_zero_over_zero)
+
+
+def derivative(expression: Expression, rates: Mapping[str, Expression]) -> Expression:
+    """In time, if these names change at these rates. A jump or a kink that moves has none."""
+    found: dict[Expression, Expression] = {}
+    for node in nodes_of([expression]):
+        parts, changes = node.parts, [found[part] for part in node.parts]
+        if node.operation == "name" or all(change == ZERO for change in changes):
+            found[node] = rates.get(node.value, ZERO) if node.operation == "name" else ZERO
+        elif node.operation == "+":
+            found[node] = add(*changes)
+        elif node.operation == "*":
+            found[node] = add(*[multiply(*parts[:k], change, *parts[k + 1 :]) for k, change in enumerate(changes)])
+        elif node.operation == "^":
+            found[node] = multiply(number(node.value), power(parts[0], node.value - 1), *changes)
+        elif node.operation == "pow":
+            inner = add(
+                multiply(changes[1], call("log", parts[0])), multiply(parts[1], changes[0], power(parts[0], -1))
+            )
+            found[node] = multiply(node, inner)
+        elif node.operation in _SLOPES:
+            found[node] = multiply(_SLOPES[node.operation](*parts), *changes)
+        else:
+            raise ValueError(f"the derivative of {node.operation}(...) is needed, and that function is not smooth")
+    return found[expression]
 
 
 def divided(expression: Expression, state: str) -> Expression:

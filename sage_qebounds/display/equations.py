@@ -111,7 +111,7 @@ def text(field: VectorField, assumptions: Node) -> str:
     lines = [f"{left} = {right}" for left, right in zip(lefts, _rights(field, TEXT))]
     lines += [f"with the parameters {', '.join(names)}"] if (names := _misread(field, assumptions)) else []
     assumed = [] if assumptions == tree.TRUE else [f"assuming {written(assumptions)}"]
-    region = [] if field.region == tree.TRUE else [f"in the region {listed(field.region)}"]
+    region = [] if field.region == tree.TRUE else [f"in the region {listed(field.stated_region)}"]
     remark = [f"# {about_controls(field.controls)}"] if field.controls else []
     return "\n".join([*lines, *[input_text(one, field) for one in field.inputs], *region, *assumed, *remark])
 
@@ -129,7 +129,7 @@ def typeset(field: VectorField, assumptions: Node, notation: Notation) -> str:
     if names := [one for one in _misread(field, assumptions) if is_piece(one)]:
         rows.append(rf"& \text{{with the parameters }} {', '.join(map(name, names))}")
     rows += [f"& {_input_row(one, field, notation)}" for one in field.inputs]
-    hypotheses = {"in the region": field.region, "assuming": assumptions}
+    hypotheses = {"in the region": field.stated_region, "assuming": assumptions}
     rows += [
         rf"& \text{{{words} }} {listed(node, notation)}" for words, node in hypotheses.items() if node != tree.TRUE
     ]

@@ -52,7 +52,7 @@ def _read_ranges(ranges: Any, names: Sequence[str], kind: str) -> dict[str, tupl
     return result
 
 
-def _chosen(variables: Any, known: Sequence[str], kind: str) -> list[str]:
+def chosen_names(variables: Any, known: Sequence[str], kind: str) -> list[str]:
     names = [require_known(name, known, kind) for name in names_of(variables)]
     if len(set(names)) < len(names) or not names:
         raise ValueError(f"choose different {kind}s to draw, not {variables!r}")
@@ -124,7 +124,7 @@ def with_basin(region: Numeric, basin: Numeric, states: Any, **given: Any) -> Gr
 
 
 def _plane_numbers(states: Any, known: Sequence[str]) -> list[int]:
-    names = _chosen(known[: 3 if len(known) > _ALL_PLANES else None] if states is None else states, known, "state")
+    names = chosen_names(known[: 3 if len(known) > _ALL_PLANES else None] if states is None else states, known, "state")
     if len(names) == 1 < len(known):
         raise ValueError("a plane needs two states; for the range of one, use extent()")
     return [known.index(name) for name in names]
@@ -196,7 +196,7 @@ def _region_of(piece: Piece, chart: AffineCoordinates) -> Region:
 def scene(sets: Sequence[Numeric], states: Any, **given: Any) -> Graphics:
     options = Options.of(given)
     known = sets[0].task.states
-    names = _chosen(known[:3] if states is None else states, known, "state")
+    names = chosen_names(known[:3] if states is None else states, known, "state")
     if len(names) != 3:
         raise ValueError(f"plot3d() needs three states, not {len(names)}; for fewer, use plot()")
     with Budget(options.timeout) as budget:
@@ -216,7 +216,7 @@ def _of_parameters(sublevel: ByCases, chosen: Any, options: dict[str, Any], budg
     given = _read_ranges(options.pop("ranges", None), free, "parameter")
     ranges = {name: (float(low), float(high)) for name, (low, high) in given.items()}
     if chosen is not None:
-        names = _chosen(chosen, free, "parameter")
+        names = chosen_names(chosen, free, "parameter")
     else:
         names = list(dict.fromkeys([*ranges, *deciding, *free]))[:2]
     if len(names) > 2 or not set(names) >= set(free if len(names) == 1 else deciding):

@@ -44,7 +44,7 @@ def _in_rows(parts: Sequence[str]) -> list[str]:
     return rows
 
 
-def _broken(row: str) -> list[str]:
+def broken(row: str) -> list[str]:
     """At the signs between its terms, if it is too long for a line."""
     rows, depth = [""], 0
     terms = [""]
@@ -64,7 +64,7 @@ def _root_rows(definition: str, ending: str) -> list[str]:
         return [rf"\text{{with }} {definition}{ending}"]
     opening, polynomial, variable = parts.groups()
     named = rf"\text{{with }} {opening}(\mathcal{{P}}, {variable}){ending} \text{{ for}}"
-    return [named, *_broken(rf"\mathcal{{P}} = {polynomial}")]
+    return [named, *broken(rf"\mathcal{{P}} = {polynomial}")]
 
 
 def _set_rows(numeric: Numeric, notation: Notation) -> list[str]:
@@ -104,7 +104,7 @@ def _statement(sublevel: ByCases, notation: Notation) -> str:
     )
     rows = [rf"\text{{{'and' if k else 'For'} }} {row}," for k, row in enumerate(_in_rows(hypotheses))]
     function = candidates.candidate_text(task.candidate, task.unit, task.states, notation)
-    rows += _broken(rf"\text{{{'let' if rows else 'Let'} }} {name} = {function}.")
+    rows += broken(rf"\text{{{'let' if rows else 'Let'} }} {name} = {function}.")
     region = task.vector_field.region
     within = "" if region == tree.TRUE else rf" \text{{ with }} {listed(region, notation)}"
     if attracts:

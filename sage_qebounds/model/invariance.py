@@ -29,6 +29,8 @@ Conversely, the solution from a point of K with g = 0 > g', or with h' != 0, lea
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 
 from sage.all import matrix
@@ -42,13 +44,17 @@ from ..logic.signs import tidy
 from ..logic.tree import EQ, GE, GT, LT, NE, Node, all_of, any_of, atom
 from ..qe.examples import example, point_text
 from ..qe.routes import entails
+from ..range_checker import ONE, ZERO, Condition
 from ..runtime.budget import Budget, OutOfTime
 from ..runtime.isolation import isolated
+from ..runtime.limits import DEFAULT_TIMEOUT
 from .quotients import checking_time
-from .state_space import Constraints
+from .state_space import Constraints, conjunction
+from .termwise import Termwise, invariant_faces, is_face
 from .vector_field import VectorField
 
 _SHOWN_VALUES = 16
+_FEW_STATES = 5  # for so few, the general lemmas are as quick
 
 
 class _Boundary:
@@ -106,11 +112,34 @@ class _Boundary:
         return True
 
 
+def _is_kept_termwise(field: VectorField, budget: Budget) -> bool:
+    """For a box, in a time that is linear in the number of states; ``range_checker`` has the lemma."""
+    termwise = Termwise(field, budget)
+    faces, others = termwise.conditions(field.region)
+    return not others and all(map(is_face, faces)) and not termwise.replay(faces).failing_faces(faces)
+
+
+def with_orthant(field: VectorField, names: Sequence[str]) -> VectorField:
+    """In the region in which as many of these states are not negative as evidently stay so."""
+    with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
+        termwise = Termwise(field, budget)
+        given = list(filter(is_face, termwise.conditions(field.region)[0]))
+        faces = [*given, *[Condition({name: -ONE}, ZERO) for name in names]]
+        kept = [
+            min(one.weights)
+            for one in invariant_faces(termwise.replay(faces), faces)
+            if all(one is not x for x in given)
+        ]
+    return replace(field, region=conjunction(field.region, *[atom(generator(field.ring, name), GE) for name in kept]))
+
+
 def require_invariant(field: VectorField) -> None:
     if field.region == tree.TRUE:
         return
     try:
         with checking_time() as budget:
+            if len(field.states) > _FEW_STATES and _is_kept_termwise(field, budget):
+                return
             boundary, (inequalities, equations) = _Boundary(field, budget), field.constraints
             doubtful = [(h, NE) for h in equations if boundary.remainder(h)]
             doubtful += [(g, LT) for g in inequalities if not boundary.keeps(g)]

@@ -103,7 +103,7 @@ def _is_point(given: Any) -> bool:
 
 def _around(given: Any, field: VectorField) -> StateSet:
     near, conditions = approximated(given), []
-    point = read_start(near, field)
+    point = read_start(near, field, strictly=True)
     is_rounded = str(near) != str(given if isinstance(given, Mapping) or not isinstance(near, list) else list(given))
     for x, value in zip(ring_of(field.states).gens(), point):
         if is_rational(value) and not (is_rounded and QQ(value).height() > 10**_DIGITS):
@@ -139,7 +139,7 @@ def read_start_set(given: Any, field: VectorField) -> StateSet:
     with contextlib.suppress(UndecidedError), checking_time() as budget:
         if not is_satisfiable(start.formula, budget):
             raise ValueError(f"start is empty: no point has {written(start.formula)}")
-        for condition in tree.conjuncts(field.region):
+        for condition in tree.conjuncts(field.stated_region):
             outside = all_of(start.formula, field.assumptions, tree.negated(condition))
             if (point := example(outside, "auto", budget)) is not None:
                 raise ValueError(

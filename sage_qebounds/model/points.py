@@ -43,6 +43,8 @@ class Point(tuple):
 
 
 def read_point(point: Any, states: tuple[str, ...]) -> dict[str, Number]:
+    if point is None:
+        raise ValueError("the point is None; initial_state() is that unless the model gives a number for each state")
     if isinstance(point, Mapping):
         given = by_known_name(point, states, "state")
         point = [given[name] for name in states if name in given]
@@ -75,11 +77,15 @@ def _is_not_algebraic(x: Expression) -> bool:
         return True
 
 
-def read_start(point: Any, field: VectorField, exactly: bool = True) -> list[Number]:
+def read_start(point: Any, field: VectorField, exactly: bool = True, strictly: bool = False) -> list[Number]:
     """A point of the region. Unless it is needed ``exactly``, it may miss a condition by a rounding error."""
     values = read_point(point, field.states)
-    for condition in tree.conjuncts(field.region):
-        if not holds_at(condition, values) and (exactly or not _nearly_vanishes(condition, values)):
+    for condition in tree.conjuncts(field.stated_region if strictly else field.region):
+        if (
+            tree.free_names(condition) <= values.keys()
+            and not holds_at(condition, values)
+            and (exactly or not _nearly_vanishes(condition, values))
+        ):
             raise ValueError(f"the point is outside the region, which needs {written(condition)}; choose one inside")
     return list(values.values())
 

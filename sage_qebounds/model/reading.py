@@ -8,25 +8,30 @@ from typing import Any
 
 from ..algebra.aliases import Rational
 from ..algebra.expressions import Expression, nodes_of
+from ..algebra.rings import names_in, ring_of
 from ..logic import tree
-from ..logic.tree import Node, all_of
+from ..logic.tree import GT, Node, all_of, atom
 from ..parsing.complex_names import part_names
 from ..parsing.equations import Equations, read_equations
 from ..parsing.expansion import Quotient, checked_names, without_calls
-from ..parsing.names import by_known_name, loose, matches, names_of
+from ..parsing.names import by_known_name, loose, matches, names_of, require_known
 from ..parsing.objects import term_of
 from ..parsing.right_sides import BoundedTerm, RightSides, read_right_sides
+from ..parsing.sbml.documents import sbml_text
 from ..parsing.syntax import words_in
 from ..parsing.terms import NotRational
 from ..parsing.tokens import tokenize
 from ..runtime.limits import MAX_FORMULA_CHARACTERS, MAX_VARIABLES
 from .inputs import Input, Range, as_inputs, input_for, read_ranges
-from .invariance import require_invariant
+from .invariance import require_invariant, with_orthant
 from .quotients import consistent, names_of_quotients, read_assumptions, respelled, substituted_assumptions
 from .relaxing import settled
-from .state_space import conjunction, separated
+from .state_space import conjunction, separated, strict_conditions
 from .unused import about_unused, signs_of_symbols
 from .vector_field import VectorField, vector_field
+
+# Of an SBML model that is put over one denominator at once. Others wait until a question needs that.
+_MOST_STATES, _MOST_DENOMINATORS = 8, 2
 
 
 def _words_in(*given: Any) -> set[str]:
@@ -48,13 +53,44 @@ def _told_apart(equations: Equations, named: Sequence[str]) -> list[str]:
     return in_text + [name for name in checked_names(objects) if loose(name) in states or loose(name) in others]
 
 
+def _from_sbml(
+    text: str, states: Any, assume: Any, inputs: Any, free: Sequence[str]
+) -> tuple[VectorField, dict[str, Rational]]:
+    from ..parsing.sbml.model import read_sbml
+
+    given = {} if inputs is None else read_ranges(inputs, ())
+    model = read_sbml(text, [*free, *given])
+    rights = model.rights if states is None else model.in_order(names_of(states))
+    used = frozenset(rights).union(*[right.names for right in rights.values()])
+    ranges = by_known_name(given, model.opened, "parameter")
+    conditions = respelled(read_assumptions(assume, (*used, *model.opened)), used)
+    unsigned = [name for name in model.positive if name not in {*ranges, *tree.free_names(conditions)}]
+    conditions = all_of(conditions, *[atom(ring_of((name,)).gen(), GT) for name in unsigned])
+    stated = _checked(tuple(rights), [], conditions, model.time, [], ranges, tuple(rights.values()))
+    stated = with_orthant(stated, [name for name in model.species if model.initial.get(name, 0) >= 0])
+    reciprocals = {
+        node for node in nodes_of(stated.expressions) if node.is_reciprocal and not node.names.isdisjoint(rights)
+    }
+    is_small = len(rights) <= _MOST_STATES and len(reciprocals) <= _MOST_DENOMINATORS
+    return settled(stated) if is_small else stated, model.initial
+
+
 def read_vector_field(
-    field: Any, states: Any, assume: Any, inputs: Any, complex_names: Any
+    field: Any, states: Any, assume: Any, inputs: Any, complex_names: Any, free: Any = None
 ) -> tuple[VectorField, dict[str, Rational]]:
     """With the initial values that are given."""
+    free = () if free is None else names_of(free)
+    if (text := sbml_text(field)) is not None:
+        return _from_sbml(text, states, assume, inputs, free)
     wholes = () if complex_names is None else names_of(complex_names)
     equations = read_equations(field, states, _words_in(states, assume, inputs).union(wholes), wholes)
     listing = equations.listing
+    for name in free:
+        name = require_known(name, [*listing.definitions, *listing.names.difference(equations.states)], "parameter")
+        if name in listing.counts or name in listing.arguments:
+            raise ValueError(f"{name} is a function, or counts the terms of a sum, so it cannot be left free")
+        listing.definitions.pop(name, None)
+        listing.names.add(name)
     if isinstance(inputs, Mapping) or inputs is None:
         given = by_known_name(inputs or {}, names_of(list(inputs or {})), "input")
         replaced = matches(given, listing.ranges).values()
@@ -70,6 +106,8 @@ def read_vector_field(
     signs = signs_of_symbols([field, states])
     try:
         result = _from_sides(sides, conditions, inputs, signs, *sides.quotients(), ())
+        if not names_in(result.divisor).isdisjoint(result.states) and not result.terms:
+            result = replace(result, written=tuple(sides.expressions()))
     except NotRational:
         result = settled(_from_sides(sides, conditions, inputs, signs, [], {}, sides.expressions()))
     return replace(result, signs=signs, controls=result.parameters if listing.is_fitted else ()), sides.initial
@@ -153,4 +191,4 @@ def _checked(
         result.require_no_input(one.parameters, f"the range of {one.name}")
     if result.components:
         require_invariant(result)
-    return result
+    return replace(result, strict=strict_conditions(conditions, states))

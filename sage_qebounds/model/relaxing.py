@@ -162,14 +162,18 @@ def _relaxed(stated: VectorField, keeps_fractions: bool) -> VectorField:
         stated.states, quotients, stated.assumptions, stated.time, stated.region, inputs, stated.expressions
     )
     require_invariant(field)
-    return replace(field, signs=stated.signs)
+    return replace(field, signs=stated.signs, strict=stated.strict)
 
 
 def settled(stated: VectorField) -> VectorField:
     """As a rational system, if it is one: the functions may have had numbers for arguments."""
     if stated.expressions and all(right.is_rational for right in stated.expressions):
         with contextlib.suppress(ValueError):
-            return replace(exact, expressions=()) if not (exact := _relaxed(stated, True)).terms else stated
+            return (
+                replace(exact, expressions=(), written=stated.expressions)
+                if not (exact := _relaxed(stated, True)).terms
+                else stated
+            )
     return stated
 
 

@@ -65,6 +65,12 @@ def separated(conditions: Node, states: Collection[str]) -> tuple[Node, Node]:
     return assumptions, conjunction(*[_closed(part, states, assumptions) for part in on_states])
 
 
+def strict_conditions(conditions: Node, states: Collection[str]) -> Node:
+    """Those that have no parameter."""
+    strict = [part for part in tree.conjuncts(conditions) if isinstance(part, Atom) and part.signs in (GT, LT)]
+    return conjunction(*[part for part in strict if tree.free_names(part) <= set(states)])
+
+
 def _closed(condition: Node, states: Collection[str], assumptions: Node) -> Node:
     if not isinstance(condition, Atom) or condition.signs == NE:
         raise ValueError(

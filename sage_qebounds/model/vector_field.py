@@ -13,6 +13,7 @@ from ..algebra.normal_forms import normal_form
 from ..algebra.rings import names_in, sorted_names
 from ..algebra.storage import stored
 from ..logic import tree
+from ..logic.printing import written
 from ..logic.tree import Node, all_of
 from ..parsing.expansion import Quotient, lowest_terms
 from ..parsing.names import spelling_of
@@ -26,7 +27,7 @@ from .quotients import (
     require_constant_values,
     substituted_assumptions,
 )
-from .state_space import Constraints, constraints_of, separated
+from .state_space import Constraints, conjunction, constraints_of, separated
 from .terms import with_standard_terms
 
 
@@ -42,6 +43,9 @@ class VectorField:
 
     Where the true right sides are ``expressions``, the components are their relaxation. As it is stated, such a
     system has no components, and nothing has been proved of its region.
+
+    The region is closed; ``strict`` has those of its conditions that were stated so and have no parameter. Rational right
+    sides with denominators are also kept as they were ``written``, since a sum of fractions is easier to bound.
     """
 
     states: tuple[str, ...]
@@ -54,9 +58,24 @@ class VectorField:
     signs: tuple[str, ...] = ()
     controls: tuple[str, ...] = ()
     expressions: tuple[Expression, ...] = ()
+    strict: Node = tree.TRUE
+    written: tuple[Expression, ...] = ()
 
     def with_remarks_of(self, old: VectorField) -> VectorField:
-        return replace(self, signs=old.signs, controls=tuple(name for name in old.controls if name in self.parameters))
+        """And with what else the same equations keep."""
+        controls = tuple(name for name in old.controls if name in self.parameters)
+        strict = conjunction(old.strict, self.strict)
+        return replace(self, signs=old.signs, controls=controls, strict=strict, written=old.written)
+
+    @cached_property
+    def stated_region(self) -> Node:
+        """With its strict conditions."""
+        strict = {written(replace(part, signs=part.signs | tree.EQ)): part for part in tree.leaves(self.strict)}
+        return (
+            all_of(*[strict.get(written(part), part) for part in tree.conjuncts(self.region)])
+            if strict
+            else self.region
+        )
 
     def require_constant(self, names: Iterable[str], what: str) -> None:
         names = set(names)
@@ -150,7 +169,7 @@ class VectorField:
 
     @cached_property
     def key(self) -> tuple[Any, ...]:
-        return self.equations_key, assumptions_key(self.assumptions, self.spelling)
+        return self.equations_key, assumptions_key(all_of(self.assumptions, self.strict), self.spelling)
 
     @property
     def rights(self) -> list[Quotient]:
@@ -181,10 +200,13 @@ class VectorField:
         assumptions, region = separated(conditions, self.states)
         inputs = [one.subs(values, self.states, assumptions) for one in self.inputs if one.name not in values]
         given = {
-            n: of_quotient(*x) if isinstance(x, Quotient) else number(x) for n, x in values.items() if self.expressions
+            n: of_quotient(*x) if isinstance(x, Quotient) else number(x)
+            for n, x in values.items()
+            if self.expressions or self.written
         }
         true = [right.substituted(given) for right in self.expressions]
-        return vector_field(self.states, rights, assumptions, self.time, region, inputs, true).with_remarks_of(self)
+        new = vector_field(self.states, rights, assumptions, self.time, region, inputs, true).with_remarks_of(self)
+        return replace(new, written=tuple(right.substituted(given) for right in self.written))
 
     def at_end(self, one: Input, end: Polynomial) -> VectorField:
         """With an input fixed at an end of its range. Its name stays in the ring."""

@@ -32,13 +32,13 @@ def with_plain_lines(text: str) -> str:
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def file_text(name: os.PathLike[str]) -> str:
+def file_text(name: os.PathLike[str], limit: int = limits.MAX_FORMULA_CHARACTERS) -> str:
     path = Path(name)
     try:
         if not path.is_file():
             raise ValueError(f"there is no file {path}; check its name and the working directory")
-        if (size := path.stat().st_size) > limits.MAX_FORMULA_CHARACTERS:
-            raise ValueError(f"{path} has {size} bytes, and the limit is {limits.MAX_FORMULA_CHARACTERS}")
+        if (size := path.stat().st_size) > limit:
+            raise ValueError(f"{path} has {size} bytes, and the limit is {limit}")
         return decoded(path.read_bytes())
     except OSError as error:
         raise ValueError(f"cannot read the file {path}: {error.strerror}") from None

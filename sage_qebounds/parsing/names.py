@@ -45,10 +45,15 @@ def derivative_name(name: str, order: int) -> str:
     return f"{name}_{'t' * order}" if order else name
 
 
+def with_first_letter(name: str) -> str:
+    """An id of SBML may begin with an underscore, and a variable of Sage may not."""
+    return f"id{name}" if re.fullmatch(r"_\w*", name) else name
+
+
 def name_of(variable: Any) -> str:
     """The name of a ring generator, a Sage or SymPy symbol, or a string."""
     if isinstance(variable, str):
-        name = spelled(variable.strip())
+        name = with_first_letter(spelled(variable.strip()))
         if re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
             return name
     elif _is_variable(variable) and str(variable).isidentifier():

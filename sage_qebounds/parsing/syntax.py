@@ -32,7 +32,7 @@ from .terms import (
     Term,
     Truth,
 )
-from .tokens import END, NUMBER, SpacedNumber
+from .tokens import END, NUMBER, Spaced
 
 RELATIONS = frozenset({"<", "<=", ">", ">=", "=", "!="})
 _CONNECTIVES = {"iff": 1, "implies": 2, "repl": 2, "or": 3, "and": 4}
@@ -238,7 +238,7 @@ class _Parser:
                 self.at += 1
                 factors += self.signs()
                 divisor = self.power()
-                if len(divisor) > 1 or (self.factor_follows() and not self.is_coefficient(slash)):
+                if len(divisor) > 1 or (self.factor_follows() and not self.is_coefficient(slash) and not self.is_rate(start)):
                     raise self.ambiguous_division(start, slash, divisor)
                 factors.append(Power(self.term(divisor[0]), -1))
             elif self.factor_follows():
@@ -259,9 +259,19 @@ class _Parser:
         is_whole = self.at == slash + 2 and not {"^", "/"} & set(self.tokens[max(slash - 2, 0) : slash - 1])
         return (
             is_whole
-            and isinstance(self.tokens[slash + 1], SpacedNumber)
+            and isinstance(self.tokens[slash + 1], Spaced)
             and bool(NUMBER.fullmatch(self.tokens[slash - 1]))
         )
+
+    def is_rate(self, start: int) -> bool:
+        """Whether what was just read is like ``0.1(v + 40)/(...)``, before a space.
+
+        Its writer puts no space within a product that belongs together, so the space ends the divisor.
+        """
+        first, second, *_ = *[token for token in self.tokens[start : start + 3] if token not in ("+", "-")], END, END
+        last = self.tokens[self.at - 1]
+        is_tight = bool(NUMBER.fullmatch(first)) and not isinstance(first, Spaced) and second == "("
+        return is_tight and last == ")" and isinstance(last, Spaced)
 
     def ambiguous_division(self, start: int, slash: int, divisor: list[Syntax]) -> ValueError:
         top = "".join(self.tokens[start:slash]).lstrip("+-")

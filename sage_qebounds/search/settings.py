@@ -6,6 +6,7 @@ logarithm of a volume. A *radius* is in coordinates in which the set or the orbi
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import NamedTuple
 
 from sage.all import QQ
@@ -270,3 +271,20 @@ class Reaching:
     SAMPLED_MARGINS = (2e-4, 2e-3)  # in the plane and beyond it, where boxes are dearer
     BAND = 0.03  # around V = 0, in which decay is checked on the whole pool
     MOST_BOXES = 60_000  # the checker sees each peak before it is returned
+
+
+class Ranging:
+    """For the range of each state."""
+
+    FEW_STATES = 5  # up to here, comparisons are repeated for long, and a start is boxed by elimination
+    MOST_ROUNDS, ROUNDS_FOR_MANY = 40, 3  # for one end; persistence needs many, and each costs a step of the proof
+    LEAST_GAIN, LEAST_CHANGE = Fraction(1, 100), Fraction(1, 10**5)  # of the width and of the end, to be worth a step
+    HUGE, SMALLEST = Fraction(10**40), Fraction(1, 10**30)  # a level that fails here has none; relatively, as good as 0
+    BISECTIONS = 24  # ten find the size of a level, and the others three digits
+    MOST_TARGETS, MOST_RATES = 40, 2  # states that each get a total of their own, and decay rates that it tries
+    MOST_INTEGRALS = 60  # for which a basis without negative entries is sought
+    TIGHT = 1e-8  # relatively, what is left of a term that the program has meant to cancel
+    SLOWEST = 1e-3  # of a state's fastest term, the decay that counts as such; the weights can make up for the rest
+    SHARES_OF_THE_RATE = (1, Fraction(3, 4), Fraction(1, 2), Fraction(1, 4))  # the rest pays for the linear terms
+    CUBES = (1, 4, 100, 10**6)  # in sizes of the start
+    DIGITS = 9  # of an irrational end of a start

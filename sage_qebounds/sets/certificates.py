@@ -95,10 +95,10 @@ def _checked_data(
     version = 5 if is_from_start else 3 if _needs_version_3(proof) else 1 if old else 2
     data = {"format": checker.FORMAT, "version": version, "note": proof.note, "system": system}
     data |= old or {"claims": [_claim_data(claim, ring) for claim in proof.claims]}
-    return _accepted(data, budget, assuming)
+    return accepted_data(data, budget, assuming)
 
 
-def _accepted(data: dict[str, Any], budget: Budget, assuming: bool = False) -> dict[str, Any]:
+def accepted_data(data: dict[str, Any], budget: Budget, assuming: bool = False) -> dict[str, Any]:
     try:
         content = checker.parse(data)
     except ValueError as error:
@@ -130,7 +130,7 @@ def box_data(proof: BoxProof, budget: Budget) -> dict[str, Any]:
     if proof.result is not None:
         first = _claim_data(proof.result, proof.claims[0].V.parent()) | {"within": [1]}
         data |= {"version": 5, "method": "boxes", "claims": [first, *data["claims"]]}
-    return _accepted(data, budget)
+    return accepted_data(data, budget)
 
 
 def require_accepted(proof: Proof, budget: Budget) -> None:

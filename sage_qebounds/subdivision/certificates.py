@@ -11,10 +11,10 @@ from ..algebra.expressions import Expression
 from .claims import Subdivided
 
 
-def _plain(node: Expression) -> Any:
+def expression_data(node: Expression) -> Any:
     if node.operation in ("number", "name"):
         return str(node.value)
-    return [node.operation, *map(_plain, node.parts), *[str(node.value)] * (node.operation == "^")]
+    return [node.operation, *map(expression_data, node.parts), *[str(node.value)] * (node.operation == "^")]
 
 
 def _terms(polynomial: Polynomial, names: Sequence[str]) -> dict[str, str]:
@@ -56,7 +56,7 @@ def data_of(claims: Sequence[Subdivided]) -> dict[str, Any]:
         {"name": name, "low": str(low), "high": str(high)}
         for name, (low, high) in zip(dynamics.inputs, dynamics.ranges)
     ]
-    system = {"states": list(dynamics.states), "field": list(map(_plain, dynamics.rights)), "inputs": inputs}
+    system = {"states": list(dynamics.states), "field": list(map(expression_data, dynamics.rights)), "inputs": inputs}
     y = box_checker.coordinate_names(checker.Content({name: {} for name in dynamics.states}, [], system))
     stated = [_claim(claim, place, y) for place, claim in enumerate(claims)]
     return {"format": checker.FORMAT, "version": 4, "note": dynamics.note, "system": system, "claims": stated}

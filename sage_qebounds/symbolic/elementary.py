@@ -12,7 +12,7 @@ from ..algebra.aliases import Symbolic
 from ..algebra.expressions import Expression, compiled
 from .numbers import symbol
 
-_FUNCTIONS: dict[str, Callable[..., Any]] = {
+FUNCTIONS: dict[str, Callable[..., Any]] = {
     "+": lambda *terms: sum(terms),
     "*": lambda *factors: math.prod(factors),
     "pi": lambda: sage.pi,
@@ -29,7 +29,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 def _meaning(node: Expression) -> Callable[..., Any]:
     if node.is_number or node.operation == "^":
         return (lambda: sage.SR(node.value)) if node.is_number else (lambda base: base**node.value)
-    return _FUNCTIONS.get(node.operation) or getattr(sage, node.operation)
+    return FUNCTIONS.get(node.operation) or getattr(sage, node.operation)
 
 
 def from_expression(expression: Expression) -> Symbolic:

@@ -6,7 +6,7 @@ import math
 import operator
 from typing import Any
 
-from sage.all import AA, QQ, SR, ZZ, Infinity, NaN, abs_symbolic, dumps, loads, max_symbolic, parent, pi
+from sage.all import AA, QQ, SR, ZZ, Infinity, NaN, abs_symbolic, dumps, loads, max_symbolic, min_symbolic, parent, pi
 from sage.symbolic.expression import Expression
 from sage.symbolic.operators import add_vararg, mul_vararg
 
@@ -16,7 +16,7 @@ from .numbers import symbol
 
 _CONSTANTS = {"pi": pi, "NaN": NaN, "+Infinity": Infinity, "-Infinity": -Infinity}
 _OPERATORS = {"+": add_vararg, "*": mul_vararg, "^": operator.pow, "abs": abs_symbolic, "real_root": real_root}
-_OPERATORS |= {"max": max_symbolic}
+_OPERATORS |= {"max": max_symbolic, "min": min_symbolic}
 
 
 def as_tree(expression: Symbolic) -> list[Any]:

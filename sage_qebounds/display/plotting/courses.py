@@ -1,16 +1,18 @@
 """Values along orbits against time, with the bounds that they keep."""
 
+import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy
 
 from ...algebra.aliases import Array, Graphics
-from .marks import Mark, as_graphics, joined
+from .marks import Mark, Panels, as_graphics, joined
 from .subject import COLOURS, ORBIT_COLOUR
 
 _SETTLED = 0.02  # of its spread, within which a curve has nothing more to show
 _MOST_TURNS = 12
+_FURTHEST = 8  # in sizes of its orbits, how far an end of a band may be and still be drawn
 
 
 def telling_time(curves: Sequence[tuple[Array, Array]]) -> float:
@@ -38,3 +40,46 @@ def under_bound(
     orbits = Mark(lines, ORBIT_COLOUR, 0.6 if curves[1:] else 1.2, label="orbits" if curves[1:] else "orbit")
     bound = Mark(numpy.array([[0, level], [end, level]]), COLOURS[1], 1.8, "--", label=name)
     return as_graphics([orbits, bound], labels, options)
+
+
+class Band(NamedTuple):
+    label: str
+    curves: Sequence[tuple[Array, Array]]
+    low: float
+    high: float
+
+
+def _draw_band(axes: Any, band: Band, end: float, name: str) -> None:
+    """An end that would dwarf the orbits is written instead of drawn."""
+    lines = joined([numpy.column_stack(curve)[curve[0] <= end] for curve in band.curves])
+    low, high = numpy.nanmin(lines[:, 1]), numpy.nanmax(lines[:, 1])
+    reach = _FURTHEST * (max(high - low, abs(high), abs(low)) or 1)
+    near = [x for x in (band.low, band.high) if low - reach <= x <= high + reach]
+    bottom, top = min([low, *near]), max([high, *near])
+    pad = 0.06 * (top - bottom or abs(top) or 1)
+    bottom, top = bottom - pad * (bottom != 0 or band.low < 0), top + pad
+    axes.axhspan(max(band.low, bottom), min(band.high, top), color=COLOURS[0], alpha=0.1, linewidth=0, label=name)
+    for x in near:
+        axes.axhline(x, color=COLOURS[0], linewidth=1.6)
+    for x, place in ((band.low, 0.04), (band.high, 0.88)):
+        if x not in near:
+            text = f"{'up' if place > 0.5 else 'down'} to {x:.3g}" if numpy.isfinite(x) else "no bound found"
+            axes.text(0.97, place, text, transform=axes.transAxes, ha="right", size="small", color=COLOURS[0])
+    axes.plot(*lines.T, color=ORBIT_COLOUR, linewidth=1, label="orbits" if band.curves[1:] else "orbit")
+    axes.set(xlim=(0, end), ylim=(bottom, top), xlabel="time")
+    axes.set_title(band.label, size="medium")
+
+
+def within_bands(bands: Sequence[Band], name: str, is_whole: bool, options: dict[str, Any]) -> Panels:
+    columns, title = min(len(bands), 3 if len(bands) <= 9 else 4), options.pop("title", None)
+    rows, curves = math.ceil(len(bands) / columns), [curve for band in bands for curve in band.curves]
+    end = max(times[-1] for times, _ in curves) if is_whole else telling_time(curves)
+    figure = Panels(**({"figsize": (max(3.6 * columns, 5), 2.5 * rows + 0.4), "constrained_layout": True} | options))
+    for place, band in enumerate(bands, 1):
+        _draw_band(figure.add_subplot(rows, columns, place), band, end, name)
+    strip = 0.35 / figure.get_figheight()
+    figure.get_layout_engine().set(rect=(0, strip, 1, 1 - strip))
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="lower center", ncol=2, frameon=False)
+    if title:
+        figure.suptitle(title)
+    return figure

@@ -1,0 +1,217 @@
+"""Rational functions of the parameters as an ordered field, as far as the assumptions tell their signs.
+
+Where two cannot be compared, the greater gets a letter of its own, of which it is known that it is at least both. So
+does a part of the equations such as exp(-d). Signs that are reported hold for all values that the assumptions allow.
+"""
+
+import contextlib
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import reduce
+from operator import add, mul
+from typing import Any, TypeAlias
+
+import numpy
+from sage.all import QQ, ZZ
+
+from .. import range_arithmetic
+from ..algebra.aliases import Polynomial, Rational
+from ..algebra.decimals import approximation
+from ..algebra.expressions import Expression, call, number, of_quotient
+from ..algebra.rings import fresh_name, generator, names_in, ring_of
+from ..errors import UndecidedError
+from ..logic import tree
+from ..logic.evaluation import holds_at
+from ..logic.signs import facts_of
+from ..logic.tree import ANY, EQ, GE, GT, LE, LT, Node, all_of, atom, mirrored
+from ..numerics.expressions import FloatExpressions
+from ..qe.examples import example
+from ..qe.routes import entails
+from ..runtime.budget import Budget
+from .ranges import Undefined, box_of, interval_of
+
+_MOST_LETTERS = 48
+_MOST_ELIMINATED = 6  # parameters, in a sign that only elimination could tell
+_DRAWS = 300
+
+
+def as_fraction(x: Rational) -> Fraction:
+    return Fraction(int(x.numerator()), int(x.denominator()))
+
+
+def as_rational(x: Fraction | int) -> Rational:
+    return QQ(x.as_integer_ratio())
+
+
+class Form:
+    """It is not constant; a constant is a ``Fraction``."""
+
+    def __init__(self, forms: "Forms", value: Any) -> None:
+        self.forms, self.value = forms, value
+
+    def _with(self, operation: Any, other: "Value") -> "Value":
+        return self.forms.wrapped(operation(self.value, self.forms.unwrapped(other)))
+
+    def __add__(self, other: "Value") -> "Value":
+        return self._with(add, other)
+
+    def __mul__(self, other: "Value") -> "Value":
+        return self._with(mul, other)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> "Form":
+        return Form(self.forms, -self.value)
+
+    def __sub__(self, other: "Value") -> "Value":
+        return self + -other
+
+    def __rsub__(self, other: "Value") -> "Value":
+        return -self + other
+
+    def __pow__(self, exponent: int) -> "Value":
+        return self.forms.wrapped(self.value**exponent)
+
+    def __truediv__(self, other: "Value") -> "Value":
+        return self._with(lambda a, b: a / b, other)
+
+    def __rtruediv__(self, other: "Value") -> "Value":
+        return self._with(lambda a, b: b / a, other)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Form) and self.value == other.value
+
+    def __hash__(self) -> int:
+        return hash(self.value.numerator().degree() - self.value.denominator().degree())
+
+    def __float__(self) -> float:
+        """At typical values of the parameters."""
+        return self.forms.typical(self)
+
+    def signs(self) -> int:
+        top, bottom = (self.forms.signs(p) for p in (self.value.numerator(), self.value.denominator()))
+        return (top if bottom & GT else 0) | (mirrored(top) if bottom & LT else 0)
+
+    def greatest(self, a: "Value", b: "Value") -> "Value":
+        return self.forms.greatest(a, b)
+
+
+Value: TypeAlias = Form | Fraction
+
+
+class Forms:
+    def __init__(self, parameters: Sequence[str], assumptions: Node, taken: Sequence[str], budget: Budget) -> None:
+        self.parameters, self.assumptions, self.budget, self.spare = tuple(parameters), assumptions, budget, list[str]()
+        for _ in range(_MOST_LETTERS if parameters else 0):
+            self.spare.append(fresh_name("mu", [*taken, *self.spare, "mu"]))
+        self.ring = ring_of((*parameters, *self.spare))
+        self.facts = facts_of(assumptions, self.ring)
+        self.letters: dict[Expression, Form] = {}
+        self.meanings: dict[str, Expression] = {}
+        self.choices: dict[str, tuple[Value, Value]] = {}
+        self._signs: dict[Polynomial, int] = {}
+        self._sample: dict[str, float] = {}
+
+    def wrapped(self, value: Any) -> Value:
+        top, bottom = value.numerator(), value.denominator()
+        if top.is_constant() and bottom.is_constant():
+            return as_fraction(top.constant_coefficient() / bottom.constant_coefficient())
+        return Form(self, value)
+
+    def unwrapped(self, x: Value) -> Any:
+        return x.value if isinstance(x, Form) else self.ring.fraction_field()(as_rational(x))
+
+    def signs(self, p: Polynomial) -> int:
+        if p not in self._signs:
+            self.budget.check("comparing closed forms")
+            mask = self.facts.signs_of(p)
+            letters = [name for name in self.choices if name in names_in(p)]
+            if mask & LT and mask & GT and letters:
+                values = [self.wrapped(self._at(p, letters[-1], choice)) for choice in self.choices[letters[-1]]]
+                mask &= range_arithmetic.signs(values[0]) | range_arithmetic.signs(values[1])
+            self._signs[p] = self._by_elimination(p, mask) if mask & LT and mask & GT else mask
+        return self._signs[p]
+
+    def _at(self, p: Polynomial, name: str, choice: Value) -> Any:
+        field = self.ring.fraction_field()
+        return field(p.subs({generator(self.ring, name): self.unwrapped(choice)}))
+
+    def _by_elimination(self, p: Polynomial, mask: int) -> int:
+        """Only an assumption that relates parameters can tell more than their signs do."""
+        related = [part for part in tree.conjuncts(self.assumptions) if len(tree.free_names(part)) > 1]
+        names = names_in(p)
+        if any(tree.free_names(part) <= names for part in related) and len(names) <= _MOST_ELIMINATED:
+            known = all_of(*[part for part in tree.conjuncts(self.assumptions) if tree.free_names(part) <= names])
+            return next((bits for bits in (GT, LT, GE, LE) if entails(known, atom(p, bits), self.budget)), mask)
+        return mask
+
+    def _letter(self, meaning: Expression, mask: int) -> Form:
+        if not self.spare:
+            raise UndecidedError("the closed forms have too many cases", "give some parameters values with subs()")
+        x = generator(self.ring, name := self.spare.pop(0))
+        self.meanings[name], self.facts = meaning, self.facts.given([atom(x, mask)])
+        return self.letters.setdefault(meaning, Form(self, self.ring.fraction_field()(x)))
+
+    def greatest(self, a: Value, b: Value) -> Value:
+        masks = [range_arithmetic.signs(x) for x in (a, b)]
+        leads = [self.unwrapped(x).numerator().lc() for x in (a, b)]
+        is_negative = not (masks[0] | masks[1]) & GT or (all(mask & LT for mask in masks) and max(leads) < 0)
+        side = -1 if is_negative else 1
+        a, b = sorted((side * a, side * b), key=lambda x: str(self.unwrapped(x)))
+        meaning = call("max" if side > 0 else "min", self.expression(a), self.expression(b))
+        if meaning not in self.letters:
+            mask = (masks[0] & masks[1] & LT) | ((masks[0] | masks[1]) & GT) | (0 if GT in masks or masks == [LT, LT] else EQ)
+            letter = self._letter(meaning, mask if side > 0 else mirrored(mask))
+            self.choices[str(letter.value)] = a, b
+            for gap in (side * (letter - x) for x in (a, b)):
+                assert isinstance(gap, Form)
+                if (bottom := self.signs(gap.value.denominator())) in (GT, LT, GE, LE):
+                    self.facts = self.facts.given([atom(gap.value.numerator(), GE if bottom & GT else LE)])
+        return side * self.letters[meaning]
+
+    def expression(self, x: Value) -> Expression:
+        if not isinstance(x, Form):
+            return number(as_rational(x))
+        return of_quotient(x.value.numerator(), x.value.denominator()).substituted(self.meanings)
+
+    def of(self, node: Expression) -> Value:
+        """Of an expression in the parameters alone."""
+        if node.is_number:
+            return as_fraction(node.value)
+        if node.operation == "name":
+            return Form(self, self.ring.fraction_field()(generator(self.ring, node.value)))
+        if node.operation in ("+", "*", "min", "max") or (node.operation == "^" and node.value in ZZ):
+            combine = {"+": add, "*": mul, "min": range_arithmetic.least, "max": range_arithmetic.greatest}
+            parts = list(map(self.of, node.parts))
+            return parts[0] ** int(node.value) if node.operation == "^" else reduce(combine[node.operation], parts)
+        if node not in self.letters:
+            mask = GT if node.operation in ("exp", "pow", "cosh", "exprel") else ANY
+            if node.operation == "^":
+                mask = GT if range_arithmetic.signs(self.of(node.parts[0])) == GT else GE
+            with contextlib.suppress(Undefined):
+                values = interval_of(node, box_of(self.assumptions))
+                mask &= (
+                    (LT if values.lower() < 0 else 0) | (GT if values.upper() > 0 else 0) | EQ * values.contains_zero()
+                )
+            self._letter(node, mask)
+        return self.letters[node]
+
+    def typical(self, x: Form) -> float:
+        self._sample = self._sample or self._generic_values()
+        node = self.expression(x)
+        names = sorted(node.names)
+        return float(FloatExpressions([node], names).at(numpy.array([self._sample[name] for name in names]))[0])
+
+    def _generic_values(self) -> dict[str, float]:
+        """They satisfy the assumptions, and if they can, no relation by chance."""
+        chance = numpy.random.default_rng(0)
+        for k in range(_DRAWS):
+            values = chance.uniform(0.3, 0.9, len(self.parameters)) * 4 ** chance.uniform(
+                0, k > 0, len(self.parameters)
+            )
+            values *= chance.choice([1, -1], len(values)) if k > _DRAWS // 2 else 1
+            point = {name: QQ(round(x * 10**6)) / 10**6 for name, x in zip(self.parameters, values.tolist())}
+            if holds_at(self.assumptions, point):
+                return {name: float(x) for name, x in point.items()}
+        found = example(self.assumptions, "auto", self.budget) or {}
+        return {name: float(approximation(found.get(name, QQ.one()), 15)) for name in self.parameters}

@@ -1,0 +1,304 @@
+"""The differential equations that an SBML model stands for, as its specification defines them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy
+
+from ...algebra.aliases import Rational
+from ...algebra.decimals import rounded
+from ...algebra.expressions import ONE, ZERO, Expression, add, multiply, name, nodes_of, number, power, subtract
+from ...algebra.normal_forms import derivative
+from ...algebra.rings import free_letter
+from ...numerics.expressions import FloatExpressions
+from ...runtime import limits
+from ..names import require_known, with_first_letter
+from .documents import Document
+from .mathml import Formulas
+
+_DIGITS = 15  # of an initial value that is irrational
+
+
+class Model(NamedTuple):
+    """``opened`` are the parameters that were to keep no value, and ``positive`` those that had one above 0."""
+
+    rights: dict[str, Expression]
+    species: list[str]
+    initial: dict[str, Rational]
+    time: str | None
+    opened: list[str]
+    positive: list[str]
+
+    def in_order(self, states: Sequence[str]) -> dict[str, Expression]:
+        order = [require_known(state, self.rights, "state") for state in states]
+        if sorted(order) != sorted(self.rights):
+            raise ValueError("states must name each state of the model once; leave it out for the file's order")
+        return {state: self.rights[state] for state in order}
+
+
+def _refuse_what_is_no_ode(model: Any) -> None:
+    found = [("an event", one) for one in model.getListOfEvents()]
+    found += [("an algebraic rule", one) for one in model.getListOfRules() if one.isAlgebraic()]
+    found += [("a fast reaction", one) for one in model.getListOfReactions() if one.isSetFast() and one.getFast()]
+    for what, one in found:
+        label = f" ({one.getId()})" if one.getId() else ""
+        raise ValueError(
+            f"the model has {what}{label}, so it is no ordinary differential equation; remove it if it plays no part"
+        )
+
+
+def _references(reaction: Any) -> Iterator[tuple[int, Any]]:
+    yield from ((-1, one) for one in reaction.getListOfReactants())
+    yield from ((1, one) for one in reaction.getListOfProducts())
+
+
+class _Reader:
+    """Each id has a value at the time 0, a meaning at all times, and a rate of change. Each is found on demand."""
+
+    def __init__(self, document: Document, opened: Sequence[str]) -> None:
+        self.document, self.model = document, (model := document.model)
+        self.species = {one.getId(): one for one in model.getListOfSpecies()}
+        self.reactions = {one.getId(): one for one in model.getListOfReactions()}
+        listed = [
+            *model.getListOfCompartments(),
+            *model.getListOfSpecies(),
+            *model.getListOfParameters(),
+            *model.getListOfReactions(),
+        ]
+        listed += [one for reaction in model.getListOfReactions() for _, one in _references(reaction) if one.isSetId()]
+        rules = [one for one in model.getListOfRules() if one.getMath() is not None]
+        for ids in ([one.getId() for one in listed], [one.getVariable() for one in rules]):
+            for repeated in (key for key, count in Counter(ids).items() if count > 1):
+                raise ValueError(f"the model defines {repeated} twice")
+        self.things = {one.getId(): one for one in listed}
+        self.assigned, self.rated = (
+            {r.getVariable(): r.getMath() for r in rules if r.isRate() == flag} for flag in (False, True)
+        )
+        self.at_first = {
+            one.getSymbol(): one.getMath() for one in model.getListOfInitialAssignments() if one.getMath() is not None
+        }
+        self.changes: dict[str, list[tuple[int, Any, str]]] = defaultdict(list)
+        for key, reaction in self.reactions.items():
+            for sign, one in _references(reaction):
+                self.changes[one.getSpecies()].append((sign, one, key))
+        for key in sorted({*self.changes, *self.assigned, *self.rated, *self.at_first}.difference(self.things)):
+            raise ValueError(f"the model uses {key}, which it does not declare")
+        self.names = self._names()
+        self.states = [key for key in self.things if key in self.rated or self._reacts(key)]
+        self.is_state = set(self.states)
+        constants = [key for key in self.names if key not in {*self.is_state, *self.assigned, *self.reactions}]
+        spelled = {self.names[key]: key for key in constants}
+        self.opened = {spelled[require_known(given, spelled, "parameter")] for given in opened}
+        self.time = free_letter("t", self.names.values())
+        self.now = Formulas(document, name(self.time), self.meaning, self.rate, _require_defined)
+        self.first = Formulas(document, ZERO, self.initial, lambda key: self.at_zero(self.rate(key)), _require_defined)
+        self._found: dict[tuple[str, str], Expression | None] = {}
+
+    def _names(self) -> dict[str, str]:
+        """A local parameter has the key "reaction id". It keeps its own id for a name if nothing else has that."""
+        local = [(key, one.getId()) for key, reaction in self.reactions.items() for one in _local_parameters(reaction)]
+        counts, names = (
+            Counter([*self.things, *[own for _, own in local]]),
+            {key: key for key in self.things if key[:1] != "_"},
+        )
+        wishes = {key: key for key in self.things if key[:1] == "_"}
+        wishes |= {f"{key} {own}": own if counts[own] == 1 else f"{key}_{own}" for key, own in local}
+        taken = set(names)
+        for key, wish in wishes.items():
+            wish = with_first_letter(wish)
+            names[key] = next(x for k in range(len(taken) + 1) if (x := wish + "_x" * k) not in taken)
+            taken.add(names[key])
+        return names
+
+    def _reacts(self, key: str) -> bool:
+        one = self.species.get(key)
+        return bool(
+            one
+            and key in self.changes
+            and not one.getBoundaryCondition()
+            and not one.getConstant()
+            and key not in self.assigned
+        )
+
+    def _once(self, kind: str, key: str, find: Callable[[str], Expression]) -> Expression:
+        if (kind, key) not in self._found:
+            if key not in self.names:
+                raise ValueError(f"the model uses {key}, which it does not declare")
+            self._found[kind, key] = None
+            self._found[kind, key] = self.now.checked(find(key))
+        if (found := self._found[kind, key]) is None:
+            raise ValueError(f"{key} is defined by itself")
+        return found
+
+    def _volume(self, key: str) -> str | None:
+        """The compartment by which its amount is divided, if it is a species whose symbol is a concentration."""
+        one = self.species.get(key)
+        if one is None or one.getHasOnlySubstanceUnits():
+            return None
+        if (compartment := self.model.getCompartment(one.getCompartment())) is None:
+            raise ValueError(f"the species {key} is in no compartment of the model")
+        return None if compartment.getSpatialDimensionsAsDouble() == 0 else compartment.getId()
+
+    def _attribute(self, key: str) -> Expression:
+        """What its own element gives it. With no value, it is a parameter."""
+        one, decimal = self.things[key], lambda x: number(self.document.decimal(x, f"the value of {key}"))
+        if key in self.species and one.isSetInitialAmount():
+            volume = self._volume(key)
+            return multiply(decimal(one.getInitialAmount()), power(self.initial(volume), -1) if volume else ONE)
+        if key in self.species and one.isSetInitialConcentration():
+            return multiply(
+                decimal(one.getInitialConcentration()), ONE if self._volume(key) else self.initial(one.getCompartment())
+            )
+        for attribute in ("Size", "Value", "Stoichiometry"):
+            if getattr(one, f"isSet{attribute}", bool)() or (
+                attribute == "Size" and self.model.getLevel() == 1 and hasattr(one, "getSize")
+            ):
+                return decimal(getattr(one, f"get{attribute}")())
+        return name(self.names[key])
+
+    def _local(self, one: Any, key: str) -> Expression:
+        return number(self.document.decimal(one.getValue(), one.getId())) if one.isSetValue() else name(self.names[key])
+
+    def _law(self, key: str, formulas: Formulas) -> Expression:
+        if (law := self.reactions[key].getKineticLaw()) is None or law.getMath() is None:
+            raise ValueError(f"the reaction {key} has no kinetic law, so the model has no equations")
+        local = {}
+        for one in _local_parameters(self.reactions[key]):
+            own = f"{key} {one.getId()}"
+            local[one.getId()] = name(self.names[own]) if own in self.opened else self._local(one, own)
+        return formulas.read(law.getMath(), local)
+
+    def stated_value(self, key: str) -> Expression:
+        """At the time 0."""
+        if key in self.reactions:
+            return self._law(key, self.first)
+        if key in self.assigned or key in self.at_first:
+            return self.first.read(self.assigned[key] if key in self.assigned else self.at_first[key], {})
+        if key not in self.things:
+            reaction, own = key.split()
+            (one,) = [one for one in _local_parameters(self.reactions[reaction]) if one.getId() == own]
+            return self._local(one, key)
+        return self._attribute(key)
+
+    def initial(self, key: str) -> Expression:
+        return name(self.names[key]) if key in self.opened else self._once("initial", key, self.stated_value)
+
+    def at_zero(self, node: Expression) -> Expression:
+        values = {self.names[key]: self.initial(key) for key in self.states if self.names[key] in node.names}
+        return node.substituted(values | {self.time: ZERO})
+
+    def _meaning(self, key: str) -> Expression:
+        if key in self.reactions:
+            return self._law(key, self.now)
+        if key in self.assigned:
+            return self.now.read(self.assigned[key], {})
+        if key in self.is_state or key in self.opened:
+            return name(self.names[key])
+        value = self.initial(key)
+        if unknown := [state for state in self.states if self.names[state] in value.names]:
+            raise ValueError(f"{key} depends on the initial value of {unknown[0]}, which the model does not give")
+        volume = self._volume(key)
+        if volume and self.meaning(volume) != self.initial(volume):  # its amount stays
+            return multiply(value, self.initial(volume), power(self.meaning(volume), -1))
+        return value
+
+    def meaning(self, key: str) -> Expression:
+        return self._once("meaning", key, self._meaning)
+
+    def _stoichiometry(self, one: Any) -> Expression:
+        if one.isSetStoichiometryMath():
+            return self.now.read(one.getStoichiometryMath().getMath(), {})
+        if one.isSetId() and self.model.getLevel() > 2:
+            return self.meaning(one.getId())
+        return number(
+            self.document.decimal(one.getStoichiometry(), f"the stoichiometry of {one.getSpecies()}")
+            / one.getDenominator()
+        )
+
+    def _rate(self, key: str) -> Expression:
+        if key in self.rated:
+            return self.now.read(self.rated[key], {})
+        if key not in self.is_state:
+            meaning = self.meaning(key)
+            rates = (
+                {self.names[x]: self.rate(x) for x in self.states if self.names[x] in meaning.names}
+                if meaning.names
+                else {}
+            )
+            return derivative(meaning, rates | {self.time: ONE})
+        factor, volume = self.species[key].getConversionFactor() or self.model.getConversionFactor(), self._volume(key)
+        scale = multiply(self.meaning(factor) if factor else ONE, power(self.meaning(volume), -1) if volume else ONE)
+        terms = [
+            multiply(number(sign), self._stoichiometry(one), scale, self.meaning(reaction))
+            for sign, one, reaction in self.changes[key]
+        ]
+        dilution = multiply(self.meaning(key), self.rate(volume), power(self.meaning(volume), -1)) if volume else ZERO
+        return subtract(add(*terms), dilution)
+
+    def rate(self, key: str) -> Expression:
+        return self._once("rate", key, self._rate)
+
+
+def _local_parameters(reaction: Any) -> list[Any]:
+    law = reaction.getKineticLaw()
+    return (
+        []
+        if law is None
+        else list(law.getListOfLocalParameters() if reaction.getLevel() > 2 else law.getListOfParameters())
+    )
+
+
+def _is_positive(node: Expression) -> bool:
+    """If no name is negative."""
+    if node.is_number or node.operation in ("exp", "cosh", "pi"):
+        return not node.is_number or node.value > 0
+    if node.operation == "+":
+        return all(map(_is_not_negative, node.parts)) and any(map(_is_positive, node.parts))
+    return node.operation in ("*", "^") and all(map(_is_positive, node.parts))
+
+
+def _is_not_negative(node: Expression) -> bool:
+    is_plain = node.operation in ("+", "*", "^") and all(map(_is_not_negative, node.parts))
+    return is_plain or node.operation in ("name", "abs", "heav") or _is_positive(node)
+
+
+def _require_defined(branch: Expression) -> None:
+    """A piecewise becomes a sum of steps times its branches, so none may be undefined where it is not chosen."""
+    for node in nodes_of([branch]):
+        is_root = node.operation == "^" and node.value.denominator() > 1
+        is_partial = node.is_reciprocal or is_root or node.operation in ("log", "pow")
+        is_safe = not is_partial or (_is_not_negative if is_root and node.value > 0 else _is_positive)(node.parts[0])
+        if node.names and (node.operation == "tan" or not is_safe):
+            raise ValueError("the model has a piecewise with a branch that may be undefined where it is not chosen")
+
+
+def _as_number(node: Expression) -> Rational | None:
+    if node.names or node.is_number:
+        return node.value if node.is_number else None
+    value = float(FloatExpressions([node], []).at(numpy.zeros(0))[0])
+    return rounded(value, _DIGITS) if numpy.isfinite(value) else None
+
+
+def read_sbml(text: str, opened: Sequence[str]) -> Model:
+    """The parameters that are ``opened`` keep no value."""
+    document = Document(text)
+    _refuse_what_is_no_ode(document.model)
+    reader = _Reader(document, opened)
+    if not 0 < len(reader.states) <= limits.MAX_STATES:
+        raise ValueError(
+            f"a model needs at least one species that reacts, or a rate rule, and the limit is {limits.MAX_STATES}; "
+            f"this has {len(reader.states)}"
+        )
+    names = reader.names
+    try:
+        rights = {names[key]: reader.rate(key) for key in reader.states}
+        initial = {names[key]: x for key in reader.states if (x := _as_number(reader.initial(key))) is not None}
+        positive = [names[key] for key in sorted(reader.opened) if (_as_number(reader.stated_value(key)) or 0) > 0]
+    except RecursionError:
+        raise ValueError(
+            f"the definitions of the model are nested deeper than the limit of {limits.MAX_NESTING}"
+        ) from None
+    time = reader.time if any(reader.time in right.names for right in rights.values()) else None
+    species = [names[key] for key in reader.states if key in reader.species]
+    return Model(rights, species, initial, time, [names[key] for key in sorted(reader.opened)], positive)

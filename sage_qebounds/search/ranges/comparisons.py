@@ -1,0 +1,108 @@
+"""The best end for one state, by comparison with a scalar equation in which the others are replaced by their ranges."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+from ...range_arithmetic import GT, LT, ZERO, Enclosing, above, greatest, is_infinite, plus, signs
+from ...range_checker import Condition, Replay, Step
+from ..settings import Ranging
+
+
+def _between(bad: Fraction, good: Fraction) -> Fraction:
+    """A short number. Where the two differ in size, it is near their geometric mean."""
+    sizes = sorted((abs(bad), abs(good)))
+    if bad < 0 < good:
+        return ZERO
+    if sizes[1] > 100 * sizes[0]:
+        middle = float(sizes[1]) ** 0.5 * float(sizes[0] or sizes[1] * Ranging.SMALLEST) ** 0.5
+        return Fraction(f"{middle:.0e}") * (1 if good > 0 else -1)
+    texts = (Fraction(f"{float(bad + good) / 2:.{digits}e}") for digits in range(15))
+    return next((x for x in texts if abs(2 * x - bad - good) < (good - bad) / 3), (bad + good) / 2)
+
+
+class Comparison:
+    """Levels are those of the state times the ``side``, so a lower one is better."""
+
+    def __init__(self, replay: Replay, state: str, side: int, is_numeric: bool) -> None:
+        self.replay, self.state, self.side, self.is_numeric = replay, state, side, is_numeric
+        self.old = side * replay.box[state][side > 0]
+        self.floor = (
+            replay.at_first({state: Fraction(side)}, {}) if replay.is_hard else side * replay.box[state][side < 0]
+        )
+
+    def step(self, level: Any) -> Step | None:
+        replay, condition = self.replay, Condition({self.state: Fraction(self.side)}, level)
+        if replay.is_hard:
+            return None if replay.failing_faces([condition]) else Step("faces", [condition])
+        forms = (False, True) if not replay.box[self.state].signs & LT else (False,)
+        return next(
+            (Step("comparison", [condition], relative=flag) for flag in forms if replay.is_repelled(condition, flag)),
+            None,
+        )
+
+    def _roots(self) -> Iterator[Any]:
+        """Of the scalar equation, and of the factors that its terms have: a capacity, or a reversal potential."""
+        replay, side = self.replay, self.side
+        on, groups = (
+            Enclosing(replay.terms, replay.box, replay.is_hard),
+            replay.by_powers(replay.field[self.state], self.state),
+        )
+        highs: dict[int, Any] = {}
+        for cofactor, polynomial in groups.items():
+            for k, c in polynomial.items():
+                highs[k] = plus(highs.get(k, ZERO), on.term(cofactor, side * c).high)
+        zeros = []
+        for polynomial in (highs, *groups.values()):
+            powers = [k for k, c in polynomial.items() if c]
+            low = min(powers, default=0)
+            pair = polynomial.get(low, ZERO), polynomial.get(low + 1, ZERO)
+            if not any(map(is_infinite, pair)) and signs(pair[1]) in (LT, GT):
+                zeros.append(above(-side * pair[0] / pair[1]))
+        yield from [ZERO, *zeros]
+        if zeros[1:] and not self.is_numeric and is_infinite(self.old):
+            yield reduce(greatest, zeros[1:])
+            yield reduce(greatest, zeros)
+
+    def _gains(self, level: Any) -> bool:
+        if is_infinite(self.old) or not self.is_numeric:
+            return is_infinite(self.old) or (not self.old and signs(level) == LT)
+        width = abs(self.old) if is_infinite(self.floor) else self.old - self.floor
+        return self.old - level > max(Ranging.LEAST_GAIN * width, Ranging.LEAST_CHANGE * abs(self.old))
+
+    def best(self) -> Step | None:
+        is_start = self.replay.is_hard
+        if (
+            (is_start and is_infinite(self.floor))
+            or not (is_infinite(self.floor) or self._gains(self.floor))
+            and self.is_numeric
+        ):
+            return None
+        if not self.is_numeric and not is_infinite(self.old) and (self.old or self.side > 0):
+            return None
+        levels = (greatest(x, self.floor) if is_start else x for x in self._roots())
+        if not self.is_numeric:
+            return next(filter(None, map(self.step, filter(self._gains, levels))), None)
+        bad, found = None if is_infinite(self.floor) else self.floor, None
+        for level in sorted(filter(self._gains, {*levels, *[self.floor] * is_start})):
+            if found := self.step(level):
+                break
+        good = found.conditions[0].level if found else self.old
+        if is_infinite(good) and not (found := self.step(good := Ranging.HUGE)):
+            return None
+        return self._bisected(-Ranging.HUGE if bad is None else bad, good, found)
+
+    def _bisected(self, bad: Fraction, good: Fraction, found: Step | None) -> Step | None:
+        """It is spared if a slightly lower level fails."""
+        nearly = good - 2 * Ranging.LEAST_GAIN * min(good - bad, abs(good) or good - bad)
+        if good <= bad or (bad == -Ranging.HUGE and not good) or not self.step(nearly):
+            return found
+        for _ in range(Ranging.BISECTIONS):
+            if good - bad <= Ranging.LEAST_GAIN * max(abs(good), abs(bad)) / 10:
+                break
+            if step := self.step(middle := _between(bad, good)):
+                good, found = middle, step
+            else:
+                bad = middle
+        return found if found and self._gains(good) else None

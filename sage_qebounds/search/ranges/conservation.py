@@ -1,0 +1,126 @@
+"""Polynomial first integrals, by exact linear algebra on the terms of their derivatives."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from sage.all import QQ, MixedIntegerLinearProgram, matrix
+from sage.numerical.mip import MIPSolverException
+
+from ...algebra.expressions import of_polynomial
+from ...algebra.rings import convert, primitive, ring_of, total
+from ...algebra.sparse import kernel
+from ...model.forms import Form, Forms, Value, as_fraction, as_rational
+from ...model.termwise import Termwise
+from ...model.vector_field import VectorField
+from ...parsing.expansion import common_multiple
+from ...range_arithmetic import LT, ONE, Sum, added, merged, multiplied, signs
+from ...range_checker import Replay
+from ...runtime.budget import Budget
+from ...sos.monomials import monomials_up_to
+from ..settings import Ranging
+
+Vector = dict[int, Value]
+
+
+def null_space(rows: Iterable[Mapping[int, Value]], size: int, forms: Forms) -> list[Vector]:
+    """In reduced echelon form."""
+    rows = list(rows)
+    if not any(isinstance(c, Form) for row in rows for c in row.values()):
+        basis = kernel(({k: as_rational(c) for k, c in row.items()} for row in rows), size)  # type: ignore[arg-type]
+        return [{k: as_fraction(c) for k, c in vector.items()} for vector in basis]
+    entries = {(i, k): forms.unwrapped(c) for i, row in enumerate(rows) for k, c in row.items()}
+    found = matrix(forms.ring.fraction_field(), len(rows), size, entries).right_kernel_matrix(basis="echelon")
+    return [{k: forms.wrapped(c) for k, c in enumerate(row) if c} for row in found.rows()]
+
+
+def cancelling(columns: Sequence[Sum], forms: Forms) -> list[Vector]:
+    """The combinations of these sums in which all terms cancel."""
+    rows: dict[object, Vector] = {}
+    for k, column in enumerate(columns):
+        for monomial, c in column.items():
+            rows.setdefault(monomial, {})[k] = c
+    return null_space(rows.values(), len(columns), forms)
+
+
+def _least_with(basis: Sequence[Vector], place: int) -> Vector | None:
+    """The combination without a negative entry that has 1 in this place, and the least sum."""
+    program = MixedIntegerLinearProgram(maximization=False, solver="PPL")
+    factors, entries = program.new_variable(), dict[int, Any]()
+    for number, vector in enumerate(basis):
+        for k, c in vector.items():
+            entries[k] = entries.get(k, 0) + as_rational(c) * factors[number]  # type: ignore[arg-type]
+    for k, entry in entries.items():
+        program.add_constraint(entry >= int(k == place))
+    program.set_objective(program.sum(entries.values()))
+    try:
+        program.solve()
+    except MIPSolverException:
+        return None
+    return added((as_fraction(QQ(c)), basis[number]) for number, c in program.get_values(factors).items())  # type: ignore[misc,return-value]
+
+
+def without_negatives(basis: list[Vector]) -> list[Vector]:
+    """Another basis, with as many members that have no negative entry as are found."""
+    is_mixed = [any(signs(c) == LT for c in vector.values()) for vector in basis]
+    if (
+        not any(is_mixed)
+        or len(basis) > Ranging.MOST_INTEGRALS
+        or any(isinstance(c, Form) for x in basis for c in x.values())
+    ):
+        return basis
+    places, found = sorted({k for vector in basis for k in vector}), [x for x, flag in zip(basis, is_mixed) if not flag]
+    for place in places[: Ranging.MOST_TARGETS * 4]:
+        found += filter(None, [_least_with(basis, place)])
+    found = [*sorted(found, key=len), *basis]
+    rows = matrix(QQ, [[as_rational(x.get(k, 0)) for k in places] for x in found])  # type: ignore[arg-type]
+    return sorted((found[k] for k in rows.pivot_rows()), key=min)
+
+
+def conserved_totals(replay: Replay, forms: Forms) -> list[dict[str, Value]]:
+    states = list(replay.field)
+    basis = without_negatives(cancelling(list(replay.field.values()), forms))
+    return [{states[k]: w for k, w in sorted(vector.items())} for vector in basis]
+
+
+def conserved_quantities(field: VectorField, degree: int, budget: Budget) -> list[Any]:
+    """Of a rational field, the numerators are taken, since in a sum of fractions terms may cancel unseen."""
+    numerators = (
+        replace(field, written=tuple(map(of_polynomial, field.components)))
+        if field.components and not field.terms
+        else field
+    )
+    termwise = Termwise(numerators, budget)
+    replay, forms, size = termwise.replay([]), termwise.forms, len(field.states)
+    powers, columns = monomials_up_to(size, degree)[1:], []
+    for exponents in powers:
+        budget.check("looking for first integrals")
+        monomial = tuple(sorted((replay.atoms[field.states[i]], int(k)) for i, k in exponents.sparse_iter()))
+        slopes = [(k, field.states[i]) for i, k in exponents.sparse_iter()]
+        columns.append(
+            added(
+                (int(k), multiplied(replay.field[x], {merged(monomial, ((replay.atoms[x], 1),), -1): ONE}))
+                for k, x in slopes
+            )
+        )
+    found, states = [], ring_of(field.states)
+    for vector in without_negatives(cancelling(columns, forms)):
+        values = {k: forms.unwrapped(c) for k, c in vector.items()}
+        if any(
+            name in forms.meanings
+            for c in values.values()
+            for p in (c.numerator(), c.denominator())
+            for name in map(str, p.variables())
+        ):
+            continue  # a coefficient such as exp(-d) is in no polynomial ring
+        ring = field.ring if any(isinstance(c, Form) for c in vector.values()) else states
+        common = common_multiple([c.denominator() for c in values.values()])
+        found.append(
+            primitive(
+                total(
+                    convert((c * common).numerator(), ring) * convert(states({powers[k]: 1}), ring)
+                    for k, c in values.items()
+                )
+            )
+        )
+    return found
