@@ -11,12 +11,12 @@ import sys
 import time
 from functools import partial
 from pathlib import Path
-from statistics import median
 from typing import Any
 
+import published_models
 from peers import drake_region, float_level, float_optimum, redlog_unsimplified, solver_times, with_redlog
 from sage.all import QQ
-from timing import duration, row
+from timing import duration, row, spread
 
 from sage_qebounds import (
     Bound,
@@ -39,8 +39,8 @@ from sage_qebounds.search.trapping.surroundings import Surroundings
 ROOT = Path(__file__).parent.parent
 MODELS = ROOT.parent / "shared" / "models"
 sys.path.append(str(ROOT / "tests"))
-from generators import competing_species, rotated_lorenz  # noqa: E402
-from published import BEYOND_SQUARES, TRAPPED, WITH_ELLIPSOID, peaks, published  # noqa: E402
+from generators import chain, competing_species, rotated_lorenz  # noqa: E402
+from published import BEYOND_SQUARES, TRAPPED, WITH_ELLIPSOID, peaks, published, ranged  # noqa: E402
 from support import CHUA, V1, V2, V3, V4, V5, norm  # noqa: E402
 
 LORENZ = systems.lorenz()
@@ -56,10 +56,6 @@ def atoms(formula: Formula) -> str:
 
 def volume(result: Bound | Enclosure) -> str:
     return f"volume {float(result.volume()):.6g}"
-
-
-def spread(seconds: list[float]) -> str:
-    return f"median {duration(median(seconds))}, longest {duration(max(seconds))}"
 
 
 def dense_field(size: int) -> dict[str, str]:
@@ -338,6 +334,19 @@ def reaching() -> None:
         print(f"Pegasus: {len(seconds)} of {len(problems)}; {spread(seconds)}")
 
 
+def ranges() -> None:
+    """The peer is one orbit. BioModels are run if they lie beside the repository."""
+    for name, (system, origin, _) in ranged().items():
+        numeric = system.subs(dict.fromkeys(map(str, system.parameters()), 1))
+        orbit = {"one orbit, unproved": partial(numeric.trajectory, origin or [1] * len(system.states()), 100)}
+        row(name, partial(system.ranges, origin), orbit, lambda found: "bounded" if found.is_bounded() else "unbounded")
+    for size in (100, 300, 1000):
+        orbit = {"stating it": (partial(chain, size), lambda _: "")}
+        row(f"Chain of {size} species", chain(size).ranges, orbit, lambda found: f"the last in {found.items()[-1][1]}")
+    if (MODELS / "biomodels.json").exists():
+        published_models.biomodels(MODELS)
+
+
 def start() -> None:
     def python(code: str) -> float:
         return float(subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout)
@@ -365,6 +374,7 @@ GROUPS = {
         theorems,
         means,
         reaching,
+        ranges,
         start,
     )
 }

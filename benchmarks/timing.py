@@ -43,3 +43,7 @@ def row(name: str, work: Work, peers: dict[str, Any], describe: Describe | None 
     for peer, call in peers.items():
         theirs, text = cell(*call) if isinstance(call, tuple) else cell(call)
         print(f"    {peer}: {text}" + (f" [{theirs / seconds:.3g} x]" if theirs and seconds else ""), flush=True)
+
+
+def spread(seconds: list[float]) -> str:
+    return f"median {duration(statistics.median(seconds))}, longest {duration(max(seconds))}"

@@ -12,6 +12,7 @@ import math
 from collections.abc import Callable, Collection, Iterable, Mapping
 from fractions import Fraction
 from functools import partial
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 if __package__:
@@ -25,6 +26,7 @@ Sum = dict[Monomial, Number]
 LT, EQ, GT, ANY = 1, 2, 4, 7
 INF, ZERO, ONE = math.inf, Fraction(0), Fraction(1)
 _MOST_TERMS = 400  # of a product; a longer one is not multiplied out
+_SHORT_SUM = 6
 _DIGITS, _LONG = 7, 10**12  # a fraction with a longer numerator or denominator is rounded
 
 
@@ -268,7 +270,7 @@ class Terms:
         if operation != "^":
             return {((self.atom(operation, parts), 1),): ONE}
         whole, rest = divmod(abs(arguments[1]), 1)
-        root = [{((self.atom("root", parts, rest), 1 if arguments[1] > 0 else -1),): ONE}] if rest else []
+        root: list[Sum] = [{((self.atom("root", parts, rest), 1 if arguments[1] > 0 else -1),): ONE}] if rest else []
         factors = list(parts) * whole if arguments[1] > 0 else [self._whole(parts[0], -whole)] if whole else []
         return self._product([*factors, *root], expands)
 
@@ -291,6 +293,7 @@ class Enclosing:
         self.is_defined = True  # until something is met that may not be
         self._atoms: dict[int, Span] = {}
         self._monomials: dict[Monomial, Span] = {}
+        self._known_shares: dict[int, dict[Monomial, Span]] = {}
 
     def sum(self, addends: Sum) -> Span:
         total = NOTHING
@@ -358,31 +361,42 @@ class Enclosing:
             self._monomials[monomial] = found
             for atom, k in monomial:
                 if k < 0 and found.signs != EQ and self.terms.atoms[atom].operation == "sum":
-                    for other in self._saturations(merged(monomial, ((atom, 1),)), self.terms.atoms[atom].parts[0]):
+                    for other in self._saturations(merged(monomial, ((atom, 1),)), atom):
                         found = found.within(other)
             self._monomials[monomial] = found
         return self._monomials[monomial]
 
-    def _saturations(self, top: Monomial, bottom: Sum) -> Iterable[Span]:
-        """Spans of top/bottom, if no term of the bottom is negative.
+    def _shares(self, number: int) -> dict[Monomial, Span]:
+        """Of a sum whose terms d*m are not negative: for those with d > 0, the span of m over the sum."""
+        if number not in self._known_shares:
+            (bottom,), shares = self.terms.atoms[number].parts, {}
+            spans = [self.term(*term) for term in bottom.items()]
+            before, after = ([*accumulate(order, Span.plus, initial=NOTHING)] for order in (spans, spans[::-1]))
+            for k, (m, d) in enumerate(bottom.items()) if not any(one.signs & LT for one in spans) else ():
+                if signs(d) == GT:
+                    own, rest = self.monomial(m), before[k].plus(after[-2 - k])
+                    share = point(d).plus(rest.times(own.power(-1))).power(-1)
+                    shares[m] = span(ZERO if own.signs & EQ else share.low, share.high, own.signs)
+            self._known_shares[number] = shares
+        return self._known_shares[number]
+
+    def _saturations(self, top: Monomial, number: int) -> Iterable[Span]:
+        """Spans of the top over a sum, the bottom, if no term of that is negative.
 
         Lemma. For one of its terms d*m, with d > 0, and the sum r of the others, m/bottom is 1/(d + r/m), or 0 if m is.
         And if 0 < j < n, then |x|^j <= max(1, |x|^n), and |x|^j <= (1 + |x|^n)/2 for n = 2j.
         """
-        powers, spans = dict(top), {m: self.term(m, d) for m, d in bottom.items()}
-        for m, d in bottom.items() if not any(one.signs & LT for one in spans.values()) else ():
-            if signs(d) != GT or not any(powers.get(atom, 0) * k > 0 for atom, k in m):
+        powers, (bottom,) = dict(top), self.terms.atoms[number].parts
+        for m, share in self._shares(number).items():
+            if not any(powers.get(atom, 0) * k > 0 for atom, k in m):
                 continue
-            rest, own = NOTHING, self.monomial(m)
-            for other in (one for key, one in spans.items() if key != m):
-                rest = rest.plus(other)
-            if all(powers.get(atom, 0) >= k or not self.atom(atom).signs & EQ or k < 0 for atom, k in m):
-                share = point(d).plus(rest.times(own.power(-1))).power(-1)
-                share = span(ZERO if own.signs & EQ else share.low, share.high, own.signs)
+            # A factor that the top lacks is divided by, if it cannot vanish; in a long sum, that would cost too much.
+            lacking = [atom for atom, k in m if powers.get(atom, 0) < k > 0]
+            if not lacking or (len(bottom) <= _SHORT_SUM and not any(self.atom(atom).signs & EQ for atom in lacking)):
                 yield share.times(self.monomial(merged(top, m, -1)))
-            elif len(m) == 1 and signs(bottom.get((), ZERO)) == GT:
+            if lacking and len(m) == 1 and signs(bottom.get((), ZERO)) == GT:
                 ((atom, n),), j = m, powers[m[0][0]]
-                height = greatest(1 / bottom[()], 1 / d) / (2 if n == 2 * j else 1)
+                height = greatest(1 / bottom[()], 1 / bottom[m]) / (2 if n == 2 * j else 1)
                 share = span(-height, height, self.atom(atom).power(j).signs)
                 yield share.times(self.monomial(merged(top, ((atom, j),), -1)))
 

@@ -9,7 +9,7 @@ import math
 from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 if __package__:
     from . import box_checker, checker
@@ -19,8 +19,11 @@ else:
     import checker  # type: ignore[no-redef]
     import range_arithmetic as arithmetic  # type: ignore[no-redef]
 
-Number, Monomial, Sum = Any, tuple[tuple[int, int], ...], dict[tuple[tuple[int, int], ...], Any]
-Span, Enclosing = arithmetic.Span, arithmetic.Enclosing
+Number: TypeAlias = Any
+Monomial: TypeAlias = arithmetic.Monomial
+Sum: TypeAlias = arithmetic.Sum
+Span: TypeAlias = arithmetic.Span
+Enclosing: TypeAlias = arithmetic.Enclosing
 LT, EQ, GT, INF, ZERO, ONE = arithmetic.LT, arithmetic.EQ, arithmetic.GT, math.inf, Fraction(0), Fraction(1)
 signs, is_infinite, is_at_most = arithmetic.signs, arithmetic.is_infinite, arithmetic.is_at_most
 
@@ -188,8 +191,9 @@ class Replay:
         """A box that holds the start is not left if the field does not point out of it on any face (Müller, 1927).
 
         Near a point at which a solution would leave, the field is Lipschitz but for jumps, whose spans hold both sides,
-        and for roots, which are taken on all of the earlier box. So the distance m from the box has m' <= C*m, and stays
-        zero. Likewise, the distance d from a face has d' >= -C*d within the box, so a strict condition stays strict.
+        and for roots, which are taken on all of the earlier box. So the distance m from the box has m' <= C*m, and
+        stays zero. Likewise, the distance d from a face has d' >= -C*d within the box, so a strict condition stays
+        strict.
         """
         if not self.is_hard or self.failing_faces(step.conditions):
             return False
@@ -222,8 +226,8 @@ class Replay:
         """At a distance s beyond the end, let x' be at most a polynomial in s whose coefficients are not positive.
 
         If one is negative, then for each d > 0, x' is below a negative number wherever s >= d, from some time on; the
-        errors of the other coefficients tend to 0, and those of higher powers must not matter. So limsup s <= 0. The same
-        holds with x'/x, which is the derivative of log x; for a lower end, x must then be positive.
+        errors of the other coefficients tend to 0, and those of higher powers must not matter. So limsup s <= 0. The
+        same holds with x'/x, which is the derivative of log x; for a lower end, x must then be positive.
         """
         if self.is_hard or not self.is_repelled(step.conditions[0], step.relative):
             return False
@@ -232,9 +236,9 @@ class Replay:
 
     def attributed(self, on: Enclosing, monomial: Monomial, sign: int) -> tuple[str | None, int, Span]:
         """For an upper bound on the monomial times this sign: a state, its power, and the span of the cofactor."""
-        states = [(self.terms.atoms[atom], k, atom) for atom, k in monomial if k > 0]
+        factors = [(self.terms.atoms[atom], k, atom) for atom, k in monomial if k > 0]
         states = [
-            (one.value, k, atom) for one, k, atom in states if one.operation == "name" and one.value in self.field
+            (one.value, k, atom) for one, k, atom in factors if one.operation == "name" and one.value in self.field
         ]
         whole = on.monomial(monomial) if sign > 0 else -on.monomial(monomial)
         for state, k, atom in sorted(states, key=lambda entry: not is_infinite(self.box[entry[0]].high)):
@@ -248,7 +252,7 @@ class Replay:
 
     def derivative(self, weights: Mapping[str, Number], squares: Mapping[str, Number], rate: Number) -> Sum:
         """W' + rate*W, for W = the sum of w*x + v*x^2."""
-        terms = []
+        terms: list[tuple[Number, Sum]] = []
         for k, table in ((1, weights), (2, squares)):
             for x, c in table.items():
                 lower = {arithmetic.merged((), ((self.atoms[x], k - 1),)): ONE}
@@ -302,8 +306,8 @@ class Replay:
     def total(self, step: Step) -> bool:
         """If W' <= c - rate*W, then W never exceeds both its start and c/rate, and limsup W <= c/rate (Gronwall).
 
-        In the long run, W must be bounded below, and the rate positive. Then a little of the rate pays for the errors of
-        the coefficients of those unbounded states that are in W.
+        In the long run, W must be bounded below, and the rate positive. Then a little of the rate pays for the errors
+        of the coefficients of those unbounded states that are in W.
         """
         (condition,) = step.conditions
         if any(signs(v) != GT for v in step.squares.values()) or condition.strict:
@@ -449,7 +453,8 @@ def _in_words(conditions: Sequence[Condition], limits: bool = False) -> str:
             left = checker.written({(x,): w for x, w in condition.weights.items()})
             return f"{left} {'<' if condition.strict else '<='} {condition.level}"
         state, side, end = side_of(condition)
-        return f"{('limsup ' if side > 0 else 'liminf ') * limits}{state} {'<' if side > 0 else '>'}{'=' * (not condition.strict)} {end}"
+        limit, relation = ("limsup ", "<") if side > 0 else ("liminf ", ">")
+        return f"{limit * limits}{state} {relation}{'=' * (not condition.strict)} {end}"
 
     return ", ".join(map(one, conditions))
 

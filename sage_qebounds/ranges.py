@@ -5,7 +5,8 @@ A range for each state.
 
     sage: from sage_qebounds import *
     sage: PolynomialSystem("x' = b - a x; y' = x - y", assume="x, y >= 0, a, b > 0").ranges()
-    Ranges of liminf and limsup, along every solution in the region x, y >= 0, assuming a > 0 and b > 0
+    Ranges of liminf and limsup, along every solution in the region x, y >= 0,
+    assuming a > 0 and b > 0
       state  low  high
       x      b/a  b/a
       y      b/a  b/a
@@ -39,7 +40,8 @@ from .sets.derivations import Derivation, certificate_data
 @public
 class Ranges(SageObject):
     r"""
-    What ``ranges()`` has proved. ``R[state]`` is ``(low, high)``, and ``point in R`` says whether all states are in range.
+    What ``ranges()`` has proved. ``R[state]`` is ``(low, high)``, and ``point in R`` says whether all states are in
+    range.
 
     ``latex(R)`` is a lemma with its proof, for amsmath.
 

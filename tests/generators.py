@@ -142,3 +142,9 @@ def competing_species(count):
     chance = random.Random(count)
     rates = [QQ(chance.randint(5, 15)) / 10 for _ in range(count)]
     return rates, [[1 if i == j else QQ(chance.randint(0, 15)) / 10 for j in range(count)] for i in range(count)]
+
+
+def chain(size):
+    """Species that each turn into the next, on an orthant."""
+    equations = ["x1' = 1 - x1", *[f"x{k}' = x{k - 1} - x{k}" for k in range(2, size + 1)]]
+    return PolynomialSystem("; ".join(equations), assume=", ".join(f"x{k}" for k in range(1, size + 1)) + " >= 0")

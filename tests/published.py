@@ -95,3 +95,28 @@ def peaks():
         "Lorenz": (systems.lorenz(s=10, r=28, b="8/3"), "x3", (10, 10, 0), 49.96464),
         "Transient growth": (PolynomialSystem("x' = -x + 10y; y' = -2y"), "x", "x^2 + y^2 <= 1", 2.55051),
     }
+
+
+HODGKIN_HUXLEY = """
+v' = 10 - 120 m^3 h (v - 50) - 36 n^4 (v + 77) - 0.3(v + 54.4)
+m' = 0.1(v + 40)/(1 - exp(-(v + 40)/10)) (1 - m) - 4 exp(-(v + 65)/18) m
+h' = 0.07 exp(-(v + 65)/20) (1 - h) - h/(1 + exp(-(v + 35)/10))
+n' = 0.01(v + 55)/(1 - exp(-(v + 55)/10)) (1 - n) - 0.125 exp(-(v + 65)/80) n
+"""
+
+
+def ranged():
+    """A system, a start or ``None``, and the upper ends that its paper proves by hand."""
+    hiv = "T' = L - d T - b T V; I' = b T V - k I; V' = p I - c V", None, "T, I, V >= 0, L, d, b, k, p, c > 0"
+    tumour = "x' = b - a x; y' = r y(1 - y/k) - y z - p x y/(a + x); z' = k + m x y/(c + x) - z(r y + d)"
+    food = "x' = x(1 - x) - 5x y/(1 + 3x); y' = 5x y/(1 + 3x) - 0.1 y z/(1 + 2y) - 0.4y; z' = 0.1 y z/(1 + 2y) - 0.01z"
+    return {
+        "HIV": (PolynomialSystem(*hiv), None, ["L/d", "L/min(d, k)", "p*L/(c*min(d, k))"]),
+        "Tumour": (
+            PolynomialSystem(tumour, assume="x, y, z >= 0, a, b, c, d, k, m, p, r > 0"),
+            None,
+            ["b/a", "k", "k*(1 + m)/d"],
+        ),
+        "Food chain": (PolynomialSystem(food, assume="x, y, z >= 0"), None, ["1", "49/40", "10201/400"]),
+        "Hodgkin-Huxley": (PolynomialSystem(HODGKIN_HUXLEY), (-65, 0.05, 0.6, 0.32), ["50", "1", "1", "1"]),
+    }

@@ -116,7 +116,17 @@ def test_changing_any_number_is_rejected(path):
 def test_the_fixtures_have_every_kind_of_claim():
     files = [json.loads(path.read_text()) for path in FIXTURES]
     kinds = {claim["kind"] for data in files for claim in data.get("claims", ())}
-    assert kinds == {"absorbing", "existence", "ceiling", "trapping", "attraction", "mean", "invariant", "peak"}
+    assert kinds == {
+        "absorbing",
+        "existence",
+        "ceiling",
+        "trapping",
+        "attraction",
+        "mean",
+        "invariant",
+        "peak",
+        "ranges",
+    }
 
 
 @pytest.mark.parametrize("rate", ["0", "-1", "1000"])

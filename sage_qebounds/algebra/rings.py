@@ -47,12 +47,14 @@ def generator(ring: Ring, name: str) -> Polynomial:
 
 def names_in(*polynomials: Polynomial) -> set[str]:
     """The names of the variables that really occur."""
-    return {
-        name
-        for polynomial in polynomials
-        for name, degree in zip(polynomial.parent().variable_names(), polynomial.degrees())
-        if degree > 0
-    }
+    found: set[str] = set()
+    for polynomial in polynomials:
+        names = polynomial.parent().variable_names()
+        if len(names) > _MANY_VARIABLES:
+            found.update(map(str, polynomial.variables()))
+        else:
+            found.update(name for name, degree in zip(names, polynomial.degrees()) if degree > 0)
+    return found
 
 
 def fresh_name(wish: str, taken: Iterable[str]) -> str:

@@ -76,7 +76,8 @@ class _Teller:
             f"{self.number(side * speed, side)} {relation} 0" if speed else "0"
         )
         return _Paragraph(
-            f"Where ${name} = {self.number(end, side)}$, we have ${estimate}$. As {bounds} at the start, that holds at all times."
+            f"Where ${name} = {self.number(end, side)}$, we have ${estimate}$. As {bounds} at the start, that "
+            f"holds at all times."
         )
 
     def comparison(self, step: Step) -> _Paragraph:
@@ -137,7 +138,8 @@ class _Teller:
     def existence(self, growth: Sequence[Step]) -> _Paragraph:
         sums = ", ".join(f"${self.sum(step.conditions[0].weights, step.squares)}$" for step in growth)
         reason = (
-            f"On a bounded interval of time, each ${self.total}$ of {sums} in turn has ${self.total}' \\leq C (1 + |{self.total}|)$ "
+            f"On a bounded interval of time, each ${self.total}$ of {sums} in turn has ${self.total}' \\leq C "
+            f"(1 + |{self.total}|)$ "
             f"wherever it is positive, for some $C$. So no state blows up"
         )
         return _Paragraph(f"{reason if growth else 'The solution is bounded'}, and it exists for all time.")
@@ -165,7 +167,8 @@ class _Teller:
             elif step.kind == "limit":
                 told = {}
                 yield _Paragraph(
-                    r"From now on, an earlier bound is used with an $\varepsilon$ added, for large times. Each inequality "
+                    r"From now on, an earlier bound is used with an $\varepsilon$ added, for large times. "
+                    r"Each inequality "
                     r"below holds up to an error that vanishes with $\varepsilon$."
                 )
             elif step.kind != "growth":
@@ -174,7 +177,11 @@ class _Teller:
         yield from _in_turn(repeated)
 
     def statement(self) -> list[_Paragraph]:
-        proved, notation, rights = self.proved, self.notation, self.termwise.rights
+        proved, notation, rights = (
+            self.proved,
+            self.notation,
+            dict(zip(self.proved.ends, self.proved.field.written or self.proved.field.true_rights)),
+        )
         equations = [
             row for x, f in rights.items() for row in broken(f"{self.dotted(x)} = {expression_text(f, notation)}")
         ]
@@ -219,6 +226,7 @@ def as_paragraphs(proved: Derivation, budget: Budget) -> str:
         lines.append(rf"\begin{{{kind}}}")
         for text, rows in paragraphs:
             lines += [
+                *[""] * lines[-1].endswith((".", "}")) * (not lines[-1].startswith(r"\begin")),
                 text,
                 *([r"\begin{align*}", " \\\\\n".join(f"& {row}" for row in rows), r"\end{align*}"] if rows else []),
             ]

@@ -2,6 +2,7 @@
 
 import html as markup
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from sage.all import QQ, SR
@@ -10,7 +11,7 @@ from ..algebra.aliases import Graphics, Rational, Symbolic
 from ..algebra.decimals import decimal_beside, significant_digits
 from ..algebra.expressions import Expression, nodes_of
 from ..logic.printing import TEXT, Notation, latex_for, written
-from ..logic.tree import TRUE
+from ..logic.tree import EQ, TRUE, Node, map_leaves
 from ..model.pieces import StateSet, read_start_set
 from ..model.signals import parameters_of_terms
 from ..parsing.expansion import read_quotients, read_rational
@@ -18,8 +19,8 @@ from ..runtime.budget import Budget
 from ..runtime.limits import DEFAULT_TIMEOUT
 from ..sets.derivations import Derivation, End
 from ..symbolic.elementary import FUNCTIONS, from_expression
-from ..symbolic.numbers import factored
 from ..symbolic.expression import exact
+from ..symbolic.numbers import factored
 from . import candidates, wording
 from .equations import listed
 from .pictures import chosen_names
@@ -27,7 +28,7 @@ from .pictures import chosen_names
 _DIGITS = 7
 _SHORT = 1000  # a fraction with a smaller numerator and denominator prints as one
 _LONG_POINT = 6  # states
-_MOST_PANELS = 36
+_MOST_PANELS, _ORBITS = 36, 5
 
 
 def symbolic(end: End) -> Symbolic:
@@ -46,7 +47,7 @@ def _factored(node: Expression) -> Symbolic:
     return SR(from_expression(node))
 
 
-def number_text(x: Rational, side: int, notation: Notation) -> str:
+def number_text(x: Any, side: int, notation: Notation) -> str:
     """A long one is rounded towards this side."""
     if x.height() < _SHORT and not (x.denominator() > 1 and significant_digits(x) and x.denominator() > 4):
         return notation.polynomial(x)
@@ -110,6 +111,11 @@ def html(proved: Derivation) -> str:
     return f"<p>{markup.escape(claim)}</p><table>{table}</table><p>{remark}</p>"
 
 
+def _interior(region: Node) -> StateSet:
+    """An orbit on a face would show little."""
+    return StateSet(map_leaves(region, lambda leaf: replace(leaf, signs=leaf.signs & ~EQ or EQ)))
+
+
 def picture(proved: Derivation, initial: Mapping[str, Rational], states: Any, **options: Any) -> Graphics:
     from ..sets.sample_orbits import SampleOrbits
     from .plotting import courses
@@ -120,13 +126,15 @@ def picture(proved: Derivation, initial: Mapping[str, Rational], states: Any, **
     shown = chosen_names(field.states[:_MOST_PANELS] if states is None else states, field.states, "state")
     orbit, end = options.pop("orbit", None), options.pop("t_end", None)
     orbit = initial if orbit is None and proved.start is None and len(initial) == len(field.states) else orbit
-    start = read_start_set(orbit, field) if orbit is not None else proved.start or StateSet(field.stated_region)
+    start = read_start_set(orbit, field) if orbit is not None else proved.start or _interior(field.region)
     with Budget(options.pop("timeout", DEFAULT_TIMEOUT)) as budget:
         until = end and read_rational(end, "t_end")
-        orbits = SampleOrbits(field, start, until, budget, options.pop("inputs", None), is_drawn=True).orbits
+        orbits = SampleOrbits(
+            field, start, until, budget, options.pop("inputs", None), is_drawn=True, most=_ORBITS
+        ).orbits
     notation, bands = latex_for(field.names), []
     for x in shown:
-        curves = [(one.times, one.points[:, field.states.index(x)]) for one in orbits[:: len(orbits) // 6 + 1]]
+        curves = [(one.times, one.points[:, field.states.index(x)]) for one in orbits]
         low, high = (float(QQ(one.value) if isinstance(one, Expression) else one) for one in proved.ends[x])
         bands.append(courses.Band(f"${notation.name(x)}$" if len(x) < 8 and x.count("_") < 2 else x, curves, low, high))
     return courses.within_bands(bands, "range in the long run" if proved.is_eventual else "range", bool(end), options)

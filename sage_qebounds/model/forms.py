@@ -36,7 +36,7 @@ _DRAWS = 300
 
 
 def as_fraction(x: Rational) -> Fraction:
-    return Fraction(int(x.numerator()), int(x.denominator()))
+    return Fraction(*map(int, QQ(x).as_integer_ratio()))
 
 
 def as_rational(x: Fraction | int) -> Rational:
@@ -58,7 +58,11 @@ class Form:
     def __mul__(self, other: "Value") -> "Value":
         return self._with(mul, other)
 
-    __radd__, __rmul__ = __add__, __mul__
+    def __radd__(self, other: "Value") -> "Value":
+        return self + other
+
+    def __rmul__(self, other: "Value | int") -> "Value":
+        return self._with(mul, other)  # type: ignore[arg-type]
 
     def __neg__(self) -> "Form":
         return Form(self.forms, -self.value)
@@ -160,7 +164,11 @@ class Forms:
         a, b = sorted((side * a, side * b), key=lambda x: str(self.unwrapped(x)))
         meaning = call("max" if side > 0 else "min", self.expression(a), self.expression(b))
         if meaning not in self.letters:
-            mask = (masks[0] & masks[1] & LT) | ((masks[0] | masks[1]) & GT) | (0 if GT in masks or masks == [LT, LT] else EQ)
+            mask = (
+                (masks[0] & masks[1] & LT)
+                | ((masks[0] | masks[1]) & GT)
+                | (0 if GT in masks or masks == [LT, LT] else EQ)
+            )
             letter = self._letter(meaning, mask if side > 0 else mirrored(mask))
             self.choices[str(letter.value)] = a, b
             for gap in (side * (letter - x) for x in (a, b)):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -24,7 +25,7 @@ from ..logic import tree
 from ..logic.printing import written
 from ..logic.reading import read_formula
 from ..logic.substitution import substituted
-from ..logic.tree import EQ, GT, LT, Node, all_of, atom
+from ..logic.tree import EQ, GT, LT, Atom, Node, all_of, atom
 from ..parsing.expansion import Quotient, common_multiple, lowest_terms
 from ..parsing.names import matches
 from ..parsing.terms import NotRational
@@ -73,6 +74,11 @@ def checking_time() -> Budget:
 
 
 def _may_hold(assumptions: Node) -> bool:
+    """A bound on a variable that nothing else mentions can be met, and an orthant has many."""
+    parts = [(part, tree.free_names(part)) for part in tree.conjuncts(assumptions)]
+    counts = Counter(name for _, names in parts for name in names)
+    is_alone = [isinstance(part, Atom) and part.polynomial.degree() == 1 == counts[min(names)] for part, names in parts]
+    assumptions = all_of(*[part for (part, _), flag in zip(parts, is_alone) if not flag])
     try:
         with checking_time() as budget:
             return assumptions == tree.TRUE or is_satisfiable(assumptions, budget)

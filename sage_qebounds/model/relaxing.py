@@ -22,7 +22,7 @@ from ..algebra.expressions import ONE, Expression, add, call, multiply, name, po
 from ..algebra.normal_forms import ratio, smoothed
 from ..algebra.rings import fresh_name, ring_of
 from ..logic.expressions import expression_text
-from ..logic.tree import all_of
+from ..logic.tree import TRUE, all_of
 from ..parsing.expansion import expanded
 from ..parsing.terms import Constant, Name, NotRational, Power, Product, Sum, Term
 from .inputs import Input
@@ -34,7 +34,8 @@ from .vector_field import VectorField, vector_field
 class Relaxing:
     """It collects the ``inputs`` that it introduces. Time runs from 0."""
 
-    def __init__(self, field: VectorField, box: Mapping[str, Interval]) -> None:
+    def __init__(self, field: VectorField, box: Mapping[str, Interval], order: int = 1) -> None:
+        self.order = order  # in which the factors of a product are tried as the top of a saturation
         self.time, self.taken = field.time if field.time not in field.states else None, set(field.names)
         self.box = {
             **box,
@@ -42,6 +43,7 @@ class Relaxing:
             self.time or "": NOT_NEGATIVE,
         }
         self.inputs: dict[Expression, Input] = {}
+        self.is_open = field.strict != TRUE
 
     def input_for(self, term: Expression, ends: tuple[Rational, Rational]) -> Expression:
         if term not in self.inputs:
@@ -93,15 +95,19 @@ class Relaxing:
         return self.bounded(node) or self.rational(self.sector(node), keeps_fractions)
 
     def saturating(self, product: Expression) -> Expression | None:
-        """With an input for N/(A + c*N), as in a Hill function: if N >= 0 and A, c > 0, it lies between 0 and 1/c."""
+        """With an input for N/(A + c*N), as in a Hill function: if N >= 0 and A, c > 0, it lies between 0 and 1/c.
+
+        In a region with strict conditions, A may come near 0, as in s*i/(s + i). A solution is where that is defined.
+        """
         for top, fraction in (
-            (a, b) for a in product.parts for b in product.parts if b.is_reciprocal and b.value == -1
+            (a, b) for a in product.parts[:: self.order] for b in product.parts if b.is_reciprocal and b.value == -1
         ):
             terms = fraction.parts[0].operands("+")
-            for k, term in enumerate(terms) if not top.is_rational else ():
+            for k, term in enumerate(terms) if not top.is_rational or self.is_open else ():
                 with contextlib.suppress(Undefined):
                     rest, c = interval_of(add(*terms[:k], *terms[k + 1 :]), self.box), ratio(term, top)
-                    if c and c > 0 and rest.lower() > 0 and interval_of(top, self.box).lower() >= 0:
+                    is_allowed = rest.lower() > 0 if not top.is_rational else rest.lower() == 0
+                    if c and c > 0 and is_allowed and interval_of(top, self.box).lower() >= 0:
                         others = list(product.parts)
                         others.remove(top)
                         others.remove(fraction)
@@ -152,8 +158,8 @@ def _term(node: Expression) -> Term:
     )
 
 
-def _relaxed(stated: VectorField, keeps_fractions: bool) -> VectorField:
-    relaxing = Relaxing(stated, box_of(all_of(stated.assumptions, stated.region)))
+def _relaxed(stated: VectorField, keeps_fractions: bool, order: int = 1) -> VectorField:
+    relaxing = Relaxing(stated, box_of(all_of(stated.assumptions, stated.region)), order)
     rights = [relaxing.rational(smoothed(right), keeps_fractions) for right in stated.expressions]
     quotients = expanded(list(map(_term, rights)), stated.states)[1]
     used = frozenset().union(*[right.names for right in rights])
@@ -182,6 +188,10 @@ def relaxed(stated: VectorField) -> VectorField:
     try:
         return _relaxed(stated, True)
     except NotRational as error:
-        with contextlib.suppress(ValueError):
-            return _relaxed(stated, False)
-        raise error from None
+        for order in (1, -1):
+            with contextlib.suppress(ValueError):
+                return _relaxed(stated, False, order)
+        hint = ". In a region with strict conditions, ranges() takes the equations as they are" * (
+            stated.strict != TRUE
+        )
+        raise NotRational(f"{error}{hint}") from None

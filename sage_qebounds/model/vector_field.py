@@ -44,8 +44,8 @@ class VectorField:
     Where the true right sides are ``expressions``, the components are their relaxation. As it is stated, such a
     system has no components, and nothing has been proved of its region.
 
-    The region is closed; ``strict`` has those of its conditions that were stated so and have no parameter. Rational right
-    sides with denominators are also kept as they were ``written``, since a sum of fractions is easier to bound.
+    The region is closed; ``strict`` has those of its conditions that were stated so and have no parameter. Rational
+    right sides with denominators are also kept as they were ``written``, since a sum of fractions is easier to bound.
     """
 
     states: tuple[str, ...]

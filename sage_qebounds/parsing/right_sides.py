@@ -71,7 +71,8 @@ class RightSides(NamedTuple):
         return self._first_order(quotients, lambda name: expanded([Name(name)], states)[1][0]), bounded
 
     def expressions(self) -> list[Expression]:
-        sides = [expression_of(term, {*self.equations.states, *self.known}) for term in self.terms]
+        declared = {*self.equations.states, *self.known}
+        sides = [expression_of(term, declared) for term in self.terms]
         unknowns = self.equations.unknowns
         return self._first_order(solved_expressions(sides, unknowns) if unknowns else sides, expressions.name)
 

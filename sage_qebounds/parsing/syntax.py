@@ -238,7 +238,9 @@ class _Parser:
                 self.at += 1
                 factors += self.signs()
                 divisor = self.power()
-                if len(divisor) > 1 or (self.factor_follows() and not self.is_coefficient(slash) and not self.is_rate(start)):
+                if len(divisor) > 1 or (
+                    self.factor_follows() and not self.is_coefficient(slash) and not self.is_rate(start)
+                ):
                     raise self.ambiguous_division(start, slash, divisor)
                 factors.append(Power(self.term(divisor[0]), -1))
             elif self.factor_follows():
@@ -258,9 +260,7 @@ class _Parser:
         """Whether what was just read is a fraction of two numerals, before a space."""
         is_whole = self.at == slash + 2 and not {"^", "/"} & set(self.tokens[max(slash - 2, 0) : slash - 1])
         return (
-            is_whole
-            and isinstance(self.tokens[slash + 1], Spaced)
-            and bool(NUMBER.fullmatch(self.tokens[slash - 1]))
+            is_whole and isinstance(self.tokens[slash + 1], Spaced) and bool(NUMBER.fullmatch(self.tokens[slash - 1]))
         )
 
     def is_rate(self, start: int) -> bool:

@@ -78,7 +78,9 @@ def _latex_word(command: re.Match[str]) -> str:
 
 
 class Spaced(str):
-    """A numeral or a closing bracket before a space, which tells the coefficient in ``8/3 z`` from the ambiguous ``1/2x``."""
+    """A numeral or a closing bracket before a space, which tells the coefficient in ``8/3 z`` from the ambiguous
+    ``1/2x``.
+    """
 
 
 def tokenize(text: str, limit: int, is_term: bool = False) -> list[str]:
@@ -90,4 +92,6 @@ def tokenize(text: str, limit: int, is_term: bool = False) -> list[str]:
         plain = re.sub(r"\|([^|]+)\|", r" abs(\1)", plain)
         plain = re.sub(r"([A-Za-z](?:_?[0-9]+)?) ?\^ ?(?:\*|\{\*\})", r" conj(\1)", plain) if "^" in plain else plain
     found = [(_SYNONYMS.get(m[0], m[0]), plain[m.end() : m.end() + 1]) for m in _TOKEN.finditer(plain)]
-    return [Spaced(token) if after == " " and (token == ")" or NUMBER.fullmatch(token)) else token for token, after in found]
+    return [
+        Spaced(token) if after == " " and (token == ")" or NUMBER.fullmatch(token)) else token for token, after in found
+    ]

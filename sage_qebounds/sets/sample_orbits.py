@@ -81,6 +81,7 @@ class SampleOrbits:
         budget: Budget,
         inputs: Any = None,
         is_drawn: bool = False,
+        most: int = _STARTS,
     ) -> None:
         self.field, self.ring, self.until, self.budget = field, ring_of(field.states), until, budget
         self.count = _DRAWN_TIMES if is_drawn else _TIMES
@@ -97,7 +98,7 @@ class SampleOrbits:
             dict(zip(field.declared_inputs, ends)) for ends in product(*[map(QQ, one.ends) for one in declared[:8]])
         ]
         signals = [inputs] if inputs or not declared else [{}, *corners[: _MOST_CORNERS - 1], corners[-1]]
-        chosen = _spread_out(inner, max(_STARTS // len(signals), 6))
+        chosen = _spread_out(inner, max(most // len(signals), most // 3))
         self.shortening = 1 if len(chosen) * len(signals) == 1 else _SHORTER
         self.dynamics = None if field.expressions else dynamics_of(field)
         self.chart = self._chart([rounded(x, 6) for x in chosen[abs(chosen).sum(axis=1).argmax()].tolist()])

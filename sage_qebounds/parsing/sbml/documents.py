@@ -44,7 +44,8 @@ def _check(text: str) -> None:
         children[-1], count = children[-1] + (name.rpartition(":")[2] in ("ci", "cn", "apply")), count + 1
         if len(children) > _MOST_DEPTH or count > _MOST_ELEMENTS or children[-1] > _MOST_OPERANDS:
             raise ValueError(
-                f"the SBML exceeds the limit of {_MOST_ELEMENTS} elements, {_MOST_DEPTH} levels or {_MOST_OPERANDS} operands"
+                f"the SBML exceeds the limit of {_MOST_ELEMENTS} elements, {_MOST_DEPTH} levels or "
+                f"{_MOST_OPERANDS} operands"
             )
         children.append(0)
 

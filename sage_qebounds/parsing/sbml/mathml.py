@@ -53,23 +53,22 @@ _RELATIONS: dict[str, Callable[[Expression, Expression], Expression]] = {
     "eq": lambda a, b: multiply(_at_least(a, b), _at_least(b, a)),
     "neq": lambda a, b: _negated(multiply(_at_least(a, b), _at_least(b, a))),
 }
-_CONNECTIVES: dict[str, Callable[..., Expression]] = {
+_CONNECTIVES: dict[str, Any] = {
     "and": multiply,
     "or": lambda *truths: _negated(multiply(*map(_negated, truths))),
     "xor": lambda *truths: reduce(lambda a, b: add(multiply(a, _negated(b)), multiply(b, _negated(a))), truths, ZERO),
     "not": _negated,
     "implies": lambda a, b: _negated(multiply(a, _negated(b))),
 }
-_FUNCTIONS: dict[str, Callable[..., Expression]] = {
-    **{name: lambda x, name=name: call(name, x) for name in "exp abs sin cos tan sinh cosh tanh".split()},
+_FUNCTIONS: dict[str, Any] = {
     "plus": add,
     "times": multiply,
-    "minus": lambda a, b=None: multiply(MINUS_ONE, a) if b is None else subtract(a, b),
+    "minus": lambda *parts: subtract(*[ZERO, *parts][len(parts) > 1 :]),
     "divide": _over,
     "power": raised,
-    "root": lambda degree, x=None: power(degree, _HALF) if x is None else raised(x, power(degree, -1)),
+    "root": lambda *parts: raised(parts[-1], power(parts[0], -1)) if parts[1:] else power(parts[0], _HALF),
     "ln": lambda x: call("log", x),
-    "log": lambda base, x=None: _over(call("log", x or base), call("log", base if x else number(10))),
+    "log": lambda *parts: _over(call("log", parts[-1]), call("log", parts[0] if parts[1:] else number(10))),
     "max": lambda *parts: reduce(lambda a, b: call("max", a, b), parts),
     "min": lambda *parts: reduce(lambda a, b: call("min", a, b), parts),
     "arctan": lambda x: call("atan", x),
@@ -210,7 +209,7 @@ class Formulas:
         parts = [(self._truth if kind in _CONNECTIVES else self.read)(child, local) for child in children]
         try:
             return self._called(node.getName(), parts) if kind == "function" else _applied(kind, parts)
-        except TypeError:
+        except (TypeError, IndexError):
             raise ValueError(f"the function {kind} does not take {len(parts)} arguments") from None
 
 
@@ -219,7 +218,9 @@ def _applied(kind: str, parts: Sequence[Expression]) -> Expression:
         return multiply(*[_RELATIONS[kind](*pair) for pair in pairwise(parts)])
     if function := _CONNECTIVES.get(kind) or _FUNCTIONS.get(kind):
         return function(*parts)
-    if kind in _RECIPROCALS:
+    if kind in ("exp", "abs", "sin", "cos", "tan", "sinh", "cosh", "tanh") and len(parts) == 1:
+        return call(kind, *parts)
+    if kind in _RECIPROCALS and len(parts) == 1:
         return power(call(_RECIPROCALS[kind], *parts), -1)
     if kind.removeprefix("arc") in _RECIPROCALS:
         return _FUNCTIONS["arc" + _RECIPROCALS[kind[3:]]](*[power(part, -1) for part in parts])

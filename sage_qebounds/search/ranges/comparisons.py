@@ -27,7 +27,7 @@ class Comparison:
 
     def __init__(self, replay: Replay, state: str, side: int, is_numeric: bool) -> None:
         self.replay, self.state, self.side, self.is_numeric = replay, state, side, is_numeric
-        self.old = side * replay.box[state][side > 0]
+        self.old: Any = side * replay.box[state][side > 0]
         self.floor = (
             replay.at_first({state: Fraction(side)}, {}) if replay.is_hard else side * replay.box[state][side < 0]
         )
@@ -84,14 +84,15 @@ class Comparison:
         levels = (greatest(x, self.floor) if is_start else x for x in self._roots())
         if not self.is_numeric:
             return next(filter(None, map(self.step, filter(self._gains, levels))), None)
-        bad, found = None if is_infinite(self.floor) else self.floor, None
+        bad: Any = -Ranging.HUGE if is_infinite(self.floor) else self.floor
+        found = None
         for level in sorted(filter(self._gains, {*levels, *[self.floor] * is_start})):
             if found := self.step(level):
                 break
-        good = found.conditions[0].level if found else self.old
+        good: Any = found.conditions[0].level if found else self.old
         if is_infinite(good) and not (found := self.step(good := Ranging.HUGE)):
             return None
-        return self._bisected(-Ranging.HUGE if bad is None else bad, good, found)
+        return self._bisected(bad, good, found)
 
     def _bisected(self, bad: Fraction, good: Fraction, found: Step | None) -> Step | None:
         """It is spared if a slightly lower level fails."""

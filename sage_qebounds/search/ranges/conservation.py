@@ -57,7 +57,7 @@ def _least_with(basis: Sequence[Vector], place: int) -> Vector | None:
         program.solve()
     except MIPSolverException:
         return None
-    return added((as_fraction(QQ(c)), basis[number]) for number, c in program.get_values(factors).items())  # type: ignore[misc,return-value]
+    return added((as_fraction(QQ(c)), basis[number]) for number, c in program.get_values(factors).items())  # type: ignore[return-value]
 
 
 def without_negatives(basis: list[Vector]) -> list[Vector]:

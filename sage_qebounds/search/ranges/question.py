@@ -151,11 +151,7 @@ class _Search:
                 not self.is_numeric or box[x].high <= (self.replay.first[x].high if self.replay.is_hard else box[x].low)
             ):
                 continue
-            found = [
-                (*one, rate)
-                for rate in dict.fromkeys(choices)
-                if (one := totals.lowest(x, float(rate)))
-            ]
+            found = [(*one, rate) for rate in dict.fromkeys(choices) if (one := totals.lowest(x, float(rate)))]
             for level, weights, rate in sorted(found, key=lambda entry: entry[0])[:1]:
                 if (
                     level < float(box[x].high) * (1 - Ranging.LEAST_GAIN)

@@ -16,7 +16,7 @@ from scipy.optimize import linprog
 from ...algebra.aliases import Array
 from ...algebra.decimals import simplest_near
 from ...model.forms import Forms, Value, as_fraction
-from ...range_arithmetic import GT, LT, ZERO, Enclosing, Monomial, Sum, above, added, is_infinite, least, signs
+from ...range_arithmetic import GT, INF, LT, ZERO, Enclosing, Monomial, Sum, above, added, is_infinite, least, signs
 from ...range_checker import Condition, Replay, Step
 from ..settings import Ranging
 from .conservation import null_space
@@ -54,8 +54,8 @@ class Combinations:
             for monomial, c in column.items():
                 self.rows.setdefault(monomial, {})[k] = c
         entries = [(i, k, float(c)) for i, row in enumerate(self.rows.values()) for k, c in row.items()]
-        i, k, values = zip(*entries) if entries else ((), (), ())
-        whole = sparse.csr_matrix((values, (i, k)), shape=(len(self.rows), self.size))
+        *places, values = zip(*entries) if entries else ((), (), ())
+        whole = sparse.csr_matrix((values, tuple(places)), shape=(len(self.rows), self.size))
         self.units = abs(whole).max(axis=1).toarray().ravel() if self.rows else numpy.zeros(0)
         self.matrix = sparse.diags(1 / self.units) @ whole if self.rows else whole
 
@@ -81,10 +81,12 @@ class Combinations:
 
 
 class Totals:
-    """Of the states that are not negative. The unknowns are the weights, both parts of each term, and one more for each state."""
+    """Of the states that are not negative. The unknowns are the weights, both parts of each term, and one more for each
+    state.
+    """
 
     def __init__(self, replay: Replay, forms: Forms) -> None:
-        self.replay, box = replay, replay.box
+        self.replay, box, self.is_numeric = replay, replay.box, not forms.parameters
         self.states = [
             x
             for x in replay.field
@@ -113,6 +115,8 @@ class Totals:
     def _part(self, on: Enclosing, monomial: Monomial, sign: int) -> _Part:
         state, k, cofactor = self.replay.attributed(on, monomial, sign)
         whole = on.term(monomial, Fraction(sign)).high
+        if not self.is_numeric and sign > 0 and len(monomial) > 1 and is_infinite(whole):
+            return _Part(None, INF)  # else the weights would depend on the sizes of the parameters
         if state is not None and k == 1 and not self.replay.box[state].signs & LT and (is_infinite(whole) or sign < 0):
             return _Part(state, float((cofactor if sign > 0 else -cofactor).high))
         return _Part(None, float(whole))
@@ -157,7 +161,7 @@ class Totals:
         ]
         bounds = [(1, 1) if x == state else (0, None) for x in self.states]
         bounds += [*self.bounds, *[(0, 0 if flag else None) for flag in self.is_open], (0, None)]  # type: ignore[list-item]
-        cost = numpy.concatenate([1e-6 * numpy.ones(self.size), 0 * self.constants, 0 * highs, [1]])
+        cost = numpy.concatenate([1e-6 * numpy.ones(self.size), 0 * self.constants, 0 * highs, [self.is_numeric]])
         x = _solved(cost, sparse.vstack(rows), numpy.zeros(self.size + 2), self.equations, bounds)
         return None if x is None else (x[-1] * scale, x[: self.size])
 

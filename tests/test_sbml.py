@@ -1,0 +1,145 @@
+"""SBML files, against the equations that they stand for, and against libRoadRunner."""
+
+import libsbml
+import numpy
+import pytest
+from sage.all import QQ, dumps, latex, loads
+from support import DATA, run_python
+
+from sage_qebounds import PolynomialSystem
+
+S = PolynomialSystem
+ENZYME = DATA / "enzyme.xml"
+TEXT = ENZYME.read_text(encoding="utf-8")
+
+
+def model(rates, values=(), change=lambda model: None):
+    """With a rate rule for each key of ``rates``, whose state starts at 1."""
+    document = libsbml.SBMLDocument(3, 2)
+    built = document.createModel()
+    for name, value in {**dict.fromkeys(rates, 1), **dict(values)}.items():
+        parameter = built.createParameter()
+        parameter.setId(name), parameter.setValue(value), parameter.setConstant(name not in rates)
+    for name, formula in rates.items():
+        rule = built.createRateRule()
+        rule.setVariable(name), rule.setMath(libsbml.parseL3FormulaWithModel(formula, built))
+    change(built)
+    return libsbml.writeSBMLToString(document)
+
+
+def test_the_equations_are_those_of_the_file():
+    by_hand = "S' = (3 - S)/5 - E S/(2(0.7 + S)); P' = 3/4 E S/(0.7 + S) - 0.6P; E' = 2 - E"
+    system, typed = S(ENZYME), S(by_hand)
+    assert list(system.initial_state().values()) == [2, QQ(1) / 5, 1] and S(TEXT) == S(TEXT.encode("utf-16")) == system
+    assert numpy.allclose(system.trajectory((2, 0.2, 1), 5), typed.trajectory((2, 0.2, 1), 5))
+    assert loads(dumps(system)) == system and "saturating" not in latex(system)
+    assert system.ranges(system.initial_state()).is_bounded()
+
+
+@pytest.mark.parametrize("rule", ["", "1 + time/3", "1 + S^2"])
+def test_against_libroadrunner_in_a_cell_that_may_grow(rule):
+    roadrunner = pytest.importorskip("roadrunner")
+    document = libsbml.readSBMLFromString(TEXT)
+    if rule:
+        document.getModel().getCompartment("cell").setConstant(False)
+        document.getModel().getSpecies("food").setConstant(False)
+        growth = document.getModel().createRateRule() if "S" in rule else document.getModel().createAssignmentRule()
+        growth.setVariable("cell"), growth.setMath(libsbml.parseL3Formula(rule))
+    system = S(text := libsbml.writeSBMLToString(document))
+    names = [{"S": "[S]"}.get(str(x), str(x)) for x in system.states()]
+    theirs = numpy.array(roadrunner.RoadRunner(text).simulate(0, 2, 5, names))
+    assert numpy.allclose(system.trajectory(system.initial_state(), 2, points=5), theirs, rtol=1e-4)
+
+
+@pytest.mark.parametrize("level", [(1, 2), (2, 1), (2, 4), (3, 1)])
+def test_each_level(level):
+    document = libsbml.SBMLDocument(2, 4)
+    built = document.createModel()
+    cell, species, reaction = built.createCompartment(), built.createSpecies(), built.createReaction()
+    cell.setId("c"), cell.setSize(2), reaction.setId("r")
+    species.setId("A"), species.setCompartment("c"), species.setInitialAmount(3)
+    reactant = reaction.createReactant()
+    reactant.setSpecies("A"), reactant.setStoichiometry(2)
+    reaction.createKineticLaw().setMath(libsbml.parseL3Formula("0.1 * A^2"))
+    assert document.setLevelAndVersion(*level, False)
+    system = S(libsbml.writeSBMLToString(document))
+    assert system == S("A' = -A^2/10", assume="A >= 0") and system.initial_state()["A"] == QQ(3) / 2
+
+
+def test_numbers_are_the_decimals_of_the_file():
+    long = "0.12345678901234567890123"
+    system = S(model({"x": "k"}, {"k": 0.25}).replace("0.25", long))
+    assert system.field()["x"] == QQ(12345678901234567890123) / 10**23
+
+
+def test_any_id_is_a_name_and_none_are_merged():
+    ids = ["_x", "id_x", "x1", "x_1", "lambda", "t", "I", "e", "gamma", "ab", "a", "b"]
+    system = S(model({name: f"{k} - {name} + 0*time" for k, name in enumerate(ids) if name != "lambda"}))
+    found = system.ranges()
+    assert len(set(system.states())) == 11 and [low for _, (low, _) in found.items()] == [0, 1, 2, 3, *range(5, 12)]
+    assert found["x_1"] == (3, 3) and S(model({"_y": "2 - _y"})).ranges({"_y": 0})["_y"] == (0, 2)
+
+
+def test_free_parameters_and_inputs():
+    system = S(ENZYME, free="k, Km, decay_k")
+    assert str(system.assumptions()).count("> 0") == 3 and system.initial_state() is None
+    assert system.subs(k=0.1, Km=0.7, decay_k=0.3).ranges((2, 0.2, 1)).is_bounded()
+    assert S(ENZYME, inputs={"food": (0, 7)}).ranges((2, 0.2, 1))["S"][1] <= 7
+    with pytest.raises(ValueError, match="S is not a parameter"):
+        S(ENZYME, free="S")
+    assert str(S(DATA / "neuron.ode", free="a, b").parameters()) == "(a, b)"
+
+
+def test_a_jump_and_a_kink():
+    system = S(model({"x": "piecewise(1, time < 1, 0) - x", "y": "piecewise(x, x > 0.5, 0.5) - y"}))
+    assert system.trajectory((1, 1), 2)[-1][0] == pytest.approx(numpy.exp(-1), rel=1e-5)
+    assert system.ranges()["x"] == (0, 1)
+
+
+def with_event(built):
+    built.createEvent().setId("dose")
+    built.getEvent(0).setUseValuesFromTriggerTime(True)
+
+
+DOUBLING = "".join(f'<parameter id="p{k}" constant="false"/>' for k in range(60))
+DOUBLED = "".join(
+    f'<assignmentRule variable="p{k}"><math xmlns="http://www.w3.org/1998/Math/MathML"><apply><times/>'
+    f"<apply><sin/><ci>{below}</ci></apply><apply><cos/><ci>{below}</ci></apply></apply></math></assignmentRule>"
+    for k, below in enumerate([*[f"p{k}" for k in range(1, 60)], "x"])
+)
+REFUSED = {
+    r"an event \(dose\)": model({"x": "-x"}, change=with_event),
+    "an algebraic rule": model({"x": "-x"}, change=lambda m: m.createAlgebraicRule().setFormula("x")),
+    "a delay": model({"x": "-delay(x, 1)"}),
+    "a fast reaction": TEXT.replace(
+        'version2/core" level="3" version="2"', 'version1/core" level="3" version="1"'
+    ).replace("reversible=", 'fast="true" reversible='),
+    "package comp": TEXT.replace("<sbml ", '<sbml xmlns:comp="urn:comp" comp:required="true" '),
+    "function floor": model({"x": "floor(x)"}),
+    "no otherwise": model({"x": "piecewise(1, x > 0)"}),
+    "may be undefined": model({"x": "piecewise(1/x, x > 1, 1)"}),
+    "does not declare": model({"x": "k"}),
+    "not a finite number": model({"x": "k"}, {"k": float("inf")}),
+    "document type": TEXT.replace("<sbml ", '<!DOCTYPE sbml [<!ENTITY a SYSTEM "enzyme.xml">]><sbml '),
+    "damaged": TEXT[:900],
+    "no SBML": "<html></html>",
+    "exceeds the limit of": TEXT.replace("<listOfRules>", "<a>" * 5000 + "</a>" * 5000 + "<listOfRules>"),
+    "limit on its size": model({"x": "p0"})
+    .replace("</listOfParameters>", DOUBLING + "</listOfParameters>")
+    .replace("</listOfRules>", DOUBLED + "</listOfRules>"),
+    "defined by itself": TEXT.replace(
+        "<ci>E</ci></apply></math>\n      </assign", "<ci>Vmax</ci></apply></math></assign"
+    ),
+}
+
+
+@pytest.mark.parametrize("reason", REFUSED)
+def test_what_is_not_honoured_is_refused_by_name(reason):
+    with pytest.raises(ValueError, match=reason):
+        S(REFUSED[reason])
+
+
+def test_libsbml_loads_on_first_use():
+    script = "from sage_qebounds import *; PolynomialSystem({'x': '-x'}).ranges()"
+    script += "; import sys; print('libsbml' in sys.modules)"
+    assert run_python(script) == "False\n"
