@@ -297,7 +297,7 @@ def test_bounded_terms_are_inputs():
         (lambda: System("x' = cos x y; y' = 0"), "ambiguous"),
         (lambda: System("x' = sin(1/x)").find_bound(), "1/x is not polynomial, and is not known to be defined"),
         (lambda: System("x' = x/(1 + x)").find_bound(), "vanishes at x = -1"),
-        (lambda: System("x' = -x y/(x + y); y' = 0", assume="x, y > 0").find_bound(), "vanishes at x = 0, y = 0"),
+        (lambda: System("x' = -x y/(x + y); y' = 0", assume="x, y >= 0").find_bound(), "vanishes at x = 0, y = 0"),
         (lambda: System("x' = -x", assume="x < -1 or x > 1"), "each part of a union"),
         (lambda: System("x' = -x", assume="x >= 1, x <= 0"), "contradict"),
         (lambda: systems.competition().trajectory((-1, 1), 1), "outside the region"),

@@ -102,6 +102,12 @@ def with_event(built):
 
 
 DOUBLING = "".join(f'<parameter id="p{k}" constant="false"/>' for k in range(60))
+def with_unused_delay(sbml):
+    rule = sbml.createAssignmentRule()
+    rule.setVariable("k")
+    rule.setMath(libsbml.parseL3Formula("delay(x, 1)"))
+
+
 DOUBLED = "".join(
     f'<assignmentRule variable="p{k}"><math xmlns="http://www.w3.org/1998/Math/MathML"><apply><times/>'
     f"<apply><sin/><ci>{below}</ci></apply><apply><cos/><ci>{below}</ci></apply></apply></math></assignmentRule>"
@@ -111,6 +117,7 @@ REFUSED = {
     r"an event \(dose\)": model({"x": "-x"}, change=with_event),
     "an algebraic rule": model({"x": "-x"}, change=lambda m: m.createAlgebraicRule().setFormula("x")),
     "a delay": model({"x": "-delay(x, 1)"}),
+    "has a delay": model({"x": "-x"}, {"k": 1}, change=with_unused_delay),
     "a fast reaction": TEXT.replace(
         'version2/core" level="3" version="2"', 'version1/core" level="3" version="1"'
     ).replace("reversible=", 'fast="true" reversible='),

@@ -13,7 +13,6 @@ from ..algebra.expressions import Expression, nodes_of
 from ..logic.printing import TEXT, Notation, latex_for, written
 from ..logic.tree import EQ, TRUE, Node, map_leaves
 from ..model.pieces import StateSet, read_start_set
-from ..model.signals import parameters_of_terms
 from ..parsing.expansion import read_quotients, read_rational
 from ..runtime.budget import Budget
 from ..runtime.limits import DEFAULT_TIMEOUT
@@ -23,7 +22,6 @@ from ..symbolic.expression import exact
 from ..symbolic.numbers import factored
 from . import candidates, wording
 from .equations import listed
-from .pictures import chosen_names
 
 _DIGITS = 7
 _SHORT = 1000  # a fraction with a smaller numerator and denominator prints as one
@@ -117,7 +115,9 @@ def _interior(region: Node) -> StateSet:
 
 
 def picture(proved: Derivation, initial: Mapping[str, Rational], states: Any, **options: Any) -> Graphics:
+    from ..model.signals import parameters_of_terms
     from ..sets.sample_orbits import SampleOrbits
+    from .pictures import chosen_names
     from .plotting import courses
 
     field = proved.field

@@ -37,8 +37,10 @@ def _check(text: str) -> None:
     """No entity is expanded and no other file is read, since a document type is refused before libSBML sees it."""
     children, count = [0], 0
 
-    def opened(name: str, _: Any) -> None:
+    def opened(name: str, attributes: dict[str, str]) -> None:
         nonlocal count
+        if attributes.get("definitionURL", "").strip().endswith("/sbml/symbols/delay"):
+            raise ValueError("the model has a delay, so it is no ordinary differential equation")
         if not count and name.rpartition(":")[2] != "sbml":
             raise ValueError(f"the XML is no SBML: its outermost element is <{name[:40]}>")
         children[-1], count = children[-1] + (name.rpartition(":")[2] in ("ci", "cn", "apply")), count + 1

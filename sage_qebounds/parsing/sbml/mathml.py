@@ -198,8 +198,6 @@ class Formulas:
                 return call("exp", ONE) if kind == "constant_e" else number(602214179 * QQ(10) ** 15)
             case "piecewise":
                 return self._piecewise(children, local)
-            case "delay":
-                raise ValueError("the model has a delay, so it is no ordinary differential equation")
             case "rate_of" if (
                 len(children) == 1 and children[0].isName() and not (self.calls and children[0].getName() in local)
             ):
