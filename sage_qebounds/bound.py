@@ -40,6 +40,7 @@ from .sets import geometry, old_pickles
 from .sets.basins import basin_of
 from .sets.guarantees import HoldsStart, TrappingRegion
 from .sets.proofs import proof_of
+from .sets.rates import rate_of
 from .sets.subdivided import SubdividedSet
 from .sets.sublevel import ByCases, Numeric, Sublevel, value_expression, with_values
 from .sos.claims import Proof
@@ -98,7 +99,7 @@ class Bound(SageObject):
         return wording.text(self._set, self._values, self._remark)
 
     def _latex_(self) -> str:
-        return typesetting.typeset(self._set)
+        return typesetting.typeset(self._set, self._proof)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Bound) and self._set.key == other._set.key and self._set.has_level_of(other._set)
@@ -165,6 +166,29 @@ class Bound(SageObject):
         """
         with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
             return geometry.radius(self._set, budget)
+
+    def rate(self, timeout: float = DEFAULT_TIMEOUT) -> Symbolic:
+        r"""
+        Return the greatest `\alpha` with `\dot V \le -\alpha (V - \gamma)`, exactly; with parameters, by cases.
+
+        Then `V(t) - \gamma \le (V(0) - \gamma) e^{-\alpha t}`. For a set that sums of squares have proved, it may
+        be only the rate of that proof, which is for `V \ge \gamma`; and for a trapping region, within its basin.
+        If there is none, the error says so; in a case that has none, it is 0.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: B = LyapunovBoundProblem(systems.lorenz(), "x1^2 + x2^2 + (x3 - r - s)^2").bound()
+            sage: B.rate().subs(s=10, b=8/3), B.rate().subs(s=1/2, b=8/3)
+            (2, 1)
+            sage: LyapunovBoundProblem({"x": "-x^3"}, "x^2").bound().rate()
+            Traceback (most recent call last):
+            ...
+            NoBoundError: the bound has no exponential rate: V' <= -alpha*(V - gamma) fails somewhere for every alpha >
+            0
+        """
+        with Budget(timeout) as budget:
+            return rate_of(self._set, self._proof, budget)
 
     def volume(self, timeout: float = DEFAULT_TIMEOUT) -> Any:
         r"""

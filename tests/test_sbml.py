@@ -102,6 +102,8 @@ def with_event(built):
 
 
 DOUBLING = "".join(f'<parameter id="p{k}" constant="false"/>' for k in range(60))
+
+
 def with_unused_delay(sbml):
     rule = sbml.createAssignmentRule()
     rule.setVariable("k")

@@ -5,10 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from ..algebra.rings import TIME_LETTERS, free_letter
+from sage.all import latex
+
+from ..algebra.rings import TIME_LETTERS, degree_in, free_letter
+from ..errors import NoBoundError, UndecidedError
 from ..logic import tree
 from ..logic.printing import Notation, latex_for
+from ..sets.guarantees import AbsorbingSet
+from ..sets.rates import rate_of
 from ..sets.sublevel import ByCases, Numeric, Sublevel
+from ..sos.claims import Proof
+from ..subdivision.claims import BoxProof
 from ..symbolic.arranged import as_sage_writes
 from ..symbolic.numbers import from_number
 from . import candidates, wording
@@ -17,6 +24,7 @@ from .summary import about_time
 
 _TEXT_LINE = 68
 _MOST_SETS = 4
+_RATE_SECONDS = 3.0
 
 
 def aligned(rows: Sequence[str]) -> str:
@@ -95,7 +103,7 @@ def text_rows(sentences: str) -> list[str]:
     return [rf"\text{{{row}}}" for row in rows]
 
 
-def _statement(sublevel: ByCases, notation: Notation) -> str:
+def _statement(sublevel: ByCases, notation: Notation) -> list[str]:
     task, (is_compact, attracts) = sublevel.task, wording.proved(sublevel)
     level, cases = notation.name(task.level_name), list(wording.written_cases(sublevel, notation))
     name, time = notation.name(task.function_name), notation.name(free_letter(TIME_LETTERS, task.ring.variable_names()))
@@ -122,14 +130,40 @@ def _statement(sublevel: ByCases, notation: Notation) -> str:
     for number, one in enumerate(cases, 1):
         if one.root:
             rows += _root_rows(one.root, rf" \text{{ in case }} {number}" if cases[1:] else "")
-    return aligned(rows)
+    return rows
 
 
-def typeset(sublevel: Sublevel) -> str:
+def _estimate(sublevel: Sublevel, proof: Proof | BoxProof | None, notation: Notation) -> list[str]:
+    """The decay that papers state, if linear algebra or the proof has its rate."""
+    task = sublevel.task
+    is_cheap = max(degree_in(p, task.states) for p in (task.candidate, task.derivative)) <= 2
+    is_cheap |= proof is not None or (isinstance(sublevel, ByCases) and sublevel.is_chosen)
+    if not isinstance(sublevel.guarantee, AbsorbingSet) or not is_cheap:
+        return []
+    try:
+        with wording.moment(_RATE_SECONDS) as budget:
+            rate = latex(rate_of(sublevel, proof, budget))
+    except (NoBoundError, UndecidedError, ValueError):
+        return []
+    v, level, alpha = map(notation.name, (task.function_name, task.level_name, task.rate_name))
+    t = notation.name(free_letter(TIME_LETTERS, task.names))
+    estimate = rf"{v}({t}) - {level} \leq ({v}(0) - {level})\, e^{{-{alpha} {t}}}"
+    if isinstance(sublevel, ByCases):
+        return [rf"\text{{Moreover, }} {estimate},", rf"\text{{where }} {alpha} = {rate}"]
+    proviso = rf" \text{{ if }} {v}(0) \geq {level}" if proof else ""
+    return [
+        rf"\text{{Written as }} {v} \leq {level}, \text{{ it has }} {estimate}",
+        rf"\text{{with }} {alpha} = {rate}{proviso}.",
+    ]
+
+
+def typeset(sublevel: Sublevel, proof: Proof | BoxProof | None) -> str:
     notation = latex_for(sublevel.task.names)
     if isinstance(sublevel, ByCases):
-        return _statement(sublevel, notation)
-    return aligned([*_set_rows(sublevel, notation), *text_rows(wording.claims(sublevel, notation))])
+        rows = _statement(sublevel, notation)
+    else:
+        rows = [*_set_rows(sublevel, notation), *text_rows(wording.claims(sublevel, notation))]
+    return aligned([*rows, *_estimate(sublevel, proof, notation)])
 
 
 def intersection(sets: Sequence[Numeric], claim: str) -> str:

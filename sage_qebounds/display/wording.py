@@ -35,7 +35,7 @@ _LONG_FORMULA = 1500  # characters
 
 
 @contextlib.contextmanager
-def _moment(seconds: float) -> Iterator[Budget]:
+def moment(seconds: float) -> Iterator[Budget]:
     """Of the processor, so that a busy machine prints the same."""
     with Budget(_BUSIEST * seconds) as budget:
         yield budget.share(at_most=seconds)
@@ -74,7 +74,7 @@ class Proved(NamedTuple):
 def proved(sublevel: Sublevel) -> Proved:
     finite = [case for case in sublevel.cases if not case.level.is_infinity()]
     attracts, is_compact = sublevel.task.vertices_bound_rates and all(case.exponential for case in finite), None
-    with contextlib.suppress(UndecidedError), _moment(_SECONDS) as budget:
+    with contextlib.suppress(UndecidedError), moment(_SECONDS) as budget:
         if geometry.is_coercive(sublevel, budget):
             return Proved(True, True)
         if isinstance(sublevel, Numeric) and geometry.is_quadric(sublevel):
@@ -168,7 +168,7 @@ def written_cases(sublevel: ByCases, notation: Notation) -> Iterator[WrittenCase
 
 def _typical(where: Node, roots: list[Symbolic], name: str) -> dict[str, Number] | None:
     """Values for the parameters, and for the name of a root."""
-    with contextlib.suppress(UndecidedError, ValueError), _moment(_SECONDS / 4) as budget:
+    with contextlib.suppress(UndecidedError, ValueError), moment(_SECONDS / 4) as budget:
         names = sorted(tree.free_names(where).union(*[map(str, root.variables()) for root in roots]))
         for point in guessed_solutions(where, names, budget) if names else [{}]:
             number = to_number(roots[0], point) if roots else None

@@ -39,7 +39,7 @@ def least_level(task: Task, engine: str, budget: Budget, explain: bool = True) -
     """Raises ``NoBoundError`` if no level works; without ``explain``, no time goes into saying why."""
     if engine != "auto":
         least = _by_elimination(task, raw_condition(task), engine, budget)
-    elif not _is_quadratic(task) and (error := escape(task, budget)):
+    elif not is_quadratic(task) and (error := escape(task, budget)):
         raise error
     elif task.is_affine_in_inputs:
         least = _over_vertices(task, budget)
@@ -63,7 +63,7 @@ def least_or_none(task: Task, budget: Budget) -> Least | None:
         return None
 
 
-def _is_quadratic(task: Task) -> bool:
+def is_quadratic(task: Task) -> bool:
     return task.is_plain and max(task.candidate.degree(), task.derivative.degree()) <= 2
 
 
@@ -85,9 +85,9 @@ def _without_vertices(task: Task, budget: Budget) -> Least | None:
     def by_elimination(time: Budget) -> Least | None:
         return _by_elimination(task, reduced_condition(task, time), "auto", time)
 
-    if (whole := without_orthant(task)) and _is_quadratic(whole):
+    if (whole := without_orthant(task)) and is_quadratic(whole):
         task = whole
-    if _is_quadratic(task):
+    if is_quadratic(task):
         return by_linear_algebra(task.candidate, task.derivative, task.exponential, budget)
     if task.exponential:
         return by_elimination(budget)

@@ -86,7 +86,7 @@ class _Sublevel:
         return _without_quantifiers(substituted(self.task.assumptions, self.pinned), tree.TRUE, budget)
 
     @cached_property
-    def _pinning(self) -> Node:
+    def pinning(self) -> Node:
         return all_of(*[equals_number(name, value) for name, value in self.pinned.items()])
 
     @cached_property
@@ -313,7 +313,7 @@ class ByCases(_Sublevel):
         """Where the bound exists, and its level is finite."""
         finite = [case.condition for case in self.cases if not case.level.is_infinity()]
         where = self.domain if len(finite) == len(self.cases) else any_of(*finite)
-        return all_of(self.task.assumptions, self._pinning, where)
+        return all_of(self.task.assumptions, self.pinning, where)
 
     @property
     def is_empty(self) -> bool:

@@ -7,6 +7,7 @@ vertices of their box works.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -31,6 +32,11 @@ class Decay(NamedTuple):
     times: tuple[Fraction, ...]
     domain: Node
 
+    @property
+    def deciding(self) -> tuple[Fraction, ...]:
+        """The times among which the level's is."""
+        return self.times if self.supply else self.times[:1]
+
 
 def _decay(task: Task, budget: Budget) -> Decay:
     terms = Terms(task, all_of(task.assumptions, task.vector_field.region), budget)
@@ -52,7 +58,7 @@ def _decay(task: Task, budget: Budget) -> Decay:
         raise NotEvident
     supply, times = majorant.coefficient(one), tuple(dict.fromkeys(p / loss for p, loss in zip(weights, losses)))
     domain = all_of(*[has_sign(loss, GT) for loss in losses])
-    return Decay(terms.coefficient(function, one), supply, times if supply else times[:1], domain)
+    return Decay(terms.coefficient(function, one), supply, times, domain)
 
 
 class EstimatedLevel(NamedTuple):
@@ -64,13 +70,21 @@ class EstimatedLevel(NamedTuple):
 
     def length(self) -> int:
         """It foretells that of the closed form."""
-        return sum(len(str(one.least + one.supply * time)) for one in self.decays for time in one.times)
+        return sum(len(str(one.least + one.supply * time)) for one in self.decays for time in one.deciding)
+
+    def _of_longest(self, values: Mapping[Fraction, Fraction], budget: Budget) -> list[Case]:
+        """By cases, the value that belongs to the greatest of these times."""
+        times = [Level(tree.TRUE, from_fraction(time), Surd(time)) for time in values]
+        by_text = {str(one.value): from_fraction(value) for one, value in zip(times, values.values())}
+        cases = greatest(times, self.task.assumptions, self.domain, budget)
+        return [replace(case, level=by_text[str(case.level)]) for case in cases]
 
     def _cases_of(self, decay: Decay, budget: Budget) -> list[Case]:
-        times = [Level(tree.TRUE, from_fraction(time), Surd(time)) for time in decay.times]
-        levels = {str(one.value): from_fraction(decay.least + decay.supply * t) for one, t in zip(times, decay.times)}
-        cases = greatest(times, self.task.assumptions, self.domain, budget)
-        return [replace(case, level=levels[str(case.level)]) for case in cases]
+        return self._of_longest({time: decay.least + decay.supply * time for time in decay.deciding}, budget)
+
+    def rates(self, budget: Budget) -> list[Case]:
+        """1/T of the lemma, for the greatest T of all vertices."""
+        return self._of_longest({time: 1 / time for decay in self.decays for time in decay.times}, budget)
 
     def cases(self, budget: Budget) -> list[Case]:
         first, *others = (self._cases_of(decay, budget) for decay in self.decays)

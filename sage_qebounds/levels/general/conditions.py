@@ -61,6 +61,12 @@ def reduced_condition(task: Task, budget: Budget) -> Node:
     return quantified(False, [task.rate_name], all_of(is_positive, *decays))
 
 
+def decay_condition(task: Task, budget: Budget) -> Node:
+    """The exponential condition for a given alpha, in the true unit of time; reduced likewise."""
+    tasks = [vertex.task for vertex in vertices(task, budget)] if task.is_affine_in_inputs else [task]
+    return all_of(*[_decays(one, one.divisor, budget) for one in tasks])
+
+
 def _unconstrained(task: Task, *polynomials: Polynomial) -> list[str]:
     """The states that the region does not mention, and that occur at most quadratically."""
     present = names_in(*polynomials) - tree.free_names(task.vector_field.region)

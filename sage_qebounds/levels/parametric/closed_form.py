@@ -156,6 +156,17 @@ class ClosedForm:
         rest = factored(branch.top, branch.bottom).subs({symbol(str(rate)): root})
         return from_fraction(structure.minimum) + from_fraction(structure.weight) * rest
 
+    def rates(self) -> Iterator[tuple[Node, Symbolic]]:
+        """The greatest alpha at the least level, with where it is that. A constant g lasts up to the first root."""
+        every = [*self.structure.cutoffs, *self.structure.poles]
+        for branch in self.branches:
+            loci: list[tuple[Node, Polynomial]] = [(tree.TRUE, branch.locus)]
+            if branch.locus == self.rate:
+                loci = [(self._first_of(every, k), factor) for k, factor in enumerate(every)]
+            for first, locus in loci:
+                where = all_of(branch.condition, first)
+                yield where, root_expression(coefficients_in(locus, self.rate), 1, all_of(self.context, where), True)
+
     def _reaches(self, branch: Branch, level_name: str) -> Node:
         """The level is at least g at this branch's alpha."""
         structure = self.structure

@@ -51,10 +51,19 @@ def least_level(candidate: Entries, derivative: Entries, exponential: bool) -> L
     return Least(level)
 
 
+def fastest_decay(candidate: Entries, derivative: Entries) -> tuple[Number, Number | None] | None:
+    """The infimum of the levels that have a rate, and the greatest rate at that level, if it has one."""
+    if (best := _minimum(candidate, derivative)) is None or not best.inner > 0:
+        return None
+    least = best.multiplier if best.flat_from is None else best.flat_from
+    return best.level, None if is_infinite(least) or compare(least, _ZERO) <= 0 else normalized(1 / least)
+
+
 class _Best(NamedTuple):
     level: Number
     multiplier: Number
     inner: Rational  # g is finite from here to ``multiplier``; positive unless 0 is the only choice
+    flat_from: Number | None = None  # if g is constant, its least argument
 
 
 def _minimum(candidate: Entries, derivative: Entries) -> _Best | None:
@@ -147,7 +156,7 @@ def _minimum_between(top: Univariate, bottom: Univariate, low: Number, inner: Ra
     """Of the convex function ``top/bottom``. At an end that is no pole, g equals its limit."""
     slope = top.derivative() * bottom - top * bottom.derivative()
     if not slope(inner):
-        return _Best(top(inner) / bottom(inner), inner, inner)
+        return _Best(top(inner) / bottom(inner), inner, inner, None if slope else low)
     rising = slope(inner) > 0
     end = low if rising else high
     if is_infinite(end):
