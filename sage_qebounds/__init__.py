@@ -26,6 +26,7 @@ _MODULES = {
     "Enclosure": "enclosure",
     "UpperBound": "upper_bound",
     "Ranges": "ranges",
+    "Convergence": "convergence",
     "Estimate": "numerics.estimate",
     "Certificate": "certificate",
     "Formula": "formula",

@@ -21,16 +21,16 @@ from typing import Any
 
 from sage.all import QQ, SR, SageObject, latex
 
-from . import box_checker, checker, range_checker
+from . import box_checker, checker, lasalle_checker, range_checker
 from .algebra.aliases import Polynomial, Symbolic
 from .algebra.decimals import decimal_text
 from .algebra.rings import TIME_LETTERS, free_letter, generator, ring_of, squared_norm
 from .algebra.storage import register
-from .display.equations import listed, with_terms
+from .display.equations import listed, meanings_of_inputs
 from .display.summary import WIDTH, brief
 from .display.wording import inline
 from .logic.printing import TEXT, Notation, latex_for, written
-from .logic.tree import EQ, GE, LE, all_of, any_of, atom
+from .logic.tree import EQ, GE, GT, LE, all_of, any_of, atom
 from .model.pieces import Piece
 from .model.vector_field import VectorField
 from .runtime.budget import Budget
@@ -118,6 +118,9 @@ class Certificate(SageObject):
             return "\n".join(
                 [f"Certificate of ranges: {self._ranges()}", *self._hypotheses(), *filter(None, [self.note()])]
             )
+        if "point" in self._first:
+            note = [f"Note: {self.note()}"] if self.note() else []
+            return "\n".join([f"Certificate that {self._limit_point()}", *self._hypotheses(), *note])
         first, level, (v, g) = self._first, with_decimal(self.level()), checker.letters(self._content)
         others = [claim for claim in self._content.claims[1:] if claim["kind"] != "existence"]
         if "barriers" in first:
@@ -144,9 +147,13 @@ class Certificate(SageObject):
     def _ranges(self) -> str:
         return textwrap.shorten(range_checker.in_words(self._first), 3 * WIDTH, placeholder=" ... (claims() has all)")
 
+    def _limit_point(self) -> str:
+        return "e" + lasalle_checker.in_words(self._first)[1:-1]
+
     def _require_level(self) -> None:
-        if self._content.by_steps:
-            raise ValueError("a certificate of ranges has no V and no level; claims() has what it proves")
+        if self._content.by_steps or "point" in self._first:
+            subject = "ranges" if self._content.by_steps else "convergence"
+            raise ValueError(f"a certificate of {subject} has no single V and no level; claims() has what it proves")
 
     def _union(self, pieces: Sequence[checker.Claim], notation: Notation) -> str:
         groups = [
@@ -175,6 +182,11 @@ class Certificate(SageObject):
     def _latex_(self) -> str:
         if self._content.by_steps:
             return rf"\text{{Certificate of ranges, in {len(self._first['steps'])} steps}}"
+        if "point" in self._first:
+            hypotheses = self._hypotheses(notation := latex_for(checker.variables(self._content)))
+            strict = [atom(self._polynomial(one["g"]), GT) for one in self._first["positive"] if one.get("stated")]
+            hypotheses += [rf"\text{{from }} {listed(all_of(*strict), notation)}"] if strict else []
+            return r",\quad ".join([r"\text{every solution converges to one point}", *hypotheses])
         return self._typeset(latex(self.level()))
 
     def _typeset(self, level: str) -> str:
@@ -307,8 +319,9 @@ class Certificate(SageObject):
 def certified(proof: Proof | BoxProof, field: VectorField, budget: Budget) -> Certificate:
     if isinstance(proof, BoxProof):
         return Certificate(box_data(proof, budget))
-    terms = [f"The input {one.name} stands for {with_terms(one.name, field)}." for one in field.terms]
-    return Certificate(certificate_data(proof._replace(note=" ".join([proof.note, *terms]).strip()), budget))
+    return Certificate(
+        certificate_data(proof._replace(note=f"{proof.note} {meanings_of_inputs(field)}".strip()), budget)
+    )
 
 
 register("Certificate", Certificate, Certificate.to_json, Certificate.from_json)

@@ -4,6 +4,7 @@ This file imports only the standard library and shares no code with the search, 
 read, copied and run on its own: ``python checker.py proof.json``. The manual describes the format.
 Each kind of claim has a method of ``_Judge``, with the lemma that it rests on. Proofs by subdivision also need
 ``box_checker.py`` beside this file, and those of ranges ``range_checker.py`` and ``range_arithmetic.py`` too.
+Those of convergence need ``lasalle_checker.py``.
 """
 
 from __future__ import annotations
@@ -31,7 +32,7 @@ Matrix = list[list[Fraction]]
 Squares = list[tuple[list[Polynomial], Matrix]]
 Claim = dict[str, Any]
 Tick = Callable[[], None]
-_ONE: Polynomial = {(): Fraction(1)}
+ONE: Polynomial = {(): Fraction(1)}
 
 # The keys of each object, and what each holds. A key with a question mark may be left out.
 # A polynomial is in the states; a term may also hold inputs.
@@ -49,6 +50,17 @@ _OBJECTS = {
     "decay:witness",
     "invariant": f"{_FROM_START} avoid?:piece[] outside?:inference[] reach?:number bounded?:inference",
     "peak": f"{_FROM_START} quantity:polynomial gamma:number above:inference until?:number",
+    "convergence": "point:polynomial[] root?:root positive:positive[] bounds:bound[] steps:step[]",
+    "root": "name:name coefficients:number[] low:number high:number",
+    "positive": "g:polynomial sum:sum least?:polynomial cofactor?:term stated?:flag",
+    "bound": "function:function alpha:polynomial fall:sum growth:sum",
+    "step": "sum:sum function?:function of?:polynomial fact?:polynomial",
+    "function": "V:polynomial logarithms?:logarithm[]",
+    "logarithm": "g:polynomial weight:number_of_root slope:number_of_root",
+    "sum": "terms?:summand[] means?:difference[] multiples?:multiple[] rest?:term",
+    "summand": "weight:polynomial where:term[] base:term",
+    "difference": "above:polynomial below:polynomial",
+    "multiple": "of:term times:term",
     "piece": "nonnegative?:polynomial[] positive?:polynomial[]",
     "barrier": "g:polynomial inside:inference[] strict?:flag alpha?:number kept?:inference untouched?:inference",
     "inference": "proof:witness where?:polynomial[] on?:polynomial[] least?:number positive?:polynomial[]",
@@ -63,7 +75,7 @@ _OBJECTS = {
     "equation": "h:polynomial cofactors:term[]",
     "divisor": "D:term least:number proof:witness factors?:inequality[]",
 }
-KINDS = ("absorbing", "existence", "ceiling", "mean", "trapping", "attraction", "invariant", "peak")
+KINDS = ("absorbing", "existence", "ceiling", "mean", "trapping", "attraction", "invariant", "peak", "convergence")
 
 
 class Content(NamedTuple):
@@ -79,6 +91,7 @@ class Content(NamedTuple):
 class _Names(NamedTuple):
     states: set[str]
     variables: set[str]  # with the inputs
+    root: set[str] = set()  # an algebraic number, which then counts among both
 
 
 def _beside(name: str) -> Any:
@@ -174,8 +187,8 @@ def read(value: Any, kind: str, names: _Names, where: str) -> Any:
         return value
     if kind == "number":
         return rational(value, where)
-    if kind in ("polynomial", "term", "squares"):
-        allowed = names.states if kind == "polynomial" else names.variables
+    if kind in ("polynomial", "term", "squares", "number_of_root"):
+        allowed = {"polynomial": names.states, "number_of_root": names.root}.get(kind, names.variables)
         return (_squares if kind == "squares" else polynomial_of)(value, allowed, where)
     keys = dict(entry.split(":") for entry in _OBJECTS[kind].split())
     require_keys(value, where, " ".join(key for key in keys if "?" not in key), " ".join(keys).replace("?", ""))
@@ -232,6 +245,10 @@ def _claims_of_version_1(data: dict[str, Any]) -> list[dict[str, Any]]:
 
 def read_claim(claim: dict[str, Any], names: _Names) -> Claim:
     rest = {key: value for key, value in claim.items() if key != "kind"}
+    if isinstance(root := claim.get("root"), dict):
+        own = root.get("name")
+        need(isinstance(own, str) and own.isidentifier() and own not in names.variables, "the root has a bad name")
+        names = _Names(names.states | {str(own)}, names.variables | {str(own)}, {str(own)})
     return read(rest, claim["kind"], names, "a claim") | {"kind": claim["kind"]}
 
 
@@ -257,11 +274,14 @@ def parse(data: dict[str, Any]) -> Content:
         claims.append(read_claim(claim, names))
     for claim in claims:
         for index in [*claim.get("within", ()), *[entry["claim"] for entry in [claim.get("entry")] if entry]]:
-            need(index < len(claims) and "quantity" not in claims[index], "within or entry numbers no claim of a set")
+            need(
+                index < len(claims) and claims[index].keys().isdisjoint(("quantity", "point")),
+                "within or entry numbers no claim of a set",
+            )
     return Content(dict(zip(system["states"], system["field"])), claims, system)
 
 
-def _sum(*terms: tuple[Fraction | int, Polynomial]) -> Polynomial:
+def summed(*terms: tuple[Fraction | int, Polynomial]) -> Polynomial:
     total: Polynomial = defaultdict(Fraction)
     for factor, polynomial in terms:
         for monomial, coefficient in polynomial.items() if factor else ():
@@ -269,7 +289,7 @@ def _sum(*terms: tuple[Fraction | int, Polynomial]) -> Polynomial:
     return {monomial: coefficient for monomial, coefficient in total.items() if coefficient}
 
 
-def _product(left: Polynomial, right: Polynomial, tick: Tick) -> Polynomial:
+def times(left: Polynomial, right: Polynomial, tick: Tick) -> Polynomial:
     total: Polynomial = defaultdict(Fraction)
     for first, a in left.items():
         tick()
@@ -294,10 +314,10 @@ def _composed(polynomial: Polynomial, values: dict[str, Polynomial], tick: Tick)
         if monomial:
             by_last[monomial[-1]][monomial[:-1]] = coefficient
     terms = [
-        (1, _product(values.get(name, {(name,): Fraction(1)}), _composed(rest, values, tick), tick))
+        (1, times(values.get(name, {(name,): Fraction(1)}), _composed(rest, values, tick), tick))
         for name, rest in by_last.items()
     ]
-    return _sum((polynomial.get((), 0), _ONE), *terms)
+    return summed((polynomial.get((), 0), ONE), *terms)
 
 
 def inverse_of(matrix: Matrix, tick: Tick) -> Matrix | None:
@@ -346,7 +366,7 @@ def inequalities(claim: Claim) -> list[Polynomial]:
     """A claim's set is where these are not negative."""
     if "barriers" in claim:
         return [barrier["g"] for barrier in claim["barriers"]]
-    below = _sum((claim["gamma"], _ONE), (-1, claim["V"]))
+    below = summed((claim["gamma"], ONE), (-1, claim["V"]))
     return [claim["g"], below] if "g" in claim else [below]
 
 
@@ -359,7 +379,7 @@ def _set_of(claim: Claim) -> Claim:
 
 
 def _both_signs(h: Polynomial) -> list[Polynomial]:
-    return [_sum((1, h)), _sum((-1, h))]
+    return [summed((1, h)), summed((-1, h))]
 
 
 class _Judge:
@@ -369,10 +389,10 @@ class _Judge:
         self.field, self.claims, self.system, self.tick = content.field, content.claims, content.system, tick
         self.region = [one["g"] for one in self.system.get("inequalities", ())]
         self.equations = [one["h"] for one in self.system.get("equations", ())]
-        self.divisor = self.system["divisor"]["D"] if "divisor" in self.system else _ONE
+        self.divisor = self.system["divisor"]["D"] if "divisor" in self.system else ONE
         self.factors = [one["g"] for one in self.system.get("divisor", {}).get("factors", ())]
         self.box = [
-            _sum((sign, {(one["name"],): Fraction(1)}), (-sign * one[end], _ONE))
+            summed((sign, {(one["name"],): Fraction(1)}), (-sign * one[end], ONE))
             for one in self.system.get("inputs", ())
             for sign, end in ((1, "low"), (-1, "high"))
         ]
@@ -380,17 +400,18 @@ class _Judge:
 
     def along(self, function: Polynomial) -> Polynomial:
         """The derivative, times the divisor."""
-        return _sum(*[(1, _product(slope, self.field[name], self.tick)) for name, slope in _gradient(function).items()])
+        slopes = [(slope, self.field[name]) for name, slope in _gradient(function).items() if name in self.field]
+        return summed(*[(1, times(slope, right, self.tick)) for slope, right in slopes])
 
     def affine(self, constants: Sequence[Fraction], rows: Matrix) -> dict[str, Polynomial]:
         return {
-            name: _sum((constant, _ONE), (1, {(other,): x for other, x in zip(self.field, row)}))
+            name: summed((constant, ONE), (1, {(other,): x for other, x in zip(self.field, row)}))
             for name, constant, row in zip(self.field, constants, rows)
         }
 
     def expanded(self, squares: Squares) -> Polynomial:
-        rows = [(left, _sum(*zip(row, basis))) for basis, gram in squares for left, row in zip(basis, gram)]
-        return _sum(*[(1, _product(left, right, self.tick)) for left, right in rows])
+        rows = [(left, summed(*zip(row, basis))) for basis, gram in squares for left, row in zip(basis, gram)]
+        return summed(*[(1, times(left, right, self.tick)) for left, right in rows])
 
     def weighted(self, terms: list[tuple[Polynomial, list[int]]], known: Sequence[Polynomial]) -> Polynomial:
         """The sum of each polynomial times the ``known`` ones that it numbers. A shared last factor is taken out."""
@@ -398,8 +419,8 @@ class _Judge:
         for p, factors in terms:
             if factors:
                 by_last[factors[-1]].append((p, factors[:-1]))
-        products = [_product(known[k], self.weighted(rest, known), self.tick) for k, rest in by_last.items()]
-        return _sum(*[(1, p) for p, factors in terms if not factors], *[(1, p) for p in products])
+        products = [times(known[k], self.weighted(rest, known), self.tick) for k, rest in by_last.items()]
+        return summed(*[(1, p) for p, factors in terms if not factors], *[(1, p) for p in products])
 
     def is_nonnegative(
         self,
@@ -427,9 +448,9 @@ class _Judge:
             x = self.affine(change["centre"], change["axes"])
             p, *equations = (_composed(q, x, self.tick) for q in (p, *equations))
             known = [_composed(q, x, self.tick) if k in used else q for k, q in enumerate(known)]
-        terms = [_product(cofactor, h, self.tick) for cofactor, h in zip(cofactors, equations)]
+        terms = [times(cofactor, h, self.tick) for cofactor, h in zip(cofactors, equations)]
         terms.append(self.weighted(list(zip(map(self.expanded, multipliers), products)), known))
-        if _sum((-1, p), (1, self.expanded(witness["squares"])), *[(1, term) for term in terms]):
+        if summed((-1, p), (1, self.expanded(witness["squares"])), *[(1, term) for term in terms]):
             return False
         return all(_is_semidefinite(gram, self.tick) for part in [witness["squares"], *multipliers] for _, gram in part)
 
@@ -443,7 +464,7 @@ class _Judge:
         if any(one["low"] > one["high"] for one in self.system.get("inputs", ())):
             return False  # with no input at all, every claim would be empty
         if divisor := self.system.get("divisor"):
-            excess = _sum((1, divisor["D"]), (-divisor["least"], _ONE))
+            excess = summed((1, divisor["D"]), (-divisor["least"], ONE))
             if divisor["least"] <= 0 or not self.is_nonnegative(excess, divisor["proof"], further=[]):
                 return False
             if not all(self.is_nonnegative(one["g"], one["proof"], further=[]) for one in divisor.get("factors", ())):
@@ -461,8 +482,8 @@ class _Judge:
 
         For an absorbing set, it need hold only where V >= gamma; then the same is true of the positive part.
         """
-        excess = _sum((1, claim["V"]), (-claim["gamma"], _ONE))
-        slack = _sum((-1, self.along(claim["V"])), (-claim["alpha"], _product(self.divisor, excess, self.tick)))
+        excess = summed((1, claim["V"]), (-claim["gamma"], ONE))
+        slack = summed((-1, self.along(claim["V"])), (-claim["alpha"], times(self.divisor, excess, self.tick)))
         beyond = [*self.factors, self.divisor, excess] if claim["kind"] == "absorbing" else None
         return self.is_nonnegative(slack, claim["decay"], where, further=beyond)
 
@@ -476,8 +497,8 @@ class _Judge:
             terms = [monomial for monomial, c in self.region[k].items() if monomial and c] if self.region[k:] else []
             if len(terms) != 1 or terms[0] * 2 not in gauge:
                 return False
-            gauge = _sum((1, gauge), (-1, {terms[0] * 2: Fraction(1)}), (1, self.region[k]))
-        excess = _sum((1, claim["V"]), (-growth["epsilon"], gauge), (growth["constant"], _ONE))
+            gauge = summed((1, gauge), (-1, {terms[0] * 2: Fraction(1)}), (1, self.region[k]))
+        excess = summed((1, claim["V"]), (-growth["epsilon"], gauge), (growth["constant"], ONE))
         return growth["epsilon"] > 0 and self.is_nonnegative(excess, growth["proof"]) and self.decays(claim)
 
     def absorbing(self, claim: Claim) -> bool:
@@ -505,7 +526,7 @@ class _Judge:
         lasts = exists_for_all_time(self.claims) or self.starts_in_compact_set(claim)
         if claim["alpha"] <= 0 or not lasts or (where := self.final_set(claim)) is None:
             return False
-        above = _sum((1, claim["V"]), (-1, claim["quantity"]))
+        above = summed((1, claim["V"]), (-1, claim["quantity"]))
         return self.decays(claim, where) and self.is_nonnegative(above, claim["above"], where)
 
     def mean(self, claim: Claim) -> bool:
@@ -515,16 +536,16 @@ class _Judge:
         is_absorbed = any(other["kind"] == "absorbing" and "growth" in other for other in self.claims)
         if not (is_absorbed or self.starts_in_compact_set(claim)) or (where := self.final_set(claim)) is None:
             return False
-        room = _product(self.divisor, _sum((claim["gamma"], _ONE), (-1, claim["quantity"])), self.tick)
-        return self.is_nonnegative(_sum((1, room), (-1, self.along(claim["V"]))), claim["above"], where)
+        room = times(self.divisor, summed((claim["gamma"], ONE), (-1, claim["quantity"])), self.tick)
+        return self.is_nonnegative(summed((1, room), (-1, self.along(claim["V"]))), claim["above"], where)
 
     def is_fenced(self, claim: Claim) -> bool:
         """The set g >= 0 is compact, and a solution can leave it only where V >= rim > gamma."""
         g = claim["g"]
         return (
             claim["gamma"] < claim["rim"]
-            and self.is_nonnegative(_sum((claim["reach"], _ONE), (-1, self.norm)), claim["bounded"], where=[g])
-            and self.is_nonnegative(_sum((1, claim["V"]), (-claim["rim"], _ONE)), claim["boundary"], on=[g])
+            and self.is_nonnegative(summed((claim["reach"], ONE), (-1, self.norm)), claim["bounded"], where=[g])
+            and self.is_nonnegative(summed((1, claim["V"]), (-claim["rim"], ONE)), claim["boundary"], on=[g])
         )
 
     def trapping(self, claim: Claim) -> bool:
@@ -548,17 +569,17 @@ class _Judge:
             return False
         x = self.affine(core["centre"], core["axes"])
         moved = [_composed(f, x, self.tick) for f in self.field.values()]
-        field = [_sum(*zip(row, moved)) for row in inverse]
+        field = [summed(*zip(row, moved)) for row in inverse]
         slopes, half = [_gradient(f) for f in field], Fraction(-1, 2)
-        form = [[_sum((half, a[v]), (half, b[u])) for v, b in zip(names, slopes)] for u, a in zip(names, slopes)]
+        form = [[summed((half, a[v]), (half, b[u])) for v, b in zip(names, slopes)] for u, a in zip(names, slopes)]
         # What varies is outweighed by the diagonal, by Gershgorin's theorem.
         least = [[entry.get((), Fraction(0)) for entry in row] for row in form]
         for i, row in enumerate(form):
             least[i][i] -= rate + sum(map(_variation, row))
         margins = [_composed(p, x, self.tick) for p in inequalities(claim)]
         y = self.affine([-Fraction(sum(a * c for a, c in zip(row, core["centre"]))) for row in inverse], inverse)
-        outside = _sum((1, _composed(self.norm, y, self.tick)), (-1, _ONE))
-        falling = _sum((-1, self.along(claim["V"])), (-claim["descent"], _ONE))
+        outside = summed((1, _composed(self.norm, y, self.tick)), (-1, ONE))
+        falling = summed((-1, self.along(claim["V"])), (-claim["descent"], ONE))
         return (
             _is_semidefinite(least, self.tick)
             and sum(f.get((), 0) ** 2 for f in field) < rate**2
@@ -575,23 +596,23 @@ class _Judge:
         """
         if inference is None:
             return False
-        positive = [_sum((1, g)) for piece in pieces for g in piece.get("positive", ())]
-        given = positive + [_sum((1, g)) for piece in pieces for g in piece.get("nonnegative", ())]
+        positive = [summed((1, g)) for piece in pieces for g in piece.get("positive", ())]
+        given = positive + [summed((1, g)) for piece in pieces for g in piece.get("nonnegative", ())]
         where, on, least = inference.get("where", []), inference.get("on", []), inference.get("least", 0)
-        used, floor = [*where, *[g for h in on for g in _both_signs(h)]], _ONE
+        used, floor = [*where, *[g for h in on for g in _both_signs(h)]], ONE
         for factor in inference.get("positive", ()):
-            floor = _product(floor, factor, self.tick)
+            floor = times(floor, factor, self.tick)
         return (
             (least > 0 if strictly else least >= 0)
-            and all(_sum((1, g)) in given for g in used)
-            and all(_sum((1, g)) in positive for g in inference.get("positive", ()))
-            and self.is_nonnegative(_sum((1, p), (-least, floor)), inference["proof"], where, on)
+            and all(summed((1, g)) in given for g in used)
+            and all(summed((1, g)) in positive for g in inference.get("positive", ()))
+            and self.is_nonnegative(summed((1, p), (-least, floor)), inference["proof"], where, on)
         )
 
     def during(self, claim: Claim) -> list[Claim]:
         """What is known of the clock, which is the last state of a claim that holds only ``until`` some time."""
         clock: Polynomial = {(list(self.field)[-1],): Fraction(1)}
-        return [{"nonnegative": [clock, _sum((claim["until"], _ONE), (-1, clock))]}] if "until" in claim else []
+        return [{"nonnegative": [clock, summed((claim["until"], ONE), (-1, clock))]}] if "until" in claim else []
 
     def is_kept(self, claim: Claim) -> bool:
         """No solution leaves the set of the barriers for as long as it exists.
@@ -605,7 +626,7 @@ class _Judge:
         for barrier in claim["barriers"]:
             g = barrier["g"]
             face = [{"nonnegative": [*inequalities(claim), *_both_signs(g)]}, *self.during(claim)]
-            rise = _sum((1, self.along(g)), (barrier.get("alpha", 0), _product(self.divisor, g, self.tick)))
+            rise = summed((1, self.along(g)), (barrier.get("alpha", 0), times(self.divisor, g, self.tick)))
             if not self.follows(rise, barrier.get("kept"), face) and not self.follows(
                 {}, barrier.get("untouched"), face, strictly=True
             ):
@@ -627,7 +648,7 @@ class _Judge:
             len(avoid) == len(outside)
             and all(self.follows({}, inference, [*own, piece], True) for piece, inference in zip(avoid, outside))
             and all(
-                self.follows(_sum((claim[level], _ONE), (-1, p)), claim.get(proof), own)
+                self.follows(summed((claim[level], ONE), (-1, p)), claim.get(proof), own)
                 for level, p, proof in heights
                 if level in claim
             )
@@ -639,8 +660,12 @@ class _Judge:
 
     def peak(self, claim: Claim) -> bool:
         """The quantity is at most gamma on an invariant set. A clock runs at the speed 1 from 0."""
-        has_clock = "until" not in claim or not _sum((1, list(self.field.values())[-1]), (-1, self.divisor))
+        has_clock = "until" not in claim or not summed((1, list(self.field.values())[-1]), (-1, self.divisor))
         return has_clock and self.invariant(claim)
+
+    def convergence(self, claim: Claim) -> bool:
+        """Its lemmas are in ``lasalle_checker.py``."""
+        return _beside("lasalle_checker").verify(claim, self)
 
 
 def separates_within(claim: Claim, content: Content, tick: Tick) -> bool:
@@ -650,9 +675,9 @@ def separates_within(claim: Claim, content: Content, tick: Tick) -> bool:
         return False
     shifts = [-Fraction(sum(a * c for a, c in zip(row, other["centre"]))) for row in inverse]
     y = dict(zip(_boxes().coordinate_names(content), judge.affine(shifts, inverse).values()))
-    ball = _sum((1, _ONE), (-1, {(name, name): Fraction(1) for name in y}))
+    ball = summed((1, ONE), (-1, {(name, name): Fraction(1) for name in y}))
     own = [_composed(g, y, tick) for g in inequalities(other | {"g": ball})]
-    is_same = own == [_sum((1, g)) for g in inequalities(claim)] and not _set_of(claim)["positive"]
+    is_same = own == [summed((1, g)) for g in inequalities(claim)] and not _set_of(claim)["positive"]
     return is_same and claim.get("until") == other.get("until") and judge.separates(claim)
 
 
@@ -691,9 +716,9 @@ def letters(content: Content) -> list[str]:
 
 def _union_in_words(pieces: Sequence[Claim]) -> str:
     def conditions(piece: Claim) -> Iterable[str]:
-        closed = [_sum((1, g)) for g in piece.get("nonnegative", ())]
+        closed = [summed((1, g)) for g in piece.get("nonnegative", ())]
         for k, g in enumerate(closed):
-            if (opposite := _sum((-1, g))) not in closed[:k]:
+            if (opposite := summed((-1, g))) not in closed[:k]:
                 yield f"{written(g)} {'=' if opposite in closed else '>='} 0"
         yield from (f"{written(g)} > 0" for g in piece.get("positive", ()))
 
@@ -714,6 +739,8 @@ def _from_start_in_words(claim: Claim, content: Content) -> str:
 def _in_words(claim: Claim, content: Content) -> str:
     if content.by_steps:
         return _beside("range_checker").in_words(claim)
+    if "point" in claim:
+        return _beside("lasalle_checker").in_words(claim)
     if "barriers" in claim:
         return _from_start_in_words(claim, content)
     gamma, kind, claims, (v, g) = claim["gamma"], claim["kind"], content.claims, letters(content)

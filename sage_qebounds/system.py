@@ -26,6 +26,7 @@ from .algebra.rings import along, convert, convert_fraction, degree_in, generato
 from .algebra.storage import stored
 from .bound import Bound
 from .certificate import certified
+from .convergence import Convergence
 from .display import equations
 from .display.peaks import Course
 from .enclosure import Enclosure
@@ -34,7 +35,7 @@ from .formula import Formula
 from .logic.printing import latex_for
 from .logic.tree import TRUE
 from .model.dynamics import Dynamics, dynamics_of
-from .model.equilibria import equilibria
+from .model.equilibria import equilibria, read_equilibrium
 from .model.pieces import read_set, read_start_set
 from .model.points import Point, approximated, read_start
 from .model.quotients import quotient_value
@@ -757,6 +758,31 @@ class PolynomialSystem(SageObject):
             from .search.attraction.question import largest_region
 
             return Bound(*largest_region(field, _search(dynamics, budget, effort), point, degree or 2))
+
+    def converges_to(self, equilibrium: Any, V: Any = None, timeout: float = DEFAULT_TIMEOUT) -> Convergence:
+        r"""
+        Prove that every solution in the region converges to an equilibrium, and find the parameters for which it does.
+
+        Where that is proved to be false, :class:`~sage_qebounds.errors.NoBoundError` says why.
+
+        INPUT:
+
+        - ``equilibrium`` -- a point, which may be rational in the parameters; with numbers, one next to it will do
+        - ``V`` -- a polynomial, plus multiples of logarithms; by default one is sought
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: sir = PolynomialSystem("S' = m - b S I - m S; I' = b S I - k I", assume="S, I >= 0, b, k, m > 0")
+            sage: sir.converges_to((1, 0))
+            Every solution in the region S, I >= 0 converges to (1, 0) if b <= g + m, assuming b > 0 and g > 0 and m >
+            0. That condition is also necessary: elsewhere, the point is unstable. Proved by V = (S - 1)^2 + 2*I
+        """
+        from .search.convergence.question import convergence
+
+        with Budget(timeout) as budget:
+            point, remark = read_equilibrium(equilibrium, self._vector_field, budget)
+            return Convergence(convergence(self._vector_field, point, V, remark, budget))
 
     def find_enclosure(self, degree: int = 4, timeout: float = DEFAULT_TIMEOUT, effort: float = 1) -> Enclosure:
         r"""

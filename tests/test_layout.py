@@ -9,9 +9,21 @@ from support import ROOT
 import sage_qebounds
 
 PACKAGE = ROOT / "sage_qebounds"
-PUBLIC = ["systems", "problem", "system", "enclosure", "bound", "upper_bound", "ranges", "certificate", "formula"]
-FOLDERS = "search display sets levels subdivision sos model qe symbolic logic parsing numerics algebra runtime".split()
-CHECKERS = ["range_checker", "range_arithmetic", "box_checker", "checker"]
+PUBLIC = [
+    "systems",
+    "problem",
+    "system",
+    "enclosure",
+    "bound",
+    "upper_bound",
+    "ranges",
+    "convergence",
+    "certificate",
+    "formula",
+]
+FOLDERS = "search display sets levels lasalle subdivision sos model qe symbolic logic parsing numerics algebra".split()
+FOLDERS += ["runtime"]
+CHECKERS = ["lasalle_checker", "range_checker", "range_arithmetic", "box_checker", "checker"]
 LAYERS = [*PUBLIC, *FOLDERS, "errors", *CHECKERS]
 
 

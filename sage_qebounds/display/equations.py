@@ -48,6 +48,11 @@ def with_terms(value: Any, field: VectorField, notation: Notation = TEXT) -> str
     return re.sub(rf"(?<![\w\\])(?<!_{{)(?<!mathit{{)(?:{names})(?!\w)", true_term, text) if terms else text
 
 
+def meanings_of_inputs(field: VectorField) -> str:
+    """For the note of a certificate, which knows only the relaxed system."""
+    return " ".join(f"The input {one.name} stands for {with_terms(one.name, field)}." for one in field.terms)
+
+
 def input_text(one: Input, field: VectorField) -> str:
     between = "between {} and {}".format(*one.ends)
     if not one.is_declared:

@@ -13,6 +13,7 @@ from ..algebra.coordinates import AffineCoordinates
 from ..algebra.decimals import as_exact, decimal_text
 from ..algebra.rings import degree_in, ring_of, sorted_names, squared_norm
 from ..logic import tree
+from ..logic.printing import latex_for
 from ..model.pieces import Piece
 from ..model.points import read_point, read_start
 from ..model.signals import motion_of, parameters_of_terms
@@ -57,6 +58,11 @@ def chosen_names(variables: Any, known: Sequence[str], kind: str) -> list[str]:
     if len(set(names)) < len(names) or not names:
         raise ValueError(f"choose different {kind}s to draw, not {variables!r}")
     return names
+
+
+def state_label(state: str, names: Sequence[str]) -> str:
+    """A long name is no formula."""
+    return f"${latex_for(names).name(state)}$" if len(state) < 8 and state.count("_") < 2 else state
 
 
 def _nothing_to_draw() -> ValueError:

@@ -10,7 +10,7 @@ from sage.all import QQ, SR
 from ..algebra.aliases import Graphics, Rational, Symbolic
 from ..algebra.decimals import decimal_beside, significant_digits
 from ..algebra.expressions import Expression, nodes_of
-from ..logic.printing import TEXT, Notation, latex_for, written
+from ..logic.printing import TEXT, Notation, written
 from ..logic.tree import EQ, TRUE, Node, map_leaves
 from ..model.pieces import StateSet, read_start_set
 from ..parsing.expansion import read_quotients, read_rational
@@ -26,7 +26,7 @@ from .equations import listed
 _DIGITS = 7
 _SHORT = 1000  # a fraction with a smaller numerator and denominator prints as one
 _LONG_POINT = 6  # states
-_MOST_PANELS, _ORBITS = 36, 5
+_ORBITS = 5
 
 
 def symbolic(end: End) -> Symbolic:
@@ -117,13 +117,13 @@ def _interior(region: Node) -> StateSet:
 def picture(proved: Derivation, initial: Mapping[str, Rational], states: Any, **options: Any) -> Graphics:
     from ..model.signals import parameters_of_terms
     from ..sets.sample_orbits import SampleOrbits
-    from .pictures import chosen_names
+    from .pictures import chosen_names, state_label
     from .plotting import courses
 
     field = proved.field
     if names := sorted({*field.occurring_parameters(), *parameters_of_terms(field)}):
         raise ValueError(f"a picture needs a value for {', '.join(names)}; use subs() first")
-    shown = chosen_names(field.states[:_MOST_PANELS] if states is None else states, field.states, "state")
+    shown = chosen_names(field.states[: courses.MOST_PANELS] if states is None else states, field.states, "state")
     orbit, end = options.pop("orbit", None), options.pop("t_end", None)
     orbit = initial if orbit is None and proved.start is None and len(initial) == len(field.states) else orbit
     start = read_start_set(orbit, field) if orbit is not None else proved.start or _interior(field.region)
@@ -132,9 +132,9 @@ def picture(proved: Derivation, initial: Mapping[str, Rational], states: Any, **
         orbits = SampleOrbits(
             field, start, until, budget, options.pop("inputs", None), is_drawn=True, most=_ORBITS
         ).orbits
-    notation, bands = latex_for(field.names), []
+    bands = []
     for x in shown:
         curves = [(one.times, one.points[:, field.states.index(x)]) for one in orbits]
         low, high = (float(QQ(one.value) if isinstance(one, Expression) else one) for one in proved.ends[x])
-        bands.append(courses.Band(f"${notation.name(x)}$" if len(x) < 8 and x.count("_") < 2 else x, curves, low, high))
+        bands.append(courses.Band(state_label(x, field.names), curves, low, high))
     return courses.within_bands(bands, "range in the long run" if proved.is_eventual else "range", bool(end), options)

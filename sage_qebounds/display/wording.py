@@ -6,7 +6,7 @@ import contextlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..algebra.aliases import Number, Rational, Symbolic
 from ..algebra.decimals import approximation, rounded
@@ -22,10 +22,10 @@ from ..model.vector_field import VectorField
 from ..qe.examples import guessed_solutions
 from ..runtime.budget import Budget
 from ..sets import geometry
-from ..sets.sublevel import ByCases, Numeric, Sublevel
+from ..sets.sublevel import ByCases, Numeric, Sublevel, value_expression
 from ..symbolic.arranged import arranged, as_sage_writes
 from ..symbolic.indexed_root import real_root
-from ..symbolic.numbers import from_number, symbol, to_number, with_decimal
+from ..symbolic.numbers import symbol, to_number, with_decimal
 from . import candidates
 from .equations import listed, with_terms
 from .summary import about_controls, about_time
@@ -41,9 +41,10 @@ def moment(seconds: float) -> Iterator[Budget]:
         yield budget.share(at_most=seconds)
 
 
-def point_text(coordinates: Sequence[Number], notation: Notation = TEXT) -> str:
-    exact = [from_number(x) for x in coordinates]
-    if len(", ".join(map(str, exact))) < 50:
+def point_text(coordinates: Sequence[Any], notation: Notation = TEXT) -> str:
+    """They are numbers, or quotients in the parameters."""
+    exact = list(map(value_expression, coordinates))
+    if len(", ".join(map(str, exact))) < 50 or any(x.variables() for x in exact):
         return inline(f"({', '.join(as_sage_writes(x, notation) for x in exact)})", notation)
     return f"about {_in_decimals(coordinates, notation)}"
 

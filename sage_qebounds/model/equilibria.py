@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterator
 from functools import cmp_to_key
 from typing import Any
@@ -10,18 +11,25 @@ from sage.all import QQ, PolynomialRing
 
 from ..algebra.aliases import Ring, Symbolic
 from ..algebra.critical_points import real_points
+from ..algebra.decimals import decimal_text
 from ..algebra.rings import coefficients_in, convert, generator, names_in
 from ..algebra.roots import compare
 from ..logic import tree
-from ..logic.evaluation import holds_at
+from ..logic.evaluation import holds_at, sign_of
 from ..logic.signs import tidy
 from ..logic.tree import GE, atom
+from ..parsing.expansion import Quotient
+from ..parsing.terms import NotRational
 from ..runtime.budget import Budget
 from ..runtime.isolation import isolated
 from ..symbolic.expression import exact
 from ..symbolic.numbers import from_number, symbol
 from ..symbolic.radicals import root_expression
+from .points import approximated, read_coordinates
+from .values import Value, read_value
 from .vector_field import VectorField
+
+_NEAR = 0.01  # relatively, as three digits are
 
 
 def equilibria(vector_field: VectorField, budget: Budget) -> list[list[Symbolic]]:
@@ -35,6 +43,42 @@ def equilibria(vector_field: VectorField, budget: Budget) -> list[list[Symbolic]
         raise ValueError(f"equilibria() needs a polynomial system without inputs, and {cause}")
     find = _generic if vector_field.occurring_parameters() else _numeric
     return [list(map(exact, point)) for point in isolated(lambda: find(vector_field), budget, "solving for equilibria")]
+
+
+def read_equilibrium(given: Any, vector_field: VectorField, budget: Budget) -> tuple[list[Value], str]:
+    """With a remark, if numbers were only next to one. Whether it is an equilibrium is left to the caller."""
+    try:
+        point = read_coordinates(approximated(given), vector_field.states, vector_field.parameters)
+    except NotRational:
+        raise ValueError(
+            "the coordinates of an equilibrium must be numbers, or rational in the parameters; for sqrt(a), "
+            "substitute a = c^2 with c > 0"
+        ) from None
+    numbers = [x for x in point if not isinstance(x, Quotient)]
+    for name in sorted(
+        names_in(*[p for x in point if isinstance(x, Quotient) for p in x]) - set(vector_field.parameters)
+    ):
+        raise ValueError(f"the coordinates of an equilibrium may have parameters, but {name} is none")
+    if (
+        len(numbers) < len(point)
+        or vector_field.terms
+        or not vector_field.components
+        or vector_field.occurring_parameters()
+    ):
+        return point, ""
+    fixed = vector_field.subs({one.name: Quotient(one.low, one.unit) for one in vector_field.inputs})
+    if not any(sign_of(f, dict(zip(fixed.states, numbers))) for f in fixed.components):
+        return point, ""
+    with contextlib.suppress(ValueError):
+        near = [
+            (max(abs(float(a) - float(b)) for a, b in zip(other, numbers)), other)
+            for other in equilibria(fixed, budget)
+        ]
+        distance, other = min(near, key=lambda pair: pair[0])
+        if distance <= _NEAR * max(abs(float(x)) for x in other) + _NEAR**3:
+            shown = ", ".join(decimal_text(x, 8) for x in numbers)
+            return [read_value(x, ()) for x in other], f"That is the equilibrium next to ({shown})."
+    return point, ""
 
 
 def _infinitely_many() -> ValueError:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from sage.all import QQ, RR
@@ -18,7 +18,7 @@ from ..logic.tree import Atom, Node
 from ..parsing.expansion import Quotient
 from ..parsing.names import by_known_name, require_known
 from ..symbolic.numbers import to_number
-from .values import read_value
+from .values import Value, read_value
 from .vector_field import VectorField
 
 _ROUNDING = QQ(10) ** -9
@@ -42,7 +42,8 @@ class Point(tuple):
         return super().__getitem__(key)
 
 
-def read_point(point: Any, states: tuple[str, ...]) -> dict[str, Number]:
+def read_coordinates(point: Any, states: tuple[str, ...], parameters: Collection[str] = ()) -> list[Value]:
+    """They may be quotients in other variables."""
     if point is None:
         raise ValueError("the point is None; initial_state() is that unless the model gives a number for each state")
     if isinstance(point, Mapping):
@@ -52,9 +53,14 @@ def read_point(point: Any, states: tuple[str, ...]) -> dict[str, Number]:
         point = [point]
     if len(point) != len(states):
         raise ValueError(f"a point needs {len(states)} coordinates, one for each state; got {len(point)}")
-    values = [number for value in point if not isinstance(number := read_value(value, ()), Quotient)]
-    if len(values) < len(point):
-        raise ValueError(f"the coordinates of a point must be numbers, not {tuple(point)}")
+    return [read_value(value, parameters) for value in point]
+
+
+def read_point(point: Any, states: tuple[str, ...]) -> dict[str, Number]:
+    coordinates = read_coordinates(point, states)
+    values = [x for x in coordinates if not isinstance(x, Quotient)]
+    if len(values) < len(coordinates):
+        raise ValueError(f"the coordinates of a point must be numbers, not {point}")
     return dict(zip(states, values))
 
 

@@ -15,7 +15,7 @@ import contextlib
 from collections.abc import Mapping
 from dataclasses import replace
 
-from sage.all import ZZ
+from sage.all import QQ, ZZ
 
 from ..algebra.aliases import Rational
 from ..algebra.expressions import ONE, Expression, add, call, multiply, name, power, subtract
@@ -30,11 +30,17 @@ from .invariance import require_invariant
 from .ranges import NOT_NEGATIVE, Interval, Undefined, box_of, ends_of, interval_of
 from .vector_field import VectorField, vector_field
 
+# The range of f(x)/x. For the sine, its least value is above -0.22.
+_SECTORS = {"tanh": (0, 1), "atan": (0, 1), "sat": (0, 1), "sin": (QQ(-1) / 4, 1)}
+
 
 class Relaxing:
     """It collects the ``inputs`` that it introduces. Time runs from 0."""
 
-    def __init__(self, field: VectorField, box: Mapping[str, Interval], order: int = 1) -> None:
+    def __init__(
+        self, field: VectorField, box: Mapping[str, Interval], order: int = 1, in_sectors: bool = False
+    ) -> None:
+        self.sectors = _SECTORS if in_sectors else {}
         self.order = order  # in which the factors of a product are tried as the top of a saturation
         self.time, self.taken = field.time if field.time not in field.states else None, set(field.names)
         self.box = {
@@ -43,7 +49,7 @@ class Relaxing:
             self.time or "": NOT_NEGATIVE,
         }
         self.inputs: dict[Expression, Input] = {}
-        self.is_open = field.strict != TRUE
+        self.is_open, self.states = field.strict != TRUE, field.states
 
     def input_for(self, term: Expression, ends: tuple[Rational, Rational]) -> Expression:
         if term not in self.inputs:
@@ -86,6 +92,9 @@ class Relaxing:
     def rational(self, node: Expression, keeps_fractions: bool) -> Expression:
         if node.is_rational and (keeps_fractions or not node.parts) and self.time not in node.names:
             return node
+        if node.operation in self.sectors and self.time not in node.names and not node.names.isdisjoint(self.states):
+            slope = self.input_for(multiply(node, power(node.parts[0], -1)), self.sectors[node.operation])
+            return multiply(slope, self.rational(node.parts[0], keeps_fractions))
         if node.operation == "*" and (saturating := self.saturating(node)):
             return self.rational(saturating, keeps_fractions)
         if node.operation in ("+", "*") or (node.operation == "^" and node.value in ZZ and node.value > 0):
@@ -158,8 +167,8 @@ def _term(node: Expression) -> Term:
     )
 
 
-def _relaxed(stated: VectorField, keeps_fractions: bool, order: int = 1) -> VectorField:
-    relaxing = Relaxing(stated, box_of(all_of(stated.assumptions, stated.region)), order)
+def _relaxed(stated: VectorField, keeps_fractions: bool, order: int = 1, in_sectors: bool = False) -> VectorField:
+    relaxing = Relaxing(stated, box_of(all_of(stated.assumptions, stated.region)), order, in_sectors)
     rights = [relaxing.rational(smoothed(right), keeps_fractions) for right in stated.expressions]
     quotients = expanded(list(map(_term, rights)), stated.states)[1]
     used = frozenset().union(*[right.names for right in rights])
@@ -169,6 +178,12 @@ def _relaxed(stated: VectorField, keeps_fractions: bool, order: int = 1) -> Vect
     )
     require_invariant(field)
     return replace(field, signs=stated.signs, strict=stated.strict)
+
+
+def in_sectors(stated: VectorField) -> VectorField:
+    """A function that is a bounded multiple of its argument is read as such, so that it still vanishes with it."""
+    declared = tuple(one for one in stated.inputs if one.is_declared)
+    return _relaxed(replace(stated, inputs=declared, expressions=stated.true_rights), True, in_sectors=True)
 
 
 def settled(stated: VectorField) -> VectorField:

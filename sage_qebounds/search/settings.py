@@ -288,3 +288,14 @@ class Ranging:
     SHARES_OF_THE_RATE = (1, Fraction(3, 4), Fraction(1, 2), Fraction(1, 4))  # the rest pays for the linear terms
     CUBES = (1, 4, 100, 10**6)  # in sizes of the start
     DIGITS = 9  # of an irrational end of a start
+
+
+class Limits:
+    """For convergence to an equilibrium."""
+
+    POWERS, MOST_FOR_POWERS = (3, 4, 6), 4  # further ones of each state, for potentials; and in how many states
+    MOST_FOR_EQUATION = (6, 3)  # states for Lyapunov's equation, without parameters and with; its solution gets long
+    PROGRAMS = ((2, 2), (4, 2), (2, 4), (4, 4))  # the degree of V, and that of the terms which -V' is to exceed
+    CHAINS = 3  # that begin with one function; a later one may bound the solutions
+    SAMPLES, MISSES = 10, 3  # of the parameters; and those without a proof, after which the search ends
+    MOST_TERMS = 40  # of a condition for instability; a longer one would only slow the decisions down

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import fields, is_dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,7 @@ from ..algebra.aliases import Polynomial, Ring
 from ..algebra.coordinates import AffineCoordinates
 from ..algebra.rings import convert
 from ..errors import RejectedProofError, UndecidedError
+from ..model.dynamics import Dynamics
 from ..runtime.budget import Budget
 from ..runtime.isolation import isolated
 from ..sos.claims import Absorbing, Ceiling, Claim, Existence, Invariant, Mean, Peak, Proof, Square, Witness
@@ -82,14 +84,18 @@ def _needs_version_3(proof: Proof) -> bool:
     return proof.dynamics is not None or any(isinstance(c, Mean) or getattr(c, "entry", None) for c in proof.claims)
 
 
+def _system_data(field: Sequence[Polynomial], hypotheses: Hypotheses | None) -> dict[str, Any]:
+    """The variables of the field's ring are the states, and then the inputs."""
+    ring = field[0].parent()
+    system = {"states": list(ring.variable_names()[: len(field)]), "field": [_terms(f, ring) for f in field]}
+    return system | (_plain(hypotheses, ring) if hypotheses else {})
+
+
 def _checked_data(
     proof: Proof, hypotheses: Hypotheses | None, budget: Budget, assuming: bool = False
 ) -> dict[str, Any]:
-    """The variables of the field's ring are the states, and then the inputs."""
     field = proof.field if proof.dynamics is None else proof.dynamics.numerators
-    ring = field[0].parent()
-    system = {"states": list(ring.variable_names()[: len(field)]), "field": [_terms(f, ring) for f in field]}
-    system |= _plain(hypotheses, ring) if hypotheses else {}
+    ring, system = field[0].parent(), _system_data(field, hypotheses)
     is_from_start = any(isinstance(claim, Invariant | Peak) for claim in proof.claims)
     old = None if is_from_start or _needs_version_3(proof) else _version_1(proof, ring)
     version = 5 if is_from_start else 3 if _needs_version_3(proof) else 1 if old else 2
@@ -122,6 +128,15 @@ def certificate_data(proof: Proof, budget: Budget) -> dict[str, Any]:
         return _checked_data(proof, None, budget)
     hypotheses = isolated(lambda: proved_hypotheses(dynamics, budget), budget, "certifying the region")
     return _checked_data(proof, hypotheses, budget)
+
+
+def convergence_data(claim: dict[str, Any], dynamics: Dynamics, note: str, budget: Budget) -> dict[str, Any]:
+    """Likewise. Call it ``isolated``."""
+    from .hypotheses import proved_hypotheses
+
+    system = _system_data(dynamics.numerators, None if dynamics.is_plain else proved_hypotheses(dynamics, budget))
+    data = {"format": checker.FORMAT, "version": 5, "note": note, "system": system, "claims": [claim]}
+    return accepted_data(data, budget)
 
 
 def box_data(proof: BoxProof, budget: Budget) -> dict[str, Any]:

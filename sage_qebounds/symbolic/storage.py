@@ -7,6 +7,7 @@ import operator
 from typing import Any
 
 from sage.all import AA, QQ, SR, ZZ, Infinity, NaN, abs_symbolic, dumps, loads, max_symbolic, min_symbolic, parent, pi
+from sage.functions.log import function_log
 from sage.symbolic.expression import Expression
 from sage.symbolic.operators import add_vararg, mul_vararg
 
@@ -16,7 +17,7 @@ from .numbers import symbol
 
 _CONSTANTS = {"pi": pi, "NaN": NaN, "+Infinity": Infinity, "-Infinity": -Infinity}
 _OPERATORS = {"+": add_vararg, "*": mul_vararg, "^": operator.pow, "abs": abs_symbolic, "real_root": real_root}
-_OPERATORS |= {"max": max_symbolic, "min": min_symbolic}
+_OPERATORS |= {"max": max_symbolic, "min": min_symbolic, "log": function_log}
 
 
 def as_tree(expression: Symbolic) -> list[Any]:

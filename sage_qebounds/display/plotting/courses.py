@@ -11,7 +11,7 @@ from .marks import Mark, Panels, as_graphics, joined
 from .subject import COLOURS, ORBIT_COLOUR
 
 _SETTLED = 0.02  # of its spread, within which a curve has nothing more to show
-_MOST_TURNS = 12
+_MOST_TURNS, MOST_PANELS = 12, 36
 _FURTHEST = 8  # in sizes of its orbits, how far an end of a band may be and still be drawn
 
 
@@ -58,7 +58,10 @@ def _draw_band(axes: Any, band: Band, end: float, name: str) -> None:
     bottom, top = min([low, *near]), max([high, *near])
     pad = 0.06 * (top - bottom or abs(top) or 1)
     bottom, top = bottom - pad * (bottom != 0 or band.low < 0), top + pad
-    axes.axhspan(max(band.low, bottom), min(band.high, top), color=COLOURS[0], alpha=0.1, linewidth=0, label=name)
+    if band.low == band.high:
+        axes.axhline(band.low, color=COLOURS[0], linewidth=1.6, label=name)
+    else:
+        axes.axhspan(max(band.low, bottom), min(band.high, top), color=COLOURS[0], alpha=0.1, linewidth=0, label=name)
     for x in near:
         axes.axhline(x, color=COLOURS[0], linewidth=1.6)
     for x, place in ((band.low, 0.04), (band.high, 0.88)):

@@ -1,0 +1,52 @@
+"""A V that a user gives, where it may have more than rational coefficients."""
+
+from typing import Any
+
+from sage.all import AA
+
+from ..algebra.aliases import Number
+from ..algebra.expressions import Expression, add, multiply, name, nodes_of, number, power
+from ..algebra.rings import fresh_name
+from ..algebra.roots import compare, is_rational, normalized
+from ..parsing.elementary import expression_of
+from ..parsing.expansion import read_terms
+from ..symbolic.elementary import from_expression
+from ..symbolic.numbers import to_number
+from .vector_field import VectorField
+
+
+class _Constants(dict[str, Number]):
+    def __init__(self, taken: set[str]) -> None:
+        self.taken = taken
+
+    def named(self, x: Number) -> Expression:
+        if is_rational(x):
+            return number(x)
+        label = next((key for key, other in self.items() if not compare(x, other)), None)
+        self[label := label or fresh_name("theta", {*self.taken, *self})] = x
+        return name(label)
+
+    def within(self, node: Expression) -> Expression:
+        if node.is_rational:
+            return node
+        is_radical = not node.names and all(part.operation in ("number", "+", "*", "^") for part in nodes_of([node]))
+        if is_radical and (x := to_number(from_expression(node))) is not None:
+            return self.named(x)
+        return node.with_parts(list(map(self.within, node.parts))) if node.parts else node
+
+
+def read_function(given: Any, field: VectorField) -> tuple[Expression, dict[str, Number]]:
+    """Each irrational algebraic coefficient has become a name, whose value is returned too."""
+    if hasattr(given, "exponents") and given.base_ring() is AA:
+        names = given.parent().variable_names()
+        constants, powers = _Constants({*field.names, *names}), given.exponents()
+        monomials = [
+            multiply(*map(power, map(name, names), e if names[1:] else [*e] if hasattr(e, "__len__") else [e]))
+            for e in powers
+        ]
+        terms = [multiply(constants.named(normalized(c)), m) for c, m in zip(given.coefficients(), monomials)]
+        return add(*terms), dict(constants)
+    (term,) = read_terms([given], field.states, field.names)
+    expression = expression_of(term, field.names)
+    constants = _Constants({*field.names, *expression.names})
+    return constants.within(expression), dict(constants)

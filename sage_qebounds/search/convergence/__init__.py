@@ -1,0 +1,1 @@
+"""For which parameters every solution converges to an equilibrium, and by which V."""

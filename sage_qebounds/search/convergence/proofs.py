@@ -1,0 +1,69 @@
+"""A chain of functions that leads to the point, at one sample of the parameters."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+
+from ...lasalle.boundedness import Boundedness, floor_of, positivity, with_positive
+from ...lasalle.knowledge import Decrease, Knowledge, Positive
+from ...lasalle.limits import after_decrease, of_the_region
+from ...lasalle.setting import Function, Setting
+from ..settings import Limits
+from .candidates import bounding, candidates
+
+
+def _functions(knowledge: Knowledge, usable: Iterable[int]) -> Iterator[Function]:
+    if knowledge.setting.uses_squares:
+        from .by_squares import sought
+
+        return sought(knowledge, set(usable))
+    return candidates(knowledge, set(usable))
+
+
+def _chains(knowledge: Knowledge) -> Iterator[Knowledge]:
+    """Each further function must settle a further state."""
+    if not knowledge.open_states:
+        yield knowledge
+        return
+    for function in _functions(knowledge, knowledge.lasting):
+        if (further := after_decrease(knowledge, function)) and len(further.solved) > len(knowledge.solved):
+            yield from _chains(further)
+
+
+def _bounded(start: Knowledge, end: Knowledge) -> Knowledge | None:
+    """The first function does not rise along any solution; the later ones are known to fall only in the limit."""
+    boundedness = Boundedness(replace(start, conditions=end.conditions))
+    boundedness.by_region()
+    first = next((step for step in end.steps if isinstance(step, Decrease)), None)
+    is_used = first is None
+    while not (is_used and boundedness.is_complete):
+        if not is_used and first and (is_used := boundedness.by_decrease(*first)):
+            continue
+        if not any(map(boundedness.by_absorption, bounding(boundedness, end.functions))):
+            break
+    if not boundedness.is_complete or (end.lasting and not is_used):
+        return None
+    return replace(end, bounds=boundedness.knowledge.bounds, conditions=boundedness.knowledge.conditions)
+
+
+def _from(region: Knowledge, function: Function, positive: Sequence[Positive]) -> Knowledge | None:
+    start = with_positive(region, positive, function.logarithms)
+    if (first := after_decrease(start, function)) is None or len(first.solved) == len(start.solved):
+        return None
+    return next(filter(None, (_bounded(start, end) for end in islice(_chains(first), Limits.CHAINS))), None)
+
+
+def positive_facts(setting: Setting) -> list[Positive]:
+    others = range(len(setting.region) + 2 * len(setting.ranges), len(setting.known))
+    return [*positivity(setting), *filter(None, (floor_of(setting, k) for k in others))]
+
+
+def proofs(setting: Setting, given: Function | None) -> Iterator[Knowledge]:
+    """A sample at which a coefficient has a pole gives none."""
+    region, positive = of_the_region(setting), positive_facts(setting)
+    usable = {one.index for one in positive}
+    if not region.open_states:
+        yield from filter(None, [_bounded(region, region)])
+    elif given is None or usable >= given.logarithms.keys():
+        for function in _functions(region, usable) if given is None else [given]:
+            yield from filter(None, [_from(region, function, positive)])

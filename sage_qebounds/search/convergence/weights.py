@@ -1,0 +1,147 @@
+"""Weights for a sum of simple functions, as one finds them by hand: so that the terms without a sign cancel.
+
+The equations are solved exactly, in the parameters. Floating point only tells whether weights of the right signs
+remain.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy
+from scipy.optimize import linprog
+
+from ...algebra.aliases import Array, Polynomial
+from ...algebra.decimals import simplest_near
+from ...lasalle.knowledge import Knowledge
+from ...lasalle.means import in_positive_states
+from ...lasalle.scalars import Scalar, Scalars
+from ...lasalle.setting import Function, replaced, shifted
+
+Row = Sequence[Scalar]
+
+
+class Shape(NamedTuple):
+    """Of the shapes of one ``group``, one must have a positive weight. With no group, the weight has any sign."""
+
+    function: Function
+    group: int | None
+    is_optional: bool = False
+
+
+class Weights:
+    """The space of those that satisfy the equations so far. The ``kept`` rows must not become negative."""
+
+    def __init__(self, groups: Sequence[int | None], scalars: Scalars) -> None:
+        self.scalars, self.units = (
+            scalars,
+            [[scalars.field(j == k) for j in range(len(groups))] for k in range(len(groups))],
+        )
+        self.basis = self.units
+        self.kept: list[Row] = [unit for unit, group in zip(self.units, groups) if group is not None]
+        self.totals = numpy.array([[g == group for g in groups] for group in sorted(set(groups) - {None})], float)  # type: ignore[type-var]
+
+    def _floats(self, rows: Sequence[Row]) -> Array:
+        floats = numpy.array([list(map(self.scalars.near, row)) for row in rows]).reshape(-1, len(self.units))
+        return floats / (abs(floats).max(axis=1, keepdims=True) + 1e-300)
+
+    def point(self, basis: Sequence[Row]) -> Array | None:
+        """Coordinates in this basis of some weights that have the right signs."""
+        if not basis:
+            return None
+        floats = numpy.array([list(map(self.scalars.near, row)) for row in basis]).T
+        rows = numpy.vstack([self._floats(self.kept), self.totals]) @ floats
+        least = numpy.append(numpy.zeros(len(self.kept)), numpy.ones(len(self.totals)))
+        result = linprog(self.totals.sum(axis=0) @ floats, -rows, -least, bounds=(None, None))
+        return result.x if result.status == 0 else None
+
+    def cancel(self, row: Row) -> bool:
+        """Whether that could be done."""
+        values = [sum(a * b for a, b in zip(row, member) if a) for member in self.basis]
+        pivot = next((k for k, value in enumerate(values) if self.scalars.sign(value)), None)
+        if pivot is None:
+            return not any(values)
+        basis = [
+            [a - value / values[pivot] * b for a, b in zip(member, self.basis[pivot])]
+            for k, (member, value) in enumerate(zip(self.basis, values))
+            if k != pivot
+        ]
+        if is_possible := self.point(basis) is not None:
+            self.basis = basis
+        return is_possible
+
+    def chosen(self, wishes: Iterable[Row]) -> list[Scalar] | None:
+        """After the wishes, equal weights are preferred."""
+        differences = ([a - b for a, b in zip(*pair)] for pair in combinations(self.units, 2))
+        for row in (*wishes, *differences):
+            if len(self.basis) > 1:
+                self.cancel(row)
+        if (point := self.point(self.basis)) is None:
+            return None
+        factors = [simplest_near(x, 1e-9) or self.scalars.field(0) for x in (point / abs(point).max()).tolist()]
+        return self.scalars.shortest([sum(t * a for t, a in zip(factors, column)) for column in zip(*self.basis)])
+
+
+def rows_of(polynomials: Sequence[Polynomial]) -> dict[tuple[int, ...], Row]:
+    """For each monomial, its coefficients in them; the highest degrees first."""
+    tables = [{tuple(e): c for e, c in p.dict().items()} for p in polynomials]
+    monomials = sorted(set().union(*tables), key=lambda e: (-sum(e), e))
+    return {e: [table.get(e, 0) for table in tables] for e in monomials}
+
+
+def combination(weights: Row, functions: Sequence[Function]) -> Function:
+    logarithms = {k: c * w for c, function in zip(weights, functions) for k, w in function.logarithms.items() if c}
+    return Function(sum(c * function.polynomial for c, function in zip(weights, functions)), logarithms)
+
+
+def _outweighing(weights: list[Scalar], rows: Mapping[tuple[int, ...], Row], scalars: Scalars) -> list[Scalar]:
+    """A shape that only adds a square can be raised freely, until that outweighs its cross terms."""
+    values = {e: sum(a * c for a, c in zip(row, weights)) for e, row in rows.items()}
+    for k in range(len(weights)):
+        own = [e for e, row in rows.items() if row[k]]
+        if len(own) == 1 and sum(own[0]) == max(own[0]) == 2 and scalars.sign(gain := rows[own[0]][k]) > 0:
+            for e in (e for e in rows if sum(e) == 2 and e[own[0].index(2)] == 1):
+                other = values.get(tuple(2 * a - b for a, b in zip(e, own[0])), 0)
+                weights[k] += values[e] ** 2 / (2 * other * gain) if scalars.sign(other) > 0 else 0
+    return weights
+
+
+def weighted(knowledge: Knowledge, shapes: Sequence[Shape], change: Mapping[int, Polynomial] = {}) -> Function | None:
+    """``change`` has coordinates in which the terms are to cancel.
+
+    A cross term that cannot cancel is shared evenly, which is best where the states are coupled as in a tree.
+    """
+    setting, scalars, functions = knowledge.setting, knowledge.setting.scalars, [shape.function for shape in shapes]
+    falls, below = knowledge.falls(functions)
+    logarithms = {k for function in functions for k in function.logarithms}
+    if below:
+        common = knowledge.reduced(setting.product(logarithms.difference(below)))
+        falls = [in_positive_states(p * common, knowledge.positive_states(logarithms), setting) for p in falls]
+    middles = {setting.size + k: (low + high) / 2 for k, (low, high) in enumerate(setting.ranges)}
+    rows = rows_of([shifted(replaced(p, change), middles) for p in falls])
+    decomposition = knowledge.decomposition({})
+    if below:
+        # Only the monomial of the means may have a negative coefficient.
+        states = knowledge.positive_states(logarithms)
+        rows.pop(tuple(int(k in states) for k in range(setting.ring.ngens())), None)
+        units = {e: decomposition.unit(tuple(0 if k in states else power for k, power in enumerate(e))) for e in rows}
+    else:
+        units = {e: 0 if any(e[k] % 2 for k in change) else decomposition.unit(e) for e in rows}
+    signed = {e: [a * units[e] for a in row] for e, row in rows.items() if units[e] and not any(e[setting.size :])}
+    weights = Weights([shape.group for shape in shapes], scalars)
+    weights.kept += signed.values()
+    if weights.point(weights.basis) is None:
+        del weights.kept[len(weights.kept) - len(signed) :]
+    crosses = sorted((e for e in rows if e not in signed), key=lambda e: any(e[setting.size :]))
+    for row in [rows[e] for e in crosses if not weights.cancel(rows[e]) and sum(e) == 2]:
+        first = next(k for k, a in enumerate(row) if a)
+        if sum(map(bool, row)) == 2:
+            weights.cancel([-a if k == first else a for k, a in enumerate(row)])
+    mixed = [
+        row
+        for e, row in signed.items()
+        if (below or sum(e) == 1) and len(set(map(scalars.sign, filter(None, row)))) > 1
+    ]
+    optional = [unit for unit, shape in zip(weights.units, shapes) if shape.is_optional]
+    found = weights.chosen([*optional[::-1], *mixed])
+    return None if found is None else combination(scalars.shortest(_outweighing(found, rows, scalars)), functions)

@@ -1,0 +1,86 @@
+"""That every solution converges to a point, as data."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from sage.all import SR
+
+from ..algebra.aliases import Symbolic
+from ..algebra.storage import stored
+from ..errors import NoBoundError, UndecidedError
+from ..lasalle.functions import starred
+from ..logic import tree
+from ..logic.printing import written
+from ..logic.signs import tidy
+from ..logic.substitution import substituted
+from ..logic.tree import Node, all_of, any_of
+from ..model.quotients import composed
+from ..model.relaxing import settled
+from ..model.values import Value
+from ..model.vector_field import VectorField
+from ..parsing.expansion import Quotient
+from ..qe.routes import is_satisfiable
+from ..runtime.budget import Budget
+from .sublevel import value_expression, with_values
+
+
+@stored("chain")
+class Chain(NamedTuple):
+    """Where the condition holds, the first function does not rise, and the others settle what it leaves open."""
+
+    condition: Node
+    functions: tuple[Symbolic, ...]
+
+
+@stored("convergent")
+class Convergent(NamedTuple):
+    """Under the assumptions, the ``condition`` says that one of the chains applies.
+
+    If there is an ``otherwise``, it says why the claim is false for all other parameters.
+    """
+
+    field: VectorField
+    point: tuple[Value, ...]
+    chains: tuple[Chain, ...]
+    condition: Node
+    otherwise: str = ""
+    remark: str = ""
+
+    def subs(self, values: Mapping[str, Value], budget: Budget) -> "Convergent":
+        field = settled(self.field.subs(values))
+
+        def at_values(node: Node) -> Node:
+            return tidy(substituted(node, values), field.assumptions)
+
+        chains = [one._replace(condition=at_values(one.condition)) for one in self.chains]
+        chains = [one for one in chains if is_satisfiable(all_of(field.assumptions, one.condition), budget)]
+        if not chains:
+            shown = ", ".join(f"{name} = {value_expression(value)}" for name, value in values.items())
+            outside = f"{shown} is outside the domain, which needs {written(self.condition)}"
+            if self.otherwise:
+                raise NoBoundError(f"{outside}; there, {self.otherwise}")
+            raise UndecidedError(f"nothing is claimed: {outside}", "try converges_to() for these values")
+        chains = [
+            Chain(where, tuple(with_values(self.written_out(v), values) for v in functions))
+            for where, functions in chains
+        ]
+        point = tuple(_value(composed(x, values, ())) if isinstance(x, Quotient) else x for x in self.point)
+        condition = at_values(self.condition) if chains[1:] else any_of(chains[0].condition)
+        return self._replace(field=field, point=point, chains=tuple(chains), condition=condition)
+
+    @property
+    def stars(self) -> dict[Symbolic, Symbolic]:
+        """The coordinates that the functions name."""
+        point = list(map(value_expression, self.point))
+        return {a: b for a, b in zip(starred(self.field.states, point, self.field.names), point) if a is not b}
+
+    def written_out(self, function: Symbolic) -> Symbolic:
+        return SR(function).subs(self.stars)
+
+    @property
+    def is_necessary(self) -> bool:
+        return bool(self.otherwise) or self.condition == tree.TRUE
+
+
+def _value(x: Quotient) -> Value:
+    return x.numerator.constant_coefficient() / x.denominator.lc() if all(p.is_constant() for p in x) else x
