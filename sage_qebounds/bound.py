@@ -26,6 +26,7 @@ from .algebra.rings import convert, names_in, ring_of, split_by
 from .algebra.storage import stored
 from .certificate import Certificate, certified
 from .display import typesetting, wording
+from .errors import UndecidedError
 from .formula import Formula
 from .logic.evaluation import value_of
 from .model.points import read_point
@@ -38,7 +39,7 @@ from .runtime.calls import public
 from .runtime.limits import CHECKING_TIMEOUT, DEFAULT_TIMEOUT, MAX_ROUNDING_DIGITS
 from .sets import geometry, old_pickles
 from .sets.basins import basin_of
-from .sets.guarantees import HoldsStart, TrappingRegion
+from .sets.guarantees import HoldsStart, RegionOfAttraction, TrappingRegion
 from .sets.proofs import proof_of
 from .sets.rates import rate_of
 from .sets.subdivided import SubdividedSet
@@ -374,7 +375,15 @@ class Bound(SageObject):
             (23104/15, True)
         """
         with Budget(timeout) as budget:
-            return certified(self._proved(budget), self._set.task.vector_field, budget)
+            try:
+                proof = self._proved(budget)
+            except UndecidedError:
+                if not isinstance(self._set.guarantee, RegionOfAttraction) or not budget.remaining():
+                    raise
+                from .search.attraction.certifying import as_convergence
+
+                return Certificate(as_convergence(geometry.needs_values(self._set, "a certificate"), budget))
+            return certified(proof, self._set.task.vector_field, budget)
 
     def plot(self, states: Any = None, **options: Any) -> Graphics:
         r"""

@@ -437,6 +437,7 @@ class _Judge:
 
     def __init__(self, content: checker.Content, claim: Claim, tick: checker.Tick) -> None:
         self.kind, self.tick, self.cuts = claim["kind"], tick, claim["cuts"]
+        self.coordinates = coordinate_names(content)
         self.own = own = content.claims[claim["within"][0]] if self.kind == "ceiling" else claim
         states, inputs, logarithms = list(content.field), content.system["inputs"], own["logarithms"]
         self.size, self.dimension = len(states), len(states) + len(inputs)
@@ -447,7 +448,7 @@ class _Judge:
         )
         self.asked, self.v = (
             _Circuit(asked, self.names, Model),
-            _Expansion(own["V"], coordinate_names(content), self.dimension),
+            _Expansion(own["V"], self.coordinates, self.dimension),
         )
         self.low, self.high = (
             enclosure(own["gamma"]),
@@ -475,6 +476,8 @@ class _Judge:
                 return True
         if (v := self.v.model(coefficients, 0, depths)).span.low > self.high.high:
             return True
+        if "inside" in self.own and v.span.high < -self.high.high:
+            return True
         if self.kind != "ceiling" and sum((abs(c) + h) ** 2 for c, h in zip(centres[:size], halves)) >= ONE * ONE:
             return False
         y = [
@@ -490,12 +493,21 @@ class _Judge:
         if self.kind != "ceiling":
             slopes = [self.v.model(coefficients, axis + 1, depths) for axis in range(size)]
             p = reduce(add, [gradient(slopes) * value for gradient, value in zip(self.gradient, values)])
-        if p.bounds().high < 0:
+        if self.kind != "ring" and p.bounds().high < 0:
             return True
         linear = v.terms[1 : 1 + self.dimension]
         m = (-sum(map(mul, p.terms[1:], linear)) << BITS) // (sum(map(mul, linear, linear)) or 1)
+        if self.kind == "ring":
+            is_moving = any(value.bounds().low > 0 or value.bounds().high < 0 for value in values)
+            minus = Model.constant(enclosure(-1))
+            return is_moving and self.enters(p, v, m) and self.enters(p * minus, v * minus, m)
         excess = v + Model.constant(-(self.low if m > 0 else self.high))
         return (m < 0 or self.kind == "trapping") and (p + excess * Model.constant(Range(m, m))).bounds().high < 0
+
+    def enters(self, p: Model, v: Model, m: int) -> bool:
+        """Whether p < 0 where v = gamma. On a single level, m may have either sign."""
+        excess = v + Model.constant(-self.high)
+        return excess.bounds().high < 0 or (p + excess * Model.constant(Range(m, m))).bounds().high < 0
 
     def is_in_core(self, y: Sequence[Model]) -> bool:
         return sum((_affine(Model, Fraction(0), row)(y).bounds() ** 2).high for row in self.to_core or ()) < ONE
@@ -566,6 +578,20 @@ class _Judge:
         """
         return self.contracts() and self.is_covered()
 
+    def ring(self) -> bool:
+        """The part of B where -gamma <= V <= gamma is compact, misses the boundary of B, and holds the point
+        ``inside``.
+
+        V' < 0 where V = gamma, and V' > 0 where V = -gamma, so no solution leaves it. It has no equilibrium, and the
+        field is continuous and autonomous, in the plane. By the theorem of Poincaré and Bendixson, it holds a periodic
+        orbit (Hartman, Ordinary Differential Equations, theorem VII.4.1, which needs no uniqueness).
+        """
+        y, gamma = dict(zip(self.coordinates, self.own["inside"])), self.own["gamma"]
+        height = sum(c * math.prod(y[name] for name in monomial) for monomial, c in self.own["V"].items())
+        has_point = sum(x * x for x in y.values()) <= 1 and abs(height) < gamma
+        is_continuous = not any(node[0] in ("heav", "sign") for right in self.field for node in nodes_of(right))
+        return self.size == self.dimension == 2 and has_point and is_continuous and self.is_covered()
+
     def ceiling(self) -> bool:
         """The quantity is below its level on the set of another claim, in which the solutions end up."""
         return "until" not in self.own and self.is_covered()
@@ -623,9 +649,10 @@ def _numbers(value: Any, size: int, depth: int, where: str) -> Any:
 _KEYS = {
     "trapping": "logarithms centre axes V gamma rim",
     "attraction": "logarithms centre axes V gamma core",
+    "ring": "logarithms centre axes V gamma inside",
     "ceiling": "quantity gamma within",
 }
-_SHAPES = {"gamma": 0, "rim": 0, "until": 0, "centre": 1, "axes": 2, "core": 2}
+_SHAPES = {"gamma": 0, "rim": 0, "until": 0, "centre": 1, "inside": 1, "axes": 2, "core": 2}
 
 
 def _require_set(stated: Claim, claims: list[Any]) -> None:
@@ -709,6 +736,9 @@ def in_words(claim: Claim, content: checker.Content) -> str:
         text = text.replace(
             "compact and invariant", f"not left while 0 <= {list(content.field)[-1]} <= {claim['until']}"
         )
+    elif claim["kind"] == "ring":
+        text = text.replace("where ", f"where {-claim['gamma']} <= ")
+        text += " It is not empty and has no equilibrium, so it holds a periodic orbit."
     elif claim["kind"] == "attraction":
         text += " Its solutions converge to one equilibrium."
     else:

@@ -134,7 +134,8 @@ class Certificate(SageObject):
             text = f"limsup {v} <= {level} along {self._solutions()}, for {v} = {brief(self.candidate())}"
         elif self._content.by_boxes:
             ending, ball = self._convergence().replace("and", "and that", 1), "the unit ball of its coordinates"
-            text = f"the set {v} <= {level} within {ball} is compact and invariant{ending}"
+            lower = f"-{level} <= " * ("inside" in first)
+            text = f"the set {lower}{v} <= {level} within {ball} is compact and invariant{ending}"
         else:
             ending = self._convergence().replace("and", "and that", 1)
             text = f"the set {v} <= {level} within {g} >= 0 is compact and invariant{ending}, "
@@ -172,7 +173,11 @@ class Certificate(SageObject):
         return f"{inline(bound, notation)} {span} along every solution that starts where {start}, while it exists"
 
     def _convergence(self) -> str:
-        return ", and its solutions converge to one equilibrium" if self._first["kind"] == "attraction" else ""
+        endings = {
+            "attraction": ", and its solutions converge to one equilibrium",
+            "ring": ", and it holds a periodic orbit",
+        }
+        return endings.get(self._first["kind"], "")
 
     def _limit(self) -> str:
         quantity = brief(self._polynomial(self._first["quantity"]))
@@ -200,9 +205,11 @@ class Certificate(SageObject):
         if first["kind"] == "existence":
             return r"\text{every solution exists for all time}"
         subject = notation.polynomial(self._polynomial(first["quantity"]) if "quantity" in first else self.candidate())
-        if first["kind"] in ("trapping", "attraction"):
+        if first["kind"] in ("trapping", "attraction", "ring"):
             g = self._polynomial(first["g"]) if "g" in first else 1 - squared_norm(self.candidate().parent())
-            inside = rf"{subject} \leq {level},\ {notation.polynomial(g)} \geq 0"
+            inside = (
+                rf"-{level} \leq " * ("inside" in first) + rf"{subject} \leq {level},\ {notation.polynomial(g)} \geq 0"
+            )
             return rf"\left\{{{inside}\right\}} \text{{ is compact and invariant{self._convergence()}}}"
         proviso = "" if self._solutions() == "every solution" else rf" \quad \text{{along {self._solutions()}}}"
         t, end = (notation.name(free_letter(x, checker.variables(self._content))) for x in (TIME_LETTERS, "TS"))

@@ -19,7 +19,7 @@ from typing import Any
 
 from sage.all import SageObject
 
-from .algebra.aliases import Polynomial
+from .algebra.aliases import Number, Polynomial
 from .algebra.rings import generator, names_in
 from .algebra.storage import stored
 from .bound import Bound
@@ -32,8 +32,9 @@ from .levels import questions
 from .levels.general.conditions import raw_condition
 from .levels.general.local import trapping_levels
 from .logic.printing import latex_for
+from .model.functions import task_with_constants
 from .model.quotients import quotient_value
-from .model.task import Task, read_task
+from .model.task import Task
 from .model.values import read_value, read_values
 from .parsing.expansion import Quotient, read_rational
 from .qe.routes import check_engine
@@ -50,7 +51,7 @@ from .system import PolynomialSystem
 _FORMS = ("implication", "exponential")
 
 
-@stored("LyapunovBoundProblem", ["task"])
+@stored("LyapunovBoundProblem", ["task", "constants"])
 @public
 class LyapunovBoundProblem(SageObject):
     r"""
@@ -59,7 +60,8 @@ class LyapunovBoundProblem(SageObject):
     INPUT:
 
     - ``system`` -- a :class:`~sage_qebounds.system.PolynomialSystem`, or the dict that defines one
-    - ``V`` -- a polynomial in the states, which may have parameters of its own
+    - ``V`` -- a polynomial in the states, which may have parameters of its own. An irrational coefficient becomes one,
+      ``theta``, that is assumed to have its value
     - ``assume`` -- conditions on the parameters and the states, beside those of the system
     - ``form`` -- ``"implication"`` for `\forall x\colon V > \gamma \implies \dot V < 0`, or
       ``"exponential"`` for `\exists \alpha > 0\ \forall x\colon \dot V \le -\alpha (V - \gamma)`
@@ -77,12 +79,14 @@ class LyapunovBoundProblem(SageObject):
         assuming a > 0
     """
 
+    _constants: dict[str, Number] = {}  # the irrational coefficients of V, by the names that they have as parameters
+
     def __init__(self, system: Any, V: Any, assume: Any = (), form: str = "implication") -> None:
         if form not in _FORMS:
             raise ValueError(f"form must be {_FORMS[0]!r} or {_FORMS[1]!r}, not {form!r}")
         if not isinstance(system, PolynomialSystem):
             system, assume = PolynomialSystem(system, assume=assume), ()
-        self._task = read_task(system._polynomial, V, assume, form == "exponential")
+        self._task, self._constants = task_with_constants(system._polynomial, V, assume, form == "exponential")
 
     @classmethod
     def _of(cls, task: Task) -> LyapunovBoundProblem:
@@ -189,7 +193,9 @@ class LyapunovBoundProblem(SageObject):
             sage: LyapunovBoundProblem({"x": "a - x"}, "x^2").subs(a=3).bound().level()
             9
         """
-        return self._of(self._task.subs(read_values({**(values or {}), **named}, self._task.substitutable)))
+        problem = self._of(self._task.subs(read_values({**(values or {}), **named}, self._task.substitutable)))
+        problem._constants = self._constants
+        return problem
 
     def formula(self, level: Any = None) -> Formula:
         r"""
@@ -275,7 +281,7 @@ class LyapunovBoundProblem(SageObject):
         with Budget(timeout) as budget, explaining_candidate(self._task, budget):
             sublevel = solve(self._task, check_engine(engine), budget)
         if sublevel.task is self._task:
-            return Bound(sublevel)
+            return Bound(sublevel).subs(self._constants) if self._constants else Bound(sublevel)
         name = self._task.function_name
         shape = "grow on the region" if self._task.constraints.polynomials else "be positive definite"
         return Bound(sublevel, remark=f"{name} is assumed to {shape}, since the other case was left undecided.")

@@ -22,6 +22,7 @@ from sage.all import QQ, RR, SageObject
 from .algebra.aliases import Array, Polynomial, Rational
 from .algebra.coordinates import AffineCoordinates
 from .algebra.decimals import approximation
+from .algebra.expressions import ZERO
 from .algebra.rings import along, convert, convert_fraction, degree_in, generator, names_in, ring_of
 from .algebra.storage import stored
 from .bound import Bound
@@ -36,12 +37,12 @@ from .logic.printing import latex_for
 from .logic.tree import TRUE
 from .model.dynamics import Dynamics, dynamics_of
 from .model.equilibria import equilibria, read_equilibrium
+from .model.functions import read_function
 from .model.pieces import read_set, read_start_set
 from .model.points import Point, approximated, read_start
 from .model.quotients import quotient_value
 from .model.reading import read_vector_field, with_inputs
 from .model.relaxing import relaxed, settled
-from .model.task import read_task
 from .model.values import read_values
 from .model.vector_field import VectorField
 from .parsing.expansion import read_quotients, read_rational
@@ -715,12 +716,12 @@ class PolynomialSystem(SageObject):
 
         INPUT:
 
-        - ``equilibrium`` -- an exact point, such as :meth:`equilibria` gives; it may be irrational
-          With elementary functions, a point next to it will do
+        - ``equilibrium`` -- a point that is at rest for all inputs, or one next to it; it may be irrational
         - ``degree`` -- of the V that is sought: by default 2, and with elementary functions as high as is affordable
-        - ``V`` -- a candidate that is least at the equilibrium. The level is then the exact largest below
-          which V decreases everywhere else in the equilibrium's part of the set. With elementary functions, it is a
-          little lower.
+        - ``V`` -- a polynomial that is least at the equilibrium. The level is then the exact largest below which V
+          falls
+          along all other solutions in the equilibrium's part of the set; with free parameters, by cases. With
+          elementary functions, it is a little lower.
         - ``timeout``, ``effort`` -- as for :meth:`find_bound`
 
         EXAMPLES::
@@ -734,30 +735,19 @@ class PolynomialSystem(SageObject):
             ...
             ValueError: (1, 0) is not an equilibrium: y' = 1 there; equilibria() gives the exact ones
         """
-        from .search.attraction.equilibrium import check_equilibrium, only_as_proved, region_of_candidate
+        from .search.attraction import routes
 
-        (field, dynamics), degree = (
-            self._for_local_proofs("region_of_attraction()"),
-            _highest(degree),
-        )
-        task = None if V is None else read_task(field, V, (), False)
-        if task is not None and task.unknowns:
-            raise ValueError(f"V must be a polynomial in the states; give {', '.join(task.unknowns)} a value")
-        if dynamics is None or field.inputs:
-            from .search.local import region_of_attraction
-
-            near = read_start(approximated(equilibrium), self._vector_field)
-            function = convert(task.candidate, ring_of(field.states)) * ~task.unit.lc() if task else None
-            with Budget(timeout) as budget:
-                return Bound(*region_of_attraction(field, _search(None, budget, effort), near, degree, function))
-        point = tuple(read_start(equilibrium, field))
-        with Budget(timeout) as budget, only_as_proved(dynamics, point):
-            check_equilibrium(dynamics, point)
-            if task is not None:
-                return Bound(*region_of_candidate(task, dynamics.nominal, point, budget))
-            from .search.attraction.question import largest_region
-
-            return Bound(*largest_region(field, _search(dynamics, budget, effort), point, degree or 2))
+        stated, degree = self._vector_field, _highest(degree)
+        function, constants = (ZERO, {}) if V is None else read_function(V, stated)
+        is_free = V is not None and {
+            *function.names.difference(stated.states, constants),
+            *stated.occurring_parameters(),
+        }
+        with Budget(timeout) as budget:
+            if is_free and routes.is_exact(stated):
+                return Bound(*routes.with_parameters(stated, equilibrium, V, budget))
+            field, dynamics = self._for_local_proofs("region_of_attraction()" + " without V" * (V is None))
+            return Bound(*routes.with_numbers(field, _search(dynamics, budget, effort), equilibrium, degree, V))
 
     def converges_to(self, equilibrium: Any, V: Any = None, timeout: float = DEFAULT_TIMEOUT) -> Convergence:
         r"""
@@ -775,14 +765,40 @@ class PolynomialSystem(SageObject):
             sage: from sage_qebounds import *
             sage: sir = PolynomialSystem("S' = m - b S I - m S; I' = b S I - k I", assume="S, I >= 0, b, k, m > 0")
             sage: sir.converges_to((1, 0))
-            Every solution in the region S, I >= 0 converges to (1, 0) if b <= g + m, assuming b > 0 and g > 0 and m >
-            0. That condition is also necessary: elsewhere, the point is unstable. Proved by V = (S - 1)^2 + 2*I
+            Every solution in the region S, I >= 0 converges to (1, 0) if b <= k, assuming b > 0 and k > 0 and m > 0.
+            That condition is also necessary: elsewhere, the point is unstable.
+            Proved by V = (S - 1)^2 + 2*I
         """
         from .search.convergence.question import convergence
 
         with Budget(timeout) as budget:
             point, remark = read_equilibrium(equilibrium, self._vector_field, budget)
             return Convergence(convergence(self._vector_field, point, V, remark, budget))
+
+    def periodic_orbit(
+        self, x0: Any, degree: int | None = None, timeout: float = DEFAULT_TIMEOUT, effort: float = 1
+    ) -> Bound:
+        r"""
+        With two states, prove that there is a periodic orbit where the orbit from ``x0`` goes.
+
+        The result is a ring `-1 \le V \le 1` that no solution leaves, and that has no equilibrium. So the cycle must
+        attract. More ``effort`` asks for a thinner ring; the other arguments are as for :meth:`trapping_region`.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: hopf = PolynomialSystem("x' = x - y - x (x^2 + y^2); y' = x + y - y (x^2 + y^2)")
+            sage: ring = hopf.periodic_orbit((2, 0))
+            sage: (3/5, 4/5) in ring, (0, 0) in ring, ring.certificate().verify()
+            (True, False, True)
+        """
+        from .search.cycles.question import periodic_orbit
+
+        if (size := len(self._vector_field.states)) != 2:
+            raise ValueError(f"periodic_orbit() needs two states, not {size}; trapping_region(x0) takes any number")
+        (field, _), start = self._for_local_proofs("periodic_orbit()"), read_start(approximated(x0), self._vector_field)
+        with Budget(timeout) as budget:
+            return Bound(*periodic_orbit(field, _search(None, budget, effort), start, _highest(degree)))
 
     def find_enclosure(self, degree: int = 4, timeout: float = DEFAULT_TIMEOUT, effort: float = 1) -> Enclosure:
         r"""

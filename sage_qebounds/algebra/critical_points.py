@@ -55,7 +55,7 @@ def real_points(ideal: Any) -> list[AlgebraicPoint]:
     ]
 
 
-def _dependent(equations: Sequence[Polynomial], gradient: Sequence[Polynomial], rank: int) -> list[Polynomial]:
+def dependence(equations: Sequence[Polynomial], gradient: Sequence[Polynomial], rank: int) -> list[Polynomial]:
     """The equations, and that their gradients together with ``gradient`` have at most this rank."""
     ring = gradient[0].parent()
     rows = matrix(ring, [list(equation.gradient()) for equation in equations] + [list(gradient)])
@@ -84,7 +84,7 @@ class CriticalPoints:
         self._avoided = avoided
         self._chance = random.Random(0)
         self.all_isolated = True
-        system = self._ring.ideal(_dependent(equations, gradient, len(equations)) or [0])
+        system = self._ring.ideal(dependence(equations, gradient, len(equations)) or [0])
         self.points = list(self._search(system, gradient))
 
     def _search(self, ideal: Any, gradient: Sequence[Polynomial]) -> Iterator[AlgebraicPoint]:
@@ -98,7 +98,7 @@ class CriticalPoints:
             dimension, objective = prime.dimension(), gradient
             equations = [p for p in prime.gens() if p]
             while dimension > 0:
-                prime = self._ring.ideal(_dependent(equations, objective, self._ring.ngens() - dimension) or [0])
+                prime = self._ring.ideal(dependence(equations, objective, self._ring.ngens() - dimension) or [0])
                 if prime.dimension() < dimension:
                     break
                 # The function is constant here; the distance from a point has extrema to offer.

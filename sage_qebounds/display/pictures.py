@@ -11,7 +11,7 @@ import numpy
 from ..algebra.aliases import Array, Graphics, Number, Rational
 from ..algebra.coordinates import AffineCoordinates
 from ..algebra.decimals import as_exact, decimal_text
-from ..algebra.rings import degree_in, ring_of, sorted_names, squared_norm
+from ..algebra.rings import bounds_a_variable, degree_in, ring_of, sorted_names, squared_norm
 from ..logic import tree
 from ..logic.printing import latex_for
 from ..model.pieces import Piece
@@ -77,12 +77,14 @@ def _label(numeric: Numeric, region: Region) -> str:
         return f"{numeric.task.function_name} ≤ {decimal_text(numeric.level, 6)}"
     if region.ellipsoid(0):
         return {1: "interval", 2: "ellipse"}.get(region.dimension, "ellipsoid")
+    if numeric.rounded_candidate.degree() == 1:
+        return "set of a linear bound"
     return f"set of degree {numeric.rounded_candidate.degree()}"
 
 
 def _shape(sets: Sequence[Numeric], region: Region) -> Shape:
     if len(sets) == 1:
-        return Shape(region, [], _label(sets[0], region))
+        return Shape(region, [], _label(sets[0], region), sets[0].is_ring)
     members = [ball for k in range(len(sets)) if (ball := region.ellipsoid(k))]
     return Shape(region, members if len(members) == len(sets) else [], f"intersection of {len(sets)} bounds")
 
@@ -91,6 +93,15 @@ def _start(point: Any, numeric: Numeric) -> list[Number]:
     if numeric.pinned:
         return list(read_point(point, numeric.task.states).values())
     return read_start(point, numeric.task.vector_field, exactly=False)
+
+
+def _ends(numeric: Numeric, view: Viewpoint) -> list[tuple[int, int, float]]:
+    """Those that the system's region sets to single states."""
+    found, states = [], numeric.task.states
+    for g in filter(bounds_a_variable, map(numeric.rounded, numeric.proved_for.constraints.inequalities)):
+        place = -g.constant_coefficient() / g.lc()
+        found.append((states.index(str(g.lm())), int(g.lc() < 0), view.inward_range(str(g.lm()), (place, place))[0]))
+    return found
 
 
 def _subject(groups: Sequence[Sequence[Numeric]], options: Options, budget: Budget) -> Subject:
@@ -115,7 +126,9 @@ def _subject(groups: Sequence[Sequence[Numeric]], options: Options, budget: Budg
         motion = motion_of(field, dynamics, view.chart, options.inputs, constants)
     walk = walk_on([], first.rounded_region, view.chart)
     windows = {name: view.inward_range(name, ends) for name, ends in ranges.items()}
-    return Subject(states, motion, shapes, styles_for(shapes, options), start, windows, budget, view, walk)
+    return Subject(
+        states, motion, shapes, styles_for(shapes, options), start, windows, budget, view, walk, (), _ends(first, view)
+    )
 
 
 def with_basin(region: Numeric, basin: Numeric, states: Any, **given: Any) -> Graphics:
@@ -187,6 +200,7 @@ def with_start(numeric: Numeric, claim: HoldsStart, states: Any, **given: Any) -
             view,
             walk_on([], Constraints(), view.chart),
             [inward(one.points) for one in samples.orbits if options.orbit is not False],
+            _ends(numeric, view),
         )
         return planes.draw(subject, _plane_numbers(states, names), options.figure)
 

@@ -11,7 +11,7 @@ from ..algebra.rings import TIME_LETTERS, degree_in, free_letter
 from ..errors import NoBoundError, UndecidedError
 from ..logic import tree
 from ..logic.printing import Notation, latex_for
-from ..sets.guarantees import AbsorbingSet
+from ..sets.guarantees import AbsorbingSet, Local
 from ..sets.rates import rate_of
 from ..sets.sublevel import ByCases, Numeric, Sublevel
 from ..sos.claims import Proof
@@ -77,7 +77,7 @@ def _root_rows(definition: str, ending: str) -> list[str]:
 
 def _set_rows(numeric: Numeric, notation: Notation) -> list[str]:
     level, candidate, fence, coordinates, _ = candidates.written(numeric, notation)
-    rows = [candidate[0], *[rf"\quad {{}} {line}" for line in candidate[1:]]]
+    rows = [rf"-{level} \leq " * numeric.is_ring + candidate[0], *[rf"\quad {{}} {line}" for line in candidate[1:]]]
     ending = f" {'<' if numeric.is_open else notation.relations[tree.LE]} {level}"
     fits = len(rows) == 1 or candidates.typeset_width(rows[-1] + ending) < candidates.TYPESET_LINE
     rows[-1:] = [rows[-1] + ending] if fits else [rows[-1], rf"\quad {{}}{ending}"]
@@ -115,7 +115,12 @@ def _statement(sublevel: ByCases, notation: Notation) -> list[str]:
     rows += broken(rf"\text{{{'let' if rows else 'Let'} }} {name} = {function}.")
     region = task.vector_field.region
     within = "" if region == tree.TRUE else rf" \text{{ with }} {listed(region, notation)}"
-    if attracts:
+    if isinstance(sublevel.guarantee, Local):
+        point = wording.point_text(sublevel.guarantee.point, notation)
+        rows.append(
+            rf"\text{{Then every solution}}{within} \text{{ from }} {name} < {level} \text{{ converges to {point},}}"
+        )
+    elif attracts:
         lasting = "" if is_compact else " that exists for all time"
         limit = rf"\limsup_{{{time} \to \infty}} {name} \leq {level}"
         rows.append(rf"\text{{Then every solution{lasting}}}{within} \text{{ has }} {limit},")

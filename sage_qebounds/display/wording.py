@@ -209,15 +209,15 @@ def assumed(sublevel: Sublevel) -> Node:
 
 
 def text(sublevel: Sublevel, values: Mapping[str, Symbolic], remark: str) -> str:
-    task, relation, level = sublevel.task, "<=", sublevel.task.level_name
+    task, relation, level = sublevel.task, "<" if sublevel.guarantee.is_open else "<=", sublevel.task.level_name
     if isinstance(sublevel, Numeric):
         level, candidate, fence, coordinates, _ = candidates.written(sublevel, TEXT)
-        relation = "<" if sublevel.is_open else relation
     else:
         candidate, fence, coordinates = [candidates.candidate_text(task.candidate, task.unit, task.states)], [], []
     assuming = "" if assumed(sublevel) == tree.TRUE else f", assuming {written(assumed(sublevel))}"
     name, g = task.function_name, free_letter(FENCE_LETTERS, task.names)
-    lines = [f"Bound {name} {relation} {level} for {name} = " + "\n    ".join(candidate) + assuming]
+    lower = f"-{level} <= " * (isinstance(sublevel, Numeric) and sublevel.is_ring)
+    lines = [f"Bound {lower}{name} {relation} {level} for {name} = " + "\n    ".join(candidate) + assuming]
     if fence:
         lines.append(f"within {g} >= 0 for {g} = " + "\n    ".join(fence))
     if isinstance(sublevel, Numeric) and sublevel.further.polynomials:

@@ -19,10 +19,10 @@ def positivity(setting: Setting) -> list[Positive]:
     """Of the states with a lower end, those that are stated to start above it, or that are pushed off it."""
     knowledge, corner, candidates = Knowledge(setting), _corner(setting), []
     for state, end in setting.lower_ends().items():
-        change = setting.along(g := setting.known[end.index])
+        change = setting.along(g := setting.known[end.number])
         on_face = replaced(change, {state: end.place})
         if (sums := knowledge.sums(on_face, corner)) is not None:
-            candidates.append(Positive(end.index, sums, divided(change - on_face, g) or setting.ring.zero()))
+            candidates.append(Positive(end.number, sums, divided(change - on_face, g) or setting.ring.zero()))
     found: dict[int, Positive] = {}
 
     def is_pushed(one: Positive) -> bool:
@@ -32,7 +32,7 @@ def positivity(setting: Setting) -> list[Positive]:
         )
 
     for _ in candidates:
-        found |= {one.index: one for one in candidates if one.index in setting.stated_positive or is_pushed(one)}
+        found |= {one.number: one for one in candidates if one.number in setting.stated_positive or is_pushed(one)}
     return list(found.values())
 
 
@@ -49,9 +49,9 @@ def with_positive(knowledge: Knowledge, facts: Sequence[Positive], indices: Coll
     """Those that are numbered are to last, which a bound must then prove. The facts before them may support them."""
     needed, kept = set(indices), []
     for one in reversed(facts):
-        if one.index in needed:
+        if one.number in needed:
             kept.append(one)
-            if one.index not in knowledge.setting.stated_positive:
+            if one.number not in knowledge.setting.stated_positive:
                 needed.update(k for part in one.sums for term in part.terms for k in term.factors)
             knowledge = knowledge.using(one.sums).given(knowledge.setting.scalars.defined(one.cofactor or 0))
             knowledge = knowledge.given(knowledge.setting.scalars.condition(one.least or 1, GT))
@@ -89,7 +89,7 @@ class Boundedness:
         """Whether it has bounded a further state."""
         setting, before = self.setting, (self.knowledge, set(self.bounded), list(self.polynomials))
         scalars, logarithms = setting.scalars, bound.function.logarithms
-        floors = [one.sums[0] for one in self.knowledge.positive if one.index in logarithms and one.least]
+        floors = [one.sums[0] for one in self.knowledge.positive if one.number in logarithms and one.least]
         terms = [term for one in (bound.growth, *floors) for term in one.terms if scalars.sign(term.weight) > 0]
         self.polynomials += [setting.product(term.factors) * term.base**2 for term in terms]
         self.polynomials += [setting.known[k] for k in logarithms]
@@ -120,7 +120,7 @@ class Boundedness:
 
     def by_decrease(self, function: Function, fall: Sequence[Sum]) -> bool:
         """Whether the function, which does not rise, is bounded below. Then its logarithms are of what lasts."""
-        setting, slopes, floored = self.setting, {}, {one.index for one in self.knowledge.positive if one.least}
+        setting, slopes, floored = self.setting, {}, {one.number for one in self.knowledge.positive if one.least}
         for k, weight in function.logarithms.items():
             at_point, side = setting.known[k].constant_coefficient(), setting.scalars.sign(weight)
             if side < 0 < setting.scalars.sign(at_point):

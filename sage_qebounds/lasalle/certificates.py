@@ -98,7 +98,7 @@ class _Writer:
         return -setting.along(function.polynomial) * setting.product(indices) - sum(changes)
 
     def positive(self, one: Positive) -> Data:
-        setting, g = self.setting, self.setting.known[one.index]
+        setting, g = self.setting, self.setting.known[one.number]
         if one.cofactor is None:
             return {
                 "g": self.written(g),
@@ -108,7 +108,7 @@ class _Writer:
         data = {
             "g": self.written(g),
             "cofactor": self.written(one.cofactor),
-            "stated": one.index in setting.stated_positive,
+            "stated": one.number in setting.stated_positive,
         }
         return data | {"sum": self.sum(setting.along(g) - one.cofactor * g, one.sums, [])}
 

@@ -8,7 +8,7 @@ from sage.all import SR, ZZ
 
 from ..algebra.aliases import Number, Polynomial, Symbolic
 from ..algebra.expressions import Expression
-from ..algebra.rings import fresh_name, ring_of
+from ..algebra.rings import fresh_name, ring_of, total
 from ..logic.expressions import expression_text
 from ..symbolic.numbers import symbol
 from .scalars import Scalar
@@ -63,9 +63,9 @@ class _Reader:
         if node.operation == "+":
             for k, weight in (item for part in parts for item in part.logarithms.items()):
                 logarithms[k] = logarithms.get(k, 0) + weight
-            return Function(sum(part.polynomial for part in parts), logarithms)
+            return Function(total(part.polynomial for part in parts), logarithms)
         first, *others = sorted(parts, key=lambda part: not part.logarithms)
-        factor = math.prod(part.polynomial for part in others)
+        factor = math.prod((part.polynomial for part in others), start=self.ring.one())
         if first.logarithms and (any(part.logarithms for part in others) or not factor.is_constant()):
             raise self.refusal(node)
         logarithms = {k: weight * factor.constant_coefficient() for k, weight in first.logarithms.items()}

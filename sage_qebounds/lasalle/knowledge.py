@@ -46,7 +46,7 @@ class Positive(NamedTuple):
     With a cofactor, g' is that multiple of g plus the sums. Without, g is the sums plus the number ``least``.
     """
 
-    index: int
+    number: int
     sums: Sequence[Sum]
     cofactor: Polynomial | None = None
     least: Scalar = None
@@ -136,7 +136,7 @@ class Knowledge:
         setting, found = self.setting, {}
         for state, end in filter(None, [end_of(setting.known[k], k) for k in sorted(indices)]):
             if end.slope == 1 and end.place == -setting.point[state] and setting.scalars.sign(end.place) < 0:
-                found[state] = end.index
+                found[state] = end.number
         return {state: index for state, index in found.items() if state not in self.solved}
 
     def _sums_of(self, p: Polynomial, positive: Collection[int]) -> Iterator[Sum | None]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from ..algebra.aliases import Polynomial
+from ..algebra.rings import total
 from ..logic.tree import NE, atom
 from .knowledge import Decrease, Derivative, Knowledge, Sum, Zero
 from .setting import Function, Setting, replaced, variables_of
@@ -97,7 +98,7 @@ def _by_ideal(knowledge: Knowledge) -> Knowledge:
 def _by_squares(knowledge: Knowledge) -> Knowledge:
     """The region may rule out the other solutions of the facts."""
     states = [knowledge.setting.ring.gen(k) for k in sorted(variables_of(*knowledge.unsolved))]
-    if (found := knowledge.sums(-sum(x * x for x in states))) is None:
+    if (found := knowledge.sums(-total(x * x for x in states))) is None:
         return knowledge
     return pointwise(_after(knowledge, Sum([*found[0].terms, *[Term(1, (), x) for x in states]])), states)
 

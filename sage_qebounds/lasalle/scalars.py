@@ -86,7 +86,7 @@ class Scalars:
     def sign(self, a: Scalar) -> int:
         if self.numbers:
             return sign_at(LINE(self.field(a).list()), self.algebraic.root)
-        return int(self._at_sample(a).sign())
+        return compare(self._at_sample(a), QQ.zero())
 
     def near(self, a: Scalar) -> float:
         if self.numbers:
@@ -102,7 +102,7 @@ class Scalars:
         top, bottom = self.field(a).numerator(), self.field(a).denominator()
         return all_of(atom(bottom, NE), atom(top * bottom, signs))
 
-    def defined(self, *polynomials: Polynomial) -> Node:
+    def defined(self, *polynomials: Polynomial | Scalar) -> Node:
         coefficients = [c for p in polynomials for c in self.ring(p).coefficients()] if self.parameters else []
         return all_of(*[atom(c.denominator(), NE) for c in coefficients])
 

@@ -17,9 +17,9 @@ from .scalars import Scalar, Scalars
 
 
 class End(NamedTuple):
-    """The known inequality with this ``index`` is slope*(x - place) >= 0."""
+    """The known inequality with this ``number`` is slope*(x - place) >= 0."""
 
-    index: int
+    number: int
     slope: Scalar
     place: Scalar
 
@@ -35,7 +35,7 @@ def variables_of(*polynomials: Polynomial) -> set[int]:
     return {k for p in polynomials for exponents in p.exponents() for k in exponents.nonzero_positions()}
 
 
-def replaced(p: Polynomial, values: Mapping[int, Polynomial]) -> Polynomial:
+def replaced(p: Polynomial, values: Mapping[int, Polynomial | Scalar]) -> Polynomial:
     """With these values for the variables that are numbered."""
     ring = p.parent()
     if variables_of(p).isdisjoint(values):
@@ -126,6 +126,13 @@ class Setting:
         self.budget.check("seeking a proof of convergence")
         own = sorted(k for k in variables_of(p) if k < self.size)
         return sum((p.derivative(self.ring.gen(k)) * self.numerators[k] for k in own), self.ring.zero())
+
+    def unrest(self) -> str:
+        """What shows that the point is no equilibrium."""
+        for name, f in zip(self.field.states, self.numerators):
+            if value := replaced(f, dict.fromkeys(range(self.size), 0)):
+                return f"{name}' {'depends on an input' if self.has_inputs(value) else 'is not 0'} there"
+        return ""
 
     def product(self, indices: Iterable[int]) -> Polynomial:
         return math.prod((self.known[k] for k in indices), start=self.ring.one())

@@ -70,7 +70,7 @@ class Decomposition:
         return unit
 
     def factors(self, powers: Powers) -> tuple[int, ...]:
-        return tuple(self.faces[k].index for k, power in enumerate(powers) if power % 2)
+        return tuple(self.faces[k].number for k, power in enumerate(powers) if power % 2)
 
     def root(self, powers: Powers) -> Polynomial:
         return self.ring({tuple(power // 2 for power in powers): 1})
@@ -92,7 +92,7 @@ class Decomposition:
             for end in self.ends.get(k, ()) if self.unit(lower) else ():
                 if end.place and self.scalars.sign(weight := coefficient / (end.slope * self.unit(lower))) >= 0:
                     yield (
-                        Term(weight, (*self.factors(lower), end.index), self.root(lower)),
+                        Term(weight, (*self.factors(lower), end.number), self.root(lower)),
                         lower,
                         coefficient * end.place,
                     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 from ..algebra.aliases import Polynomial, Rational, Ring
 from ..algebra.rings import bounds_a_variable, convert, ring_of, substitute
@@ -69,6 +70,16 @@ class Dynamics:
     def at_middle(self, polynomial: Polynomial) -> Polynomial:
         middle = {name: (low + high) / 2 for name, (low, high) in zip(self.inputs, self.ranges)}
         return convert(substitute(polynomial, middle), self.ring) if middle else polynomial
+
+    @property
+    def is_affine_in_inputs(self) -> bool:
+        """In each of them, while the others are fixed."""
+        return all(max(tuple(e)[self.size :], default=0) <= 1 for f in self.numerators for e in f.exponents())
+
+    def at_vertices(self) -> list[tuple[Polynomial, ...]]:
+        """The numerators, at each vertex of the inputs' box."""
+        vertices = [dict(zip(self.inputs, ends)) for ends in product(*self.ranges)]
+        return [tuple(convert(substitute(f, values), self.ring) for f in self.numerators) for values in vertices]
 
     @cached_property
     def nominal(self) -> tuple[Polynomial, ...]:

@@ -59,12 +59,7 @@ def read_equilibrium(given: Any, vector_field: VectorField, budget: Budget) -> t
         names_in(*[p for x in point if isinstance(x, Quotient) for p in x]) - set(vector_field.parameters)
     ):
         raise ValueError(f"the coordinates of an equilibrium may have parameters, but {name} is none")
-    if (
-        len(numbers) < len(point)
-        or vector_field.terms
-        or not vector_field.components
-        or vector_field.occurring_parameters()
-    ):
+    if len(numbers) < len(point) or not vector_field.components or vector_field.occurring_parameters():
         return point, ""
     fixed = vector_field.subs({one.name: Quotient(one.low, one.unit) for one in vector_field.inputs})
     if not any(sign_of(f, dict(zip(fixed.states, numbers))) for f in fixed.components):

@@ -1,5 +1,6 @@
 """A V that a user gives, where it may have more than rational coefficients."""
 
+from dataclasses import replace
 from typing import Any
 
 from sage.all import AA
@@ -8,10 +9,13 @@ from ..algebra.aliases import Number
 from ..algebra.expressions import Expression, add, multiply, name, nodes_of, number, power
 from ..algebra.rings import fresh_name
 from ..algebra.roots import compare, is_rational, normalized
+from ..logic.substitution import equals_number
 from ..parsing.elementary import expression_of
 from ..parsing.expansion import read_terms
 from ..symbolic.elementary import from_expression
 from ..symbolic.numbers import to_number
+from .state_space import conjunction
+from .task import Task, read_task
 from .vector_field import VectorField
 
 
@@ -35,9 +39,37 @@ class _Constants(dict[str, Number]):
         return node.with_parts(list(map(self.within, node.parts))) if node.parts else node
 
 
+def _has_algebraic_coefficients(given: Any) -> bool:
+    return hasattr(given, "exponents") and given.base_ring() is AA
+
+
+def _with_values(task: Task, constants: dict[str, Number]) -> Task:
+    values = [equals_number(name, x) for name, x in constants.items()]
+    return replace(task, assumptions=conjunction(task.assumptions, *values))
+
+
+def task_with_constants(
+    field: VectorField, given: Any, assume: Any, exponential: bool
+) -> tuple[Task, dict[str, Number]]:
+    """An irrational coefficient of V becomes a parameter that is assumed to have its value, which is returned too."""
+    if _has_algebraic_coefficients(given):
+        expression, constants = read_function(given, field)
+        return _with_values(read_task(field, from_expression(expression), assume, exponential), constants), constants
+    try:
+        return read_task(field, given, assume, exponential), {}
+    except (ValueError, TypeError) as error:
+        try:
+            expression, constants = read_function(given, field)
+        except (ValueError, TypeError):
+            constants = {}
+        if not constants or not expression.is_rational:
+            raise error from None
+    return _with_values(read_task(field, from_expression(expression), assume, exponential), constants), constants
+
+
 def read_function(given: Any, field: VectorField) -> tuple[Expression, dict[str, Number]]:
     """Each irrational algebraic coefficient has become a name, whose value is returned too."""
-    if hasattr(given, "exponents") and given.base_ring() is AA:
+    if _has_algebraic_coefficients(given):
         names = given.parent().variable_names()
         constants, powers = _Constants({*field.names, *names}), given.exponents()
         monomials = [

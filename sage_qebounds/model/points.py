@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from sage.all import QQ, RR
@@ -10,13 +10,17 @@ from sage.symbolic.expression import Expression
 
 from ..algebra.aliases import Number
 from ..algebra.decimals import approximation
+from ..algebra.rings import fresh_name, generator, names_in, ring_of
 from ..algebra.storage import reduced, register
 from ..logic import tree
 from ..logic.evaluation import holds_at
 from ..logic.printing import written
-from ..logic.tree import Atom, Node
-from ..parsing.expansion import Quotient
+from ..logic.substitution import substituted
+from ..logic.tree import NE, Atom, Node, any_of, atom
+from ..parsing.elementary import expression_of
+from ..parsing.expansion import Quotient, read_terms
 from ..parsing.names import by_known_name, require_known
+from ..symbolic.elementary import from_expression
 from ..symbolic.numbers import to_number
 from .values import Value, read_value
 from .vector_field import VectorField
@@ -42,6 +46,14 @@ class Point(tuple):
         return super().__getitem__(key)
 
 
+def _radical(value: Any) -> Number | None:
+    """Of a text such as "sqrt(2)"."""
+    if not isinstance(value, str):
+        return None
+    expression = expression_of(read_terms([value])[0], ())
+    return None if expression.is_rational or expression.names else to_number(from_expression(expression))
+
+
 def read_coordinates(point: Any, states: tuple[str, ...], parameters: Collection[str] = ()) -> list[Value]:
     """They may be quotients in other variables."""
     if point is None:
@@ -53,7 +65,7 @@ def read_coordinates(point: Any, states: tuple[str, ...], parameters: Collection
         point = [point]
     if len(point) != len(states):
         raise ValueError(f"a point needs {len(states)} coordinates, one for each state; got {len(point)}")
-    return [read_value(value, parameters) for value in point]
+    return [_radical(value) or read_value(value, parameters) for value in point]
 
 
 def read_point(point: Any, states: tuple[str, ...]) -> dict[str, Number]:
@@ -62,6 +74,17 @@ def read_point(point: Any, states: tuple[str, ...]) -> dict[str, Number]:
     if len(values) < len(coordinates):
         raise ValueError(f"the coordinates of a point must be numbers, not {point}")
     return dict(zip(states, values))
+
+
+def differs(states: Sequence[str], point: Sequence[Value]) -> Node:
+    """That the states are not at this point."""
+    names = [
+        fresh_name(f"{name}_0", [*states, *names_in(*[p for x in point if isinstance(x, Quotient) for p in x])])
+        for name in states
+    ]
+    ring = ring_of((*states, *names))
+    unequal = any_of(*[atom(generator(ring, x) - generator(ring, y), NE) for x, y in zip(states, names)])
+    return substituted(unequal, dict(zip(names, point)))
 
 
 def approximated(point: Any) -> Any:

@@ -23,6 +23,7 @@ _STIFF = 300
 _SWITCHES = 300
 _NEAR = 100
 _MOST_OFFSETS = 50
+_REFINEMENTS, _LONGEST_STEP, _MOST_DRAWN = 3, 0.015, 40_000  # the second in the size of the orbit
 
 
 class Orbits:
@@ -32,6 +33,20 @@ class Orbits:
     def orbit(self, start: Array, duration: float, count: int, limit: float | None = None) -> Array:
         """At ``count`` evenly spaced times, or fewer if the solution leaves the cube of half-width ``limit``."""
         return self.at(start, numpy.linspace(0, duration, count), limit)
+
+    def smooth(self, start: Array, duration: float, count: int, limit: float | None = None) -> Array:
+        """Likewise, with further times wherever the straight steps of a picture would show."""
+        times = numpy.linspace(0, duration, count)
+        points = self.at(start, times, limit)
+        for _ in range(_REFINEMENTS):
+            lengths = numpy.linalg.norm(numpy.diff(points, axis=0) / (numpy.ptp(points, axis=0) + 1e-300), axis=1)
+            pieces = numpy.ceil(lengths / max(_LONGEST_STEP, lengths.sum() / _MOST_DRAWN)).clip(min=1)
+            if len(points) < len(times) or not (pieces > 1).any():
+                break
+            places = numpy.append(0, numpy.cumsum(pieces))
+            times = numpy.interp(numpy.arange(places[-1] + 1), places, times)
+            points = self.at(start, times, limit)
+        return points
 
     def at(self, start: Array, times: Array, limit: float | None = None) -> Array:
         duration = times[-1]

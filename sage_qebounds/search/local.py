@@ -99,7 +99,7 @@ def region_of_attraction(
             else f"it has the term {true.inputs[0].true_term}"
         )
         raise ValueError(
-            f"region_of_attraction() needs a system without inputs, but {cause}; "
+            f"with these functions, region_of_attraction() needs a system without inputs, but {cause}; "
             "trapping_region() works for every input"
         )
     true.require_small()

@@ -299,3 +299,19 @@ class Limits:
     CHAINS = 3  # that begin with one function; a later one may bound the solutions
     SAMPLES, MISSES = 10, 3  # of the parameters; and those without a proof, after which the search ends
     MOST_TERMS = 40  # of a condition for instability; a longer one would only slow the decisions down
+
+
+class Rings:
+    """For a periodic orbit. Lengths are in the unit ball of a chart."""
+
+    RADIUS = 1.15  # of that ball, where the cycle just fits into 1
+    NEUTRAL = 1e-4  # a weaker contraction in one turn may be the error of the integration
+    CORRIDOR = (0.5, 1.5)  # its distances from the cycle, in half widths of the ring
+    RISE = 0.1  # of V beyond it, for each further half width
+    THIN_ENOUGH = 0.02  # the ring's area, in that of the cycle; a thinner one would not show in a picture
+    WIDEST, NARROWING, WIDTHS = 0.08, 1.8, 5  # a half width; the ratio of two that are tried; and how many are
+    LOWEST_DEGREE, HIGHEST_DEGREE = 4, 18  # beyond it, double precision leaves the samples no accuracy
+    POOL, RIDGE = 4000, 1e-6  # as for ``Samples``
+    LEAST_MARGIN, MOST_MARGIN = 0.03, 0.3  # relative; with less, the prover needs too many boxes
+    DIGITS, DIGITS_OF_POINT = 12, 6  # V is steep, so its coefficients cancel
+    MOST_BOXES, WORK = 100_000, 14.0

@@ -14,11 +14,9 @@ from ..logic.printing import written
 from ..logic.signs import tidy
 from ..logic.substitution import substituted
 from ..logic.tree import Node, all_of, any_of
-from ..model.quotients import composed
 from ..model.relaxing import settled
-from ..model.values import Value
+from ..model.values import Value, value_with
 from ..model.vector_field import VectorField
-from ..parsing.expansion import Quotient
 from ..qe.routes import is_satisfiable
 from ..runtime.budget import Budget
 from .sublevel import value_expression, with_values
@@ -64,7 +62,7 @@ class Convergent(NamedTuple):
             Chain(where, tuple(with_values(self.written_out(v), values) for v in functions))
             for where, functions in chains
         ]
-        point = tuple(_value(composed(x, values, ())) if isinstance(x, Quotient) else x for x in self.point)
+        point = tuple(value_with(x, values) for x in self.point)
         condition = at_values(self.condition) if chains[1:] else any_of(chains[0].condition)
         return self._replace(field=field, point=point, chains=tuple(chains), condition=condition)
 
@@ -80,7 +78,3 @@ class Convergent(NamedTuple):
     @property
     def is_necessary(self) -> bool:
         return bool(self.otherwise) or self.condition == tree.TRUE
-
-
-def _value(x: Quotient) -> Value:
-    return x.numerator.constant_coefficient() / x.denominator.lc() if all(p.is_constant() for p in x) else x

@@ -106,6 +106,8 @@ def is_coercive(sublevel: Sublevel, budget: Budget) -> bool:
 
 
 def is_compact(sublevel: Sublevel, budget: Budget) -> bool:
+    if sublevel.guarantee.is_open:
+        needs_values(sublevel, "is_compact(), for an open set,")
     if isinstance(sublevel, Numeric) and sublevel.local:
         return not sublevel.is_open and (not sublevel.is_everything or is_bounded(sublevel, budget))
     if isinstance(sublevel, Numeric) and (sublevel.is_open or sublevel.further.positive):

@@ -105,6 +105,15 @@ class InvariantSet(Local):
         return f"{self.opening}, {reason}, and holds {words.point(self.point)}. It is not claimed to attract."
 
 
+class HoldsCycle(Local):
+    """The set is the ring -level <= V <= level."""
+
+    label = "ring"
+
+    def sentence(self, words: Words) -> str:
+        return f"{self.opening}, holds {words.decimals(self.point)} and no equilibrium, and so holds a periodic orbit."
+
+
 class RegionOfAttraction(Local):
     label = "region of attraction"
     is_better_large = True
@@ -113,6 +122,13 @@ class RegionOfAttraction(Local):
         if words.is_everything:
             return f"Every solution{words.in_region} converges to the equilibrium at {words.point(self.point)}."
         return f"{self.opening}, and its solutions converge to the equilibrium at {words.point(self.point)}."
+
+
+class RegionByCases(RegionOfAttraction):
+    """For some parameters, it may be the whole region."""
+
+    def sentence(self, words: Words) -> str:
+        return f"The set is invariant, and its solutions converge to the equilibrium at {words.point(self.point)}."
 
 
 class NearEquilibrium(RegionOfAttraction):
@@ -126,6 +142,7 @@ _KINDS: dict[str, type[Local]] = {
     "near": NearEquilibrium,
     "trapping": TrappingRegion,
     "basin": Basin,
+    "ring": HoldsCycle,
     "invariant": InvariantSet,
     "attraction": RegionOfAttraction,
 }

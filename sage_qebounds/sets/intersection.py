@@ -78,7 +78,8 @@ class Intersection:
             return MappedRegion([*members, *([(Intersection(others).region(budget), ())] if others else [])])
         constraints = self.constraints
         fences = {k: -self.ring(s.fence.dict()) for k, s in enumerate(self.sets) if s.fence is not None}
-        polynomials, best = [*self.polynomials, *fences.values()], self.best(budget, _HULL_CANDIDATES)
+        holes = [self.ring(p.dict()) for numeric in self.sets for p in numeric.rounded_sides[1:]]
+        polynomials, best = [*self.polynomials, *fences.values(), *holes], self.best(budget, _HULL_CANDIDATES)
         if best is not None:
             hull = region_of(self.sets[best], budget)
             best = len(self.sets) + list(fences).index(best) if best in fences else best

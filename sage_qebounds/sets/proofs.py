@@ -51,7 +51,9 @@ def _nearby_proof(numeric: Numeric, budget: Budget) -> Proof:
     values = {name: nearby_rational(value, _DIGITS) for name, value in numeric.pinned.items()}
     shown = ", ".join(f"{name} = {value}" for name, value in values.items())
     try:
-        nearby = solved(numeric.task.subs(values), "auto", budget)
+        # An irrational coefficient of V is assumed to have its exact value.
+        task = replace(numeric.task, assumptions=numeric.task.vector_field.assumptions)
+        nearby = solved(task.subs(values), "auto", budget)
     except (NoBoundError, ValueError):
         raise UndecidedError(
             f"a certificate needs rational values, and there is no bound at the nearby {shown}",

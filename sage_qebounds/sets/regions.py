@@ -41,13 +41,14 @@ def region_of(numeric: Numeric, budget: Budget | None = None, in_all_of_space: b
                 *[(Region([g], None, AffineCoordinates(inner.chart.ring)), ()) for g in walls],
             ]
         )
-    if numeric.rounded_region.polynomials and not in_all_of_space:
+    if numeric.rounded_region.polynomials and not in_all_of_space and not numeric.is_ring:
         fences = [] if numeric.fence is None else [-numeric.fence]
         return region_within([numeric.rounded_excess, *fences], numeric.rounded_region, view)
     if numeric.fence is not None:
         assert view is not None
-        polynomials = [numeric.rounded_excess, -numeric.fence]
-        return Region(polynomials, 1, fitted_chart(view, polynomials, 1))
+        outer, *hole = numeric.rounded_sides
+        walls = [] if in_all_of_space else as_upper_bounds(numeric.rounded_region, view)
+        return Region([outer, -numeric.fence, *hole, *walls], 1, fitted_chart(view, [outer, -numeric.fence], 1))
     return compact_region(numeric.rounded_excess, view, numeric.resolution, budget)
 
 

@@ -38,7 +38,7 @@ from ..subdivision.claims import BoxProof
 from ..symbolic.conditions import Combination, from_node
 from ..symbolic.expression import Branch, exact, piecewise, specialised
 from ..symbolic.numbers import factored, from_number, symbol, to_number
-from .guarantees import AbsorbingSet, Guarantee, Local
+from .guarantees import AbsorbingSet, Guarantee, HoldsCycle, Local
 
 _MOST_DIGITS = 1500
 CUT_SHORT = "The search was cut short"  # how such a remark begins
@@ -155,6 +155,10 @@ class Numeric(_Sublevel):
         return self.guarantee.is_open
 
     @property
+    def is_ring(self) -> bool:
+        return isinstance(self.guarantee, HoldsCycle)
+
+    @property
     def is_everything(self) -> bool:
         return self.level is Infinity
 
@@ -231,6 +235,11 @@ class Numeric(_Sublevel):
             return candidate**0 * (1 if self.is_empty else -1)
         return candidate - nearby_rational(self.level, 4 * self._height + 40)
 
+    @property
+    def rounded_sides(self) -> list[Polynomial]:
+        """The set is where these are at most zero, within its fence and the region."""
+        return [self.rounded_excess, -self.rounded_candidate - self.level] if self.is_ring else [self.rounded_excess]
+
     @cached_property
     def rounded_region(self) -> Constraints:
         return Constraints(*[tuple(map(self.rounded, group)) for group in self.task.constraints])
@@ -255,7 +264,8 @@ class Numeric(_Sublevel):
             defining = tuple(map(unit.parent(), minimal_polynomial(self.level).numerator().list()))
             inside = RootAtom((candidate, -unit), signs, defining, root_index(self.level))
         fenced = tree.TRUE if self.fence is None else atom(self.fence, GE)
-        return substituted(all_of(inside, fenced, region), self.pinned)
+        lower = atom(candidate + self.level * unit, GE) if self.is_ring else tree.TRUE
+        return substituted(all_of(inside, lower, fenced, region), self.pinned)
 
 
 def _numeric_data(numeric: Numeric) -> dict[str, Any]:
@@ -355,7 +365,12 @@ class ByCases(_Sublevel):
             raise NoBoundError(f"no level works at {shown}: {outside}{self.task.vector_field.relaxation_remark}")
         if len(cases) == 1 and entails(task.assumptions, cases[0].condition, budget):
             cases = [replace(cases[0], condition=tree.TRUE)]
-        return _settled(ByCases(task, pinned, tuple(cases), at_values(self.domain), self.is_chosen), budget)
+        changed = replace(self, task=task, pinned=pinned, cases=tuple(cases), domain=at_values(self.domain))
+        return changed.settled(values, budget)
+
+    def settled(self, values: Mapping[str, Any], budget: Budget) -> Sublevel:
+        """After these values were put in."""
+        return _settled(self, budget)
 
 
 Sublevel = Numeric | ByCases

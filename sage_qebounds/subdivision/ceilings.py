@@ -32,6 +32,7 @@ def ceiling(claim: Subdivided, quantity: Polynomial, budget: Budget) -> Subdivid
     y = numpy.random.default_rng(0).uniform(-1, 1, (_POINTS, size))
     y = y[(y**2).sum(axis=1) <= 1]
     heights = FloatPolynomials([claim.V - claim.gamma], size)(y)[:, 0]
+    heights = numpy.maximum(heights, -heights - 2 * float(claim.gamma)) if claim.inside else heights
     seen = values(y[heights <= max(0, numpy.sort(heights)[10])])
     highest, room = seen.max(), _FIRST_ROOM * min(numpy.ptp(seen), 10 * abs(seen.max())) or 1e-9
     for _ in range(_TRIES):

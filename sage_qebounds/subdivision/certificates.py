@@ -38,12 +38,14 @@ def _claim(claim: Subdivided, place: int, y: Sequence[str]) -> dict[str, Any]:
             "cuts": claim.cuts,
         }
     data: dict[str, Any] = {
-        "kind": "trapping" if claim.core is None else "attraction",
+        "kind": "ring" if claim.inside else "trapping" if claim.core is None else "attraction",
         "logarithms": [states[k] for k in chart.logarithms],
     }
     data |= {"centre": list(map(str, chart.coordinates.centre)), "axes": _rows(chart.coordinates.axes)}
     data |= {"V": _terms(claim.V, y), "gamma": str(claim.gamma)}
     data |= {} if claim.until is None else {"until": str(claim.until)}
+    if claim.inside:
+        return data | {"inside": list(map(str, claim.inside)), "cuts": claim.cuts}
     return (
         data | ({"rim": str(claim.rim)} if claim.core is None else {"core": _rows(claim.core)}) | {"cuts": claim.cuts}
     )
@@ -59,7 +61,8 @@ def data_of(claims: Sequence[Subdivided]) -> dict[str, Any]:
     system = {"states": list(dynamics.states), "field": list(map(expression_data, dynamics.rights)), "inputs": inputs}
     y = box_checker.coordinate_names(checker.Content({name: {} for name in dynamics.states}, [], system))
     stated = [_claim(claim, place, y) for place, claim in enumerate(claims)]
-    return {"format": checker.FORMAT, "version": 4, "note": dynamics.note, "system": system, "claims": stated}
+    version = {"version": 5, "method": "boxes"} if any(claim.inside for claim in claims) else {"version": 4}
+    return {"format": checker.FORMAT, **version, "note": dynamics.note, "system": system, "claims": stated}
 
 
 def core_contracts(claim: Subdivided) -> bool:

@@ -56,7 +56,8 @@ class Subdivided:
 
     With a ``rim``, V falls from there to gamma. With a ``core`` C, V falls until y is in the ellipsoid C*ball, which
     contracts. With a ``quantity`` in the states, that is at most the ``ceiling`` on the set. With ``until``, the last
-    state is a clock, and nothing is asked where that is not from 0 to this time.
+    state is a clock, and nothing is asked where that is not from 0 to this time. With a point ``inside``, in y, the
+    set is the ring where also V >= -gamma, which has no equilibrium.
     """
 
     chart: Chart
@@ -68,6 +69,7 @@ class Subdivided:
     ceiling: Rational | None = None
     cuts: str = ""
     until: Rational | None = None
+    inside: tuple[Rational, ...] = ()
 
 
 @stored("box proof")

@@ -35,4 +35,6 @@ def holds(claim: Subdivided, point: Sequence[Number], level: Rational) -> bool:
     chart = claim.chart
     if any(compare(point[k], QQ.zero()) <= 0 for k in chart.logarithms):
         return False
+    if claim.inside and _sign(claim.V + level, chart, point) < 0:
+        return False
     return _sign(squared_norm(claim.V.parent()) - 1, chart, point) <= 0 and _sign(claim.V - level, chart, point) <= 0

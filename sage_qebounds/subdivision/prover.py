@@ -48,6 +48,11 @@ class _Verdicts(NamedTuple):
     axes: Array
 
 
+def _cancelling(p: Model, v: Model) -> Array:
+    """The m of the lemma."""
+    return numpy.nan_to_num(-(p.linear * v.linear).sum(axis=0) / (v.linear**2).sum(axis=0))
+
+
 class _Prover:
     def __init__(self, claim: Subdivided) -> None:
         self.claim, dynamics = claim, claim.chart.dynamics
@@ -62,20 +67,33 @@ class _Prover:
             asked = [add(claim.chart.in_u(of_polynomial(claim.quantity)), number(-claim.ceiling))]
         self.asked = compiled(asked, [*dynamics.states, *dynamics.inputs], meaning)
 
-    def negative(self, boxes: Boxes, y: list[Model]) -> Model:
-        """The p of the lemma."""
+    def values(self, y: list[Model]) -> list[Model]:
+        """Of the field; or of the quantity less its ceiling."""
         chart = self.claim.chart.coordinates
         u = [affine(c, list(row), y) for c, row in zip(chart.centre, chart.axes)]
         u += [
             affine((a + b) / 2, [(b - a) / 2], [t])
             for (a, b), t in zip(self.claim.chart.dynamics.ranges, y[self.size :])
         ]
-        values = self.asked(u)
+        return [value + 0 * y[0] for value in self.asked(u)]
+
+    def negative(self, boxes: Boxes, values: list[Model]) -> Model:
+        """The p of the lemma."""
         if self.claim.quantity is not None:
-            return values[0] + 0 * y[0]
-        slopes = [self.v.model(boxes, axis) for axis in range(self.size)]
-        first, *others = (affine(0, list(column), slopes) * f for column, f in zip(chart.inverse.columns(), values))
+            return values[0]
+        slopes, inverse = [self.v.model(boxes, axis) for axis in range(self.size)], self.claim.chart.coordinates.inverse
+        first, *others = (affine(0, list(column), slopes) * f for column, f in zip(inverse.columns(), values))
         return sum(others, first)
+
+    def meeting_the_set(self, boxes: Boxes) -> Boxes:
+        nearest = ((abs(boxes.centres) - boxes.halves)[: self.size].clip(min=0) ** 2).sum(axis=0)
+        values = self.v.model(boxes).bounds()
+        is_in_hole = (values.high < -self.high.high) & bool(self.claim.inside)
+        boxes = boxes[(nearest <= 1 + _BALL) & ~(values.low > self.high.high) & ~is_in_hole]
+        return boxes if self.claim.until is None else self.in_time(boxes, self.claim.until)
+
+    def is_inside(self, boxes: Boxes) -> Array:
+        return ((abs(boxes.centres) + boxes.halves)[: self.size] ** 2).sum(axis=0) < 1 - _BALL
 
     def in_time(self, boxes: Boxes, until: Rational) -> Boxes:
         chart = self.claim.chart.coordinates
@@ -84,8 +102,8 @@ class _Prover:
 
     def verdicts(self, boxes: Boxes, v: Model) -> _Verdicts:
         y, claim, values = boxes.coordinates(), self.claim, v.bounds()
-        p = self.negative(boxes, y)
-        multiplier = numpy.nan_to_num(-(p.linear * v.linear).sum(axis=0) / (v.linear**2).sum(axis=0))
+        p = self.negative(boxes, self.values(y))
+        multiplier = _cancelling(p, v)
         multiplier = multiplier if claim.rim is not None else multiplier.clip(max=0)
         combined = p + (v - self.low.where(multiplier > 0, self.high)) * Interval(multiplier)
         own, is_below = p.bounds(), values.high < self.low.low
@@ -93,7 +111,7 @@ class _Prover:
             radii = [abs(affine(0, list(row), y).bounds()) for row in ~claim.core]
             is_below &= sum((radius * radius for radius in radii), Interval(0.0)).high < 1
         is_spared = is_below & (claim.quantity is None)
-        is_inside = ((abs(boxes.centres) + boxes.halves)[: self.size] ** 2).sum(axis=0) < 1 - _BALL
+        is_inside = self.is_inside(boxes)
         is_defined = numpy.isfinite(own.high)
         is_settled = (
             (is_inside | (claim.quantity is not None))
@@ -128,6 +146,26 @@ class _Prover:
         return (shares + _EVENNESS * widths / widths.min(axis=0)[None].clip(min=1 / 16) / 2).argmax(axis=0)
 
 
+class _RingProver(_Prover):
+    """A box that meets the ring must lie inside the ball and have no equilibrium, and V' must point into the ring on
+    each edge that it meets. An edge is a band of one level, so its m may have either sign.
+    """
+
+    def verdicts(self, boxes: Boxes, v: Model) -> _Verdicts:
+        values, heights, is_inside = self.values(boxes.coordinates()), v.bounds(), self.is_inside(boxes)
+        p, speeds = self.negative(boxes, values), [value.bounds() for value in values]
+        is_defined = numpy.isfinite(p.bounds().high)
+        is_settled = is_inside & is_defined & numpy.any([(one.low > 0) | (one.high < 0) for one in speeds], axis=0)
+        seems_false = ~is_inside & (heights.high < self.high.low) & (heights.low > -self.high.low)
+        for side, reach in ((1, heights.high), (-1, -heights.low)):
+            excess = v * side - self.high
+            rise = p * side + excess * Interval(_cancelling(p, v))
+            is_settled &= (reach < self.high.low) | (rise.bounds().high < 0)
+            is_crossed = abs(excess.terms[0]) + excess.error < abs(excess.linear).sum(axis=0) / 2
+            seems_false |= is_crossed & (rise.bounds().low > 0)
+        return _Verdicts(~is_settled, seems_false & ~is_settled, self.axes(boxes, p, is_inside & is_defined))
+
+
 def _preorder(cuts: dict[int, tuple[int, int]]) -> str:
     """From the axis and the first half of each box that is cut."""
     letters, waiting = [], [0]
@@ -140,7 +178,7 @@ def _preorder(cuts: dict[int, tuple[int, int]]) -> str:
 
 def proved(claim: Subdivided, most_boxes: int, budget: Budget) -> Subdivided | Failure:
     """With its tree. A ``core`` is not checked here."""
-    prover, cuts = _Prover(claim), {}
+    prover, cuts = (_RingProver if claim.inside and claim.quantity is None else _Prover)(claim), {}
     waiting, failures, count = [prover.v.whole], numpy.zeros((0, prover.dimension)), 1
     while waiting:
         budget.check("bisecting boxes")
@@ -149,9 +187,7 @@ def proved(claim: Subdivided, most_boxes: int, budget: Budget) -> Subdivided | F
             waiting += [boxes[slice(_BATCH // 2, None)], boxes[slice(_BATCH // 2)]]
             continue
         budget.ledger.work += _WORK_PER_BOX * (200 + len(boxes.numbers))
-        nearest = ((abs(boxes.centres) - boxes.halves)[: prover.size].clip(min=0) ** 2).sum(axis=0)
-        boxes = boxes[(nearest <= 1 + _BALL) & ~(prover.v.model(boxes).bounds().low > prover.high.high)]
-        boxes = boxes if claim.until is None else prover.in_time(boxes, claim.until)
+        boxes = prover.meeting_the_set(boxes)
         if not len(boxes.numbers):
             continue
         is_open, seems_false, axes = prover.verdicts(boxes, prover.v.model(boxes))

@@ -57,7 +57,7 @@ def _draw_band(axes: Any, band: Band, end: float, name: str) -> None:
     near = [x for x in (band.low, band.high) if low - reach <= x <= high + reach]
     bottom, top = min([low, *near]), max([high, *near])
     pad = 0.06 * (top - bottom or abs(top) or 1)
-    bottom, top = bottom - pad * (bottom != 0 or band.low < 0), top + pad
+    bottom, top = max(bottom - pad, 0) if min(bottom, band.low) >= 0 else bottom - pad, top + pad
     if band.low == band.high:
         axes.axhline(band.low, color=COLOURS[0], linewidth=1.6, label=name)
     else:

@@ -35,11 +35,22 @@ def _ellipse(ball: Ellipsoid) -> Array:
     return ball(numpy.column_stack([numpy.cos(angles), numpy.sin(angles)]))
 
 
+def _ring(subject: Subject, index: int, plane: Sequence[int]) -> tuple[Array, list[Array]]:
+    """Each edge is traced on its own, since both may run through one cell."""
+    axes = [numpy.linspace(*ends, 2 * _RESOLUTION) for ends in subject.box_of(index)[list(plane)]]
+    grid = numpy.stack(numpy.meshgrid(*axes, indexing="ij"), axis=-1)[..., numpy.argsort(plane)]
+    outer, fence, inner = numpy.moveaxis(subject.shapes[index].region.values(grid)[..., :3], -1, 0)
+    edges = [outline(axes, numpy.ma.masked_where(fence > 0, side)) for side in (outer, inner)]
+    return joined(edges), areas(axes, numpy.maximum.reduce([outer, fence, inner]))
+
+
 def _marks(subject: Subject, plane: Sequence[int]) -> list[Mark]:
     """From the back to the front."""
     behind, edges = [], []
     for index, (shape, style) in enumerate(zip(subject.shapes, subject.styles)):
-        if ball := ellipsoid_shadow(shape.region, plane):
+        if shape.is_ring:
+            edge, filled = _ring(subject, index, plane)
+        elif ball := ellipsoid_shadow(shape.region, plane):
             dot = _DOT * numpy.ptp(subject.box[list(plane)], axis=1)
             ball = ball if (numpy.abs(ball.axes).max(axis=1) > dot).any() else Ellipsoid(ball.centre, numpy.diag(dot))
             edge, filled = _ellipse(ball), [_ellipse(ball)]
@@ -54,7 +65,7 @@ def _marks(subject: Subject, plane: Sequence[int]) -> list[Mark]:
             behind.append(
                 Mark(ellipses, _MEMBER_COLOUR, 0.7 if len(shape.members) < 20 else 0.15, label="single bounds")
             )
-        edges.append(Mark(edge, style.colour, 1.8, style.dashes, label=style.label))
+        edges.append(Mark(edge, style.colour, 0.9 if shape.is_ring else 1.8, style.dashes, label=style.label))
     if subject.orbit is not None:
         width = 1.0 if len(subject.states) == 2 else 0.3
         behind.append(Mark(subject.orbit[:, list(plane)], ORBIT_COLOUR, width, label="orbit"))
@@ -65,6 +76,14 @@ def _marks(subject: Subject, plane: Sequence[int]) -> list[Mark]:
     return [mark._replace(points=drawn(mark.points)) for mark in behind + edges]
 
 
+def _walls(subject: Subject, plane: Sequence[int]) -> Array:
+    """In the numbers that are drawn."""
+    walls = subject.walls[list(plane)]
+    return numpy.where(
+        numpy.isfinite(walls), subject.view.axes(plane)(numpy.nan_to_num(walls, posinf=0, neginf=0).T).T, walls
+    )
+
+
 def _limits(subject: Subject, plane: Sequence[int], marks: Sequence[Mark]) -> Array:
     """The box, grown to hold every edge but those of single members, unless the user has set it."""
     box = subject.view.axes(plane)(subject.box[list(plane)].T).T
@@ -72,6 +91,7 @@ def _limits(subject: Subject, plane: Sequence[int], marks: Sequence[Mark]) -> Ar
     margin = _MARGIN * numpy.ptp(box, axis=1)
     points = numpy.concatenate([box.T, *[edge + side * margin for edge in edges for side in (-1, 1)]])
     grown = numpy.column_stack([numpy.nanmin(points, axis=0), numpy.nanmax(points, axis=0)])
+    grown = grown.clip(*_walls(subject, plane).T[:, :, None])
     return numpy.array(
         [row if subject.states[k] in subject.ranges else other for k, row, other in zip(plane, box, grown)]
     )
@@ -82,7 +102,9 @@ def _one_plane(subject: Subject, plane: Sequence[int], options: dict[str, Any]) 
     (xmin, xmax), (ymin, ymax) = limits = _limits(subject, plane, marks).tolist()
     # Limits that are set outlive an addition, so they are set only where something has to be clipped.
     clips = subject.ranges or any(shape.members for shape in subject.shapes)
-    window = {"xmin": xmin, "xmax": xmax, "ymin": ymin, "ymax": ymax} if clips else {}
+    is_walled = numpy.isfinite(_walls(subject, plane)).any()
+    window = {"xmin": xmin, "xmax": xmax, "ymin": ymin, "ymax": ymax} if clips or is_walled else {}
+    window |= {"axes_pad": 0} if is_walled else {}
     drawn, aspect = subject.view.axes(plane), aspect_for(numpy.ptp(limits, axis=1))
     picture = as_graphics(marks, drawn.labels, window | {"aspect_ratio": aspect} | options)
     motion, order = subject.motion, list(plane)
@@ -107,6 +129,7 @@ def _one_plane(subject: Subject, plane: Sequence[int], options: dict[str, Any]) 
 def _phase_line(subject: Subject, options: dict[str, Any]) -> Graphics:
     """One state: its rate of change, over the set."""
     low, high = subject.box[0] + numpy.ptp(subject.box[0]) * numpy.array([-0.2, 0.2])
+    low, high = numpy.clip([low, high], *subject.walls[0])
     places = numpy.linspace(low, high, 801)[:, None]
     marks, drawn = [], subject.view.axes([0])
     if (motion := subject.motion) is not None:
@@ -140,6 +163,8 @@ def _panels(subject: Subject, planes: Sequence[Sequence[int]], options: dict[str
         # All panels are square. For equal units, the shorter range grows.
         if aspect_for(widths) == 1 and not is_set:
             limits = limits + (widths.max() - widths)[:, None] * [-0.5, 0.5]
+            walls = _walls(subject, plane)
+            limits = (limits + (walls[:, :1] - limits[:, :1]).clip(min=0)).clip(*walls.T[:, :, None])
         horizontal, vertical = limits
         axes = figure.add_subplot(rows, _COLUMNS, place, box_aspect=1)
         draw_on(axes, marks)

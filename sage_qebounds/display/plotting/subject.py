@@ -32,6 +32,7 @@ class Shape(NamedTuple):
     region: Region
     members: list[Ellipsoid]  # ellipsoids of which it is an intersection
     label: str
+    is_ring: bool = False  # then its first three polynomials are its outer edge, its fence and its inner edge
 
 
 class Style(NamedTuple):
@@ -89,6 +90,7 @@ class Subject:
     view: Viewpoint
     walk: Walk  # on the region of the states
     further_orbits: Sequence[Array] = ()
+    ends: Sequence[tuple[int, int, float]] = ()  # of the region: a state, 0 for below or 1 for above, and the place
 
     @cached_property
     def clouds(self) -> list[Array]:
@@ -125,7 +127,7 @@ class Subject:
         orbits = Orbits(self.motion, self.budget)
         limit = 100 * max(numpy.abs(start).max(), *[numpy.abs(cloud).max(initial=1e-3) for cloud in self.clouds])
         opening = orbits.orbit(start, orbits.natural_duration(start[None]) / 10, 200, limit)
-        points = orbits.orbit(start, orbits.natural_duration(opening[::10]), _ORBIT_POINTS, limit)
+        points = orbits.smooth(start, orbits.natural_duration(opening[::10]), _ORBIT_POINTS, limit)
         tail = points[len(points) // 10 :]
         settles = numpy.ptp(points[len(points) // 2 :], axis=0).max() < 0.01 * numpy.ptp(points, axis=0).max()
         return points if self.start is not True or settles or len(start) < 3 else tail
@@ -150,10 +152,19 @@ class Subject:
         return box
 
     @cached_property
+    def walls(self) -> Array:
+        """Rows (low, high) beyond which the region does not let a state go, so that no axis does."""
+        walls = numpy.outer(numpy.ones(len(self.states)), [-numpy.inf, numpy.inf])
+        for k, side, place in self.ends:
+            walls[k, side] = place
+        return numpy.where((walls[:, 0] < walls[:, 1])[:, None], walls, [-numpy.inf, numpy.inf])
+
+    @cached_property
     def box(self) -> Array:
         corners = [self.box_of(k).T for k in range(len(self.shapes))]
         margin = 0.1 * any(shape.members for shape in self.shapes)
         box = padded(numpy.concatenate(corners + [self.orbit] * (self.orbit is not None)), margin)
+        box = box.clip(*self.walls.T[:, :, None])
         for name, ends in self.ranges.items():
             box[self.states.index(name)] = ends
         return box

@@ -49,6 +49,7 @@ from ..settings import Attraction, Samples, Zubov
 
 _log = logging.getLogger(__name__)
 _RADII = 2.0 ** numpy.arange(-16, 8, 1 / 16)  # along rays, where the equilibrium is of moderate size
+_FINER = 2.0 ** (numpy.arange(33) / 512)  # between two of those
 
 
 class SubdividedAttraction:
@@ -92,12 +93,19 @@ class SubdividedAttraction:
         """Of a function in y, below which it rises along each ray and falls along the flow; and where the rays reach
         that.
         """
-        floats, points = FloatPolynomials([function], self.size), _RADII[:, None, None] * self.rays
-        slopes = gradients(floats, points.reshape(-1, self.size))[..., 0].T.reshape(points.shape)
-        fails = ~((slopes * Flow(self.chart)(points)).sum(axis=-1) < 0) | ((slopes * points).sum(axis=-1) <= 0)
-        fails[-1], heights = True, floats(points)[..., 0]
-        level = heights[(fails.argmax(axis=0) - 1).clip(min=0), range(len(self.rays))].min()
-        return level, points[(heights >= level).argmax(axis=0), range(len(self.rays))]
+        floats, flow = FloatPolynomials([function], self.size), Flow(self.chart)
+
+        def last_good(radii: Array) -> Array:
+            points = radii[..., None] * self.rays
+            slopes = gradients(floats, points.reshape(-1, self.size))[..., 0].T.reshape(points.shape)
+            fails = ~((slopes * flow(points)).sum(axis=-1) < 0) | ((slopes * points).sum(axis=-1) <= 0)
+            fails[-1] = True
+            return radii[(fails.argmax(axis=0) - 1).clip(min=0), range(len(self.rays))]
+
+        radii = _RADII[:, None] * numpy.ones(len(self.rays))
+        ends = last_good(_FINER[:, None] * last_good(radii))
+        level, points = floats(ends[:, None] * self.rays)[:, 0].min(), radii[..., None] * self.rays
+        return level, points[(floats(points)[..., 0] >= level).argmax(axis=0), range(len(self.rays))]
 
     def proved(self, chart: Chart, function: Polynomial, level: Rational) -> Subdivided | Failure:
         """The axes of the core make the symmetric part of the Jacobian diagonal."""

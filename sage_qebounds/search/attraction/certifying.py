@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 from sage.all import QQ, Infinity
 
@@ -10,9 +11,10 @@ from ...algebra.aliases import Polynomial, Rational
 from ...algebra.coordinates import AffineCoordinates, normalised
 from ...algebra.decimals import approximation, decimal_text, power_of_ten_below, to_step
 from ...errors import UndecidedError
+from ...logic.tree import GE, all_of, atom
 from ...model.dynamics import plain
 from ...numerics.locating import chart_at
-from ...runtime.budget import Budget
+from ...runtime.budget import Budget, OutOfTime
 from ...sets.regions import region_of
 from ...sets.sublevel import Numeric
 from ...sos.claims import Attraction, Proof, Witness, proof_for
@@ -69,10 +71,42 @@ def _fitted_core(linear: Linearisation, function: Polynomial, level: Rational, *
     return linear.core(start.zoomed(zoom), [level - function, *fences])
 
 
+def as_convergence(numeric: Numeric, budget: Budget) -> dict[str, Any]:
+    """The data of a certificate whose region is the set, at a rational level a little below the exact one.
+
+    That needs no strict descent, and takes inputs and equations.
+    """
+    from ..convergence.question import certificate_data
+
+    field, function = numeric.task.vector_field, numeric.rounded_candidate
+    assert numeric.local is not None
+    point, failure = numeric.local.point, None
+    lowest = function(*[approximation(x, 30) for x in point])
+    for shortfall in [None] if numeric.is_everything else [QQ(1) / 100, QQ(1) / 10]:
+        region, note = field.region, ""
+        if shortfall:
+            depth = approximation(numeric.level, 30) - lowest
+            level = to_step(lowest + depth * (1 - shortfall), power_of_ten_below(depth * shortfall))
+            region = all_of(region, *[atom(g, GE) for g in (level - function, numeric.fence) if g is not None])
+            note = f"The region is the set at the level {level}; the exact one is {decimal_text(numeric.level, 10)}."
+        try:
+            data = certificate_data(replace(field, region=region), point, function, budget)
+            return data | {"note": f"{note} {data['note']}".strip()}
+        except OutOfTime:
+            raise
+        except UndecidedError as error:
+            failure = error
+    raise failure or AssertionError
+
+
 def proof_of_region(numeric: Numeric, budget: Budget) -> Proof:
     """Sums of squares need room, so this is for a rational level just below the exact one."""
     dynamics, function, fence = numeric.rounded_dynamics(), numeric.rounded_candidate, numeric.fence
     assert dynamics is not None and numeric.local is not None
+    if dynamics.ranges or (
+        dynamics.equations and not Linearisation(dynamics.nominal, numeric.local.point).seems_stable()
+    ):
+        raise UndecidedError("the level is proved, but not by a sum of squares that a further result could build on")
     field = dynamics.nominal
     linear = stable_linearisation(
         field, numeric.local.point, "the level is proved, but a certificate needs exponential stability"
@@ -89,5 +123,6 @@ def proof_of_region(numeric: Numeric, budget: Budget) -> Proof:
             descending = Descending(scaled, core, [scaled.coordinates.inward(p) for p in (function, *fences)])
             if claim := attraction_claim(descending, core, function, level, fence, budget):
                 exact = decimal_text(numeric.level, 10) if is_finite else "infinite"
-                return proof_for(dynamics, claim, note=f"This is for the level {level}; the exact one is {exact}.")
+                note = f"This is for the level {level}; the exact one is {exact}."
+                return proof_for(dynamics, claim, note=note + " V has been rounded." * bool(numeric.pinned))
     raise UndecidedError("the level is proved, but no certificate by sums of squares was found near it")

@@ -1,27 +1,18 @@
-"""What is asked of an equilibrium before its basin is sought, and the exact region that a given V proves."""
+"""What is asked of an equilibrium before its basin is sought."""
 
 from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
-
-from sage.all import QQ, Infinity, vector
+from typing import TYPE_CHECKING, Any
 
 from ...algebra.aliases import Number, Polynomial
-from ...algebra.critical_points import preload
-from ...algebra.decimals import approximation, decimal_text
+from ...algebra.decimals import decimal_text
 from ...algebra.number_fields import in_one_field
-from ...algebra.rings import convert
+from ...algebra.rings import convert, split_by
 from ...display.wording import point_text
-from ...errors import NoBoundError, UndecidedError, UnstableError
-from ...levels.general.basin import basin_level
+from ...errors import UndecidedError, UnstableError
 from ...model.dynamics import Dynamics
-from ...model.task import Task
-from ...runtime.budget import Budget
-from ...runtime.isolation import isolated
-from ...sets.guarantees import RegionOfAttraction
-from ...sets.sublevel import Numeric, ProvedSet
 from ...symbolic.numbers import from_number
 
 if TYPE_CHECKING:
@@ -44,19 +35,28 @@ def only_as_proved(dynamics: Dynamics, point: Sequence[Number]) -> Iterator[None
         ) from None
 
 
+def not_an_equilibrium(point: Sequence[Any], reason: str) -> ValueError:
+    return ValueError(f"{point_text(point)} is not an equilibrium: {reason}; equilibria() gives the exact ones")
+
+
 def check_equilibrium(dynamics: Dynamics, point: Sequence[Number]) -> None:
-    exact, field, divisor = in_one_field(point), dynamics.nominal, dynamics.divisor
-    for state, f in zip(field[0].parent().gens(), field):
+    """For all inputs."""
+    exact, states = in_one_field(point), dynamics.ring.gens()
+    for state, f in zip(states, dynamics.numerators) if dynamics.ranges else ():
+        if any(exact.sign(convert(c, dynamics.ring)) for e, c in split_by(f, dynamics.inputs).items() if sum(e)):
+            raise ValueError(
+                f"{point_text(point)} is not at rest for every input, since {state}' depends on one there; "
+                "trapping_region() works for every input"
+            )
+    divisor = dynamics.at_middle(dynamics.divisor)
+    for state, f in zip(states, dynamics.nominal):
         if exact.sign(f):
             value = str(from_number(exact.value(f, divisor)))
             value = value if len(value) < 25 else f"about {decimal_text(exact.value(f, divisor), 3)}"
-            raise ValueError(
-                f"{point_text(point)} is not an equilibrium: {state}' = {value} there; "
-                "equilibria() gives the exact ones"
-            )
+            raise not_an_equilibrium(point, f"{state}' = {value} there")
 
 
-def _unless_unstable(field: Sequence[Polynomial], point: Sequence[Number]) -> Linearisation:
+def unless_unstable(field: Sequence[Polynomial], point: Sequence[Number]) -> Linearisation:
     from .linearisation import Linearisation
 
     if (linear := Linearisation(field, point)).is_proved_unstable():
@@ -68,30 +68,9 @@ def _unless_unstable(field: Sequence[Polynomial], point: Sequence[Number]) -> Li
 
 
 def stable_linearisation(field: Sequence[Polynomial], point: Sequence[Number], advice: str) -> Linearisation:
-    linear = _unless_unstable(field, point)
+    linear = unless_unstable(field, point)
     if not linear.seems_stable():
         raise UndecidedError(
             f"in floating point, the Jacobian at {point_text(point)} has an eigenvalue on the imaginary axis", advice
         )
     return linear
-
-
-def region_of_candidate(task: Task, field: Sequence[Polynomial], point: Sequence[Number], budget: Budget) -> ProvedSet:
-    ring = field[0].parent()
-    function = convert(task.candidate, ring) * ~task.unit.lc()
-    preload()
-    try:
-        found = isolated(lambda: basin_level(field, function, point, budget), budget, "finding the largest level")
-    except (UndecidedError, NoBoundError, ValueError):
-        _unless_unstable(field, point)
-        raise
-    view = None
-    if found.fence is not None:
-        from ...numerics.locating import chart_at
-
-        centre = vector(QQ, [approximation(x, 30) for x in point])
-        view = chart_at(function - approximation(found.level, 30), centre)
-    guarantee = RegionOfAttraction(tuple(point), fence=found.fence, is_open=found.is_open, grows=found.fence is None)
-    is_cut = task.constraints.polynomials and found.level is not Infinity
-    remark = "The level was found without regard to the region, so a higher one may work." if is_cut else ""
-    return ProvedSet(Numeric(task, {}, found.level, guarantee, view), None, remark)

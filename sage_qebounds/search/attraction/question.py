@@ -34,7 +34,8 @@ from ..resizing.boundary import boundary_of, pushed
 from ..resizing.loop import Step, proved_now_and_then, resized
 from ..settings import Attraction
 from .certifying import attraction_claim
-from .equilibrium import region_of_candidate, stable_linearisation
+from .equilibrium import stable_linearisation
+from .given import region_of_candidate
 from .linearisation import Core, Linearisation, is_positive_on
 
 
@@ -182,7 +183,7 @@ def largest_region(vector_field: VectorField, search: Search, point: Sequence[Nu
         first = linear.lyapunov_coordinates()
         task = task_for(vector_field, first.outward(squared_norm(linear.ring)))
         with contextlib.suppress(UndecidedError, ValueError):
-            return region_of_candidate(task, field, point, search.budget.share(0.3))
+            return region_of_candidate(task, search.dynamics, point, search.budget.share(0.3))
     attempts = _AttractionSearch(search, linear, first, degree).attempts()
     question = Question(
         "region of attraction", lambda _: attempts, lambda _: "try region_of_attraction(equilibrium, V=...)"

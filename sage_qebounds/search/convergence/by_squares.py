@@ -2,7 +2,9 @@
 
 from collections.abc import Collection, Iterator
 
+from ...algebra.aliases import Polynomial
 from ...algebra.coordinates import normalised
+from ...algebra.rings import total
 from ...lasalle.knowledge import Knowledge
 from ...lasalle.setting import Function, replaced
 from ...lasalle.squares import products_of
@@ -26,19 +28,19 @@ def _of_degree(knowledge: Knowledge, logarithms: dict[int, int], degree: int, po
     falls, program = normalised(knowledge.falls(functions)[0])[0], Program(ring)
     unknowns = [program.combination([ring.one()]) for _ in functions]
 
-    def total(polynomials: list) -> LinearPolynomial:
+    def combined(polynomials: list[Polynomial]) -> LinearPolynomial:
         return sum((unknown * p for unknown, p in zip(unknowns, polynomials)), known(ring.zero()))
 
     usable = [k for k, g in knowledge.inequalities.items() if not g.is_constant()]
     where = [knowledge.reduced(setting.product(factors)) for factors in products_of(usable)]
     for _, values in setting.vertices(*falls):
-        fall = total([replaced(p, values) for p in falls]) - sum(x[k] ** power for k in states)
+        fall = combined([replaced(p, values) for p in falls]) - total(x[k] ** power for k in states)
         program.nonnegative(fall, where, knowledge.unsolved)
     for unknown in unknowns[: len(logarithms)]:
-        program.nonnegative(unknown - 1)
+        program.nonnegative(unknown - ring.one())
     if free:
-        height = total([ring.zero() if one.logarithms else one.polynomial for one in functions])
-        program.nonnegative(height - sum(x[k] if k in faces else x[k] ** 2 for k in free), where, knowledge.unsolved)
+        height = combined([ring.zero() if one.logarithms else one.polynomial for one in functions])
+        program.nonnegative(height - total(x[k] if k in faces else x[k] ** 2 for k in free), where, knowledge.unsolved)
     relaxation = Relaxation(program, margin=MARGINS[5])
     solution = relaxation.minimise(relaxation.trace(*program.constraints), setting.budget)
     if not solution or not (exact := solution.proved_with_fractions(MARGINS[4]) or solution.proved()):

@@ -43,7 +43,7 @@ def totals(knowledge: Knowledge, states: Sequence[int], spare: Collection[int] =
                 weights.cancel(row)
         found = weights.chosen(weights.units)
         if found and sum(map(bool, found)) > 1:
-            yield sum(c * x for c, x in zip(found, linear))
+            yield sum((c * x for c, x in zip(found, linear)), setting.ring.zero())
 
 
 def bounding(boundedness: Boundedness, functions: Sequence[Function]) -> Iterator[Polynomial]:

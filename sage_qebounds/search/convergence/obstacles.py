@@ -13,7 +13,7 @@ from typing import NamedTuple
 from sage.all import matrix
 
 from ...algebra.aliases import Polynomial, Symbolic
-from ...algebra.rings import coefficients_in, convert, distinct_factors, extended, fresh_name, generator
+from ...algebra.rings import coefficients_in, convert, distinct_factors, extended, fresh_name, generator, total
 from ...errors import UndecidedError
 from ...lasalle.setting import Setting, replaced
 from ...logic import tree
@@ -21,6 +21,7 @@ from ...logic.signs import tidy
 from ...logic.substitution import equals_number, substituted
 from ...logic.tree import EQ, LT, NE, Node, all_of, any_of, atom
 from ...model.equilibria import equilibria
+from ...model.points import differs
 from ...model.values import Value, read_value
 from ...model.vector_field import VectorField
 from ...parsing.expansion import Quotient
@@ -53,7 +54,7 @@ def instability(setting: Setting) -> Node:
         ]
         coefficients = matrix(scalars.field, rows).charpoly(algorithm="df").list()
         # As a polynomial in the first state, it can be rid of its denominators.
-        whole = scalars.flattened(sum(c * setting.states[0] ** k for k, c in enumerate(coefficients)))
+        whole = scalars.flattened(total(c * setting.states[0] ** k for k, c in enumerate(coefficients)))
         for factor in distinct_factors(convert(whole, ring, {setting.field.states[0]: name})):
             if len(own := coefficients_in(factor, generator(ring, name))) > 1:
                 conditions.append(_has_root_to_the_right(own))
@@ -74,19 +75,16 @@ def with_constant_inputs(field: VectorField) -> Iterator[VectorField]:
         yield field.subs({one.name: Quotient(getattr(one, end), one.unit) for one in field.inputs})
 
 
-def _differs(other: Sequence[Value], point: Sequence[Value], states: Sequence[str]) -> Node:
-    names = [fresh_name(f"{name}_0", states) for name in states]
-    ring = extended(tree.common_ring(extra=states), *names)
-    unequal = any_of(*[atom(generator(ring, x) - generator(ring, y), NE) for x, y in zip(states, names)])
-    return substituted(unequal, dict(zip([*states, *names], [*other, *point])))
-
-
 class Rival(NamedTuple):
     """Another equilibrium, with the parameters for which it is in the region, and for which it is another."""
 
     point: list[Value]
     is_inside: Node
     differs: Node
+
+
+def _at(node: Node, values: dict[str, Value], budget: Budget) -> Node:
+    return routes.eliminate(substituted(node, values), tree.TRUE, "auto", budget)
 
 
 def other_equilibria(field: VectorField, point: Sequence[Value], budget: Budget) -> Iterator[Rival]:
@@ -99,11 +97,9 @@ def other_equilibria(field: VectorField, point: Sequence[Value], budget: Budget)
         for other in found:
             with contextlib.suppress(ValueError):
                 values = [read_value(x, field.parameters) for x in other]
-                inside = substituted(field.stated_region, dict(zip(field.states, values)))
-                rival = Rival(
-                    values, *[tidy(node, field.assumptions) for node in (inside, _differs(values, point, field.states))]
-                )
-                if tree.FALSE not in rival[1:] and not tree.has_quantifier(all_of(*rival[1:])):
+                nodes, at_other = (field.stated_region, differs(field.states, point)), dict(zip(field.states, values))
+                rival = Rival(values, *[tidy(_at(node, at_other, budget), field.assumptions) for node in nodes])
+                if tree.FALSE not in rival[1:]:
                     yield rival
 
 

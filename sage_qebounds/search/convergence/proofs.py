@@ -61,7 +61,7 @@ def positive_facts(setting: Setting) -> list[Positive]:
 def proofs(setting: Setting, given: Function | None) -> Iterator[Knowledge]:
     """A sample at which a coefficient has a pole gives none."""
     region, positive = of_the_region(setting), positive_facts(setting)
-    usable = {one.index for one in positive}
+    usable = {one.number for one in positive}
     if not region.open_states:
         yield from filter(None, [_bounded(region, region)])
     elif given is None or usable >= given.logarithms.keys():

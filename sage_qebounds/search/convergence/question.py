@@ -15,16 +15,18 @@ from ...lasalle.boundedness import positivity
 from ...lasalle.certificates import claim_data
 from ...lasalle.functions import function_of, starred, symbolic
 from ...lasalle.knowledge import Knowledge
-from ...lasalle.setting import Setting, replaced
+from ...lasalle.setting import Setting
 from ...logic import tree
 from ...logic.printing import written
 from ...logic.signs import tidy
 from ...logic.substitution import substituted
 from ...logic.tree import EQ, Node, all_of, any_of, atom, negated
+from ...model.dynamics import dynamics_of
 from ...model.functions import read_function
 from ...model.relaxing import in_sectors, relaxed
 from ...model.values import Value
 from ...model.vector_field import VectorField
+from ...parsing.expansion import Quotient
 from ...qe.examples import guessed_solutions
 from ...qe.routes import entails, is_satisfiable
 from ...qe.simplifier import simplify
@@ -37,6 +39,7 @@ from ...sos.monomials import TooLarge
 from ...sos.relaxation import one_thread
 from ...symbolic.elementary import from_expression
 from ...symbolic.numbers import from_number, symbol
+from ..attraction.equilibrium import not_an_equilibrium
 from ..attraction.linearisation import Linearisation
 from ..settings import Limits
 from . import obstacles
@@ -54,14 +57,6 @@ def _first_proof(setting: Setting, function: Any, with_squares: bool) -> Knowled
     return None
 
 
-def _unrest(setting: Setting) -> str:
-    """What shows that the point is no equilibrium."""
-    for name, f in zip(setting.field.states, setting.numerators):
-        if value := replaced(f, dict.fromkeys(range(setting.size), 0)):
-            return f"{name}' {'depends on an input' if setting.has_inputs(value) else 'is not 0'} there"
-    return ""
-
-
 def _setting(stated: VectorField, point: Sequence[Value], given: Given | None, budget: Budget) -> Setting:
     """Of a relaxation that leaves the point at rest, if the equations need one."""
     expression, constants = given or (None, {})
@@ -73,14 +68,14 @@ def _setting(stated: VectorField, point: Sequence[Value], given: Given | None, b
         [lambda field: field] if is_exact else [in_sectors, lambda field: field if field.components else relaxed(field)]
     ):
         setting = Setting(relax(stated), point, budget, names, constants.values())
-        if not (unrest := _unrest(setting)):
+        if not (unrest := setting.unrest()):
             return setting
     if setting.field.terms:
         raise UndecidedError(
             f"a global proof needs a relaxation, in which {setting.field.relaxation}, and then {unrest}",
             "region_of_attraction() takes the functions as they are",
         )
-    raise ValueError(f"{point_text(point)} is not an equilibrium: {unrest}; equilibria() gives the exact ones")
+    raise not_an_equilibrium(point, unrest)
 
 
 class _Search:
@@ -108,12 +103,9 @@ class _Search:
         if self.names:
             condition = tidy(isolated(lambda: obstacles.instability(setting), budget, _ACTIVITY), self.assumptions)
         else:
-            fields = [
-                Setting(fixed, self.point, budget).dynamics for fixed in obstacles.with_constant_inputs(self.field)
-            ]
-            condition = tree.truth(
-                any(one and Linearisation(one.nominal, self.point).is_proved_unstable() for one in fields)
-            )  # type: ignore[arg-type]
+            numbers = [x for x in self.point if not isinstance(x, Quotient)]
+            fields = [dynamics_of(fixed).nominal for fixed in obstacles.with_constant_inputs(self.field)]
+            condition = tree.truth(any(Linearisation(field, numbers).is_proved_unstable() for field in fields))
         return condition if condition == tree.FALSE else all_of(condition, obstacles.with_interior(self.field, budget))
 
     def seek_rivals(self) -> None:
@@ -156,7 +148,7 @@ class _Search:
             return None
         setting = self.setting
         function = function_of(*self.given, setting)
-        for k in function.logarithms.keys() - {one.index for one in positive_facts(setting)}:
+        for k in function.logarithms.keys() - {one.number for one in positive_facts(setting)}:
             g = setting.scalars.flattened(setting.outward(setting.known[k]))
             raise ValueError(f"V has log({g}), but {g} is not known to stay positive; for a state, assume {g} > 0")
         return function
@@ -216,7 +208,7 @@ class _Search:
 
     def conserved(self) -> Symbolic | None:
         """A candidate that is constant along all solutions, so that only those of one of its levels can converge."""
-        knowledge, usable = Knowledge(self.setting), {one.index for one in positivity(self.setting)}
+        knowledge, usable = Knowledge(self.setting), {one.number for one in positivity(self.setting)}
         kept = (one for one in candidates(knowledge, usable) if not knowledge.falls([one])[0][0])
         return next((symbolic(one, self.setting, list(map(value_expression, self.point))) for one in kept), None)
 

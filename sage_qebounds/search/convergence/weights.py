@@ -13,6 +13,7 @@ from scipy.optimize import linprog
 
 from ...algebra.aliases import Array, Polynomial
 from ...algebra.decimals import simplest_near
+from ...algebra.rings import total
 from ...lasalle.knowledge import Knowledge
 from ...lasalle.means import in_positive_states
 from ...lasalle.scalars import Scalar, Scalars
@@ -91,7 +92,7 @@ def rows_of(polynomials: Sequence[Polynomial]) -> dict[tuple[int, ...], Row]:
 
 def combination(weights: Row, functions: Sequence[Function]) -> Function:
     logarithms = {k: c * w for c, function in zip(weights, functions) for k, w in function.logarithms.items() if c}
-    return Function(sum(c * function.polynomial for c, function in zip(weights, functions)), logarithms)
+    return Function(total(c * function.polynomial for c, function in zip(weights, functions)), logarithms)
 
 
 def _outweighing(weights: list[Scalar], rows: Mapping[tuple[int, ...], Row], scalars: Scalars) -> list[Scalar]:

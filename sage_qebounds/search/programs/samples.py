@@ -125,11 +125,9 @@ class Basis:
             total = total + directions[:, axis, None] * slopes
         return total if of is None else total[:, 0]  # type: ignore[index]
 
-    def polynomial(self, coefficients: Array, chart: Chart) -> Polynomial:
+    def polynomial(self, coefficients: Array, chart: Chart, digits: int = Samples.DIGITS) -> Polynomial:
         terms = zip(self.powers.tolist(), (self.change @ coefficients).tolist())
-        return chart.coordinates.ring(
-            {tuple(e): rounded(c, Samples.DIGITS) if abs(c) > 1e-9 else QQ.zero() for e, c in terms}
-        )
+        return chart.coordinates.ring({tuple(e): rounded(c, digits) if abs(c) > 1e-9 else QQ.zero() for e, c in terms})
 
 
 class Condition:

@@ -37,7 +37,9 @@ class Steady:
 class TrueOrbit:
     """``points`` and their later part, the ``tail``, are in the states."""
 
-    def __init__(self, dynamics: TrueDynamics, x0: Sequence[Number], budget: Budget) -> None:
+    def __init__(
+        self, dynamics: TrueDynamics, x0: Sequence[Number], budget: Budget, wanted: str = "trapping region"
+    ) -> None:
         def followed(start: Array) -> attractors.Orbit:
             return attractors.follow(Steady(flow), start, lambda: budget.check("following the orbit"), Samples.TURNING)
 
@@ -57,7 +59,7 @@ class TrueOrbit:
                 if orbit.fate == "escapes"
                 else "floating point could not follow the orbit from x0"
             )
-            raise UndecidedError(f"{reason}. That proves nothing, but no trapping region is sought", "try another x0")
+            raise UndecidedError(f"{reason}. That proves nothing, but no {wanted} is sought", "try another x0")
         self.rests = orbit.fate == "rests"
         self.points, self.tail = numpy.vstack([self.start, scale * thinned(orbit.points)]), scale * thinned(orbit.tail)
 

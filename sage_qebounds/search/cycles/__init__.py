@@ -1,0 +1,1 @@
+"""A ring that holds a periodic orbit."""

@@ -1,0 +1,207 @@
+"""A thin ring -1 <= V <= 1 around a cycle, from linear programs on samples, proved by bisecting boxes.
+
+On each side of the cycle runs a corridor. The programs ask that V passes its level within it, and that throughout it V
+moves towards 0. So the edges of the ring are free to find their place, and every condition is linear.
+"""
+
+import logging
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy
+from sage.all import QQ
+
+from ...algebra.aliases import Array, Number
+from ...algebra.decimals import rounded
+from ...algebra.expressions import nodes_of
+from ...errors import UndecidedError
+from ...logic.evaluation import holds_at
+from ...model.vector_field import VectorField
+from ...numerics.cycles import Cycle, one_turn
+from ...numerics.mapped import in_u
+from ...runtime.effort import Status
+from ...sets.guarantees import HoldsCycle
+from ...sets.sublevel import ProvedSet
+from ...subdivision.claims import Chart, Subdivided
+from ...subdivision.points import holds
+from ...subdivision.prover import Failure, proved
+from ..driver import Attempt, Found, Question, Search
+from ..local import TrueSystem
+from ..programs.samples import Basis, Condition, Flow, Linear, in_ball, into_ball, on_sphere, rows, solved
+from ..settings import Rings, Samples
+from ..trapping.true_orbit import TrueOrbit
+
+_log = logging.getLogger(__name__)
+
+
+class _Corridors:
+    """For one width of the ring. The unknowns are the coefficients of V times that width, and a margin."""
+
+    def __init__(self, flow: Flow, cycle: Cycle, basis: Basis, width: float) -> None:
+        self.flow, self.cycle, self.basis, self.width = flow, cycle, basis, width
+        shape, self.rates = cycle.widths()
+        self.widths, chance, first = width * shape, numpy.random.default_rng(0), Samples.FIRST * len(basis.powers) // 3
+        numbers, sides = chance.integers(len(shape), size=Rings.POOL), chance.choice([-1, 1], Rings.POOL)
+        near, far = Rings.CORRIDOR
+
+        def beside(offsets: Array) -> Array:
+            return cycle.points[numbers] + (sides * offsets * self.widths[numbers])[:, None] * cycle.normals[numbers]
+
+        corridor = beside(chance.uniform(near - 0.3, far + 0.3, Rings.POOL).clip(near, far))
+        around = [beside(far * 8 ** chance.uniform(-0.3, 1, Rings.POOL).clip(min=0)), in_ball(Rings.POOL, 2, chance)]
+        beyond = self.clipped(
+            far, math.inf, chance.permutation(numpy.vstack([*around, on_sphere(Rings.POOL // 8, 2, chance)]))
+        )
+        self.conditions = [
+            Condition(corridor, self._crossing, partial(self.clipped, near, far), first),
+            Condition(beside(near), self._within, partial(self.clipped, near, near), first // 2),
+            Condition(beyond, self._beyond, partial(self.clipped, far, math.inf), 2 * first),
+        ]
+
+    def clipped(self, low: float, high: float, points: Array) -> Array:
+        """To these distances from the cycle, in widths."""
+        numbers, offsets = self.cycle.nearest(points := into_ball(points))
+        wanted = numpy.copysign(abs(offsets).clip(low * self.widths[numbers], high * self.widths[numbers]), offsets)
+        return points + (wanted - offsets)[:, None] * self.cycle.normals[numbers]
+
+    def _excess(self, functions: Array, units: Array, margin: float, constant: Array, x: Array) -> Array:
+        if x is not None:
+            return functions * units + margin * x[-2] + constant
+        return numpy.column_stack([functions * units[:, None], margin + 0 * units, constant + 0 * units])
+
+    def _crossing(self, points: Array, x: Array = None) -> Array:
+        numbers, offsets = self.cycle.nearest(points)
+        changes = self.basis.changes(points, numpy.nan_to_num(self.flow(points)), None if x is None else x[:-2])
+        return self._excess(changes, numpy.sign(offsets) / (self.width * self.rates[numbers]), 1, 0, x)
+
+    def _within(self, points: Array, x: Array = None) -> Array:
+        sides = numpy.sign(self.cycle.nearest(points)[1])
+        return self._excess(self.basis.values(points, None if x is None else x[:-2]), sides / self.width, 1, -1, x)
+
+    def _beyond(self, points: Array, x: Array = None) -> Array:
+        """V keeps rising a little, so that it does not dip between the samples."""
+        numbers, offsets = self.cycle.nearest(points)
+        reach = (abs(offsets) / self.widths[numbers] - Rings.CORRIDOR[1]).clip(min=0)
+        values, least = self.basis.values(points, None if x is None else x[:-2]), 1 + Rings.RISE * reach
+        return self._excess(values, -numpy.sign(offsets) / (self.width * least), 1, 1, x)
+
+    def solution(self, search: Search) -> Array | None:
+        nothing = numpy.zeros(len(self.basis.powers))
+        program = Linear(rows(nothing, -1, 0)[0], rows(nothing, 1, -Rings.MOST_MARGIN), Rings.RIDGE)
+        x = solved(program, self.conditions, lambda x: x[-2] - Rings.LEAST_MARGIN, search.budget)
+        _log.info(
+            "degree %d, width %.2g: %s", self.basis.degree, self.width, x.value if isinstance(x, Status) else x[-2]
+        )
+        return None if isinstance(x, Status) or x[-2] <= Rings.LEAST_MARGIN else x
+
+
+class _Rings:
+    """In one chart."""
+
+    def __init__(self, search: Search, field: VectorField, chart: Chart, start: Array) -> None:
+        self.search, self.field, self.chart, self.flow = search, field, chart, Flow(chart)
+        inner = self.flow.inward(in_u(start[None], chart.logarithms))[0]
+        points = one_turn(self.flow, inner, lambda: search.budget.check("following the orbit"))
+        if points is None or not (cycle := Cycle(self.flow, points)).contraction > Rings.NEUTRAL:
+            what = "does not close" if points is None else "is closed, but does not attract its neighbours"
+            raise UndecidedError(
+                f"in floating point, the orbit from x0 {what}. That proves nothing, but no ring is sought",
+                "try trapping_region(x0)",
+            )
+        self.cycle, self.width = cycle, math.inf
+
+    def proved(self, corridors: _Corridors, x: Array | None) -> Found | None:
+        """A failure leaves its points with the program."""
+        for _ in range(Samples.PROOFS):
+            if x is None:
+                break
+            function = corridors.basis.polynomial(x[:-2] / corridors.width, self.chart, Rings.DIGITS)
+            inside = tuple(
+                rounded(y, Rings.DIGITS_OF_POINT) for y in self.cycle.points[self.cycle.widths()[0].argmax()].tolist()
+            )
+            claim = proved(
+                Subdivided(self.chart, function, QQ.one(), inside=inside), Rings.MOST_BOXES, self.search.budget
+            )
+            if not isinstance(claim, Failure):
+                _log.info("subdivision: %d boxes", claim.cuts.count("."))
+                return self.found(claim, corridors.width)
+            _log.info("subdivision: %s", claim.status.value)
+            self.search.note(claim.status)
+            for condition in corridors.conditions:
+                condition.add(claim.points)
+            x = corridors.solution(self.search)
+        return None
+
+    def found(self, claim: Subdivided, width: float) -> Found | None:
+        """The ring is cut to the region, so its point must lie there."""
+        states = self.flow.outward(self.cycle.points)
+        states[:, list(self.chart.logarithms)] = numpy.exp(states[:, list(self.chart.logarithms)])
+        point = tuple(rounded(x, Rings.DIGITS_OF_POINT) for x in states[self.cycle.widths()[0].argmax()].tolist())
+        if not holds(claim, point, claim.gamma) or not holds_at(self.field.region, dict(zip(self.field.states, point))):
+            return None
+        return Found(claim, self.share(width), self.chart.coordinates, HoldsCycle(point))
+
+    def share(self, width: float) -> float:
+        """About the area of a ring, in that of the cycle."""
+        return 2 * width * self.cycle.step * len(self.cycle.points) / self.cycle.area
+
+    def of_degree(self, degree: int) -> Iterator[Found]:
+        """Ever thinner, while a program has a solution; then the thinnest is proved."""
+        basis, solutions = Basis(2, degree), []
+        thinnest = Rings.THIN_ENOUGH / self.search.effort / self.share(1.0)
+        widths = [
+            w
+            for k in range(Rings.WIDTHS, -1, -1)
+            if (w := thinnest * Rings.NARROWING**k) < min(self.width, Rings.WIDEST)
+        ]
+        for width in widths or [Rings.WIDEST] * (self.width > Rings.WIDEST):
+            corridors = _Corridors(self.flow, self.cycle, basis, width)
+            if (x := corridors.solution(self.search)) is not None:
+                solutions.append((corridors, x))
+            elif solutions or self.width < math.inf:
+                break
+        for corridors, x in reversed(solutions):
+            if found := self.proved(corridors, x):
+                self.width = corridors.width
+                yield found
+                return
+
+
+def periodic_orbit(field: VectorField, search: Search, x0: Sequence[Number], degree: int | None) -> ProvedSet:
+    def attempts(_: Search) -> Iterator[Attempt]:
+        orbit, allowance = TrueOrbit(true.dynamics, x0, search.budget, "ring"), search.allowance(Rings.WORK)
+        if orbit.rests:
+            raise UndecidedError(
+                "in floating point, the orbit from x0 comes to rest. That proves nothing, but no ring is sought",
+                "try another x0, or region_of_attraction()",
+            )
+        orbit.points = orbit.tail[len(orbit.tail) // 2 :]
+        charts = [orbit.chart(logarithms, Rings.RADIUS) for logarithms in list(orbit.choices_of_logarithms())[::-1]]
+        for rings in (_Rings(search, field, chart, orbit.tail[-1]) for chart in charts):
+            for current in range(Rings.LOWEST_DEGREE, (degree or Rings.HIGHEST_DEGREE) + 1, 2) if degree != 2 else [2]:
+                if allowance.left <= 0 or (
+                    search.best and search.best.cost <= 1.01 * Rings.THIN_ENOUGH / search.effort
+                ):
+                    return
+                yield Attempt(
+                    f"degree {current}{' in logarithms' * bool(rings.chart.logarithms)}", rings.of_degree(current)
+                )
+            if search.found:
+                return
+
+    true = TrueSystem(field, search)
+    if true.inputs:
+        cause = (
+            f"{true.inputs[0].name} is an input"
+            if true.inputs[0].is_declared
+            else f"it has the term {true.inputs[0].true_term}"
+        )
+        raise ValueError(f"periodic_orbit() needs equations that do not change with time, but {cause}")
+    for jump in (node.operation for node in nodes_of(true.dynamics.rights) if node.operation in ("sign", "heav")):
+        raise ValueError(f"the theorem of Poincaré and Bendixson needs continuous right sides, and {jump} jumps")
+    if field.constraints.equations:
+        raise ValueError(
+            "periodic_orbit() needs a region without equations; for the angle on a circle, use it as the state"
+        )
+    return true.best(Question("ring", attempts, lambda _: "try a greater effort=, or trapping_region(x0)"))
