@@ -75,10 +75,10 @@ def _label(numeric: Numeric, region: Region) -> str:
         return numeric.guarantee.label
     if not numeric.writing.is_found:
         return f"{numeric.task.function_name} ≤ {decimal_text(numeric.level, 6)}"
+    if numeric.rounded_region.polynomials:
+        return "absorbing set"  # the region cuts it, so its degree says little about its shape
     if region.ellipsoid(0):
         return {1: "interval", 2: "ellipse"}.get(region.dimension, "ellipsoid")
-    if numeric.rounded_candidate.degree() == 1:
-        return "set of a linear bound"
     return f"set of degree {numeric.rounded_candidate.degree()}"
 
 
@@ -96,8 +96,9 @@ def _start(point: Any, numeric: Numeric) -> list[Number]:
 
 
 def _ends(numeric: Numeric, view: Viewpoint) -> list[tuple[int, int, float]]:
-    """Those that the system's region sets to single states."""
-    found, states = [], numeric.task.states
+    """Those that the system's region sets to single states. A logarithm needs a positive one."""
+    states = numeric.task.states
+    found = [(k, 0, view.inward_range(states[k], (0, 0))[0]) for k in numeric.logarithms]
     for g in filter(bounds_a_variable, map(numeric.rounded, numeric.proved_for.constraints.inequalities)):
         place = -g.constant_coefficient() / g.lc()
         found.append((states.index(str(g.lm())), int(g.lc() < 0), view.inward_range(str(g.lm()), (place, place))[0]))

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy
 from scipy import sparse
 from scipy.optimize import linprog
+from scipy.spatial import ConvexHull
 
 from ...algebra.aliases import Array
 from ...numerics.regions import Region
@@ -60,6 +61,26 @@ def _minimiser(region: Region, budget: Budget) -> Minimiser | None:
         return _on_polytope(numpy.array([quadric[-1] for quadric in quadrics]))
     blocks = [block for block in map(_as_cone, quadrics) if block is not None]
     return _in_cones(blocks, budget) if len(blocks) == len(quadrics) else None
+
+
+def polytope_shadow(region: Region, shown: Sequence[int]) -> tuple[Array, Array] | None:
+    """In three dimensions, the vertices and the triangles of a region that is a solid polytope."""
+    if max(region.degrees) > 1 or region.hull is None:
+        return None
+    quadrics = filter(numpy.any, map(region.inner_quadric, range(len(region.degrees))))
+    minimiser, axes = _on_polytope(numpy.array([quadric[-1] for quadric in quadrics])), region.ball.axes[list(shown)]
+    units = numpy.linalg.norm(axes, axis=1)
+    directions, points = numpy.random.default_rng(0).normal(size=(40, 3)), numpy.zeros((0, 3))
+    while len(points) < _MOST_CORNERS:
+        furthest = [minimiser(-direction / units @ axes) for direction in directions]
+        if any(point is None for point in furthest):
+            return None
+        found = numpy.array(furthest) @ axes.T / units
+        if len(points) and ((found * directions).sum(axis=1) <= (points @ directions.T).max(axis=0) + _FLAT**0.5).all():
+            break
+        hull = ConvexHull(points := numpy.unique(numpy.vstack([points, found]).round(9), axis=0), qhull_options="QJ")
+        directions = hull.equations[:, :3]
+    return region.ball.centre[list(shown)] + points * units, hull.simplices
 
 
 def convex_shadow(region: Region, plane: Sequence[int], budget: Budget) -> Array | None:

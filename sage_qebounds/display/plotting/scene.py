@@ -129,8 +129,10 @@ class Scene(Graphics3dGroup):
         is_automatic = isinstance(aspect, str)
         units = 1 / numpy.where(high > low, high - low, 1) if is_automatic else numpy.array(aspect, dtype=float)
         sides = numpy.maximum((high - low) * units, ((high - low) * units).max() / 10 or 1.0)
-        for letter, name, middle, half in zip("xyz", self._names, (low + high) / 2, 0.55 * sides / units):
-            axes.set(**{f"{letter}lim": (middle - half, middle + half), f"{letter}label": name})
+        starts = (low + high) / 2 - 0.55 * sides / units
+        starts = numpy.where(low > -0.01 * (high - low), starts.clip(min=0), starts)  # a population stays at 0 or above
+        for letter, name, start, length in zip("xyz", self._names, starts, 1.1 * sides / units):
+            axes.set(**{f"{letter}lim": (start, start + length), f"{letter}label": name})
         axes.set_box_aspect(sides / sides.max(), zoom=0.88 * float(own.get("zoom", 1) if zoom is None else zoom))
         if not (own.get("frame", True) if frame is None else frame):
             axes.set_axis_off()

@@ -14,6 +14,7 @@ from sage.plot.plot3d.shapes2 import Line
 from ...algebra.aliases import Array, Graphics
 from ...numerics.meshes import surface_net
 from ...numerics.regions import Ellipsoid
+from .convex import polytope_shadow
 from .scene import Body, Scene
 from .shadows import Shadow, ellipsoid_shadow, shadow
 from .subject import Subject
@@ -54,6 +55,9 @@ def draw(subject: Subject, shown: Sequence[int], options: dict[str, Any]) -> Gra
         surface = _ellipsoid(
             Ellipsoid(drawn(ball.centre), drawn.scale[:, None] * ball.axes), color=colour, opacity=opacity
         )
+    elif polytope := polytope_shadow(subject.shapes[0].region, shown):
+        vertices, triangles = drawn(polytope[0]).tolist(), polytope[1].tolist()
+        surface = IndexFaceSet(triangles, list(map(tuple, vertices)), color=colour, opacity=opacity)
     else:
         grid, depth = shadow(subject, 0, shown, _RESOLUTION_OF_SHADOWS if subject.states[3:] else _RESOLUTION)
         surface = _implicit(Shadow(list(drawn(numpy.array(grid).T).T), depth), color=colour, opacity=opacity)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterable
+from itertools import permutations
 from typing import Any, NamedTuple
 
 from sage.all import SR, Infinity, max_symbolic
@@ -14,7 +15,7 @@ from ...errors import UndecidedError
 from ...logic import tree
 from ...logic.signs import tidy
 from ...logic.substitution import sign_with_radical
-from ...logic.tree import GE, LE, Node, all_of, any_of, atom, negated
+from ...logic.tree import EQ, GE, LE, NE, Node, all_of, any_of, atom, negated
 from ...parsing.expansion import read_quotients
 from ...qe.routes import is_satisfiable
 from ...qe.simplifier import simplify
@@ -104,6 +105,24 @@ class _Comparison:
             return tree.FALSE
         return tree.TRUE if self.short(all_of(both, negated(gap.has_sign(GE)))) == tree.FALSE else gap.has_sign(GE)
 
+    def serves_for(self, plain: Level, other: Level) -> bool:
+        """Whether its value is also the other's. Values that look different can agree only on an equation."""
+        if str(plain.value) == str(other.value):
+            return "?" not in str(plain.value)
+        is_thin = any(leaf.signs == EQ for leaf in tree.leaves(other.condition))
+        if not is_thin or plain.surd is None or plain.surd.factor or other.surd is None:
+            return False
+        gap, is_defined = plain.surd.minus(other.surd), atom(plain.surd.rational.denominator(), NE)
+        agrees = all_of(is_defined, gap.has_sign(EQ)) if gap else tree.FALSE
+        return self.short(all_of(other.condition, negated(agrees))) == tree.FALSE
+
+    def merged(self, pieces: list[Level]) -> list[Level]:
+        for kept, other in permutations(range(len(pieces)), 2):
+            if self.serves_for(pieces[kept], pieces[other]):
+                wider = pieces[kept]._replace(condition=any_of(pieces[kept].condition, pieces[other].condition))
+                return self.merged([wider if k == kept else one for k, one in enumerate(pieces) if k != other])
+        return pieces
+
     def joined(self, pieces: list[Level], new: Level) -> list[Level]:
         kept, won = [], []
         for old in pieces:
@@ -127,7 +146,7 @@ def greatest(levels: Iterable[Level], assumptions: Node, domain: Node, budget: B
     for level in levels:
         if (condition := comparison.short(level.condition)) != tree.FALSE:
             pieces = comparison.joined(pieces, level._replace(condition=condition))
-    cases = []
+    pieces, cases = comparison.merged(pieces), []
     for piece in reversed(pieces):
         condition = piece.condition if pieces[1:] else tree.TRUE
         condition = simplify(condition, comparison.context, budget.share(0.2, _SECONDS_PER_CASE))
