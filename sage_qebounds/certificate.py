@@ -188,11 +188,18 @@ class Certificate(SageObject):
         if self._content.by_steps:
             return rf"\text{{Certificate of ranges, in {len(self._first['steps'])} steps}}"
         if "point" in self._first:
-            hypotheses = self._hypotheses(notation := latex_for(checker.variables(self._content)))
-            strict = [atom(self._polynomial(one["g"]), GT) for one in self._first["positive"] if one.get("stated")]
-            hypotheses += [rf"\text{{from }} {listed(all_of(*strict), notation)}"] if strict else []
-            return r",\quad ".join([r"\text{every solution converges to one point}", *hypotheses])
+            return self._typeset_convergence()
         return self._typeset(latex(self.level()))
+
+    def _typeset_convergence(self) -> str:
+        first, notation = self._first, latex_for(checker.variables(self._content))
+        names = [first["root"]["name"]] if "root" in first else []
+        point = ", ".join(notation.polynomial(self._polynomial(x, names)) for x in first["point"])
+        parts = [rf"\text{{every solution converges to }} \left({point}\right)", *self._hypotheses(notation)]
+        if strict := [atom(self._polynomial(one["g"]), GT) for one in first["positive"] if one.get("stated")]:
+            parts.append(rf"\text{{from }} {listed(all_of(*strict), notation)}")
+        near = [rf"{notation.name(name)} \approx {float(first['root']['low']):.10g}" for name in names]
+        return r",\quad ".join([*parts, *near])
 
     def _typeset(self, level: str) -> str:
         notation = latex_for(checker.variables(self._content))

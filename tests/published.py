@@ -120,3 +120,36 @@ def ranged():
         "Food chain": (PolynomialSystem(food, assume="x, y, z >= 0"), None, ["1", "49/40", "10201/400"]),
         "Hodgkin-Huxley": (PolynomialSystem(HODGKIN_HUXLEY), (-65, 0.05, 0.6, 0.32), ["50", "1", "1", "1"]),
     }
+
+
+def convergent():
+    """A system, an equilibrium, and the exact condition under which every solution converges to it."""
+    sir = "S' = L - b S I - m S; I' = b S I - (m + g) I; R' = g I - m R"
+    seir = "S' = m - b S I - m S; E' = b S I - (s + m) E; I' = s E - (g + m) I"
+    hiv = "T' = L - d T - b T V; I' = b T V - k I; V' = p I - c V"
+    sirs = "S' = L - b S I - m S + w R; I' = b S I - (m + g) I; R' = g I - (m + w) R"
+    prey = "x' = r x (1 - x/K) - a x y; y' = e a x y - d y"
+    rows = {
+        "SIR, disease-free": (sir, "S, I, R >= 0, L, b, m, g > 0", 0, "L b <= m (m + g)"),
+        "SIR, endemic": (sir, "S, R >= 0, I, L, b, m, g > 0", -1, "L b > m (m + g)"),
+        "SEIR, disease-free": (seir, "S, E, I >= 0, m, b, s, g > 0", 0, "b s <= (s + m)(g + m)"),
+        "SEIR, endemic": (seir, "S, E, I, m, b, s, g > 0", -1, "b s > (s + m)(g + m)"),
+        "SIRS, endemic": (sirs, "S, R >= 0, I, L, b, m, g, w > 0", -1, "L b > m (m + g)"),
+        "HIV, infected": (hiv, "T, I >= 0, V, L, d, b, k, p, c > 0", -1, "L b p > c d k"),
+        "Predator and prey": (prey, "x, y, r, K, a, e, d > 0", -1, "K a e > d"),
+        "Two competitors": ("x' = x(1 - x - a y); y' = r y(1 - y - b x)", "x, y, a, b, r > 0", -1, "a < 1 and b < 1"),
+    }
+    found = {"Lorenz": (systems.lorenz(), (0, 0, 0), "r <= 1")}
+    for name, (equations, assume, place, condition) in rows.items():
+        system = PolynomialSystem(equations, assume=assume)
+        found[name] = system, system.equilibria()[place], condition
+    return found
+
+
+# Equations, a start, and the area that the cycle encloses.
+CYCLES = {
+    "Van der Pol": ("x' = y; y' = (1 - x^2) y - x", (2, 0), 13.72222),
+    "Brusselator": ("x' = 1 - 4x + x^2 y; y' = 3x - x^2 y", (1, 1), 5.97246),
+    "Sel'kov": (*BEYOND_SQUARES["Sel'kov"][:2], 1.4978),
+    "Morris-Lecar": (*BEYOND_SQUARES["Morris-Lecar"][:2], 24.294),
+}

@@ -71,7 +71,7 @@ def test_errors_say_what_is_wrong_with_the_point():
     with pytest.raises(ValueError, match="not an equilibrium: y' = 1"):
         BACKWARDS.region_of_attraction((1, 0))
     with pytest.raises(ValueError, match="not an equilibrium"):
-        LORENZ.region_of_attraction((4.899, 4.899, 9))
+        LORENZ.region_of_attraction((4.5, 4.5, 9))
     for options in ({}, {"V": "x1^2 + x2^2 + x3^2"}):
         with pytest.raises(UnstableError, match="unstable"):
             LORENZ.region_of_attraction((0, 0, 0), **options)
@@ -81,7 +81,7 @@ def test_errors_say_what_is_wrong_with_the_point():
         PolynomialSystem("x' = y; y' = -x - y^3").region_of_attraction((0, 0))
 
 
-@pytest.mark.parametrize("candidate", ["x^2 + y^2", "x^2 - y^2", "x^2", "-x^2 - y^2", "(x - 1)^2 + y^2"])
+@pytest.mark.parametrize("candidate", ["x^2 + 2y^2", "x^2 - y^2", "x^2", "-x^2 - y^2", "(x - 1)^2 + y^2"])
 def test_a_candidate_that_proves_nothing_gives_no_region(candidate):
     with pytest.raises((UndecidedError, ValueError), match="V"):
         BACKWARDS.region_of_attraction((0, 0), V=candidate)
@@ -94,3 +94,62 @@ def test_the_level_agrees_with_elimination(seed):
     level = PolynomialSystem(field).region_of_attraction((0, 0), V="x^2 + y^2").level()
     first = LyapunovBoundProblem(field, "x^2 + y^2").trapping_levels("qepcad")[1]
     assert first.lower() == 0 and abs(float(first.upper() - level)) < 1e-12
+
+
+PENDULUM = PolynomialSystem("s' = c w; c' = -s w; w' = -s - w/2", assume="s^2 + c^2 = 1")
+SWITCHED = PolynomialSystem("x' = -x + u x^3", inputs={"u": (0, 2)})
+
+
+@pytest.mark.parametrize(
+    ("system", "point", "candidate", "level", "outside"),
+    [
+        (PENDULUM, (0, 1, 0), "w^2/2 + 1 - c", 2, (0, -1, 0)),
+        (PENDULUM, (0, 1, 0), None, 4, (0, -1, 0)),
+        (BACKWARDS, (0, 0), "x^2 + y^2", 1, (1, 0)),
+        (PolynomialSystem("x' = y; y' = -x + x^3 - y"), (0, 0), "y^2/2 + x^2/2 - x^4/4", QQ(1) / 4, (2, 0)),
+        (PolynomialSystem("x' = y; y' = x - x^3 - y/4"), (1, 0), "y^2/2 - x^2/2 + x^4/4", 0, (-1, 0)),
+        (SWITCHED, (0,), "x^2", QQ(1) / 2, (0.71,)),
+        (PolynomialSystem("x' = -x + sin(t) x^2"), (0,), None, 1, (1,)),
+        (PolynomialSystem("x' = -x + x^3"), (0,), "sqrt(2) x^2", sqrt(2), (1,)),
+    ],
+    ids=range(8),
+)
+def test_energies_equations_inputs_and_irrational_coefficients(system, point, candidate, level, outside):
+    region = system.region_of_attraction(point, V=candidate)
+    assert AA(region.level()) == level and repr(region).startswith("Bound V < ")
+    assert point in region and outside not in region and region.certificate().verify()
+    assert repr(loads(dumps(region))) == repr(region)
+
+
+def test_under_inputs_orbits_from_the_boundary_converge():
+    system = PolynomialSystem("x' = -y; y' = x - u (1 - x^2) y", inputs={"u": (0.8, 1.2)})
+    region = system.region_of_attraction((0, 0))
+    for angle in range(6):
+        ray = [QQ(float(f(angle))) for f in (numpy.cos, numpy.sin)]
+        start = [0.999 * float(x) * float(region.level() / region.candidate()(*ray)) ** 0.5 for x in ray]
+        assert start in region and abs(system.trajectory(start, 60, points=2)[-1]).max() < 1e-3
+
+
+def test_levels_in_free_parameters():
+    cubic = PolynomialSystem("x' = -a x + x^3", assume="a > 0").region_of_attraction([0], V="x^2")
+    assert str(cubic.level()) == "a" and repr(cubic).startswith("Bound V < gamma") and loads(dumps(cubic)) == cubic
+    assert (1.9,) in cubic.subs(a=4) and (2,) not in cubic.subs(a=4) and cubic.subs(a=4).certificate().verify()
+    either = PolynomialSystem("x' = -x + b x^3").region_of_attraction([0], V="x^2")
+    assert either.subs(b=2).level() == QQ(1) / 2 and "Every solution converges" in repr(either.subs(b=-1))
+    logistic = PolynomialSystem("x' = x (1 - x/K)", assume="K > 0").region_of_attraction(["K"], V="(x - K)^2")
+    assert "equilibrium at (3)" in repr(logistic.subs(K=3)) and logistic.subs(K=3).level() == 9
+    with pytest.raises(UndecidedError, match="nothing is claimed"):
+        PolynomialSystem("x' = -a x + x^3").region_of_attraction([0], V="x^2").subs(a=-1)
+
+
+def test_a_point_next_to_the_equilibrium_will_do():
+    region = LORENZ.region_of_attraction((4.899, 4.899, 9), effort=0.1)
+    assert SPIRAL in region and "the equilibrium next to (4.899, 4.899, 9)" in repr(region)
+
+
+def test_an_irrational_coefficient_is_read_exactly():
+    system = PolynomialSystem("x' = 1 - x; y' = x - y")
+    bound = LyapunovBoundProblem(system, "sqrt(2) x^2 + y^2").bound()
+    assert abs(bound.level() - LyapunovBoundProblem(system, "1.41421356237 x^2 + y^2").bound().level()).n() < 1e-10
+    assert AA(LyapunovBoundProblem(system, bound.candidate()).bound().level()) == AA(bound.level())
+    assert bound.certificate().verify()

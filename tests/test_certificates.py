@@ -126,6 +126,8 @@ def test_the_fixtures_have_every_kind_of_claim():
         "invariant",
         "peak",
         "ranges",
+        "convergence",
+        "ring",
     }
 
 

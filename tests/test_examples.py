@@ -1,4 +1,5 @@
 import re
+import shutil
 import subprocess
 import sys
 
@@ -20,6 +21,12 @@ def test_the_demo_prints_the_table_and_a_lorenz_haken_bound(tmp_path):
 
 
 @pytest.mark.slow
+def test_two_lorenz_systems_synchronise(tmp_path):
+    output = python(EXAMPLES / "synchronisation.py", folder=tmp_path)
+    assert "at the rate 2" in output and "for k = 153: True" in output
+
+
+@pytest.mark.slow
 def test_the_script_recreates_the_figures(tmp_path):
     python(EXAMPLES / "paper.py", tmp_path, folder=tmp_path)
     assert [path.stat().st_size > 10_000 for path in tmp_path.glob("figure*.png")] == [True] * 4
@@ -35,15 +42,16 @@ def test_the_gallery_is_what_its_script_writes(tmp_path):
     assert [path.stat().st_size > 5_000 for path in tmp_path.glob("gallery/*.png")] == [True] * 2
 
 
-@pytest.mark.parametrize("name", ["lorenz_tour", "your_own_system"])
+@pytest.mark.parametrize("name", ["lorenz_tour", "your_own_system", "sbml_to_lemma"])
 @pytest.mark.slow
 def test_notebooks_run_on_the_sage_kernel(name, tmp_path):
     nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
     notebook = nbformat.read(EXAMPLES / f"{name}.ipynb", as_version=4)
+    shutil.copy(EXAMPLES / "BIOMD0000000010.xml", tmp_path)
     nbclient.NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     shown = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])]
     assert any("image/png" in data for data in shown)
-    assert any("THREE" in data.get("text/html", "") for data in shown)
+    assert any(("<table>" if name == "sbml_to_lemma" else "THREE") in data.get("text/html", "") for data in shown)
 
 
 @pytest.mark.slow

@@ -223,3 +223,20 @@ def test_the_shadow_of_a_convex_quadric_in_an_orthant_is_whole(candidate, gain, 
     (edge,) = lines(LyapunovBoundProblem(system, candidate).bound().plot(["x", "y"], orbit=False)).values()
     x, y = edge.T
     assert abs((x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2 - area) < 2e-4
+
+
+def test_no_axis_of_a_population_goes_below_zero():
+    simplex = LyapunovBoundProblem(systems.sir().subs(L=2, b=0.3, m=0.1, g=0.5, d=0.05), "S + I + R").bound()
+    plane = simplex.plot(["S", "I"])
+    figures = [simplex.plot(), simplex.plot3d().matplotlib(), plane.matplotlib(**{
+        key: value for key, value in plane._extra_kwds.items() if key.endswith(("min", "max", "pad"))
+    })]  # fmt: skip
+    assert all(min(*axes.get_xlim(), *axes.get_ylim()) >= 0 for figure in figures for axes in figure.axes)
+    corners = {tuple(numpy.round(x, 6) + 0.0) for face in simplex.plot3d().all[0].face_list() for x in face}
+    assert {(0, 0, 0), (20, 0, 0), (0, 20, 0), (0, 0, 20)} <= corners and len(corners) < 10
+
+
+def test_a_fast_orbit_has_no_long_steps():
+    bound = LyapunovBoundProblem(PolynomialSystem("v' = 300 (v - v^3/3 - w); w' = v - w/10"), "v^2 + 300 w^2").bound()
+    orbit = lines(bound.plot(orbit=(2, 0)))["orbit"]
+    assert (abs(numpy.diff(orbit, axis=0)) / numpy.ptp(orbit, axis=0)).max() < 0.05

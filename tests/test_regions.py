@@ -303,7 +303,7 @@ def test_bounded_terms_are_inputs():
         (lambda: systems.competition().trajectory((-1, 1), 1), "outside the region"),
         (lambda: UNCERTAIN.trajectory((1, 1, 1), 1, inputs={"r": 31}), "outside its range"),
         (lambda: UNCERTAIN.equilibria(), "is an input"),
-        (lambda: UNCERTAIN.region_of_attraction((0, 0, 0)), "without inputs"),
+        (lambda: UNCERTAIN.region_of_attraction((1, 1, 1)), "not at rest for every input"),
     ],
 )
 def test_bad_input_names_its_cause(attempt, message):

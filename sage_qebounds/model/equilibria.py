@@ -19,7 +19,6 @@ from ..logic.evaluation import holds_at, sign_of
 from ..logic.signs import tidy
 from ..logic.tree import GE, atom
 from ..parsing.expansion import Quotient
-from ..parsing.terms import NotRational
 from ..runtime.budget import Budget
 from ..runtime.isolation import isolated
 from ..symbolic.expression import exact
@@ -47,13 +46,7 @@ def equilibria(vector_field: VectorField, budget: Budget) -> list[list[Symbolic]
 
 def read_equilibrium(given: Any, vector_field: VectorField, budget: Budget) -> tuple[list[Value], str]:
     """With a remark, if numbers were only next to one. Whether it is an equilibrium is left to the caller."""
-    try:
-        point = read_coordinates(approximated(given), vector_field.states, vector_field.parameters)
-    except NotRational:
-        raise ValueError(
-            "the coordinates of an equilibrium must be numbers, or rational in the parameters; for sqrt(a), "
-            "substitute a = c^2 with c > 0"
-        ) from None
+    point = read_coordinates(approximated(given), vector_field.states, vector_field.parameters)
     numbers = [x for x in point if not isinstance(x, Quotient)]
     for name in sorted(
         names_in(*[p for x in point if isinstance(x, Quotient) for p in x]) - set(vector_field.parameters)

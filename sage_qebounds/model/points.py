@@ -46,12 +46,18 @@ class Point(tuple):
         return super().__getitem__(key)
 
 
-def _radical(value: Any) -> Number | None:
-    """Of a text such as "sqrt(2)"."""
-    if not isinstance(value, str):
-        return None
-    expression = expression_of(read_terms([value])[0], ())
-    return None if expression.is_rational or expression.names else to_number(from_expression(expression))
+def _coordinate(value: Any, parameters: Collection[str]) -> Value:
+    """It may be a text such as "sqrt(2)"."""
+    if isinstance(value, str) or (isinstance(value, Expression) and value.variables()):
+        expression = expression_of(read_terms([value], (), parameters)[0], parameters)
+        if not expression.is_rational and expression.names and parameters:
+            raise ValueError(
+                f"the coordinate {value} is not rational in the parameters; give them values, or for sqrt(a), "
+                "substitute a = c^2 with c > 0"
+            )
+        if not expression.is_rational and not expression.names:
+            value = from_expression(expression)
+    return read_value(value, parameters)
 
 
 def read_coordinates(point: Any, states: tuple[str, ...], parameters: Collection[str] = ()) -> list[Value]:
@@ -65,7 +71,7 @@ def read_coordinates(point: Any, states: tuple[str, ...], parameters: Collection
         point = [point]
     if len(point) != len(states):
         raise ValueError(f"a point needs {len(states)} coordinates, one for each state; got {len(point)}")
-    return [_radical(value) or read_value(value, parameters) for value in point]
+    return [_coordinate(value, parameters) for value in point]
 
 
 def read_point(point: Any, states: tuple[str, ...]) -> dict[str, Number]:

@@ -121,6 +121,8 @@ class _Prover:
         # At the centre, these are the values, up to the errors.
         radius, middle = (boxes.centres[: self.size] ** 2).sum(axis=0), v.terms[0]
         in_band = (middle + v.error < self.high.low) & ((middle - v.error > self.low.high) | (claim.rim is None))
+        if claim.inside:
+            in_band &= middle - v.error > -self.high.low
         if claim.core is not None:
             in_band &= (numpy.linalg.solve(numpy.array(claim.core, dtype=float), boxes.centres[: self.size]) ** 2).sum(
                 axis=0

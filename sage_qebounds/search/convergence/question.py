@@ -3,7 +3,10 @@
 import contextlib
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import product
 from typing import Any
+
+from sage.all import QQ
 
 from ...algebra.aliases import Number, Rational, Symbolic
 from ...algebra.expressions import Expression
@@ -17,6 +20,7 @@ from ...lasalle.functions import function_of, starred, symbolic
 from ...lasalle.knowledge import Knowledge
 from ...lasalle.setting import Setting
 from ...logic import tree
+from ...logic.evaluation import holds_at
 from ...logic.printing import written
 from ...logic.signs import tidy
 from ...logic.substitution import substituted
@@ -191,7 +195,14 @@ class _Search:
             elif (misses := misses + 1) < Limits.MISSES:
                 self.seek_rivals()
             else:
-                return
+                break
+        # A gain or a damping may have to be far greater than any guess.
+        for name, size in product(self.names, Limits.EXTREMES):
+            sample = dict.fromkeys(self.all_names, QQ.one()) | {name: size}
+            is_open = not self.found and holds_at(
+                all_of(self.assumptions, self.strictly_possible, negated(self.failing)), sample
+            )
+            self.found += filter(None, [is_open and self.attempt(sample)])
 
     def with_numbers(self) -> None:
         if self.unstable == tree.FALSE and not (chain := self.attempt({})):

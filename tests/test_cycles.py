@@ -1,0 +1,87 @@
+"""Rings around periodic orbits, against integrated cycles and the checker."""
+
+import json
+from fractions import Fraction
+
+import numpy
+import pytest
+from published import CYCLES
+from sage.all import QQ, dumps, latex, loads
+from support import DATA
+
+from sage_qebounds import Certificate, PolynomialSystem, UndecidedError
+
+S = PolynomialSystem
+HOPF = S("x' = x - y - x (x^2 + y^2); y' = x + y - y (x^2 + y^2)")
+
+
+@pytest.fixture(scope="module")
+def ring():
+    return HOPF.periodic_orbit((2, 0), effort=0.5)
+
+
+@pytest.mark.parametrize("name", CYCLES)
+@pytest.mark.slow
+def test_published_cycles_lie_in_thin_rings(name):
+    equations, start, area = CYCLES[name]
+    found = S(equations).periodic_orbit(start)
+    cycle = S(equations).trajectory(start, 2000, points=20_000)[-1000::10]
+    assert all(tuple(point) in found for point in cycle.tolist()) and tuple(cycle.mean(axis=0).tolist()) not in found
+    assert found.volume() < 0.025 * area and found.certificate().verify()
+
+
+def test_a_ring_is_a_set_like_any_other(ring):
+    assert repr(ring).startswith("Bound -1 <= V <= 1") and "so holds a periodic orbit" in repr(ring)
+    assert latex(ring).count(r"\leq") >= 2 and loads(dumps(ring)) == ring and ring.is_compact()
+    for point, is_inside in {(QQ(3) / 5, QQ(4) / 5): True, (0, 0): False, (0.9, 0): False, (1.1, 0): False}.items():
+        assert (
+            (point in ring) == (point in ring & ring) == bool(ring.formula().subs(x=point[0], y=point[1])) == is_inside
+        )
+    assert 0 < ring.volume() < 0.15 and 1 < ring.extent("x")[1] < 1.03
+    assert -1 < HOPF.upper_bound("-x^2 - y^2", within=ring).level() < -0.95
+    (edges,) = [part for part in ring.plot() if part.options().get("legend_label") == "ring"]
+    radii = numpy.hypot(edges.xdata, edges.ydata)
+    assert 0.97 < numpy.nanmin(radii) < 1 < numpy.nanmax(radii) < 1.03
+
+
+@pytest.mark.parametrize(
+    ("system", "error", "words"),
+    [
+        (S("x' = y; y' = -x - y"), UndecidedError, "comes to rest"),
+        (S("x' = y; y' = -x"), UndecidedError, "does not attract"),
+        (S("x' = x^2; y' = y"), UndecidedError, "escapes"),
+        (S("x' = y; y' = z; z' = -x"), ValueError, "two states"),
+        (S("x' = y; y' = m (1 - x^2) y - x"), ValueError, "value for m"),
+        (S("x' = y; y' = (1 - x^2) y - x + cos(t)"), ValueError, r"cos\(t\)"),
+        (S("x' = y; y' = sign(y) - y - x"), ValueError, "continuous"),
+    ],
+    ids=str,
+)
+def test_what_has_no_ring_says_why(system, error, words):
+    with pytest.raises(error, match=words):
+        system.periodic_orbit((1, 1))
+
+
+def times(factor):
+    """Which changes only the speed, where it is positive."""
+    return lambda data: data["system"].update(field=[["*", factor, right] for right in data["system"]["field"]])
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        times("-1"),
+        times(["^", ["+", "x", "-1"], "2"]),
+        times(["+", "2", ["heav", "x"]]),
+        lambda data: data["claims"][0].update(inside=["0", "0"]),
+        lambda data: data["claims"][0].update(gamma="1000"),
+        lambda data: data["claims"][0].update(gamma="-1"),
+        lambda data: data["claims"][0]["V"].update({"1": str(Fraction(data["claims"][0]["V"]["1"]) + 2)}),
+        lambda data: data["system"].update(inputs=[{"name": "u", "low": "0", "high": "1"}]),
+    ],
+)
+def test_the_checker_needs_every_hypothesis(change):
+    data = json.loads((DATA / "certificate_v5_ring.json").read_text())
+    assert Certificate.from_json(json.dumps(data)).verify()
+    change(data)
+    assert not Certificate.from_json(json.dumps(data)).verify()
