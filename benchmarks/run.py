@@ -40,7 +40,7 @@ ROOT = Path(__file__).parent.parent
 MODELS = ROOT.parent / "shared" / "models"
 sys.path.append(str(ROOT / "tests"))
 from generators import chain, competing_species, rotated_lorenz  # noqa: E402
-from published import BEYOND_SQUARES, TRAPPED, WITH_ELLIPSOID, peaks, published, ranged  # noqa: E402
+from published import BEYOND_SQUARES, CYCLES, TRAPPED, WITH_ELLIPSOID, convergent, peaks, published, ranged  # noqa: E402
 from support import CHUA, V1, V2, V3, V4, V5, norm  # noqa: E402
 
 LORENZ = systems.lorenz()
@@ -204,14 +204,14 @@ def local() -> None:
     row("Reversed Van der Pol, degree 6", partial(backwards, degree=6), peers, described)
 
 
+def checked(region: Bound) -> str:
+    start = time.perf_counter()
+    boxes = json.loads(region.certificate(timeout=None).to_json())["claims"][0].get("cuts", "").count(".")
+    return f"{volume(region)}, {boxes} boxes, checker {duration(time.perf_counter() - start)}"
+
+
 def subdivision() -> None:
     """The peer of a search is one orbit. Its checker is timed beside it."""
-
-    def checked(region: Bound) -> str:
-        start = time.perf_counter()
-        boxes = json.loads(region.certificate(timeout=None).to_json())["claims"][0].get("cuts", "").count(".")
-        return f"{volume(region)}, {boxes} boxes, checker {duration(time.perf_counter() - start)}"
-
     for name, (equations, start, _) in BEYOND_SQUARES.items():
         peers = {"one orbit, unproved": partial((system := PolynomialSystem(equations)).trajectory, start, 100)}
         row(name, partial(system.trapping_region, start), peers, checked)
@@ -347,6 +347,19 @@ def ranges() -> None:
         published_models.biomodels(MODELS)
 
 
+def limits() -> None:
+    """Rates, convergence and cycles. The peer is one orbit, for 100 units of time."""
+    bound = LyapunovBoundProblem(LORENZ, V1).bound()
+    row("Rate of Lorenz, all free", bound.rate, {"its level": LyapunovBoundProblem(LORENZ, V1).bound})
+    for name, (system, point, _) in convergent().items():
+        numeric = system.subs(dict.fromkeys(map(str, system.parameters()), 1))
+        orbit = {"one orbit, unproved": partial(numeric.trajectory, [1] * len(system.states()), 100)}
+        row(name, partial(system.converges_to, point), orbit, lambda found: f"necessary: {found.is_necessary()}")
+    for name, (equations, origin, _) in CYCLES.items():
+        orbit = {"one orbit, unproved": partial((system := PolynomialSystem(equations)).trajectory, origin, 100)}
+        row(name, partial(system.periodic_orbit, origin), orbit, checked)
+
+
 def start() -> None:
     def python(code: str) -> float:
         return float(subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout)
@@ -375,6 +388,7 @@ GROUPS = {
         means,
         reaching,
         ranges,
+        limits,
         start,
     )
 }

@@ -10,7 +10,7 @@ from typing import Any
 
 from sage_qebounds import Bound, PolynomialSystem, systems
 
-Entry = tuple[Bound, Any]
+Entry = tuple[Any, Any]
 
 
 def lorenz_theorem() -> Entry:
@@ -96,8 +96,25 @@ def epidemic() -> Entry:
     return B, B.subs(L=2, b=0.3, m=0.1, g=0.5, d=0.05).plot(["S", "I"], orbit=(19, 0.1, 0))
 
 
+def neuron_cycle() -> Entry:
+    """A periodic orbit of the Morris-Lecar neuron"""
+    system = PolynomialSystem(
+        "20v' = 100 - 2(v + 60) - 8w(v + 84) - 2.2(1 + tanh((v + 1.2)/18))(v - 120);"
+        "w' = 0.04((1 + tanh((v - 2)/30))/2 - w) cosh((v - 2)/60)"
+    )
+    B = system.periodic_orbit((-20, 0.1))
+    return B, B.plot(orbit=(-20, 0.3))
+
+
+def threshold() -> Entry:
+    """The threshold of an epidemic with a latent period"""
+    equations = "S' = m - b S I - m S; E' = b S I - (s + m) E; I' = s E - (g + m) I"
+    C = PolynomialSystem(equations, assume="S, E, I >= 0, m, b, s, g > 0").converges_to((1, 0, 0))
+    return C, C.subs(m=1, b=2, s=2, g=1).plot()
+
+
 ENTRIES = [lorenz_theorem, lorenz, laser, chua, chen, rucklidge, rossler, van_der_pol, reversed_van_der_pol]
-ENTRIES += [duffing, neuron, holling, epidemic]
+ENTRIES += [duffing, neuron, holling, epidemic, threshold, neuron_cycle]
 OPENING = """Gallery
 =======
 

@@ -41,12 +41,13 @@ from .sets import geometry, old_pickles
 from .sets.basins import basin_of
 from .sets.guarantees import HoldsStart, RegionOfAttraction, TrappingRegion
 from .sets.proofs import proof_of
-from .sets.rates import rate_of
+from .sets.rates import rates_of
 from .sets.subdivided import SubdividedSet
 from .sets.sublevel import ByCases, Numeric, Sublevel, value_expression, with_values
 from .sos.claims import Proof
 from .subdivision.claims import BoxProof
-from .symbolic.expression import exact
+from .symbolic.conditions import from_node
+from .symbolic.expression import exact, piecewise
 from .symbolic.numbers import from_polynomial, symbol
 
 if TYPE_CHECKING:
@@ -189,7 +190,7 @@ class Bound(SageObject):
             0
         """
         with Budget(timeout) as budget:
-            return rate_of(self._set, self._proof, budget)
+            return piecewise((from_node(one.condition), one.level) for one in rates_of(self._set, self._proof, budget))
 
     def volume(self, timeout: float = DEFAULT_TIMEOUT) -> Any:
         r"""

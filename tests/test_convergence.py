@@ -136,7 +136,7 @@ def check_random_system(seed):
         return False
     for _ in range(6):
         values = {str(x): QQ(chance.choice([-2, -1, 0, 1, 2, "1/2"])) for x in system.parameters()}
-        if found.domain().subs({x: values[str(x)] for x in found.domain().variables()}):
+        if found.domain().subs({x: values[str(x)] for x in found.domain().free_variables()}):
             assert found.subs(values).certificate().verify()
             end = orbits_from(system.subs(values), [(3, 0.2)], 500)[-1, 0]
             assert numpy.allclose(end, point, atol=0.2), values

@@ -170,6 +170,7 @@ def test_means_on_regions_under_inputs_and_in_the_true_time():
     assert abs(seen - 0.4) < 0.01 and 0.4 <= bound.level() < 0.401 and bound.certificate().verify()
 
 
+@pytest.mark.slow
 def test_a_case_that_has_the_value_of_another_is_merged_with_it():
     enzyme = "s' = b c - a (E - c) s; c' = a (E - c) s - (b + k) c"
     bound = System(enzyme, assume="s, c >= 0, c <= E, a, b, k, E > 0").find_bound()

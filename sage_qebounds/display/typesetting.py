@@ -5,26 +5,26 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from sage.all import latex
-
+from ..algebra.decimals import decimal_beside
 from ..algebra.rings import TIME_LETTERS, degree_in, free_letter
+from ..algebra.roots import rational_near
 from ..errors import NoBoundError, UndecidedError
 from ..logic import tree
 from ..logic.printing import Notation, latex_for
 from ..sets.guarantees import AbsorbingSet, Local
-from ..sets.rates import rate_of
+from ..sets.rates import rates_of
 from ..sets.sublevel import ByCases, Numeric, Sublevel
 from ..sos.claims import Proof
 from ..subdivision.claims import BoxProof
 from ..symbolic.arranged import as_sage_writes
-from ..symbolic.numbers import from_number
+from ..symbolic.numbers import from_number, to_number
 from . import candidates, wording
 from .equations import input_latex, listed
 from .summary import about_time
 
 _TEXT_LINE = 68
 _MOST_SETS = 4
-_RATE_SECONDS = 3.0
+_RATE_SECONDS, _SHORT_RATE = 3.0, 8  # the second in characters
 
 
 def aligned(rows: Sequence[str]) -> str:
@@ -103,6 +103,13 @@ def text_rows(sentences: str) -> list[str]:
     return [rf"\text{{{row}}}" for row in rows]
 
 
+def _by_cases(cases: Sequence[tuple[str, tree.Node]], notation: Notation) -> str:
+    if len(cases) == 1:
+        return cases[0][0]
+    lines = [rf"\displaystyle {value} & \text{{if }} {listed(where, notation)}" for value, where in cases]
+    return "\\begin{cases}\n  " + " \\\\[2ex]\n  ".join(lines) + "\n\\end{cases}"
+
+
 def _statement(sublevel: ByCases, notation: Notation) -> list[str]:
     task, (is_compact, attracts) = sublevel.task, wording.proved(sublevel)
     level, cases = notation.name(task.level_name), list(wording.written_cases(sublevel, notation))
@@ -126,12 +133,7 @@ def _statement(sublevel: ByCases, notation: Notation) -> list[str]:
         rows.append(rf"\text{{Then every solution{lasting}}}{within} \text{{ has }} {limit},")
     else:
         rows.append(rf"\text{{Then no solution}}{within} \text{{ leaves }} {name} \leq {level},")
-    if len(cases) == 1:
-        value = cases[0].level
-    else:
-        lines = [rf"\displaystyle {one.level} & \text{{if }} {listed(one.condition, notation)}" for one in cases]
-        value = "\\begin{cases}\n  " + " \\\\[2ex]\n  ".join(lines) + "\n\\end{cases}"
-    rows.append(rf"\text{{where }} {level} = {value}")
+    rows.append(rf"\text{{where }} {level} = {_by_cases([one[:2] for one in cases], notation)}")
     for number, one in enumerate(cases, 1):
         if one.root:
             rows += _root_rows(one.root, rf" \text{{ in case }} {number}" if cases[1:] else "")
@@ -147,19 +149,29 @@ def _estimate(sublevel: Sublevel, proof: Proof | BoxProof | None, notation: Nota
         return []
     try:
         with wording.moment(_RATE_SECONDS) as budget:
-            rate = latex(rate_of(sublevel, proof, budget))
+            rates = rates_of(sublevel, proof, budget)
     except (NoBoundError, UndecidedError, ValueError):
         return []
     v, level, alpha = map(notation.name, (task.function_name, task.level_name, task.rate_name))
     t = notation.name(free_letter(TIME_LETTERS, task.names))
     estimate = rf"{v}({t}) - {level} \leq ({v}(0) - {level})\, e^{{-{alpha} {t}}}"
-    if isinstance(sublevel, ByCases):
-        return [rf"\text{{Moreover, }} {estimate},", rf"\text{{where }} {alpha} = {rate}"]
-    proviso = rf" \text{{ if }} {v}(0) \geq {level}" if proof else ""
-    return [
-        rf"\text{{Written as }} {v} \leq {level}, \text{{ it has }} {estimate}",
-        rf"\text{{with }} {alpha} = {rate}{proviso}.",
-    ]
+    cases, is_lowered = [(as_sage_writes(one.level, notation), one.condition) for one in rates], proof is not None
+    if not rates[1:] and len(str(rates[0].level)) > _SHORT_RATE and (number := to_number(rates[0].level)) is not None:
+        # A lower rate holds too, but only above the level.
+        lower = decimal_beside(rational_near(number, -1, 10), 3, -1)
+        cases, is_lowered = [(candidates.decimal(lower, notation), tree.TRUE)], True
+    if (
+        max(candidates.typeset_width(value + listed(where, notation)) for value, where in cases)
+        > candidates.TYPESET_LINE
+    ):
+        return []
+    opening = (
+        r"\text{Moreover, }"
+        if isinstance(sublevel, ByCases)
+        else rf"\text{{Written as }} {v} \leq {level}, \text{{ it has }}"
+    )
+    proviso = rf" \text{{ if }} {v}(0) \geq {level}" * is_lowered
+    return [f"{opening} {estimate}", rf"\text{{with }} {alpha} = {_by_cases(cases, notation)}{proviso}"]
 
 
 def typeset(sublevel: Sublevel, proof: Proof | BoxProof | None) -> str:

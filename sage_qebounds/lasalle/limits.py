@@ -1,6 +1,6 @@
 """Equations that hold on the limit sets: where a function stops falling, and what follows from that."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ..algebra.aliases import Polynomial
@@ -39,15 +39,18 @@ def _solved(knowledge: Knowledge, fact: Polynomial) -> Knowledge | None:
     return None
 
 
-def _splits(knowledge: Knowledge, fact: Polynomial) -> Iterator[Sum]:
-    """Of the fact, or of its product with a state that divides it."""
-    common = [x for k, x in enumerate(knowledge.setting.states) if all(e[k] for e in fact.exponents())]
-    multiples = (side * factor * fact for factor in (1, *common) for side in (1, -1))
-    return filter(None, map(knowledge.plain_sum, multiples))
-
-
 def _is_multiple(p: Polynomial, q: Polynomial) -> bool:
     return bool(p and q) and p * q.lc() == q * p.lc()
+
+
+def _split(knowledge: Knowledge, fact: Polynomial) -> tuple[Sum | None, list[Polynomial]]:
+    """Of the fact, or of its product with a state that divides it; with the new facts that it gives."""
+    common = [x for k, x in enumerate(knowledge.setting.states) if all(e[k] for e in fact.exponents())]
+    multiples = (side * factor * fact for factor in (1, *common) for side in (1, -1))
+    for split in filter(None, map(knowledge.plain_sum, multiples)):
+        if new := [p for p in facts_of(split, knowledge) if not _is_multiple(knowledge.reduced(p), fact)]:
+            return split, new
+    return None, []
 
 
 def pointwise(knowledge: Knowledge, facts: Iterable[Polynomial]) -> Knowledge:
@@ -61,15 +64,19 @@ def pointwise(knowledge: Knowledge, facts: Iterable[Polynomial]) -> Knowledge:
         knowledge = (
             _after(knowledge, Zero(fact)).given(knowledge.setting.scalars.defined(fact)) if factors else knowledge
         )
-        if further := _solved(knowledge, fact):
+        if any(_is_multiple(fact, other) for other in seen):
+            continue
+        # A sum of terms with one sign says more than a value for one of its states.
+        split, new = _split(knowledge, fact)
+        if split and (len(new) > 1 or not _solved(knowledge, fact)):
+            seen.append(fact)
+            waiting, knowledge = [*waiting, *new], _after(knowledge, split).using([split])
+            knowledge = replace(knowledge, unsolved=(*knowledge.unsolved, fact))
+        elif further := _solved(knowledge, fact):
             waiting, knowledge, seen = [*waiting, *further.unsolved], replace(further, unsolved=()), []
-        elif not any(_is_multiple(fact, other) for other in seen):
+        else:
             seen.append(fact)
             knowledge = replace(knowledge, unsolved=(*knowledge.unsolved, fact))
-            for split in _splits(knowledge, fact):
-                if new := [p for p in facts_of(split, knowledge) if not _is_multiple(knowledge.reduced(p), fact)]:
-                    waiting, knowledge = [*waiting, *new], _after(knowledge, split).using([split])
-                    break
     return knowledge
 
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from sage.all import SR
 
-from ..algebra.aliases import Number, Symbolic
+from ..algebra.aliases import Number
 from ..algebra.quadrics import numeric_entries
 from ..algebra.rings import names_in, ring_of
 from ..algebra.roots import compare
@@ -34,8 +34,6 @@ from ..runtime.budget import Budget
 from ..runtime.isolation import isolated
 from ..sos.claims import Absorbing, Proof, Trapping
 from ..subdivision.claims import BoxProof
-from ..symbolic.conditions import from_node
-from ..symbolic.expression import exact, piecewise
 from ..symbolic.numbers import from_number, from_polynomial, to_number
 from .guarantees import AbsorbingSet
 from .sublevel import ByCases, Numeric, Sublevel
@@ -92,7 +90,7 @@ def _of_each_case(sublevel: ByCases, budget: Budget) -> Iterator[Case]:
             yield replace(one, condition=all_of(case.condition, one.condition))
 
 
-def _by_cases(sublevel: ByCases, budget: Budget) -> Symbolic:
+def _by_cases(sublevel: ByCases, budget: Budget) -> list[Case]:
     """It is 0 for the parameters that have a bound, but no rate."""
     task, finite = sublevel.task, any_of(*[one.condition for one in sublevel.cases if not one.level.is_infinity()])
     cases = _of_definite_quadric(task, sublevel.context, budget)
@@ -106,8 +104,8 @@ def _by_cases(sublevel: ByCases, budget: Budget) -> Symbolic:
         where = all_of(finite, any_of(*[case.condition for case in cases if str(case.level) == str(value)]))
         where = routes.eliminate(substituted(where, sublevel.pinned), assumptions, "auto", budget)
         if routes.is_satisfiable(all_of(assumptions, where), budget):
-            branches.append((from_node(simplify(where, assumptions, budget.share(0.1))), sublevel.at_pinned(value)))
-    return piecewise(branches)
+            branches.append(Case(simplify(where, assumptions, budget.share(0.1)), sublevel.at_pinned(value)))
+    return branches
 
 
 def _of_numbers(numeric: Numeric, budget: Budget) -> Number:
@@ -131,12 +129,12 @@ def _of_numbers(numeric: Numeric, budget: Budget) -> Number:
     return intervals[-1].high
 
 
-def rate_of(sublevel: Sublevel, proof: Proof | BoxProof | None, budget: Budget) -> Symbolic:
+def rates_of(sublevel: Sublevel, proof: Proof | BoxProof | None, budget: Budget) -> list[Case]:
     """For a V that a search has found, unless all is quadratic, it is the rate of the proof."""
     claim = proof.claims[-1 if isinstance(sublevel, Numeric) and sublevel.local else 0] if proof else None
     is_exact = isinstance(claim, Absorbing) and is_quadratic(sublevel.task)
     if isinstance(claim, Absorbing | Trapping) and claim.alpha > 0 and not is_exact:
-        return SR(claim.alpha)
+        return [Case(tree.TRUE, SR(claim.alpha))]
     if not isinstance(sublevel.guarantee, AbsorbingSet):
         raise UndecidedError("no exponential rate is part of the proof of this set, which prints what is proved")
     if sublevel.is_empty:
@@ -147,4 +145,4 @@ def rate_of(sublevel: Sublevel, proof: Proof | BoxProof | None, budget: Budget) 
     # The level may be a number although the rate is not: a parameter may be a mere unit of time.
     if names_in(task.divisor).union(task.unknowns).intersection(task.parameters).difference(sublevel.pinned):
         return _by_cases(ByCases(task, sublevel.pinned, sublevel.cases, tree.TRUE), budget)
-    return exact(from_number(_of_numbers(replace(sublevel, task=task), budget)))
+    return [Case(tree.TRUE, from_number(_of_numbers(replace(sublevel, task=task), budget)))]

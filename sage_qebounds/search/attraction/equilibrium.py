@@ -13,6 +13,7 @@ from ...algebra.rings import convert, split_by
 from ...display.wording import point_text
 from ...errors import UndecidedError, UnstableError
 from ...model.dynamics import Dynamics
+from ...model.vector_field import VectorField
 from ...symbolic.numbers import from_number
 
 if TYPE_CHECKING:
@@ -39,14 +40,17 @@ def not_an_equilibrium(point: Sequence[Any], reason: str) -> ValueError:
     return ValueError(f"{point_text(point)} is not an equilibrium: {reason}; equilibria() gives the exact ones")
 
 
-def check_equilibrium(dynamics: Dynamics, point: Sequence[Number]) -> None:
+def check_equilibrium(field: VectorField, dynamics: Dynamics, point: Sequence[Number]) -> None:
     """For all inputs."""
     exact, states = in_one_field(point), dynamics.ring.gens()
     for state, f in zip(states, dynamics.numerators) if dynamics.ranges else ():
-        if any(exact.sign(convert(c, dynamics.ring)) for e, c in split_by(f, dynamics.inputs).items() if sum(e)):
+        moving = [
+            e for e, c in split_by(f, dynamics.inputs).items() if sum(e) and exact.sign(convert(c, dynamics.ring))
+        ]
+        for name in (dynamics.inputs[k] for e in moving for k in e.nonzero_positions()):
             raise ValueError(
-                f"{point_text(point)} is not at rest for every input, since {state}' depends on one there; "
-                "trapping_region() works for every input"
+                f"{point_text(point)} is not at rest for every input, since {state}' depends on {field.shown(name)} "
+                "there; trapping_region() works for every input"
             )
     divisor = dynamics.at_middle(dynamics.divisor)
     for state, f in zip(states, dynamics.nominal):

@@ -83,6 +83,6 @@ def with_numbers(field: VectorField, search: Search, equilibrium: Any, degree: i
     given, remark = read_equilibrium(equilibrium, field, budget)
     point = tuple(read_start(given, field))
     with only_as_proved(search.dynamics, point):
-        check_equilibrium(search.dynamics, point)
+        check_equilibrium(field, search.dynamics, point)
         found = _exactly(field, search, point, degree, V)
     return found._replace(remark=f"{remark} {found.remark}".strip())

@@ -202,7 +202,8 @@ class _Search:
             is_open = not self.found and holds_at(
                 all_of(self.assumptions, self.strictly_possible, negated(self.failing)), sample
             )
-            self.found += filter(None, [is_open and self.attempt(sample)])
+            if is_open and (chain := self.attempt(sample)):
+                self.found.append(chain)
 
     def with_numbers(self) -> None:
         if self.unstable == tree.FALSE and not (chain := self.attempt({})):
