@@ -64,19 +64,16 @@ def pointwise(knowledge: Knowledge, facts: Iterable[Polynomial]) -> Knowledge:
         knowledge = (
             _after(knowledge, Zero(fact)).given(knowledge.setting.scalars.defined(fact)) if factors else knowledge
         )
-        if any(_is_multiple(fact, other) for other in seen):
-            continue
-        # A sum of terms with one sign says more than a value for one of its states.
-        split, new = _split(knowledge, fact)
-        if split and (len(new) > 1 or not _solved(knowledge, fact)):
-            seen.append(fact)
-            waiting, knowledge = [*waiting, *new], _after(knowledge, split).using([split])
-            knowledge = replace(knowledge, unsolved=(*knowledge.unsolved, fact))
-        elif further := _solved(knowledge, fact):
+        is_new, further = not any(_is_multiple(fact, other) for other in seen), _solved(knowledge, fact)
+        split, new = _split(knowledge, fact) if is_new else (None, [])
+        # A sum of several terms with one sign says more than a value for one of its states.
+        if further and len(new) <= 1:
             waiting, knowledge, seen = [*waiting, *further.unsolved], replace(further, unsolved=()), []
-        else:
+        elif is_new:
             seen.append(fact)
             knowledge = replace(knowledge, unsolved=(*knowledge.unsolved, fact))
+            if split:
+                waiting, knowledge = [*waiting, *new], _after(knowledge, split).using([split])
     return knowledge
 
 
