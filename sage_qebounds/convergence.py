@@ -96,7 +96,7 @@ class Convergence(SageObject):
 
     def is_necessary(self) -> bool:
         r"""
-        Return whether it is proved that the claim fails for all other parameters that the assumptions allow.
+        Return whether it is proved, for all other parameters, that the claim fails or the point is outside the region.
 
         EXAMPLES::
 
@@ -162,7 +162,7 @@ class Convergence(SageObject):
             sage: proof, proof.verify()
             (Certificate that every solution exists for all time, and converges to (0, 0, 0), True)
         """
-        from .search.convergence.question import certificate_data
+        from .search.convergence.posing import certificate_data
 
         own = self._proved
         function = own.written_out(own.chains[0].functions[0]) if own.chains[0].functions else None

@@ -40,7 +40,9 @@ def _sentences(proved: Convergent, notation: Notation) -> str:
     if proved.condition == tree.TRUE:
         ending = ""
     elif proved.otherwise:
-        ending = f"\nThat condition is also necessary: elsewhere, {proved.otherwise}."
+        # Solutions in a strict region may still converge to a point on its boundary.
+        proviso = " for a point in the region" * ("region" in proved.otherwise and field.strict != tree.TRUE)
+        ending = f"\nThat condition is also necessary{proviso}: elsewhere, {proved.otherwise}."
     else:
         ending = "\nThat condition is not known to be necessary."
     return f"{', '.join(parts)}.{ending} {proved.remark}".strip()

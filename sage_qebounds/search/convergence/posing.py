@@ -1,0 +1,138 @@
+"""The question as it is posed, and one attempt at it."""
+
+import contextlib
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from ...algebra.aliases import Number, Rational
+from ...display.equations import meanings_of_inputs
+from ...errors import UndecidedError
+from ...lasalle.certificates import claim_data
+from ...lasalle.functions import function_of, starred, symbolic
+from ...lasalle.knowledge import Knowledge
+from ...lasalle.setting import Function, Setting
+from ...logic import tree
+from ...logic.signs import tidy
+from ...logic.substitution import substituted
+from ...logic.tree import Node, all_of, negated
+from ...model.functions import read_function
+from ...model.relaxing import in_sectors, relaxed
+from ...model.values import Value
+from ...model.vector_field import VectorField
+from ...qe.routes import entails
+from ...runtime.budget import Budget
+from ...runtime.isolation import isolated
+from ...sets.certificates import convergence_data
+from ...sets.convergence import Chain
+from ...sets.sublevel import value_expression
+from ...sos.monomials import TooLarge
+from ...sos.relaxation import one_thread
+from ...symbolic.elementary import from_expression
+from ...symbolic.numbers import from_number, symbol
+from ..attraction.equilibrium import not_an_equilibrium
+from .proofs import positive_facts, proofs
+
+ACTIVITY = "seeking a proof of convergence"
+
+
+def _setting(
+    stated: VectorField, point: Sequence[Value], names: Collection[str], numbers: Collection[Number], budget: Budget
+) -> Setting:
+    """Of a relaxation that leaves the point at rest, if the equations need one."""
+
+    def fields() -> Iterator[VectorField]:
+        if stated.terms or not stated.components:
+            yield in_sectors(stated)
+        yield stated if stated.components else relaxed(stated)
+
+    for field in fields():
+        if not (unrest := (setting := Setting(field, point, budget, names, numbers)).unrest()):
+            return setting
+    if field.terms:
+        raise UndecidedError(
+            f"a global proof needs a relaxation, in which {field.relaxation}, and then {unrest}",
+            "region_of_attraction() takes the functions as they are",
+        )
+    raise not_an_equilibrium(point, unrest)
+
+
+class Posed:
+    """``names`` are the free parameters. The point is in the closed region where they are ``inside``."""
+
+    def __init__(self, stated: VectorField, point: Sequence[Value], V: Any, budget: Budget) -> None:
+        self.stated, self.point, self.budget = stated, tuple(point), budget
+        self.given, self.constants = (None, {}) if V is None else read_function(V, stated)
+        own = self.given.names.difference(stated.states, self.constants) if self.given else frozenset()
+        stated.require_constant(own, "V")
+        stated.require_no_input(own, "V")
+        self.setting = setting = _setting(stated, point, own, self.constants.values(), budget)
+        self.field, self.names, self.assumptions = setting.field, setting.scalars.parameters, setting.field.assumptions
+        self.defined = setting.scalars.defined(*setting.point)
+        self.inside = self._at_point(self.field.region)
+
+    def _at_point(self, region: Node) -> Node:
+        return tidy(
+            all_of(self.defined, substituted(region, dict(zip(self.field.states, self.point)))), self.assumptions
+        )
+
+    @cached_property
+    def in_region(self) -> Node:
+        """As it was stated; unless the point always lies on its boundary, as a disease-free state may."""
+        strictly = self._at_point(self.field.stated_region)
+        return self.inside if strictly == tree.FALSE else strictly
+
+    def proves(self, context: Node, claim: Node) -> bool:
+        """Of the parameters, under the assumptions."""
+        with contextlib.suppress(UndecidedError):
+            is_evident = tidy(all_of(context, negated(claim)), self.assumptions) == tree.FALSE
+            return is_evident or entails(all_of(self.assumptions, context), claim, self.budget.share(0.2))
+        return False
+
+    def _function(self) -> Function | None:
+        if self.given is None:
+            return None
+        setting, function = self.setting, function_of(self.given, self.constants, self.setting)
+        for k in function.logarithms.keys() - {one.number for one in positive_facts(setting)}:
+            g = setting.scalars.flattened(setting.outward(setting.known[k]))
+            raise ValueError(f"V has log({g}), but {g} is not known to stay positive; for a state, assume {g} > 0")
+        return function
+
+    def proof(self, sample: Mapping[str, Rational], with_squares: bool) -> Knowledge | None:
+        """Call it ``isolated``."""
+        self.setting.scalars.take(sample)
+        self.setting.uses_squares = with_squares
+        with contextlib.suppress(ZeroDivisionError, TooLarge), one_thread():
+            return next(proofs(self.setting, self._function()), None)
+        return None
+
+    def attempt(self, sample: Mapping[str, Rational], with_squares: bool = False) -> Chain | None:
+        def work() -> Chain | None:
+            if (proof := self.proof(sample, with_squares)) is None:
+                return None
+            named = starred(self.field.states, list(map(value_expression, self.point)), self.stated.names)
+            values = {symbol(name): from_number(x) for name, x in self.constants.items()}
+            functions = [from_expression(self.given).subs(values)] if self.given else []
+            functions += [symbolic(one, self.setting, named) for one in proof.functions[len(functions) :]]
+            return Chain(
+                tidy(all_of(self.defined, *dict.fromkeys(proof.conditions)), self.assumptions), tuple(functions)
+            )
+
+        return isolated(work, self.budget, ACTIVITY)
+
+
+def certificate_data(stated: VectorField, point: Sequence[Value], V: Any, budget: Budget) -> dict[str, Any]:
+    """The proof is made again, with numbers; if need be, with another V."""
+
+    def work() -> dict[str, Any] | None:
+        for posed in (Posed(stated, point, function, budget) for function in ([None] if V is None else [V, None])):
+            if (dynamics := posed.setting.dynamics) is None:
+                raise ValueError(f"a certificate needs a value for {', '.join(posed.names)}; use subs() first")
+            for with_squares in (False, True)[: 1 + posed.setting.scalars.is_rational]:
+                if proof := posed.proof({}, with_squares):
+                    return convergence_data(claim_data(proof), dynamics, meanings_of_inputs(posed.field), budget)
+        return None
+
+    if (data := isolated(work, budget, ACTIVITY)) is None:
+        raise UndecidedError("the result is proved, but no certificate was found for it")
+    return data
