@@ -91,6 +91,14 @@ def test_every_kind_of_result_of_release_0_2():
     )
 
 
+def test_every_kind_of_result_that_release_0_3_added():
+    stored = load(str(DATA / "objects_0.3.sobj"))
+    for name, printed in stored.pop("printed").items():
+        assert repr(stored[name]) == repr(pickle.loads(pickle.dumps(stored[name]))) == printed, name
+        numeric = stored[name].subs(a=1) if "a > 0" in printed else stored[name]
+        assert numeric.certificate().verify(), name
+
+
 def test_an_old_file_opens_in_a_new_process_and_under_assumptions():
     script = f"""
 from sage.all import *

@@ -62,7 +62,7 @@ class Posed:
 
     def __init__(self, stated: VectorField, point: Sequence[Value], V: Any, budget: Budget) -> None:
         self.stated, self.point, self.budget = stated, tuple(point), budget
-        self.given, self.constants = (None, {}) if V is None else read_function(V, stated)
+        self.given, self.constants = (None, dict[str, Number]()) if V is None else read_function(V, stated)
         own = self.given.names.difference(stated.states, self.constants) if self.given else frozenset()
         stated.require_constant(own, "V")
         stated.require_no_input(own, "V")
