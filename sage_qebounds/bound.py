@@ -76,7 +76,9 @@ class Bound(SageObject):
         \begin{aligned}
         & x_{2}^{2} + \left(x_{3} - 28\right)^{2} \leq \frac{12544}{15} \\
         & \text{The set is unbounded and invariant; it attracts the solutions that} \\
-        & \text{exist for all time.}
+        & \text{exist for all time.} \\
+        & \text{Written as } V \leq \gamma, \text{ it has } V(t) - \gamma \leq (V(0) - \gamma)\, e^{-\alpha t} \\
+        & \text{with } \alpha = 2
         \end{aligned}
     """
 

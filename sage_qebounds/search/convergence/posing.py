@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from ...algebra.aliases import Number, Rational
+from ...algebra.expressions import Expression
 from ...display.equations import meanings_of_inputs
 from ...errors import UndecidedError
 from ...lasalle.certificates import claim_data
@@ -59,6 +60,8 @@ def _setting(
 
 class Posed:
     """``names`` are the free parameters. The point is in the closed region where they are ``inside``."""
+
+    given: Expression | None
 
     def __init__(self, stated: VectorField, point: Sequence[Value], V: Any, budget: Budget) -> None:
         self.stated, self.point, self.budget = stated, tuple(point), budget
