@@ -124,7 +124,7 @@ OPENING = """Gallery
 
 
 def call_of(entry: Callable[[], Entry]) -> str:
-    return textwrap.dedent(inspect.getsource(entry).split('"""\n')[1]).replace("return B, ", "").strip()
+    return re.sub("return [BC], ", "", textwrap.dedent(inspect.getsource(entry).split('"""\n')[1])).strip()
 
 
 def claim_of(bound: Bound) -> str:

@@ -16,7 +16,6 @@ from typing import Any
 from sage.all import SageObject
 
 from .algebra.aliases import Graphics, Symbolic
-from .algebra.rings import names_in
 from .algebra.roots import is_rational
 from .algebra.storage import stored
 from .certificate import Certificate
@@ -31,7 +30,6 @@ from .runtime.budget import Budget
 from .runtime.calls import public
 from .runtime.limits import CHECKING_TIMEOUT, DEFAULT_TIMEOUT
 from .sets.convergence import Convergent
-from .sets.sublevel import value_expression
 from .symbolic.conditions import from_node
 from .symbolic.expression import exact, piecewise
 
@@ -80,7 +78,7 @@ class Convergence(SageObject):
             sage: PolynomialSystem("x' = 2 - x^2", assume="x >= 0").converges_to(1.414).equilibrium()
             (sqrt(2),)
         """
-        return Point([exact(value_expression(x)) for x in self._proved.point], self._proved.field.states)
+        return Point(map(exact, self._proved.coordinates), self._proved.field.states)
 
     def domain(self) -> Formula:
         r"""
@@ -140,8 +138,7 @@ class Convergence(SageObject):
             NoBoundError: a = 1 is outside the domain, which needs a <= 0; there, the point is unstable
         """
         own = self._proved
-        known = {*own.field.parameters, *tree.free_names(own.condition)}
-        known |= names_in(*[p for x in own.point if isinstance(x, Quotient) for p in x])
+        known = {*own.field.parameters, *own.free, *tree.free_names(own.condition)}
         known |= {str(x) for one in own.chains for v in one.functions for x in v.variables()}.difference(
             own.field.states
         )
@@ -165,6 +162,8 @@ class Convergence(SageObject):
         from .search.convergence.posing import certificate_data
 
         own = self._proved
+        if own.free:
+            raise ValueError(f"a certificate needs a value for {', '.join(own.free)}; use subs() first")
         function = own.written_out(own.chains[0].functions[0]) if own.chains[0].functions else None
         with Budget(timeout) as budget:
             return Certificate(certificate_data(own.field, own.point, function, budget))

@@ -7,7 +7,7 @@ First the solutions are shown to be bounded. So each has a compact limit set, wh
 step adds *facts*: polynomials that vanish on such a set. At the end, these must say that it is the point.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import reduce
 from typing import Any, TypeAlias
@@ -120,7 +120,7 @@ class _Judge:
         total: Claim,
         facts: Sequence[Polynomial],
         positive: Sequence[Polynomial],
-        spare: Iterable[str] = (),
+        spare: set[str] | None = None,
     ) -> bool:
         """Whether ``left`` is a sum of what is not negative, multiples of facts, and a rest in the ``spare`` names."""
         terms, means, multiples = (total.get(key, []) for key in ("terms", "means", "multiples"))
@@ -132,7 +132,7 @@ class _Judge:
             and all(self.normal(g) in known for term in terms for g in term["where"])
             and all(self.normal(one["of"]) in facts for one in multiples)
             and self.are_means(means, positive)
-            and (not rest or bool(spare) and _names(rest) <= set(spare))
+            and (not rest or (spare is not None and _names(rest) <= spare))
             and not self.normal(summed((-1, left), *[(1, part) for part in parts]))
         )
 
@@ -184,11 +184,11 @@ class _Judge:
         weight*log(g) with weight < 0 < slope, which then keeps g away from 0 too.
         """
         function, alpha, growth = one["function"], self.sign(one["alpha"]), one["growth"]
-        logarithms, spare = function.get("logarithms", []), {*self.bounded, ""}
+        logarithms, spare = function.get("logarithms", []), set(self.bounded)
         decay = summed((1, self.fall(function)), (-1, self.times(one["alpha"], function["V"], self.system.divisor)))
         if not (alpha == 0 or (alpha == 1 and not logarithms)) or "means" in growth:
             return False
-        if not self.adds_up(decay, one["fall"], self.facts, self.positive, spare if alpha else ()):
+        if not self.adds_up(decay, one["fall"], self.facts, self.positive, spare if alpha else None):
             return False
         terms = self.present(growth)
         for logarithm in logarithms:
@@ -238,7 +238,7 @@ class _Judge:
 
     def verdict(self) -> bool:
         claim, states = self.claim, list(self.system.field)
-        if not self.numbers.exists() or len(claim["point"]) != len(states):
+        if len(claim["point"]) != len(states):
             return False
         self.spread()
         return (
@@ -256,7 +256,7 @@ class _Judge:
 
 def verify(claim: Claim, system: Any) -> bool:
     """``system`` is the judge of ``checker.py``, for a system that is well posed."""
-    return _Judge(claim, system).verdict()
+    return _Numbers(claim.get("root"), system.tick).exists() and _Judge(claim, system).verdict()
 
 
 def in_words(claim: Claim) -> str:

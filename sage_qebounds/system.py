@@ -36,7 +36,7 @@ from .formula import Formula
 from .logic.printing import latex_for
 from .logic.tree import TRUE
 from .model.dynamics import Dynamics, dynamics_of
-from .model.equilibria import equilibria, read_equilibrium
+from .model.equilibria import equilibria
 from .model.functions import read_function
 from .model.pieces import read_set, read_start_set
 from .model.points import Point, approximated, read_start
@@ -757,7 +757,8 @@ class PolynomialSystem(SageObject):
 
         INPUT:
 
-        - ``equilibrium`` -- a point, which may be rational in the parameters; with numbers, one next to it will do
+        - ``equilibrium`` -- a point, which may have the parameters, and square roots of them; with numbers, one next to
+          it will do
         - ``V`` -- a polynomial, plus multiples of logarithms; by default one is sought
 
         EXAMPLES::
@@ -769,11 +770,10 @@ class PolynomialSystem(SageObject):
             That condition is also necessary: elsewhere, the point is unstable.
             Proved by V = (S - 1)^2 + 2*I
         """
-        from .search.convergence.question import convergence
+        from .search.convergence.radicals import of_any_point
 
         with Budget(timeout) as budget:
-            point, remark = read_equilibrium(equilibrium, self._vector_field, budget)
-            return Convergence(convergence(self._vector_field, point, V, remark, budget))
+            return Convergence(of_any_point(self._vector_field, equilibrium, V, budget))
 
     def periodic_orbit(
         self, x0: Any, degree: int | None = None, timeout: float = DEFAULT_TIMEOUT, effort: float = 1

@@ -67,6 +67,14 @@ def test_a_point_next_to_the_equilibrium_will_do():
     assert found.equilibrium()[0] == sqrt(2) and "next to (1.414)" in repr(found)
 
 
+def test_a_point_with_the_root_of_a_parameter():
+    found = S("x' = a x - b x^3; y' = x - y", assume="x, b > 0").converges_to(("sqrt(a/b)", "sqrt(a/b)"))
+    assert found.domain().is_equivalent("a > 0 and b > 0") and found.is_necessary() and loads(dumps(found)) == found
+    assert found.subs(a=2, b=1).equilibrium()[1] == sqrt(2) and found.subs(a=2).subs(b=1).certificate().verify()
+    with pytest.raises(NoBoundError, match="not real"):
+        found.subs(a=-1, b=1)
+
+
 def test_a_sufficient_condition_says_so():
     found = S("x' = y; y' = z; z' = -a x - y - z").converges_to((0, 0, 0))
     assert str(found.domain()) == "a > 0 and a < 1" and not found.is_necessary() and "not known" in repr(found)
@@ -89,7 +97,7 @@ def test_a_sufficient_condition_says_so():
         (PREY, (2, 2), ValueError, "not an equilibrium"),
         (S("x' = u - x", inputs={"u": (0, 2)}), 0, ValueError, "depends on an input"),
         (S("x' = x - x^3", assume="x >= 0"), -1, ValueError, "outside the region"),
-        (S("x' = a - x^2", assume="x >= 0, a > 0"), "sqrt(a)", ValueError, "rational in the parameters"),
+        (S("x' = a - x^3"), "exp(a)", ValueError, "rational in the parameters"),
     ],
     ids=str,
 )
@@ -206,6 +214,13 @@ def test_identities_that_hold_and_prove_nothing_are_rejected():
     bounded = {"function": {"V": {"x^2": "1"}}, "alpha": {}, "fall": {}, "growth": square("1")}
     assert not forged({}, [{"sum": square("1") | {"rest": {"x^2": "-1"}}}], [bounded]).verify()
     assert not forged({}, [{"of": {}, "fact": {"x": "1"}, "sum": {"rest": {"x": "-1"}}}], [bounded]).verify()
+
+
+@pytest.mark.parametrize("coefficients", [[], ["0"], ["1"], ["-2", "0", "2"], ["2", "0", "1"]])
+def test_a_root_must_exist(coefficients):
+    data = json.loads((DATA / "certificate_v5_root.json").read_text())
+    data["claims"][0]["root"]["coefficients"] = coefficients
+    assert not Certificate.from_json(json.dumps(data)).verify()
 
 
 def test_an_irrational_point_is_checked_without_sage():

@@ -168,7 +168,9 @@ def test_a_region_of_attraction_in_an_orthant():
     with pytest.raises(UnstableError):
         systems.competition().region_of_attraction((1, 1))
     with pytest.raises(UndecidedError, match="perhaps only in directions"):
-        System("x' = x^2 - x; y' = y", assume="y = 0").region_of_attraction((0, 0))
+        System("x' = x^2 - x; y' = y", assume="y >= 0").region_of_attraction((0, 0))
+    line = System("x' = x^2 - x; y' = y", assume="y = 0").region_of_attraction((0, 0))
+    assert (0.9, 0) in line and (1, 0) not in line and (0, 0.1) not in line
 
 
 @pytest.mark.parametrize("start", [(1, 1), (2, 2), (10**9, 1), (1, 10**9), (2, "1e-12"), ("1/2", 2)])

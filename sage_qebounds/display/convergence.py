@@ -12,7 +12,7 @@ from ..logic import tree
 from ..logic.printing import TEXT, Notation, latex_for, written
 from ..logic.tree import GE, all_of, atom
 from ..model.pieces import StateSet, read_start_set
-from ..parsing.expansion import Quotient, read_rational
+from ..parsing.expansion import read_rational
 from ..runtime.budget import Budget
 from ..runtime.limits import DEFAULT_TIMEOUT
 from ..sets.convergence import Convergent
@@ -100,8 +100,7 @@ def picture(proved: Convergent, states: Any, **options: Any) -> Graphics:
     from .plotting import courses
 
     field = proved.field
-    moving = [str(x) for value in proved.point if isinstance(value, Quotient) for p in value for x in p.variables()]
-    if names := sorted({*field.occurring_parameters(), *parameters_of_terms(field), *moving}):
+    if names := sorted({*proved.free, *parameters_of_terms(field)}):
         raise ValueError(f"a picture needs a value for {', '.join(names)}; use subs() first")
     shown = chosen_names(field.states[: courses.MOST_PANELS] if states is None else states, field.states, "state")
     orbit, end = options.pop("orbit", None), options.pop("t_end", None)

@@ -10,6 +10,7 @@ from sage.symbolic.expression import Expression
 
 from ..algebra.aliases import Number
 from ..algebra.decimals import approximation
+from ..algebra.expressions import Expression as Parsed
 from ..algebra.rings import fresh_name, generator, names_in, ring_of
 from ..algebra.storage import reduced, register
 from ..logic import tree
@@ -46,32 +47,38 @@ class Point(tuple):
         return super().__getitem__(key)
 
 
+def parsed_coordinate(value: Any, parameters: Collection[str]) -> Parsed | None:
+    """If it is a text, or a formula."""
+    if isinstance(value, str) or (isinstance(value, Expression) and value.variables()):
+        return expression_of(read_terms([value], (), parameters)[0], parameters)
+    return None
+
+
 def _coordinate(value: Any, parameters: Collection[str]) -> Value:
     """It may be a text such as "sqrt(2)"."""
-    if isinstance(value, str) or (isinstance(value, Expression) and value.variables()):
-        expression = expression_of(read_terms([value], (), parameters)[0], parameters)
-        if not expression.is_rational and expression.names and parameters:
-            raise ValueError(
-                f"the coordinate {value} is not rational in the parameters; give them values, or for sqrt(a), "
-                "substitute a = c^2 with c > 0"
-            )
-        if not expression.is_rational and not expression.names:
-            value = from_expression(expression)
-    return read_value(value, parameters)
+    if (parsed := parsed_coordinate(value, parameters)) is None or parsed.is_rational:
+        return read_value(value, parameters)
+    if parsed.names and parameters:
+        raise ValueError(f"the coordinate {value} is not rational in the parameters; give them values")
+    return read_value(from_expression(parsed), parameters)
 
 
-def read_coordinates(point: Any, states: tuple[str, ...], parameters: Collection[str] = ()) -> list[Value]:
-    """They may be quotients in other variables."""
+def listed_coordinates(point: Any, states: tuple[str, ...]) -> list[Any]:
     if point is None:
         raise ValueError("the point is None; initial_state() is that unless the model gives a number for each state")
     if isinstance(point, Mapping):
         given = by_known_name(point, states, "state")
         point = [given[name] for name in states if name in given]
-    elif isinstance(point, str) or not hasattr(point, "__len__"):
+    elif isinstance(point, str | Expression) or not hasattr(point, "__len__"):
         point = [point]
     if len(point) != len(states):
         raise ValueError(f"a point needs {len(states)} coordinates, one for each state; got {len(point)}")
-    return [_coordinate(value, parameters) for value in point]
+    return list(point)
+
+
+def read_coordinates(point: Any, states: tuple[str, ...], parameters: Collection[str] = ()) -> list[Value]:
+    """They may be quotients in other variables."""
+    return [_coordinate(value, parameters) for value in listed_coordinates(point, states)]
 
 
 def read_point(point: Any, states: tuple[str, ...]) -> dict[str, Number]:

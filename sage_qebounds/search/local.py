@@ -39,6 +39,11 @@ class TrueSystem:
                 "try find_bound(), which relaxes the terms that are not polynomial",
             )
 
+    def require_no_input(self, reason: str, advice: str = "") -> None:
+        for one in self.inputs:
+            cause = f"{one.name} is one" if one.is_declared else f"it has the term {one.true_term}"
+            raise ValueError(f"{reason} needs a system without inputs, but {cause}{advice}")
+
     def best(self, question: Question) -> ProvedSet:
         result = answer(question, self.field, self.search)
         if not isinstance((found := best_of(result.found)).claim, Subdivided):
@@ -92,16 +97,7 @@ def region_of_attraction(
     field: VectorField, search: Search, point: Sequence[Number], degree: int | None, function: Polynomial | None
 ) -> ProvedSet:
     true = TrueSystem(field, search)
-    if true.inputs:
-        cause = (
-            f"{true.inputs[0].name} is one"
-            if true.inputs[0].is_declared
-            else f"it has the term {true.inputs[0].true_term}"
-        )
-        raise ValueError(
-            f"with these functions, region_of_attraction() needs a system without inputs, but {cause}; "
-            "trapping_region() works for every input"
-        )
+    true.require_no_input("with these functions, region_of_attraction()", "; trapping_region() works for every input")
     true.require_small()
     own = SubdividedAttraction(search, true.dynamics, point)
     attempts = own.attempts(degree) if function is None else [Attempt("the levels of V", own.levels_of(function))]

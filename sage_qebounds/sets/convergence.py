@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from sage.all import SR
+from sage.symbolic.expression import Expression
 
 from ..algebra.aliases import Symbolic
 from ..algebra.storage import stored
@@ -19,7 +20,16 @@ from ..model.values import Value, value_with
 from ..model.vector_field import VectorField
 from ..qe.routes import is_satisfiable
 from ..runtime.budget import Budget
+from ..symbolic.numbers import to_number
 from .sublevel import value_expression, with_values
+
+
+def _coordinate_with(x: Value | Symbolic, values: Mapping[str, Value]) -> Value | Symbolic:
+    """It is symbolic only while it has a root of a parameter."""
+    if not isinstance(x, Expression):
+        return value_with(x, values)
+    number = to_number(x := with_values(x, values))
+    return x if number is None else number
 
 
 @stored("chain")
@@ -38,7 +48,7 @@ class Convergent(NamedTuple):
     """
 
     field: VectorField
-    point: tuple[Value, ...]
+    point: tuple[Value | Symbolic, ...]
     chains: tuple[Chain, ...]
     condition: Node
     otherwise: str = ""
@@ -62,14 +72,23 @@ class Convergent(NamedTuple):
             Chain(where, tuple(with_values(self.written_out(v), values) for v in functions))
             for where, functions in chains
         ]
-        point = tuple(value_with(x, values) for x in self.point)
+        point = tuple(_coordinate_with(x, values) for x in self.point)
         condition = at_values(self.condition) if chains[1:] else any_of(chains[0].condition)
         return self._replace(field=field, point=point, chains=tuple(chains), condition=condition)
 
     @property
+    def coordinates(self) -> list[Symbolic]:
+        return list(map(value_expression, self.point))
+
+    @property
+    def free(self) -> list[str]:
+        """The parameters that the equations or the point depend on."""
+        return sorted({*self.field.occurring_parameters(), *[str(y) for x in self.coordinates for y in x.variables()]})
+
+    @property
     def stars(self) -> dict[Symbolic, Symbolic]:
         """The coordinates that the functions name."""
-        point = list(map(value_expression, self.point))
+        point = self.coordinates
         return {a: b for a, b in zip(starred(self.field.states, point, self.field.names), point) if a is not b}
 
     def written_out(self, function: Symbolic) -> Symbolic:

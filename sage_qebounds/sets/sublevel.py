@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 from sage.all import QQ, SR, Infinity
+from sage.symbolic.expression import Expression
 
 from ..algebra.aliases import Number, Polynomial, Rational, Symbolic
 from ..algebra.coordinates import AffineCoordinates
@@ -48,6 +49,8 @@ LevelFunction: TypeAlias = Callable[[Symbolic, Node], Symbolic | list[Branch]]
 
 
 def value_expression(value: Any) -> Symbolic:
+    if isinstance(value, Expression):
+        return value
     return factored(*value) if isinstance(value, Quotient) else from_number(value)
 
 

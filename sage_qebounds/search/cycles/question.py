@@ -191,13 +191,7 @@ def periodic_orbit(field: VectorField, search: Search, x0: Sequence[Number], deg
                 return
 
     true = TrueSystem(field, search)
-    if true.inputs:
-        cause = (
-            f"{true.inputs[0].name} is an input"
-            if true.inputs[0].is_declared
-            else f"it has the term {true.inputs[0].true_term}"
-        )
-        raise ValueError(f"periodic_orbit() needs equations that do not change with time, but {cause}")
+    true.require_no_input("periodic_orbit()")
     for jump in (node.operation for node in nodes_of(true.dynamics.rights) if node.operation in ("sign", "heav")):
         raise ValueError(f"the theorem of Poincaré and Bendixson needs continuous right sides, and {jump} jumps")
     if field.constraints.equations:
