@@ -11,11 +11,13 @@ from sage.all import QQ, SR, dumps, latex, loads, sqrt
 from sage_qebounds import (
     Bound,
     Certificate,
+    Convergence,
     Enclosure,
     Formula,
     LyapunovBoundProblem,
     NoBoundError,
     PolynomialSystem,
+    Ranges,
     UndecidedError,
     UpperBound,
 )
@@ -63,6 +65,11 @@ class Tour:
             "find_enclosure": [2],
             "trapping_region": [point, 4],
             "region_of_attraction": [chance.choice([point, [0] * len(states)]), 2, chance.choice([None, norm])],
+            "peak_bound": [states[0], point, 2],
+            "invariant_set": [point, chance.choice([None, f"{states[0]} >= 100"]), 2],
+            "ranges": [chance.choice([None, point])],
+            "converges_to": [chance.choice([point, [0] * len(states), [0] * len(states)]), chance.choice([None, norm])],
+            "periodic_orbit": [point],
             "implies": ["gamma > 0"],
             "is_equivalent": ["gamma > 0"],
             "solve": ["gamma"],
@@ -104,11 +111,15 @@ SLOW = {
     "upper_bound": 0.5,
     "mean_bound": 0.4,
     "trapping_region": 0.4,
+    "peak_bound": 0.4,
+    "invariant_set": 0.4,
+    "periodic_orbit": 0.4,
 }
 FOLLOWED = {
     LyapunovBoundProblem: (Bound, Formula, PolynomialSystem),
     Bound: (Bound, Enclosure),
     UpperBound: (Certificate,),
+    PolynomialSystem: (Ranges, Convergence),
 }
 
 

@@ -78,7 +78,7 @@ def read_function(given: Any, field: VectorField) -> tuple[Expression, dict[str,
         ]
         terms = [multiply(constants.named(normalized(c)), m) for c, m in zip(given.coefficients(), monomials)]
         return add(*terms), dict(constants)
-    (term,) = read_terms([given], field.states, field.names)
+    (term,) = read_terms([given], field.states, field.names, functions={})  # which allows real powers
     expression = expression_of(term, field.names)
     constants = _Constants({*field.names, *expression.names})
     return constants.within(expression), dict(constants)

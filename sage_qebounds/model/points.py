@@ -50,7 +50,7 @@ class Point(tuple):
 def parsed_coordinate(value: Any, parameters: Collection[str]) -> Parsed | None:
     """If it is a text, or a formula."""
     if isinstance(value, str) or (isinstance(value, Expression) and value.variables()):
-        return expression_of(read_terms([value], (), parameters)[0], parameters)
+        return expression_of(read_terms([value], (), parameters, functions={})[0], parameters)
     return None
 
 
