@@ -57,7 +57,8 @@ def __dir__() -> list[str]:
 
 def _restore(version: int, data: Any) -> Any:
     """Every pickle names this function, so it stays here."""
-    import_module(".problem", __name__)  # and with it all that can be stored
+    for module in (".problem", ".sets.barriers"):  # and with them all that can be stored
+        import_module(module, __name__)
     from .algebra import storage
     from .runtime.calls import without_assumptions
 

@@ -99,6 +99,19 @@ def test_every_kind_of_result_that_release_0_3_added():
         assert numeric.certificate().verify(), name
 
 
+def test_a_new_process_knows_every_tag():
+    script = """
+import importlib, pkgutil, sage.all, sage_qebounds
+from sage_qebounds.algebra import storage
+sage_qebounds._restore(storage.VERSION, None)
+known = set(storage._readers)
+for module in pkgutil.walk_packages(sage_qebounds.__path__, "sage_qebounds."):
+    importlib.import_module(module.name)
+print(sorted(storage._readers.keys() - known))
+"""
+    assert run_python(script) == "[]\n"
+
+
 def test_an_old_file_opens_in_a_new_process_and_under_assumptions():
     script = f"""
 from sage.all import *
