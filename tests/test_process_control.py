@@ -352,9 +352,9 @@ def attempts(monkeypatch):
     """The heap size and the projection of each start of QEPCAD."""
     seen, ask = [], qepcad._ask
 
-    def recording(question, style, cells, cautious, budget):
+    def recording(question, style, cells, cautious, *limits):
         seen.append((cells, cautious))
-        return ask(question, style, cells, cautious, budget)
+        return ask(question, style, cells, cautious, *limits)
 
     monkeypatch.setattr(qepcad, "_ask", recording)
     return seen

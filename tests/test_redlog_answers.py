@@ -3,9 +3,11 @@
 import pytest
 from support import DATA, ROOT, V1, V2, V3, V4
 
-from sage_qebounds import Formula, LyapunovBoundProblem, systems
-from sage_qebounds.qe import simplifier
+from sage_qebounds import Formula, LyapunovBoundProblem, forall, systems
+from sage_qebounds.logic.tree import TRUE
+from sage_qebounds.qe import qepcad, simplifier
 from sage_qebounds.qe.reduce import SESSION
+from sage_qebounds.runtime import processor
 from sage_qebounds.runtime.budget import Budget
 
 LARGEST = ROOT.parent / "shared" / "redlog" / "V2-symbolic.answer"
@@ -42,15 +44,33 @@ def test_answers_simplify_to_what_the_default_route_gives(classic, name, candida
     )
 
 
+@pytest.mark.slow
+def test_the_speed_of_the_machine_does_not_change_the_formula(monkeypatch):
+    """Some of this formula's questions take about as much work as they are given."""
+    usual = answer("V3").simplify(timeout=240)
+    seconds_of = processor.seconds_of
+    for factor in (0, 2):
+        monkeypatch.setattr(processor, "seconds_of", lambda pid, factor=factor: factor * seconds_of(pid))
+        assert answer("V3").simplify(timeout=240) == usual
+
+
+def test_the_work_of_qepcad_is_counted():
+    question = forall("x", "x^6 + a*x^2 + b*x + c >= 0")._node
+    with pytest.raises(qepcad.OutOfWork):
+        qepcad.eliminate(question, TRUE, Budget(60), "extended", collections=0)
+    counted = qepcad.eliminate(question, TRUE, Budget(60), "extended", collections=100)
+    assert counted == qepcad.eliminate(question, TRUE, Budget(60), "extended")
+
+
 def test_a_time_out_gives_the_smallest_formula_so_far(monkeypatch):
     """The time runs out at a fixed step, so that the speed of the machine does not matter."""
     ask, calls = simplifier.qepcad.eliminate, []
 
-    def last_for_a_few_calls(node, context, budget):
+    def last_for_a_few_calls(node, context, budget, **options):
         calls.append(node)
         if len(calls) == 8:
             budget._root._deadline = 0
-        return ask(node, context, Budget(20))
+        return ask(node, context, Budget(20), **options)
 
     monkeypatch.setattr(simplifier.qepcad, "eliminate", last_for_a_few_calls)
     formula = answer("V2")

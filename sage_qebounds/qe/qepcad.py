@@ -41,6 +41,7 @@ _ACTIVITY = "QEPCAD was working"
 _ANSWER = "An equivalent quantifier-free formula:"
 _PROMPT = r"Before Solution >"
 _TROUBLE = r"Error[ !][^\n]*\n|ERROR[^\n]*\n|Reason for the failure:[^\n]*\n|may not be valid|Warning! Some"
+_COLLECTED = r"arrays in \d+ milliseconds\."
 _DOUBT = re.compile(r"may not be valid|Delineating polynomial|Warning! Some")
 
 
@@ -50,6 +51,10 @@ class _HeapFull(EngineFailure):
 
 class _DoubtfulProjection(EngineFailure):
     pass
+
+
+class OutOfWork(UndecidedError):
+    """A question took more work than it was allowed."""
 
 
 def installation_advice() -> str:
@@ -80,7 +85,7 @@ class QepcadMissing(FeatureNotPresentError, UndecidedError):
         return QepcadMissing, ()
 
 
-def command(cells: int, seconds: float) -> list[str]:
+def command(cells: int, seconds: float, reports_collections: bool = False) -> list[str]:
     """Sage's command line, with the home directory that Debian's layout needs."""
     try:
         from sage.interfaces.qepcad import _qepcad_cmd
@@ -94,7 +99,7 @@ def command(cells: int, seconds: float) -> list[str]:
     if (debian_home / "bin" / "qepcad.help").exists():
         words[1] = f"qe={debian_home}"
     limit = ["-t", str(min(int(seconds) + 5, 2**30))] if math.isfinite(seconds) else []
-    return [words[0], *_hanging_up(), *words[1:], "-noecho", *limit]
+    return [words[0], *_hanging_up(), *words[1:], *["+G1"] * reports_collections, "-noecho", *limit]
 
 
 @cache
@@ -187,8 +192,15 @@ def read_answer(text: str, originals: dict[str, str], engine: str) -> Node:
     return tree.renamed(node, originals)
 
 
-def _next_prompt(dialogue: Dialogue, budget: Budget) -> str:
-    output, complete = dialogue.read_until(f"{_PROMPT}|{_TROUBLE}", budget, _ACTIVITY)
+def _next_prompt(dialogue: Dialogue, budget: Budget, collections: float) -> str:
+    output = ""
+    while True:
+        more, complete = dialogue.read_until(f"{_PROMPT}|{_TROUBLE}|{_COLLECTED}", budget, _ACTIVITY)
+        output += more
+        if not (complete and re.search(f"{_COLLECTED}$", more)):
+            break
+        if (collections := collections - 1) < 0:
+            raise OutOfWork("QEPCAD needs more work than this step was given")
     if complete and output.endswith(_PROMPT):
         return output
     if "Too few cells reclaimed" in output:
@@ -201,33 +213,45 @@ def _next_prompt(dialogue: Dialogue, budget: Budget) -> str:
     )
 
 
-def _ask(question: _Question, style: str, cells: int, cautious: bool, budget: Budget) -> Node:
+def _ask(question: _Question, style: str, cells: int, cautious: bool, budget: Budget, collections: float) -> Node:
     script = question.script
     if cautious:
         # Hong's projection is always valid, and in the plane so is McCallum's.
         script += f"proj-operator ({','.join('m' + 'h' * (len(question.originals) - 2))})\n"
     budget.check(_ACTIVITY)
     with none_left():
-        dialogue = Dialogue("QEPCAD", partial(_started, command(cells, budget.whole().remaining())))
+        words = command(cells, budget.whole().remaining(), math.isfinite(collections))
+        dialogue = Dialogue("QEPCAD", partial(_started, words))
         dialogue.send(script + "go\ngo\ngo\n")
-        _next_prompt(dialogue, budget)
+        _next_prompt(dialogue, budget, collections)
         dialogue.send(f"solution-extension {'G' if style == 'cylindrical' else 'E'}\n")
-        answer = question.read(_next_prompt(dialogue, budget))
+        answer = question.read(_next_prompt(dialogue, budget, collections))
         if style != "plain" or not tree.has_root(answer):
             return answer
         dialogue.send("solution-extension T\n")
         try:
-            return question.read(_next_prompt(dialogue, budget.share(0.5, at_most=5)))
-        except (OutOfTime, EngineFailure):
+            return question.read(_next_prompt(dialogue, budget.share(0.5, at_most=5), collections))
+        except (OutOfTime, OutOfWork, EngineFailure):
             return answer
 
 
-def eliminate(node: Node, context: Node, budget: Budget, style: str = "plain", last: str | None = None) -> Node:
+def eliminate(
+    node: Node,
+    context: Node,
+    budget: Budget,
+    style: str = "plain",
+    last: str | None = None,
+    collections: float = math.inf,
+) -> Node:
     """A quantifier-free formula that is equivalent to ``node`` wherever ``context`` holds.
 
     ``style`` is "plain" to avoid indexed roots where that is quick, "extended" to allow them, or
     "cylindrical" for a description by cells. ``last`` is a free variable to project first, or the only
     quantified one.
+
+    ``collections`` limits the work without a clock: the decomposition, and then the writing of the formula, may
+    each fill the smallest heap that many times, or a larger one as many times fewer. Should the report of a
+    collection fall inside the answer, that cannot be read, and the question stays undecided.
     """
     question = _Question(node, context, last)
     if not question.originals:
@@ -235,10 +259,13 @@ def eliminate(node: Node, context: Node, budget: Budget, style: str = "plain", l
     heap, cautious = 0, False
     while True:
         try:
-            return _ask(question, style, HEAP_CELLS[heap], cautious, budget)
+            return _ask(question, style, HEAP_CELLS[heap], cautious, budget, collections)
         except _HeapFull:
             heap += 1
             if heap == len(HEAP_CELLS):
+                raise
+            collections *= HEAP_CELLS[heap - 1] / HEAP_CELLS[heap]
+            if collections < 1:
                 raise
         except _DoubtfulProjection:
             if cautious:

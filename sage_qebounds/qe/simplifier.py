@@ -22,12 +22,15 @@ from . import qepcad
 # What one call of QEPCAD may be given, in the units of _weight.
 OWN_WEIGHT = 90
 TOTAL_WEIGHT = 130
-SECONDS_PER_CALL = 0.5
+# Its work is counted in garbage collections, which a slow machine does not change. One takes about 0.05 s.
+COLLECTIONS_PER_CALL = 12
 # The final attempt on a whole formula.
 LAST_POLYNOMIALS = 12
-LAST_SECONDS = 2.0
+LAST_COLLECTIONS = 24
+# Only for work that fills no heap, such as that which Debian's QEPCAD hands to Singular.
+_STALLED_SECONDS_PER_COLLECTION = 0.5
 _PLAIN_ATOMS, _LONG_ATOMS = 3, 20
-_PATIENCE = 3
+_PATIENCE = 2
 
 Key = tuple[Polynomial, ...]
 
@@ -75,14 +78,14 @@ class _Simplifier:
     def __init__(self, node: Node, assumptions: Node, budget: Budget) -> None:
         self.ring = tree.common_ring(node, assumptions)
         self.assumptions = tree.moved(assumptions, self.ring)
-        self.budget, self.seconds_per_call = budget, SECONDS_PER_CALL
+        self.budget, self.collections = budget, COLLECTIONS_PER_CALL
         self.answers: dict[tuple[Node, Node], Node | None] = {}
 
-    def grant_more_time(self) -> bool:
-        """Once, and only if a call has lacked it: on a slow machine, the ones that matter may."""
-        if self.seconds_per_call > SECONDS_PER_CALL or None not in self.answers.values():
+    def grant_more_work(self) -> bool:
+        """Once, and only if a call has gone unanswered."""
+        if self.collections > COLLECTIONS_PER_CALL or None not in self.answers.values():
             return False
-        self.seconds_per_call = _PATIENCE * SECONDS_PER_CALL
+        self.collections = _PATIENCE * COLLECTIONS_PER_CALL
         self.answers = {question: answer for question, answer in self.answers.items() if answer is not None}
         return True
 
@@ -95,7 +98,7 @@ class _Simplifier:
         except UndecidedError:
             return node
 
-    def at_once(self, node: Node, known: Node, seconds: float = 0) -> Node | None:
+    def at_once(self, node: Node, known: Node, collections: int = 0) -> Node | None:
         own = _keys(node)
         others = [key for key in _keys(known) if key not in own]
         kept = {*own, *_lightest(others, TOTAL_WEIGHT - _weight(*own))}
@@ -103,10 +106,10 @@ class _Simplifier:
         if (node, context) not in self.answers and (plain := _without_qepcad(node, context)) is not None:
             self.answers[node, context] = plain
         if (node, context) not in self.answers:
+            collections = collections or self.collections
+            share = self.budget.share(at_most=collections * _STALLED_SECONDS_PER_COLLECTION)
             try:
-                answer = self.smaller(
-                    node, qepcad.eliminate(node, context, self.budget.share(at_most=seconds or self.seconds_per_call))
-                )
+                answer = self.smaller(node, qepcad.eliminate(node, context, share, collections=collections))
             except UndecidedError:
                 answer = None
             self.answers[node, context] = answer
@@ -158,9 +161,9 @@ def simplify(node: Node, assumptions: Node, budget: Budget, is_patient: bool = F
         before = tree.size(node)
         node = simplifier.smaller(node, simplifier.shrink(node, tree.TRUE))
         if tree.size(node) == before and budget.remaining() and _deserves_last_try(node):
-            node = simplifier.at_once(node, tree.TRUE, min(LAST_SECONDS, budget.remaining() / 4)) or node
+            node = simplifier.at_once(node, tree.TRUE, LAST_COLLECTIONS) or node
         tries_again = is_patient and len(tree.leaves(node)) > _LONG_ATOMS
-        if tree.size(node) == before and not (tries_again and simplifier.grant_more_time()):
+        if tree.size(node) == before and not (tries_again and simplifier.grant_more_work()):
             return node
 
 
