@@ -17,6 +17,7 @@ from sage.features import Feature, FeatureNotPresentError, FeatureTestResult
 from ..algebra.rings import sorted_names
 from ..logic import tree
 from ..logic.tree import Atom, Junction, Node, Quantified
+from ..runtime import interrupts
 from ..runtime.budget import Budget, OutOfTime
 from ..runtime.children import none_left
 from ..runtime.programs import Dialogue, EngineFailure, last_words
@@ -168,7 +169,9 @@ class Session:
 
     def _run(self, dialogue: Dialogue, statements: str, budget: Budget) -> str:
         # A terminal drops whatever exceeds its line buffer; a file has no such limit.
-        with tempfile.NamedTemporaryFile("w", suffix=".red", encoding="ascii") as script:
+        with contextlib.ExitStack() as files:
+            with interrupts.postponed():  # else the file could be open before anything is there to close it
+                script = files.enter_context(tempfile.NamedTemporaryFile("w", suffix=".red", encoding="ascii"))
             script.write(f"{statements}\n{_END}\nend$\n")
             script.flush()
             dialogue.send(f'in "{script.name}"$\n')
