@@ -204,7 +204,8 @@ class PolynomialSystem(SageObject):
         r"""
         Return the set in which the states live. That no solution leaves it is proved before any result uses it.
 
-        It is closed: a strict inequality on states is taken with its boundary.
+        The result is its closure, on which bounds are proved. A strict ``x > 0`` still limits the starts from which
+        :meth:`ranges` and :meth:`converges_to` make their claims.
 
         EXAMPLES::
 
@@ -719,8 +720,7 @@ class PolynomialSystem(SageObject):
         - ``equilibrium`` -- a point that is at rest for all inputs, or one next to it; it may be irrational
         - ``degree`` -- of the V that is sought: by default 2, and with elementary functions as high as is affordable
         - ``V`` -- a polynomial that is least at the equilibrium. The level is then the exact largest below which V
-          falls
-          along all other solutions in the equilibrium's part of the set; with free parameters, by cases. With
+          falls along all other solutions in the equilibrium's part of the set; with free parameters, by cases. With
           elementary functions, it is a little lower.
         - ``timeout``, ``effort`` -- as for :meth:`find_bound`
 

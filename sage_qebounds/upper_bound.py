@@ -51,21 +51,21 @@ class UpperBound(SageObject):
         self._rounded = rounded
 
     def _repr_(self) -> str:
-        proof = self._certificate
+        proof, headline = self._certificate, self._certificate._headline
         level = with_decimal(self.level()) if self._rounded is None else decimal(self._rounded, TEXT)
-        claim = f"Upper bound: {proof._limit()} <= {level} along {proof._solutions()}"
+        claim = f"Upper bound: {headline.limit()} <= {level} along {headline.solutions()}"
         note = proof.note()
         if self._course:
             return peaks.text(self._quantity, level, self._course)
         if note and self.level() != proof.level():
             # What it says of its level, such as that it is attained, is not true of a higher one.
             note = f"The certificate has the level {with_decimal(proof.level())}, and this note: {note}"
-        return "\n".join([claim, *proof._hypotheses(), *filter(None, [note])])
+        return "\n".join([claim, *headline.hypotheses(), *filter(None, [note])])
 
     def _latex_(self) -> str:
         if self._course:
             return peaks.typeset(self._quantity, QQ(self.level()), self._course)
-        return self._certificate._typeset(
+        return self._certificate._headline.typeset(
             latex(self.level()) if self._rounded is None else decimal(self._rounded, LATEX)
         )
 
