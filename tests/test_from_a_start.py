@@ -177,6 +177,20 @@ def test_stored_certificates_verify_and_changed_ones_do_not(name):
         assert not Certificate(changed).verify()
 
 
+@pytest.mark.parametrize(
+    ("name", "words", "typeset"),
+    [
+        ("invariant", "holds the set where (x - 3/2)^2 + y^2 <= 1/4 and misses that where", r"\leq \frac{4}{25}$}"),
+        ("invariant_boxes", "misses that where 5*x + 6 <= 0 or y > 1", r"$5 x + 6 \leq 0 \lor y > 1$"),
+        ("peak", "up to the time 1/2 along every solution that starts where x = 1, while it exists", "$x = 1$"),
+        ("peak_boxes", "x <= 71787/100000 = 0.71787 up to the time 1/2", r"$x \leq \frac{71787}{100000}$"),
+    ],
+)
+def test_certificates_print_their_start(name, words, typeset):
+    certificate = Certificate.from_json((DATA / f"certificate_v5_{name}.json").read_text())
+    assert words in repr(certificate) and typeset in latex(certificate)
+
+
 def test_strictness_is_checked():
     data = data_of(S("x' = -x").invariant_set("x > 0", "x <= 0"))
     claim = data["claims"][0]
