@@ -154,8 +154,8 @@ def search() -> None:
         row(name, work, {}, describe)
     for degree in (4, 6, 8, 10):
         row(f"Lorenz, degree {degree}", partial(CLASSIC.find_bound, degree), {}, volume)
-    row("Lorenz, degree 12", partial(CLASSIC.find_bound, 12, timeout=120), {}, volume)
-    row("Lorenz, enclosure of degree 8", partial(CLASSIC.find_enclosure, 8), {}, volume)
+    row("Lorenz, degree 12", partial(CLASSIC.find_bound, 12, timeout=None), {}, volume)
+    row("Lorenz, enclosure of degree 8", partial(CLASSIC.find_enclosure, 8, timeout=None), {}, volume)
     row("Lorenz, enclosure of degree 10", partial(CLASSIC.find_enclosure, 10, effort=0.3, timeout=None), {}, volume)
 
 
@@ -163,7 +163,7 @@ def large() -> None:
     def degree(bound: Bound) -> str:
         return f"degree {bound.candidate().degree()}"
 
-    row("Lorenz-96, 10 states, degree 4", partial(systems.lorenz96(10, F=8).find_bound, 4), {}, degree)
+    row("Lorenz-96, 10 states, degree 4", partial(systems.lorenz96(10, F=8).find_bound, 4, timeout=None), {}, degree)
     row("Lorenz-96, 100 states, ellipsoid", systems.lorenz96(100, F=8).find_bound, {})
     print(f"Peak memory of a search: {resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024} MiB")
 
