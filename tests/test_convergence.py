@@ -10,7 +10,7 @@ import numpy
 import pytest
 from orbits import orbits_from
 from published import convergent
-from sage.all import QQ, dumps, latex, loads, sqrt
+from sage.all import AA, QQ, dumps, latex, loads, sqrt
 from support import DATA
 
 from sage_qebounds import Certificate, Formula, NoBoundError, PolynomialSystem, UndecidedError, UnstableError, checker
@@ -74,6 +74,22 @@ def test_a_point_with_the_root_of_a_parameter():
     assert found.subs(a=2, b=1).equilibrium()[1] == sqrt(2) and found.subs(a=2).subs(b=1).certificate().verify()
     with pytest.raises(NoBoundError, match="not real"):
         found.subs(a=-1, b=1)
+
+
+def test_beside_the_root_of_a_parameter_other_coordinates_keep_their_meaning():
+    system = S("x' = a x - x^3; y' = a - y; z' = 1/2 - z", assume="x > 0")
+    found = system.converges_to(("sqrt(a)", system.parameters()[0], 0.5))
+    assert found.domain().is_equivalent("a > 0") and loads(dumps(found)) == found
+    assert list(found.subs(a=4).equilibrium()) == [2, 4, QQ(1) / 2] and found.subs(a=4).certificate().verify()
+
+
+@pytest.mark.parametrize(
+    ("right", "y", "V"),
+    [("-y", 0, "x^2 - 2a log(x) + sqrt(2) y^2"), *[("2 - y^2", y, None) for y in ("sqrt(2)", sqrt(2), AA(2).sqrt())]],
+)
+def test_an_irrational_number_never_becomes_a_free_parameter(right, y, V):
+    with pytest.raises(ValueError, match="irrational numbers in the point or in V need a value"):
+        S(f"x' = a x - x^3; y' = {right}", assume="x > 0, y >= 0").converges_to(("sqrt(a)", y), V)
 
 
 def test_a_sufficient_condition_says_so():

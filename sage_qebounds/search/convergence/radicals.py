@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ...algebra.aliases import Polynomial
+from ...algebra.aliases import Number, Polynomial
 from ...algebra.expressions import Expression, name, nodes_of, of_quotient, power
 from ...algebra.rings import coefficients_in, convert, extended, fresh_name, generator, names_in, ring_of
 from ...errors import NoBoundError, UndecidedError
@@ -14,13 +14,14 @@ from ...model.equilibria import read_equilibrium
 from ...model.functions import read_function
 from ...model.points import listed_coordinates, parsed_coordinate
 from ...model.reading import restricted
+from ...model.values import read_value
 from ...model.vector_field import VectorField
 from ...parsing.expansion import Quotient, read_quotients
 from ...qe.routes import eliminated
 from ...runtime.budget import Budget
 from ...sets.convergence import Chain, Convergent
 from ...symbolic.elementary import from_expression
-from ...symbolic.numbers import symbol
+from ...symbolic.numbers import from_number, symbol
 from .question import convergence
 
 
@@ -33,7 +34,7 @@ def _solved(relation: Polynomial, field: VectorField) -> tuple[str, Quotient]:
 
 
 def _with_root(
-    field: VectorField, point: Sequence[Expression], V: Any, square: Expression, budget: Budget
+    field: VectorField, point: Sequence[Expression | Number], V: Any, square: Expression, budget: Budget
 ) -> Convergent:
     (top, bottom), root = read_quotients([from_expression(square)])[1][0], fresh_name("root", field.names)
     ring = extended(top.parent(), root)
@@ -46,10 +47,14 @@ def _with_root(
 
         return from_expression(expression.rewritten(change).substituted({parameter: of_quotient(*value)}))
 
-    function = None if V is None else rational(read_function(V, field)[0])
+    function = None
+    if V is not None:
+        given, constants = read_function(V, field)
+        function = rational(given).subs({symbol(label): from_number(x) for label, x in constants.items()})
+    rational_point = [rational(x) if isinstance(x, Expression) else x for x in point]
     meaning, rational_field = {symbol(root): from_expression(square).sqrt()}, field.subs({parameter: value})
     try:
-        found = of_any_point(restricted(rational_field, is_root), list(map(rational, point)), function, budget)
+        found = of_any_point(restricted(rational_field, is_root), rational_point, function, budget)
     except (ValueError, NoBoundError, UndecidedError) as error:
         if root in str(error):
             error.args = (f"{error}. Here {root} is {meaning[symbol(root)]}",)
@@ -66,17 +71,21 @@ def _with_root(
     if otherwise and condition(tree.TRUE) != tree.TRUE:
         otherwise += " or " * bool(found.otherwise) + "not real"
     whole = condition(found.condition)
-    return Convergent(field, tuple(map(from_expression, point)), tuple(chains), whole, otherwise * (whole != tree.TRUE))
+    stated_point = tuple(from_expression(x) if isinstance(x, Expression) else x for x in point)
+    return Convergent(field, stated_point, tuple(chains), whole, otherwise * (whole != tree.TRUE))
+
+
+def _coordinate(given: Any, field: VectorField) -> Expression | Number:
+    value = read_value(given, field.parameters)
+    return of_quotient(*value) if isinstance(value, Quotient) else value
 
 
 def of_any_point(field: VectorField, equilibrium: Any, V: Any, budget: Budget) -> Convergent:
-    parsed = [parsed_coordinate(x, field.parameters) for x in listed_coordinates(equilibrium, field.states)]
+    coordinates = listed_coordinates(equilibrium, field.states)
+    parsed = [parsed_coordinate(x, field.parameters) for x in coordinates]
     for node in nodes_of(filter(None, parsed)):
         if node.operation == "^" and node.value.denominator() == 2 and node.names and node.parts[0].is_rational:
-            texts = [
-                x or read_function(given, field)[0]
-                for x, given in zip(parsed, listed_coordinates(equilibrium, field.states))
-            ]
-            return _with_root(field, texts, V, node.parts[0], budget)
+            read = [x or _coordinate(given, field) for x, given in zip(parsed, coordinates)]
+            return _with_root(field, read, V, node.parts[0], budget)
     point, remark = read_equilibrium(equilibrium, field, budget)
     return convergence(field, point, V, remark, budget)
