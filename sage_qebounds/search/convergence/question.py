@@ -29,12 +29,8 @@ from .posing import Posed
 
 class _Search:
     def __init__(self, posed: Posed) -> None:
-        self.posed, self.assumptions, self.budget, self.disproof = (
-            posed,
-            posed.assumptions,
-            posed.budget,
-            Disproof(posed),
-        )
+        self.posed, self.assumptions, self.budget = posed, posed.assumptions, posed.budget
+        self.disproof = Disproof(posed)
         self.names = sorted({*posed.names, *tree.free_names(posed.assumptions)})
         self.found: list[Chain] = []
 
@@ -106,7 +102,7 @@ class _Search:
     def needed(self) -> list[Chain]:
         """Without those that the others cover."""
         chains = self.found
-        for chain in sorted(chains, key=lambda one: -len(written(one.condition))):
+        for chain in sorted(chains, key=lambda one: tree.size(one.condition), reverse=True):
             others = [one for one in chains if one is not chain]
             if others and self.posed.proves(chain.condition, any_of(*[one.condition for one in others])):
                 chains = others
