@@ -8,9 +8,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from sage_qebounds import Bound, PolynomialSystem, systems
+from sage_qebounds import Bound, Convergence, PolynomialSystem, systems
 
-Entry = tuple[Any, Any]
+Entry = tuple[Bound | Convergence, Any]
 
 
 def lorenz_theorem() -> Entry:
@@ -127,7 +127,7 @@ def call_of(entry: Callable[[], Entry]) -> str:
     return re.sub("return [BC], ", "", textwrap.dedent(inspect.getsource(entry).split('"""\n')[1])).strip()
 
 
-def claim_of(bound: Bound) -> str:
+def claim_of(bound: Bound | Convergence) -> str:
     lines = repr(bound).splitlines()
     if not any(line.startswith("    ") for line in lines):
         return "\n".join(lines)

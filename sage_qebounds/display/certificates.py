@@ -73,14 +73,16 @@ class Headline:
 
     def text(self) -> str:
         if self._content.by_steps:
-            return "\n".join(
-                [f"Certificate of ranges: {self._ranges()}", *self.hypotheses(), *filter(None, [self._note])]
-            )
-        if "point" in self._first:
-            note = [f"Note: {self._note}"] if self._note else []
-            return "\n".join([f"Certificate that {self._limit_point()}", *self.hypotheses(), *note])
+            opening, note = f"Certificate of ranges: {self._ranges()}", self._note
+        else:
+            claim = self._limit_point() if "point" in self._first else self._with_level()
+            opening, note = f"Certificate that {claim}", self._note and f"Note: {self._note}"
+        return "\n".join([opening, *self.hypotheses(), *filter(None, [note])])
+
+    def _with_level(self) -> str:
         first, level, (v, g) = self._first, with_decimal(self.level), checker.letters(self._content)
         others = [claim for claim in self._content.claims[1:] if claim["kind"] != "existence"]
+        ending = self._convergence().replace("and", "and that", 1)
         if "barriers" in first:
             text, others = self._from_start(), [] if self._content.by_boxes else others
         elif "quantity" in first:
@@ -91,17 +93,15 @@ class Headline:
         elif first["kind"] == "absorbing":
             text = f"limsup {v} <= {level} along {self.solutions()}, for {v} = {brief(self.candidate())}"
         elif self._content.by_boxes:
-            ending, ball = self._convergence().replace("and", "and that", 1), "the unit ball of its coordinates"
+            ball = "the unit ball of its coordinates"
             lower = f"-{level} <= " * ("inside" in first)
             text = f"the set {lower}{v} <= {level} within {ball} is compact and invariant{ending}"
         else:
-            ending = self._convergence().replace("and", "and that", 1)
             text = f"the set {v} <= {level} within {g} >= 0 is compact and invariant{ending}, "
             text += f"for {v} = {brief(self.candidate())} and {g} = {brief(self.polynomial(first['g']))}"
         if others:
             text += f"; and {len(others)} more such bound{'s' if others[1:] else ''}"
-        note = [f"Note: {self._note}"] if self._note else []
-        return "\n".join([f"Certificate that {text}", *self.hypotheses(), *note])
+        return text
 
     def _ranges(self) -> str:
         return textwrap.shorten(range_checker.in_words(self._first), 3 * WIDTH, placeholder=" ... (claims() has all)")
