@@ -27,7 +27,9 @@ LT, EQ, GT, ANY = 1, 2, 4, 7
 INF, ZERO, ONE = math.inf, Fraction(0), Fraction(1)
 _MOST_TERMS = 400  # of a product; a longer one is not multiplied out
 _SHORT_SUM = 6
+_ABOVE_ONE_OVER_E = Fraction(3, 8)
 _DIGITS, _LONG = 7, 10**12  # a fraction with a longer numerator or denominator is rounded
+_EXTREME = Fraction(10**100)  # ends that narrow quadratically would double their digits at each step
 
 
 def is_infinite(x: Number) -> bool:
@@ -62,6 +64,8 @@ def above(x: Number, digits: int = _DIGITS) -> Number:
     """A short number that is at least x."""
     if type(x) is not Fraction or max(abs(x.numerator), x.denominator) < _LONG:
         return x
+    if x < -_EXTREME or abs(x) * _EXTREME < 1:
+        return 1 / _EXTREME if x > 0 else ZERO if x > -1 else -_EXTREME
     step = Fraction(10) ** (math.floor(math.log10(abs(x.numerator)) - math.log10(x.denominator)) + 1 - digits)
     return math.ceil(x / step) * step
 
@@ -211,6 +215,11 @@ def merged(first: Monomial, second: Monomial, sign: int = 1) -> Monomial:
 
 def multiplied(left: Sum, right: Sum) -> Sum:
     return added((a, {merged(first, second): b for second, b in right.items()}) for first, a in left.items())
+
+
+def losses_of(sums: Iterable[Sum]) -> Collection[Monomial]:
+    """The products that have a negative coefficient in one of them, in a fixed order."""
+    return dict.fromkeys(m for addends in sums for m, c in addends.items() if len(m) > 1 and signs(c) == LT)
 
 
 class Terms:
@@ -363,8 +372,47 @@ class Enclosing:
                 if k < 0 and found.signs != EQ and self.terms.atoms[atom].operation == "sum":
                     for other in self._saturations(merged(monomial, ((atom, 1),)), atom):
                         found = found.within(other)
+                elif k == 1 and self.terms.atoms[atom].operation == "exp" and is_infinite(found.high):
+                    for other in self._humps(merged(monomial, ((atom, 1),), -1), atom):
+                        found = found.within(other)
             self._monomials[monomial] = found
         return self._monomials[monomial]
+
+    def _humps(self, factor: Monomial, number: int) -> Iterable[Span]:
+        """Spans of the factor times an exponential. For x >= 0 and a, j > 0, x^j*exp(-a*x) is at most (j/(e*a))^j."""
+        (exponent,) = self.terms.atoms[number].parts
+        for atom, j in factor:
+            a, mask = -exponent.get(linear := ((atom, 1),), ZERO), self.atom(atom).signs
+            if j > 0 and signs(a) == GT and not mask & LT:
+                rest = _rising("exp", self.sum({m: c for m, c in exponent.items() if m != linear}))
+                hump = span(ZERO, (j * _ABOVE_ONE_OVER_E / a) ** j, mask)
+                yield hump.times(rest).times(self.monomial(merged(factor, ((atom, j),), -1)))
+
+    def _tangent(self, monomial: Monomial, c: Number) -> Sum:
+        """At least the term, by 1 - 1/u <= log(u) <= u - 1."""
+        for atom, k in monomial:
+            function, rest = self.terms.atoms[atom], merged(monomial, ((atom, 1),), -1)
+            if k == 1 and function.operation == "log" and len(function.parts[0]) == 1:
+                ((base, factor),), mask = function.parts[0].items(), self.term(rest, c).signs
+                if signs(factor) in (LT, GT) and not (mask & LT and mask & GT):
+                    side = -1 if mask & LT else 1
+                    return added([(side * c, {merged(rest, base, side): factor**side}), (-side * c, {rest: ONE})])
+        return {monomial: c}
+
+    def _multiple_of_a_loss(self, monomial: Monomial, c: Number, losses: Collection[Monomial]) -> Sum:
+        """At least the term. So p*x*y/(g + y) is at most p*x*y/g, which a loss in x*y can make up for."""
+        if len(monomial) > 1 and monomial not in losses and is_infinite(self.term(monomial, c).high):
+            powers = dict(monomial)
+            for loss in (one for one in losses if all(0 < k <= powers.get(atom, 0) for atom, k in one)):
+                high = self.term(merged(monomial, loss, -1), c).high
+                if not is_infinite(high) and not self.monomial(loss).signs & LT:
+                    return {loss: high}
+        return {monomial: c}
+
+    def majorant(self, addends: Sum, losses: Collection[Monomial]) -> Sum:
+        """At least the sum, with terms that are more likely to cancel. The box must be hard."""
+        tangents = added((ONE, self._tangent(*term)) for term in addends.items())
+        return added((ONE, self._multiple_of_a_loss(*term, losses)) for term in tangents.items())
 
     def _shares(self, number: int) -> dict[Monomial, Span]:
         """Of a sum whose terms d*m are not negative: for those with d > 0, the span of m over the sum."""

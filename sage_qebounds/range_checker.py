@@ -201,22 +201,45 @@ class Replay:
             narrow(self.box, condition, True, {})
         return True
 
-    def outward_speed(self, condition: Condition, is_relative: bool) -> list[Span]:
+    def is_group(self, conditions: Sequence[Condition]) -> bool:
+        """Several conditions must bound different states that are not negative, from above, and with one level."""
+        weights = [pair for one in conditions for pair in one.weights.items()]
+        return len(conditions) == 1 or (
+            len(dict(weights)) == len(weights) == len(conditions)
+            and all(signs(w) == GT and not self.box[x].signs & LT for x, w in weights)
+            and all(one.level == conditions[0].level for one in conditions)
+        )
+
+    def when_leading(self, state: str, group: Sequence[Condition]) -> Sum:
+        """At least its right side, wherever it has the greatest weighted value in its group."""
+        if len(group) < 2:
+            return self.field[state]
+        weights = {self.atoms[x]: w for one in group for x, w in one.weights.items()}
+        on, own, terms = Enclosing(self.terms, self.box, self.is_hard), self.atoms[state], []
+        for monomial, c in self.field[state].items():
+            others = tuple((atom, k) for atom, k in monomial if atom != own and atom in weights and k > 0)
+            if not on.term(rest := arithmetic.merged(monomial, others, -1), c).signs & LT:
+                c = math.prod(((weights[own] / weights[atom]) ** k for atom, k in others), start=c)
+                monomial = arithmetic.merged(rest, ((own, sum(k for _, k in others)),))
+            terms.append((c, {monomial: ONE}))
+        return arithmetic.added(terms)
+
+    def outward_speed(self, condition: Condition, is_relative: bool, group: Sequence[Condition] = ()) -> list[Span]:
         state, side, end = side_of(condition)
         beyond = half_line(-side, end).within(self.box[state])
-        addends = self.field[state]
+        addends = self.when_leading(state, group)
         if is_relative:
             addends = arithmetic.multiplied(addends, {((self.atoms[state], -1),): ONE})
         return self.expansion(addends, condition, Enclosing(self.terms, ChainMap({state: beyond}, self.box), False))
 
-    def is_repelled(self, condition: Condition, is_relative: bool) -> bool:
+    def is_repelled(self, condition: Condition, is_relative: bool, group: Sequence[Condition] = ()) -> bool:
         state, side, end = side_of(condition)
         own = self.box[state] if side > 0 else -self.box[state]
         if is_relative and (signs(end) & LT if side > 0 else self.box[state].signs != GT):
             return False
         if is_at_most(own.high, side * end):
             return True
-        speeds = self.outward_speed(condition, is_relative)
+        speeds = self.outward_speed(condition, is_relative, group)
         falling = [k for k, speed in enumerate(speeds) if signs(speed.high) == LT]
         if not falling or any(signs(speed.high) & GT for speed in speeds):
             return False
@@ -228,10 +251,17 @@ class Replay:
         If one is negative, then for each d > 0, x' is below a negative number wherever s >= d, from some time on; the
         errors of the other coefficients tend to 0, and those of higher powers must not matter. So limsup s <= 0. The
         same holds with x'/x, which is the derivative of log x; for a lower end, x must then be positive.
+
+        For a group of states that feed each other, take the greatest of their weighted values. It moves as the leading
+        state does, and that bounds the others. So the same argument bounds its limsup.
         """
-        if self.is_hard or not self.is_repelled(step.conditions[0], step.relative):
+        group = step.conditions
+        if self.is_hard or not self.is_group(group):
             return False
-        narrow(self.box, step.conditions[0], False, {})
+        if not all(self.is_repelled(one, step.relative, group) for one in group):
+            return False
+        for one in group:
+            narrow(self.box, one, False, {})
         return True
 
     def attributed(self, on: Enclosing, monomial: Monomial, sign: int) -> tuple[str | None, int, Span]:
@@ -278,9 +308,21 @@ class Replay:
             inexact[state] = max(inexact.get(state, 0), k if len(monomial) > 1 and not self.is_hard else 0)
         return total, polynomials, inexact
 
+    def on_signs(self) -> Enclosing:
+        """Of the states, it knows only the signs. These have no error, even in the long run."""
+        rays = {x: arithmetic.span(-INF, INF, self.box[x].signs) for x in self.field}
+        return Enclosing(self.terms, ChainMap(rays, self.box), True)
+
     def supply(self, weights: Mapping[str, Number], squares: Mapping[str, Number], rate: Number) -> Number:
         """At least W' + rate*W."""
-        total, polynomials, inexact = self.attribution(self.derivative(weights, squares, rate))
+        addends = self.derivative(weights, squares, rate)
+        if is_infinite(highest := self._highest(addends, weights, squares)):
+            majorant = self.on_signs().majorant(addends, arithmetic.losses_of([addends]))
+            return highest if majorant == addends else self._highest(majorant, weights, squares)
+        return highest
+
+    def _highest(self, addends: Sum, weights: Mapping[str, Number], squares: Mapping[str, Number]) -> Number:
+        total, polynomials, inexact = self.attribution(addends)
         for state, own in polynomials.items():
             tops, degree = [], 2 if state in squares else int(state in weights)
             for side, x in ((1, self.box[state]), (-1, -self.box[state])):
@@ -325,25 +367,38 @@ class Replay:
         """If W' <= C*(1 + W) on each bounded interval of time, W does not blow up; nor does any of its states.
 
         The constant may hold any continuous function of the states that are known not to. A single state need only be
-        considered where it is beyond 0.
+        considered where it is beyond 0. A loss of a power of a state outweighs its lower powers. For a group, W is the
+        greatest of the weighted values, as in a comparison.
         """
-        weights, squares = step.conditions[0].weights, step.squares
+        group, squares = step.conditions, step.squares
+        if not self.is_hard or not self.is_group(group) or (squares and group[1:]):
+            return False
+        for weights, *_ in group:
+            change = self.when_leading(min(weights), group) if group[1:] else self.derivative(weights, squares, ZERO)
+            if not self._grows_slowly(weights, squares, change):
+                return False
+        self.finite |= {(x, 1 if signs(w) == GT else -1) for one in group for x, w in one.weights.items()}
+        self.finite |= {(x, side) for x in squares for side in (1, -1)}
+        return True
+
+    def _grows_slowly(self, weights: Mapping[str, Number], squares: Mapping[str, Number], change: Sum) -> bool:
         sides = [(x, 1 if signs(w) == GT else -1) for x, w in weights.items() if x not in squares]
         box = ChainMap({x: half_line(-side, ZERO) for x, side in sides if len(sides) == 1 and not squares}, self.box)
         on, degrees = Enclosing(self.terms, box, True), dict.fromkeys(weights, 1) | dict.fromkeys(squares, 2)
         if any(is_infinite(part.low) for part in _parts(box, weights, squares).values()):
             return False
-        if (
-            not self.is_hard
-            or any(signs(c) not in (LT, GT) for c in weights.values())
-            or any(signs(v) != GT for v in squares.values())
-        ):
+        if any(signs(c) not in (LT, GT) for c in weights.values()) or any(signs(v) != GT for v in squares.values()):
             return False
+
+        powers = [(m[0], c) for m, c in change.items() if len(m) == 1 and self.terms.atoms[m[0][0]].value in self.field]
+        losses = [power for power, c in powers if signs(c) in (LT, GT) and not on.term((power,), c).signs & GT]
 
         def is_tame(monomial: Monomial, c: Number) -> bool:
             names = [self.terms.atoms[atom].names for atom, _ in monomial]
             is_wild = [not all(self.is_finite(x, side) for x in own for side in (1, -1)) for own in names]
             wild = tuple(pair for pair, flag in zip(monomial, is_wild) if flag)
+            if len(wild) == 1 and any(atom == wild[0][0] and 0 < wild[0][1] < k for atom, k in losses):
+                return True
             own = [(atom, k) for atom, k in wild if k > 0 and self.terms.atoms[atom].value in degrees]
             choices = [(), *[((atom, min(k, degrees[self.terms.atoms[atom].value])),) for atom, k in own]]
             choices += [tuple((atom, 1) for atom, _ in own[:2])] * all(
@@ -352,10 +407,7 @@ class Replay:
             spans = (on.monomial(arithmetic.merged(wild, choice, -1)) for choice in choices)
             return not is_infinite(on.term(monomial, c).high) or any(not is_infinite(x.magnitude().high) for x in spans)
 
-        if not all(is_tame(*term) for term in self.derivative(weights, squares, ZERO).items()):
-            return False
-        self.finite |= {*sides, *[(x, side) for x in squares for side in (1, -1)]}
-        return True
+        return all(is_tame(*term) for term in change.items())
 
     def lasts(self, _: Step) -> bool:
         """A solution that does not blow up, and stays in a closed set on which the field is defined, lasts for ever."""
@@ -401,10 +453,10 @@ def _step(value: Any, states: Any) -> Step:
     checker.require_keys(value, "a step", "kind", "conditions rate squares relative")
     kind, conditions = value["kind"], _conditions(value.get("conditions", []), states)
     checker.need(kind in list(_STEPS), f"a step is of none of the kinds {_STEPS}")
-    checker.need(kind not in ("comparison", "total", "growth") or len(conditions) == 1, "a step has not one condition")
-    checker.need(
-        kind in ("total", "growth") or all(len(one.weights) == 1 for one in conditions), "a face has not one state"
-    )
+    checker.need(kind not in ("comparison", "growth") or conditions, "a step has no condition")
+    checker.need(kind != "total" or len(conditions) == 1, "a total has not one condition")
+    is_sum = kind in ("total", "growth") and len(conditions) == 1
+    checker.need(is_sum or all(len(one.weights) == 1 for one in conditions), "a face has not one state")
     rate, squares = (
         checker.rational(value.get("rate", "0"), "rate"),
         _table(value.get("squares", {}), states, "squares"),

@@ -110,7 +110,30 @@ def ranged():
     hiv = "T' = L - d T - b T V; I' = b T V - k I; V' = p I - c V", None, "T, I, V >= 0, L, d, b, k, p, c > 0"
     tumour = "x' = b - a x; y' = r y(1 - y/k) - y z - p x y/(a + x); z' = k + m x y/(c + x) - z(r y + d)"
     food = "x' = x(1 - x) - 5x y/(1 + 3x); y' = 5x y/(1 + 3x) - 0.1 y z/(1 + 2y) - 0.4y; z' = 0.1 y z/(1 + 2y) - 0.01z"
+    immune = "x' = L - d x - b x v; y' = b x v - a y - p y z; v' = k y - u v; z' = c y z - h z"
+    effectors = "E' = s + p E T/(g + T) - m E T - d E; T' = a T(1 - T) - n E T"
+    drug = "C' = u - (e + k) C + h P; P' = k C - h P"
     return {
+        "Immune response": (
+            PolynomialSystem(immune, assume="x, y, v, z >= 0, L, d, b, a, p, k, u, c, h > 0"),
+            None,
+            ["L/d", "L/min(a, d)", "k*L/(u*min(a, d))", "c*L/(p*min(a, d, h))"],
+        ),
+        "Effector cells": (
+            PolynomialSystem(effectors, assume="E, T >= 0, s, p, g, m, d, a, n > 0"),
+            None,
+            ["(s + p*(a + d)^2/(4*a*g*n))/d", "1"],
+        ),
+        "Two compartments": (
+            PolynomialSystem(drug, assume="C, P >= 0, u, e, k, h > 0"),
+            None,
+            ["2*u/e", "(2*k + e)*u/(e*h)"],
+        ),
+        "Stages": (
+            PolynomialSystem("j' = a m - g j - d j; m' = g j - b m^2", assume="j, m >= 0, a, g, d, b > 0"),
+            None,
+            ["(a + d)^2/(4*b*d)"] * 2,
+        ),
         "HIV": (PolynomialSystem(*hiv), None, ["L/d", "L/min(d, k)", "p*L/(c*min(d, k))"]),
         "Tumour": (
             PolynomialSystem(tumour, assume="x, y, z >= 0, a, b, c, d, k, m, p, r > 0"),

@@ -84,10 +84,64 @@ def test_small_cases(equations, assume, start, expected):
     assert Certificate.from_json(found.certificate().to_json()).verify()
 
 
+@pytest.mark.parametrize(
+    ("equations", "assume", "high"),
+    [
+        ("x' = r x (x/a - 1)(1 - x/K)", "r > 0, 0 < a < K", "K"),
+        ("x' = r x (1 - (x/K)^2)", "r, K > 0", "K"),
+        ("x' = a - K x^2", "a, K > 0", "sqrt(a/K)"),
+        ("x' = a x - K x^4", "a, K > 0", "(a/K)^(1/3)"),
+        ("x' = a + x (1 - x/K)", "a, K > 0", "(K + sqrt(K^2 + 4*a*K))/2"),
+        ("x' = K x exp(-a x) - x", "a, K > 0", "3*K/(8*a)"),
+        ("x' = -a x log(x/K)", "x, a, K > 0", "K"),
+        ("x' = a x log(K/x)", "x, a, K > 0", "K"),
+        ("x' = exp(-a) - K x", "a, K > 0", "exp(-a)/K"),
+        ("x' = x(1 - x + a y); y' = y(1 - y + x/K)", "y >= 0, 0 < a < K", "(1 + a)/(1 - a/K)"),
+    ],
+)
+def test_closed_forms_of_growth_laws(equations, assume, high):
+    system = S(equations, assume=["x >= 0"] * ("x," not in assume) + [assume])
+    found, values = system.ranges(), {str(p): {"a": 2, "K": 7, "r": 3}[str(p)] for p in system.parameters()}
+    expected = float(sage_eval(high, {name: QQ(value) for name, value in values.items()}))
+    assert float(found["x"][1].subs(**values)) == pytest.approx(expected, 1e-12)
+    assert (
+        loads(dumps(found)) == found and "Proof" in latex(found) and ("log" in equations or "exist for" in str(found))
+    )
+    numeric = found.subs(values)
+    assert numeric.certificate().verify() and numeric["x"][1] < 1.01 * expected
+    assert holds(numeric, system.subs(values).trajectory([20] * len(system.states()), 100)[-100:], 1e-5)
+
+
+def test_mutualists_are_bounded_only_if_their_help_is_weak():
+    mutualists = "x' = x(1 - x + a y); y' = y(1 - y + x/2)"
+    assert not S(mutualists, assume="x, y >= 0, a > 0").ranges().is_bounded()
+    assert not S(mutualists, assume="x, y >= 0").subs(a=2).ranges((1, 1)).is_bounded()
+    weak = S(mutualists, assume="x, y >= 0").subs(a=1)
+    assert [high for _, (_, high) in weak.ranges((1, 1)).items()] == [4, 3]
+    data = json.loads(weak.ranges().certificate().to_json())
+    # With a stronger help, solutions blow up; so each step about the group must fail on its own.
+    strong = json.loads(S(mutualists, assume="x, y >= 0").subs(a=3).ranges().certificate().to_json())["system"]
+    faces, *steps = (claim := data["claims"][0])["steps"]
+    groups = [step for step in steps if step.get("conditions", [])[1:]]
+    assert [step["kind"] for step in groups] == ["growth", "comparison"]
+    for own in ([groups[0]], [{"kind": "limit"}, groups[1]]):
+        alone = data | {"claims": [claim | {"steps": [faces, *own], "ranges": []}]}
+        assert Certificate(alone).verify() and not Certificate(alone | {"system": strong}).verify()
+    groups[1]["conditions"][0]["level"] = "2"
+    assert not Certificate(data).verify()
+
+
 def test_denominators_that_need_the_strict_region():
     system = S("s' = 1 - s i/(s + i) - s; i' = s i/(s + i) - i/2", assume="s, i > 0")
     assert sum(high for _, (_, high) in system.ranges().items()) <= 2
     assert system.upper_bound("s + i", degree=2).level() < 2.01
+
+
+def test_ends_that_narrow_quadratically_stay_short():
+    fading = S("x' = y^2 - x; y' = x^2 - y", assume="x, y >= 0").ranges((1 / 2, 1 / 2)).eventually()
+    assert 0 <= fading["x"][1] < 1e-30 and len(fading.certificate().to_json()) < 10**5
+    soaring = S("x' = 1 + y^2 - x; y' = 1 + x^2 - y", assume="x, y >= 0").ranges()
+    assert soaring["x"][0] > 1e30 and len(soaring.certificate().to_json()) < 10**5
 
 
 def test_a_blow_up_is_not_passed_over():
@@ -112,6 +166,7 @@ def test_a_long_chain():
 
 
 TERMS = ["1", "{a}", "{a}*{b}", "{a}/(1 + {a})", "1/(1 + {b}^2)", "{a}*{b}/(2 + {a} + {b})", "exp(-{b})", "{a}^2"]
+TERMS += ["{a}*{b}/(1 + {b})", "{a}^2*exp(-{a})"]
 REACTION = st.tuples(st.sampled_from(TERMS), st.permutations("xyz"), st.integers(1, 4), st.integers(0, 2))
 
 
@@ -232,6 +287,8 @@ def test_the_lemma_tells_its_proof_and_the_table_its_hypotheses():
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_the_lemmas_compile(tmp_path):
     every = [system.ranges(start) for system, start, _ in RANGED.values()]
+    every.append(S("x' = x(1 - x + a y); y' = y(1 - y + b x)", assume="x, y, a, b > 0, a b < 1").ranges())
+    every.append(S("x' = a + r x (1 - x/K)", assume="x, a, r, K > 0").ranges(start=1).eventually())
     every.append(S("a_b_c' = -a_b_c + x; x' = a_b_c - x").ranges((1, 0)).eventually())
     body = "\n\n".join(rf"{one.lemma()} \[{latex(one)}\] {latex(one)}" for one in every)
     opening = r"\documentclass{article}\usepackage{amsmath,amsthm}\newtheorem{lemma}{Lemma}\begin{document}"

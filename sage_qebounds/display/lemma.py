@@ -80,9 +80,11 @@ class _Teller:
             f"holds at all times."
         )
 
-    def comparison(self, step: Step) -> _Paragraph:
-        (one,), (state, side, end) = step.conditions, side_of(step.conditions[0])
-        name, speeds = self.notation.name(state), [side * x.high for x in self.replay.outward_speed(one, step.relative)]
+    def estimate(self, step: Step, one: Condition) -> str:
+        """Of the derivative of a state, beyond its end."""
+        state, side, end = side_of(one)
+        name = self.notation.name(state)
+        speeds = [side * x.high for x in self.replay.outward_speed(one, step.relative, step.conditions)]
         # From powers of the distance beyond the end to powers of the state.
         powers = [
             sum(
@@ -98,14 +100,26 @@ class _Teller:
         terms = [
             self.term(c, "" if not j else name if j == 1 else f"{{{name}}}^{{{j}}}") for j, c in enumerate(powers) if c
         ]
-        left, (relation, beyond) = self.dotted(state) + f"/{name}" * step.relative, (r"\leq", r"\geq")[::side]
-        text = f"Where ${name} {beyond} {self.number(end, side)}$, we have"
+        left, relation = self.dotted(state) + f"/{name}" * step.relative, r"\leq" if side > 0 else r"\geq"
+        return f"{left} {relation} {joined(terms)}"
+
+    def greatest(self, step: Step) -> str:
+        """The sum of a single condition, or the greatest of a group."""
+        sums = [self.sum(one.weights, step.squares) for one in step.conditions]
+        return rf"\max\left({', '.join(sums)}\right)" if sums[1:] else sums[0]
+
+    def comparison(self, step: Step) -> _Paragraph:
+        group, (state, side, end) = step.conditions, side_of(step.conditions[0])
+        beyond = r"\geq" if side > 0 else r"\leq"
+        text = f"Where ${self.notation.name(state)} {beyond} {self.number(end, side)}$, we have"
+        if group[1:]:
+            text = (
+                f"Let ${self.total} = {self.greatest(step)}$. The state that attains this maximum bounds the others. "
+                f"So where ${self.total} {beyond} {self.number(group[0].level)}$, it obeys its own line of"
+            )
+        rows = [row for one in group for row in broken(f"{self.estimate(step, one)},")]
         return _Paragraph(
-            text,
-            [
-                *broken(f"{left} {relation} {joined(terms)},"),
-                rf"\text{{so by comparison }} {self.bound(state, side, end)}.",
-            ],
+            text, [*rows, *broken(rf"\text{{so by comparison }} {', '.join(map(self.condition, group))}.")]
         )
 
     def total_of(self, step: Step) -> _Paragraph:
@@ -136,7 +150,7 @@ class _Teller:
         return _Paragraph(f"Let ${total} = {definition}$. {reason} ${total}' {change}$. Hence {limit}, and so {ends}.")
 
     def existence(self, growth: Sequence[Step]) -> _Paragraph:
-        sums = ", ".join(f"${self.sum(step.conditions[0].weights, step.squares)}$" for step in growth)
+        sums = ", ".join(f"${self.greatest(step)}$" for step in growth)
         reason = (
             f"On a bounded interval of time, each ${self.total}$ of {sums} in turn has ${self.total}' \\leq C "
             f"(1 + |{self.total}|)$ "

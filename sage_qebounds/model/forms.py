@@ -1,11 +1,12 @@
 """Rational functions of the parameters as an ordered field, as far as the assumptions tell their signs.
 
 Where two cannot be compared, the greater gets a letter of its own, of which it is known that it is at least both. So
-does a part of the equations such as exp(-d). Signs that are reported hold for all values that the assumptions allow.
+does a part of the equations such as exp(-d), and a root, of which a power is known. Signs that are reported hold for
+all values that the assumptions allow.
 """
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
 from operator import add, mul
@@ -15,15 +16,24 @@ import numpy
 from sage.all import QQ, ZZ
 
 from .. import range_arithmetic
-from ..algebra.aliases import Polynomial, Rational
+from ..algebra.aliases import Polynomial, Rational, Ring
 from ..algebra.decimals import approximation
-from ..algebra.expressions import Expression, call, number, of_quotient
-from ..algebra.rings import fresh_name, generator, names_in, ring_of
+from ..algebra.expressions import Expression, call, number, of_quotient, power
+from ..algebra.rings import (
+    coefficients_in,
+    convert,
+    distinct_factors,
+    extended,
+    fresh_name,
+    generator,
+    names_in,
+    ring_of,
+)
 from ..errors import UndecidedError
 from ..logic import tree
 from ..logic.evaluation import holds_at
-from ..logic.signs import facts_of
-from ..logic.tree import ANY, EQ, GE, GT, LE, LT, Node, all_of, atom, mirrored
+from ..logic.signs import Facts, facts_of
+from ..logic.tree import ANY, EQ, GE, GT, LE, LT, Atom, Node, all_of, atom, mirrored
 from ..numerics.expressions import FloatExpressions
 from ..qe.examples import example
 from ..qe.routes import entails
@@ -103,16 +113,33 @@ class Form:
 Value: TypeAlias = Form | Fraction
 
 
+def _with_signs(facts: Facts, assumptions: Node, ring: Ring) -> Facts:
+    """Those that one parameter passes on to another, as in 0 < a < b."""
+    known = set(ring.variable_names())
+    atoms = [one for one in tree.conjuncts(assumptions) if isinstance(one, Atom) and tree.free_names(one) <= known]
+    related = [one for one in atoms if len(tree.free_names(one)) > 1 and one.signs & (LT | GT) != LT | GT]
+    for one in related * len(related):
+        p, mask = convert(one.polynomial, ring), one.signs
+        p, mask = (-p, mirrored(mask)) if mask & LT else (p, mask)
+        for x in p.variables():
+            # Where rest + slope*x >= 0 >= rest, x has the sign of the slope.
+            rest, slope, *higher = map(facts.signs_of, coefficients_in(p, x))
+            if not higher and slope in (LT, GT) and not rest & GT:
+                facts = facts.given([atom(x, slope | (mask & rest & EQ))])
+    return facts
+
+
 class Forms:
     def __init__(self, parameters: Sequence[str], assumptions: Node, taken: Sequence[str], budget: Budget) -> None:
         self.parameters, self.assumptions, self.budget, self.spare = tuple(parameters), assumptions, budget, list[str]()
         for _ in range(_MOST_LETTERS if parameters else 0):
             self.spare.append(fresh_name("mu", [*taken, *self.spare, "mu"]))
         self.ring = ring_of((*parameters, *self.spare))
-        self.facts = facts_of(assumptions, self.ring)
+        self.facts = _with_signs(facts_of(assumptions, self.ring), assumptions, self.ring)
         self.letters: dict[Expression, Form] = {}
         self.meanings: dict[str, Expression] = {}
-        self.choices: dict[str, tuple[Value, Value]] = {}
+        self.choices: dict[str, tuple[int, Value, Value]] = {}  # with 1 the greater of the two, and with -1 the less
+        self.radicals: dict[str, tuple[int, Value]] = {}  # a power of the letter, and its value
         self._signs: dict[Polynomial, int] = {}
         self._sample: dict[str, float] = {}
 
@@ -129,16 +156,31 @@ class Forms:
         if p not in self._signs:
             self.budget.check("comparing closed forms")
             mask = self.facts.signs_of(p)
-            letters = [name for name in self.choices if name in names_in(p)]
-            if mask & LT and mask & GT and letters:
-                values = [self.wrapped(self._at(p, letters[-1], choice)) for choice in self.choices[letters[-1]]]
-                mask &= range_arithmetic.signs(values[0]) | range_arithmetic.signs(values[1])
+            for table, by_letter in ((self.radicals, self._by_power), (self.choices, self._by_choices)):
+                letters = [name for name in table if name in names_in(p)]
+                if mask & LT and mask & GT and letters:
+                    mask &= by_letter(self._coefficients(p, letters[-1]), letters[-1])
             self._signs[p] = self._by_elimination(p, mask) if mask & LT and mask & GT else mask
         return self._signs[p]
 
-    def _at(self, p: Polynomial, name: str, choice: Value) -> Any:
-        field = self.ring.fraction_field()
-        return field(p.subs({generator(self.ring, name): self.unwrapped(choice)}))
+    def _coefficients(self, p: Polynomial, name: str) -> list[Value]:
+        own = coefficients_in(p, generator(p.parent(), name))
+        return [self.wrapped(self.ring.fraction_field()(convert(c, self.ring))) for c in own]
+
+    def _by_power(self, coefficients: Sequence[Value], name: str) -> int:
+        """Of a polynomial in a root, by its remainder."""
+        (degree, value), letter = self.radicals[name], self.letters[self.meanings[name]]
+        terms = (c * letter ** (k % degree) * value ** (k // degree) for k, c in enumerate(coefficients))
+        return range_arithmetic.signs(sum(terms, Fraction(0))) if len(coefficients) > degree else ANY
+
+    def _by_choices(self, coefficients: Sequence[Value], name: str) -> int:
+        """A polynomial in a maximum is its value at one of the two; and if it is linear, it lies beyond both."""
+        side, *choices = self.choices[name]
+        first, second = (
+            range_arithmetic.signs(sum((c * x**k for k, c in enumerate(coefficients)), Fraction(0))) for x in choices
+        )
+        slope = range_arithmetic.signs(side * coefficients[1]) if len(coefficients) == 2 else ANY
+        return (first | second) & ~sum(bit for bit in (LT, GT) if not (slope | (first & second)) & bit)
 
     def _by_elimination(self, p: Polynomial, mask: int) -> int:
         """Only an assumption that relates parameters can tell more than their signs do."""
@@ -170,7 +212,7 @@ class Forms:
                 | (0 if GT in masks or masks == [LT, LT] else EQ)
             )
             letter = self._letter(meaning, mask if side > 0 else mirrored(mask))
-            self.choices[str(letter.value)] = a, b
+            self.choices[str(letter.value)] = side, a, b
             for gap in (side * (letter - x) for x in (a, b)):
                 assert isinstance(gap, Form)
                 if (bottom := self.signs(gap.value.denominator())) in (GT, LT, GE, LE):
@@ -201,8 +243,28 @@ class Forms:
                 mask &= (
                     (LT if values.lower() < 0 else 0) | (GT if values.upper() > 0 else 0) | EQ * values.contains_zero()
                 )
-            self._letter(node, mask)
+            letter = self._letter(node, mask)
+            if node.operation == "^" and node.value > 0:
+                top, bottom = map(int, node.value.as_integer_ratio())
+                self.radicals[str(letter.value)] = bottom, self.of(node.parts[0]) ** top
         return self.letters[node]
+
+    def roots(self, coefficients: Mapping[int, Value]) -> Iterator[Value]:
+        """Of a polynomial, by its powers: the greatest of each factor that is at most quadratic, or has two terms."""
+        ring = extended(self.ring, name := fresh_name("x", self.ring.variable_names()))
+        fractions = {k: self.unwrapped(c) for k, c in coefficients.items()}
+        terms = [(convert(c.numerator(), ring), convert(c.denominator(), ring), k) for k, c in fractions.items()]
+        whole = sum((top / bottom * generator(ring, name) ** k for top, bottom, k in terms), ring.fraction_field()(0))
+        for factor in distinct_factors(whole.numerator()) if whole else ():
+            *lower, lead = self._coefficients(factor, name)
+            if not lower or range_arithmetic.signs(lead) not in (LT, GT):
+                continue
+            if len(lower) == 1:
+                yield -lower[0] / lead
+            elif len(lower) == 2 or not any(lower[1:]):
+                middle = -lower[1] / (2 * lead)
+                if range_arithmetic.signs(radicand := middle * middle - lower[0] / lead) == GT:
+                    yield middle + self.of(power(self.expression(radicand), QQ.one() / len(lower)))
 
     def typical(self, x: Form) -> float:
         self._sample = self._sample or self._generic_values()

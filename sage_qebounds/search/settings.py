@@ -285,6 +285,7 @@ class Ranging:
     MOST_INTEGRALS = 60  # for which a basis without negative entries is sought
     TIGHT = 1e-8  # relatively, what is left of a term that the program has meant to cancel
     SLOWEST = 1e-3  # of a state's fastest term, the decay that counts as such; the weights can make up for the rest
+    STEEP = 100  # in the greatest coefficient, the linear loss that stands for one of a higher power
     SHARES_OF_THE_RATE = (1, Fraction(3, 4), Fraction(1, 2), Fraction(1, 4))  # the rest pays for the linear terms
     CUBES = (1, 4, 100, 10**6)  # in sizes of the start
     DIGITS = 9  # of an irrational end of a start

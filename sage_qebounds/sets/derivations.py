@@ -67,6 +67,11 @@ class Derivation:
         new = replace(
             self, field=field, steps=tuple(mapped(step, lambda x: x.substituted(values)) for step in self.steps)
         )
+        numbers: list[Expression] = []
+        for step in new.steps:
+            mapped(step, numbers.append)
+        if not field.parameters and not all(x.is_number for x in numbers):
+            return None  # without parameters, the checker takes only fractions
         termwise, replay, steps = new.replayed(budget)
         has_zero = any(not w for step in steps for one in step.conditions for w in one.weights.values())
         return (

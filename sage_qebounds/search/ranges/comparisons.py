@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
+from ...model.forms import Forms
 from ...range_arithmetic import GT, LT, ZERO, Enclosing, above, greatest, is_infinite, plus, signs
 from ...range_checker import Condition, Replay, Step
 from ..settings import Ranging
@@ -25,8 +26,9 @@ def _between(bad: Fraction, good: Fraction) -> Fraction:
 class Comparison:
     """Levels are those of the state times the ``side``, so a lower one is better."""
 
-    def __init__(self, replay: Replay, state: str, side: int, is_numeric: bool) -> None:
-        self.replay, self.state, self.side, self.is_numeric = replay, state, side, is_numeric
+    def __init__(self, replay: Replay, state: str, side: int, forms: Forms) -> None:
+        self.replay, self.state, self.side, self.forms = replay, state, side, forms
+        self.is_numeric = not forms.parameters
         self.old: Any = side * replay.box[state][side > 0]
         self.floor = (
             replay.at_first({state: Fraction(side)}, {}) if replay.is_hard else side * replay.box[state][side < 0]
@@ -64,6 +66,8 @@ class Comparison:
         if zeros[1:] and not self.is_numeric and is_infinite(self.old):
             yield reduce(greatest, zeros[1:])
             yield reduce(greatest, zeros)
+        if not self.is_numeric and is_infinite(self.old) and not any(map(is_infinite, highs.values())):
+            yield from self.forms.roots({k: c * side**k for k, c in highs.items()})
 
     def _gains(self, level: Any) -> bool:
         if is_infinite(self.old) or not self.is_numeric:

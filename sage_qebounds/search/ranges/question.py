@@ -23,6 +23,7 @@ from ...sets.derivations import Derivation, derivation
 from ..settings import Ranging
 from .comparisons import Comparison
 from .conservation import conserved_totals
+from .feedback import steps_for_loops
 from .totals import Totals, best_total, energy
 
 _End = tuple[str, int]
@@ -82,7 +83,7 @@ class _Search:
         while waiting:
             is_waiting.remove(x := waiting.popleft())
             for side in sides:
-                if counts[x, side] < most and self.take(Comparison(self.replay, x, side, self.is_numeric).best()):
+                if counts[x, side] < most and self.take(Comparison(self.replay, x, side, self.forms).best()):
                     counts[x, side] += 1
                     waiting += (later := [other for other in self.readers[x] if other not in is_waiting])
                     is_waiting.update(later)
@@ -117,15 +118,15 @@ class _Search:
                 return Step("faces", faces)
         return None
 
-    def totals(self) -> list[Fraction]:
+    def totals(self, by_majorants: bool = False) -> list[Fraction]:
         """For the states that are still unbounded. The rates of those that were found."""
         rates = []
-        while (totals := Totals(self.replay, self.forms)).is_open.any() and totals.sums.rows:
+        while (totals := Totals(self.replay, self.forms, by_majorants)).is_open.any() and totals.sums.rows:
             count = len(self.unbounded())
-            for decays in (False, True) if self.replay.is_hard else (True,):
+            for decays in (False, True) if self.replay.is_hard and not by_majorants else (True,):
                 if (weights := totals.widest(decays)) is None:
                     continue
-                if not self.is_numeric:  # each closed form is final, so it is to be the shortest
+                if not self.is_numeric and not by_majorants:  # each closed form is final, so it is to be the shortest
                     slow = Ranging.SLOWEST * totals.own_rates[totals.own_rates > 0].min(initial=1) * decays
                     self.sharpen([x for x, w in zip(totals.states, weights) if w], [slow])
                 if (self.is_numeric or len(self.unbounded()) == count) and (step := totals.step(weights)):
@@ -133,6 +134,19 @@ class _Search:
                     self.compare_after(self.take(step))
             if len(self.unbounded()) == count:
                 break
+        return rates
+
+    def coarser_steps(self) -> list[Fraction]:
+        """For what plain totals have left unbounded. The rates of the totals that follow."""
+        rates = []
+        while count := len(self.unbounded()):
+            for step in steps_for_loops(self.replay, self.forms):
+                self.compare_after(self.take(step))
+            if len(self.unbounded()) == count:
+                rates += self.totals(by_majorants=True)
+            if len(self.unbounded()) == count:
+                break
+            rates += self.totals()
         return rates
 
     def sharpen(self, targets: Sequence[str], rates: Sequence[Fraction | float]) -> None:
@@ -164,7 +178,7 @@ class _Search:
         self.compare(self.states, (1, -1) if self.is_numeric else (1,))
         if not self.is_numeric:  # a lower end of a state with a sign would only lengthen the upper ends of the others
             self.compare([x for x, side in self.unbounded() if side < 0], (-1, 1))
-        rates = self.totals()
+        rates = self.totals() + self.coarser_steps()
         if self.is_numeric and self.unbounded():
             if self.replay.is_hard:
                 self.compare_after(self.take(self.cube()))
@@ -189,12 +203,13 @@ def _existence(replay: Replay, later: Sequence[Step]) -> list[Step]:
         for step in later
         if step.kind == "total"
     ]
+    sums += [Step("growth", step.conditions) for step in later if step.kind == "comparison" and step.conditions[1:]]
     sums.append(Step("growth", [Condition({x: ONE for x in replay.field if not replay.box[x].signs & LT}, ZERO)]))
     sums.append(Step("growth", [Condition({}, ZERO)], squares=dict.fromkeys(replay.field, ONE)))
     taken: list[Step] = []
 
     def is_open(step: Step) -> bool:
-        ends = [(x, 1 if signs(w) == GT else -1) for x, w in step.conditions[0].weights.items()]
+        ends = [(x, 1 if signs(w) == GT else -1) for one in step.conditions for x, w in one.weights.items()]
         return not all(
             replay.is_finite(*end) for end in (*ends, *[(x, side) for x in step.squares for side in (1, -1)])
         )

@@ -4,7 +4,7 @@ The net coefficient of each term is split into a positive and a negative part. E
 bound it: by a constant, by a multiple of a state, or not at all, and then it has to vanish.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
 from typing import Any, NamedTuple
@@ -16,7 +16,22 @@ from scipy.optimize import linprog
 from ...algebra.aliases import Array
 from ...algebra.decimals import simplest_near
 from ...model.forms import Forms, Value, as_fraction
-from ...range_arithmetic import GT, INF, LT, ZERO, Enclosing, Monomial, Sum, above, added, is_infinite, least, signs
+from ...range_arithmetic import (
+    GT,
+    INF,
+    LT,
+    ONE,
+    ZERO,
+    Enclosing,
+    Monomial,
+    Sum,
+    above,
+    added,
+    is_infinite,
+    least,
+    losses_of,
+    signs,
+)
 from ...range_checker import Condition, Replay, Step
 from ..settings import Ranging
 from .conservation import null_space
@@ -80,22 +95,37 @@ class Combinations:
         return {places[place]: w for place, w in sorted(found.items())}  # type: ignore[call-overload]
 
 
+def _majorants(replay: Replay, rights: Mapping[str, Sum]) -> dict[str, Sum]:
+    """A state's own loss is left out where it is not known to outweigh the gain, so that the weights have signs."""
+    on, losses = replay.on_signs(), losses_of(rights.values())
+    found = {x: on.majorant(right, losses) for x, right in rights.items()}
+    for x, right in found.items():
+        for monomial, c in rights[x].items():
+            if signs(c) == LT and signs(right.get(monomial, ZERO)) & LT and signs(right[monomial]) & GT:
+                right[monomial] -= c
+    return found
+
+
 class Totals:
     """Of the states that are not negative. The unknowns are the weights, both parts of each term, and one more for each
     state.
+
+    ``by_majorants``, it takes those of the right sides, and a loss of a higher power counts as a steep linear one.
     """
 
-    def __init__(self, replay: Replay, forms: Forms) -> None:
-        self.replay, box, self.is_numeric = replay, replay.box, not forms.parameters
+    def __init__(self, replay: Replay, forms: Forms, by_majorants: bool = False) -> None:
+        self.replay, box, self.is_numeric, self.by_majorants = replay, replay.box, not forms.parameters, by_majorants
         self.states = [
             x
             for x in replay.field
             if not box[x].signs & LT and not (replay.is_hard and is_infinite(replay.first[x].high))
         ]
-        self.sums = Combinations([replay.field[x] for x in self.states], forms)
+        self.rights = {x: replay.field[x] for x in self.states}
+        self.rights = _majorants(replay, self.rights) if by_majorants else self.rights
+        self.sums = Combinations(list(self.rights.values()), forms)
         self.size, count, on = len(self.states), len(self.sums.rows), Enclosing(replay.terms, box, replay.is_hard)
         self.is_open = numpy.array([is_infinite(box[x].high) for x in self.states], bool)
-        parts = [self._part(on, monomial, sign) for sign in (1, -1) for monomial in self.sums.rows]
+        parts = [self._part(on, *row, sign) for sign in (1, -1) for row in zip(self.sums.rows, self.sums.units)]
         places, factors = {x: k for k, x in enumerate(self.states)}, numpy.tile(self.sums.units, 2)
         is_allowed = [numpy.isfinite(part.factor) and (part.state is None or part.state in places) for part in parts]
         self.bounds = [(0, None if flag else 0) for flag in is_allowed]
@@ -112,13 +142,15 @@ class Totals:
             abs(self.slopes).max(axis=1).toarray().ravel() if count and self.size else numpy.zeros(self.size)
         )
 
-    def _part(self, on: Enclosing, monomial: Monomial, sign: int) -> _Part:
+    def _part(self, on: Enclosing, monomial: Monomial, unit: float, sign: int) -> _Part:
         state, k, cofactor = self.replay.attributed(on, monomial, sign)
         whole = on.term(monomial, Fraction(sign)).high
         if not self.is_numeric and sign > 0 and len(monomial) > 1 and is_infinite(whole):
             return _Part(None, INF)  # else the weights would depend on the sizes of the parameters
         if state is not None and k == 1 and not self.replay.box[state].signs & LT and (is_infinite(whole) or sign < 0):
             return _Part(state, float((cofactor if sign > 0 else -cofactor).high))
+        if self.by_majorants and state in self.rights and sign < 0 and signs(cofactor.low) == GT:
+            return _Part(state, -Ranging.STEEP * self.sums.units.max() / unit)
         return _Part(None, float(whole))
 
     def _rows(self, weights: Any, parts: Any, extra: Any, level: Any) -> Any:
@@ -174,11 +206,11 @@ class Totals:
 
     def _rates(self, weights: dict[str, Value]) -> Iterator[Value]:
         """The slowest at which the states decay: all that do, and the unbounded ones."""
-        polynomials = self.replay.attribution(self.replay.derivative(weights, {}, ZERO))[1]
+        polynomials = self.replay.attribution(added((w, self.rights[x]) for x, w in weights.items()))[1]
         highs = {x: polynomials[x][1].high for x in weights if 1 in polynomials.get(x, ())}
         decays = {x: -c / weights[x] for x, c in highs.items() if not is_infinite(c) and signs(c) == LT}
         for own in (list(decays.values()), [c for x, c in decays.items() if is_infinite(self.replay.box[x].high)]):
-            yield from [-above(-reduce(least, own))] if own else []
+            yield from [-above(-reduce(least, own))] if own else [ONE] * self.by_majorants
 
 
 def best_total(
