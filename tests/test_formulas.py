@@ -95,3 +95,22 @@ def test_simplify_keeps_the_meaning_and_never_grows(text, assume):
 def test_the_default_route_agrees_with_qepcad(text, quantifier):
     formula = quantifier("y", text)
     assert str(formula.solve("x")) == str(formula.solve("x", engine="qepcad"))
+
+
+@pytest.mark.parametrize(
+    ("listed", "written_out"),
+    [
+        ("x, y > 0 and z <= 1", "x > 0 and y > 0 and z <= 1"),
+        ("z <= 1 and x, y > 0", "x > 0 and y > 0 and z <= 1"),
+        ("x, y > 0 or x, y < 0", "x y > 0"),
+        ("x, y < z <= 1, z > 0", "x < z and y < z and 0 < z <= 1"),
+    ],
+)
+def test_a_list_of_names_stands_beside_any_connective(listed, written_out):
+    assert Formula(listed).is_equivalent(written_out)
+
+
+@pytest.mark.parametrize("text", ["x, y", "x,", "x, y + 1 > 0", "not x, y > 0", "x > 0 and y, z"])
+def test_a_list_of_names_needs_one_relation(text):
+    with pytest.raises(ValueError, match="expected a condition"):
+        Formula(text)

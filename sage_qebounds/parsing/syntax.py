@@ -124,25 +124,13 @@ class _Parser:
             raise self.error("expected a condition such as 'x > 0', but this is a polynomial")
         return node
 
+    def accept_separator(self) -> bool:
+        return (self.accept(",") or self.accept(";") or self.accept("$")) and self.tokens[self.at] != END
+
     def comma_list(self) -> Statement:
-        """Conditions between commas; as in papers, ``s, r > 0`` is about both."""
-        statements: list[Statement] = []
-        waiting: list[Name] = []
-        while True:
-            node = self.logic(1)
-            if isinstance(node, Name):
-                waiting.append(node)
-            else:
-                if isinstance(node, Relation) and isinstance(node.left, Name):
-                    statements += [Relation(node.operator, name, node.right) for name in waiting]
-                elif waiting:
-                    self.statement(waiting[0])
-                statements.append(self.statement(node))
-                waiting = []
-            if not (self.accept(",") or self.accept(";") or self.accept("$")) or self.tokens[self.at] == END:
-                break
-        if waiting:
-            self.statement(waiting[0])
+        statements = [self.statement(self.logic(1))]
+        while self.accept_separator():
+            statements.append(self.statement(self.logic(1)))
         return Connective("and", statements)
 
     def logic(self, weakest: int) -> Syntax:
@@ -190,7 +178,13 @@ class _Parser:
         return token
 
     def relation(self) -> Syntax:
-        left = self.sum()
+        """As in papers, ``s, r > 0`` is about both. Within brackets, commas are left to the arguments of a call."""
+        left, listed = self.sum(), []
+        while not self.depth and isinstance(left, Name) and self.accept_separator():
+            listed.append(left)
+            left = self.sum()
+        if listed and not (isinstance(left, Name) and self.tokens[self.at] in RELATIONS):
+            self.statement(listed[0])
         chain: list[Statement] = []
         while (operator := self.tokens[self.at]) in RELATIONS:
             self.at += 1
@@ -200,8 +194,8 @@ class _Parser:
                 right: Term = Root(self.integer(), self.term(self.sum()), left.name)
             else:
                 right = self.term(self.sum())
-            chain.append(Relation(operator, self.term(left), right))
-            left = right
+            chain += [Relation(operator, one, right) for one in (*listed, self.term(left))]
+            left, listed = right, []
         return left if not chain else chain[0] if len(chain) == 1 else Connective("and", chain)
 
     def integer(self) -> int:
