@@ -64,10 +64,25 @@ def test_greek_letters_and_their_names_are_one():
         (numpy.float32(0.7), "7/10"),
         (numpy.int64(3), "3"),
         (1e-3, "1/1000"),
+        (1e-20, f"1/{10**20}"),
+        (6.02e23, str(602 * 10**21)),
+        (2.0**70, str(2**70)),
+        (0.1234567891, "1234567891/10000000000"),
+        (1 / 7000, "1/7000"),
     ],
 )
 def test_a_float_is_the_simplest_rational_and_is_shown(value, read):
     assert f"x' = {read}*x" in repr(LyapunovBoundProblem({"x": "a*x"}, "x^2").subs(a=value))
+
+
+@given(st.integers(-(10**14), 10**14), st.integers(-40, 30))
+def test_a_float_reads_as_its_text_does(mantissa, exponent):
+    text = f"{mantissa}e{exponent}"
+    read = PolynomialSystem("x' = a").subs(a=float(text))
+    fraction = QQ(next(iter(read.field().values())))
+    assert RR(fraction) == RR(text)
+    if abs(mantissa) < 10**6:
+        assert read == PolynomialSystem(f"x' = {text}")
 
 
 def test_a_fraction_of_numerals_before_a_space_is_a_coefficient():

@@ -11,6 +11,7 @@ from sage.all import QQ, RR, ZZ, RealField
 from sage.rings.real_mpfr import RealNumber
 
 from ..algebra.aliases import Rational
+from ..algebra.decimals import rounded
 from ..runtime import limits
 
 _DOUBLE_DIGITS = range(16, 18)
@@ -18,14 +19,17 @@ _FLOAT_BITS = {"float16": 11, "float32": 24}
 
 
 def from_float(value: Any) -> Rational:
-    """The simplest rational that rounds to ``value`` at its own precision."""
+    """The shortest fraction or decimal that rounds to ``value`` at its own precision: 8/3, and 1e-20."""
     if not isinstance(value, RealNumber):
         value = RealField(_FLOAT_BITS.get(type(value).__name__, RR.prec()))(float(value))
     if value.is_NaN() or value.is_infinity():
         raise ValueError(f"{value} is not a finite number; replace it by one")
     if value and abs(value.abs().log10()) > limits.MAX_DIGITS:
         raise too_many_digits()
-    return value.exact_rational() if value.is_integer() else value.simplest_rational()
+    fraction = value.exact_rational() if value.is_integer() else value.simplest_rational()
+    reliable = int((value.prec() - 1) * math.log10(2))
+    decimal = rounded(fraction, min(reliable, fraction.numerator().ndigits() + fraction.denominator().ndigits() - 1))
+    return decimal if value.parent()(decimal) == value else fraction
 
 
 def from_literal(text: str) -> Rational:
