@@ -61,6 +61,19 @@ def test_peaks_with_a_horizon_denominators_and_functions(equations, start, optio
     assert Certificate.from_json(bound.certificate().to_json()).verify()
 
 
+@pytest.mark.parametrize("recovered", [0, 1e-20, 1e-9])
+def test_a_state_that_starts_next_to_zero_sets_no_scale(recovered):
+    system = S("S' = -3 S I/1000; I' = 3 S I/1000 - I; R' = I", assume="S, I, R >= 0")
+    peak = 1000 - 1000 / 3 * (1 + numpy.log(2.97))
+    assert system.trajectory((990, 10, recovered), 10, points=20001)[:, 1].max() == pytest.approx(peak, rel=1e-6)
+
+
+def test_a_start_with_an_equation():
+    system = S("x' = y; y' = -x - y/2 - x^3")
+    highest = orbits_from(system, [(0, 2)], 1.5)[:, 0, 0].max()
+    assert highest <= system.peak_bound("x", "x = 0 and 1 <= y <= 2").level() <= 1.001 * highest
+
+
 def test_a_peak_for_every_input():
     bound = S("x' = u - x", inputs={"u": (-1, 2)}).peak_bound("x", 0)
     assert bound.level() == 2 and "for every input u between -1 and 2" in str(bound)

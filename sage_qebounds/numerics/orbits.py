@@ -10,18 +10,20 @@ from sage.all import QQ, diagonal_matrix
 from ..algebra.aliases import Array, Polynomial, Rational
 from ..algebra.coordinates import AffineCoordinates, balanced, natural_centre
 from ..algebra.decimals import as_exact
+from ..algebra.rings import names_in, positions
 from ..errors import UndecidedError
 from ..runtime.budget import Budget
 from .faces import Logarithms
 from .integrator import integrated
 from .motion import Motion
+from .polynomials import FloatPolynomials
 
 _ESCAPE_FACTOR = 1e12
 _TOLERANCE = 1e-11
 _TURNS, _SLOW_TURNS = 700, 30
 _STIFF = 300
 _SWITCHES = 300
-_NEAR = 100
+_NEAR, _NEGLIGIBLE = 100, 1000
 _MOST_OFFSETS = 50
 _REFINEMENTS, _LONGEST_STEP, _MOST_DRAWN = 3, 0.015, 40_000  # the second in the size of the orbit
 
@@ -87,10 +89,30 @@ class Orbits:
         return _SLOW_TURNS / slow if fast > _STIFF * slow else _TURNS / fast
 
 
+def _first_moves(field: Sequence[Polynomial], point: Sequence[Rational]) -> Array:
+    """About how far each state moves in the shortest time scale of the linearisation, whatever the units are."""
+    size, place = len(field), positions(field[0].parent())
+    pairs = [(i, place[name], f) for i, f in enumerate(field) for name in names_in(f)]
+    derivatives = [f.derivative(f.parent().gen(j)) for _, j, f in pairs]
+    values = numpy.nan_to_num(abs(FloatPolynomials([*field, *derivatives], size).at(numpy.array(point, dtype=float))))
+    slopes, moves = numpy.zeros((size, size)), numpy.zeros(size)
+    for (i, j, _), slope in zip(pairs, values[size:]):
+        slopes[i, j] = slope
+    rate = abs(numpy.linalg.eigvals(slopes)).max() or 1.0
+    for _ in range(min(size, _MOST_OFFSETS)):
+        moves = (values[:size] + slopes @ moves) / (2 * rate)
+    return moves
+
+
 def coordinates_near(field: Sequence[Polynomial], point: Sequence[Rational]) -> AffineCoordinates:
-    """In which the point is of moderate size. The origin moves only where the field is centred far from it."""
+    """In which the point is of moderate size. The origin moves only where the field is centred far from it.
+
+    A state that starts far closer to the centre than its first move takes it tells no more of a scale than 0 does.
+    """
     ring = field[0].parent()
     centre = [c if _NEAR * abs(x - c) < abs(c) else 0 for c, x in zip(natural_centre(field), point)]
+    moves = _first_moves(field, point)
+    point = [c if _NEGLIGIBLE * float(abs(x - c)) < move else x for x, c, move in zip(point, centre, moves)]
     offsets = [y - x for y, x, c in zip(ring.gens(), point, centre) if x != c]
     scales = balanced(field, centre, offsets if len(offsets) <= _MOST_OFFSETS else []).axes.diagonal()
     scales = [abs(x - c) if scale > _NEAR * abs(x - c) > 0 else scale for scale, x, c in zip(scales, point, centre)]

@@ -26,6 +26,7 @@ _STARTS, _SAMPLES, _TIMES, _DRAWN_TIMES = 20, 600, 2500, 20_000
 _TOLERANCE, _MOST_STEPS = 1e-9, 2000  # the second between two times
 _FAR = 1e4  # in sizes of the start; an orbit has then escaped
 _DEEP = 1e-6  # a relative depth in a set that no rounding explains
+_ROUNDING = 1e-11  # relatively, what is left of a coordinate that a projection has made 0
 _SHORTER = 5  # the factor by which each of many orbits is
 _MOST_CORNERS = 4
 _UNBOUNDED = 25  # times the usual distance of a set's samples, which its furthest then has
@@ -41,12 +42,13 @@ class SampleOrbit(NamedTuple):
 
 
 def points_of(piece: Piece, ring: Any) -> Array:
-    """In the states, and at the piece's own scale."""
+    """In the states, and at the piece's own scale. A state that is 0 but for rounding is made so, or it might grow."""
     polynomials = piece.polynomials
     for centre in (natural_centre(polynomials), None) if polynomials else ():
         chart = balanced((), centre, polynomials)
         if len(found := FloatPiece(*piece.closed, chart).points(_SAMPLES)):
-            return unit_ball_of(chart)(found)
+            points = unit_ball_of(chart)(found)
+            return numpy.where(abs(points) < _ROUNDING * numpy.array(chart.axes.diagonal(), dtype=float), 0.0, points)
     return FloatPiece(*piece.closed, AffineCoordinates(ring)).points(_SAMPLES)
 
 
