@@ -100,8 +100,10 @@ def _by_cases(sublevel: ByCases, budget: Budget) -> list[Case]:
         raise _no_rate(task)
     cases.append(Case(negated(any_of(*[case.condition for case in cases])), SR.zero()))
     branches, assumptions = [], sublevel.assumptions(budget)
-    for value in {str(case.level): case.level for case in cases}.values():
-        where = all_of(finite, any_of(*[case.condition for case in cases if str(case.level) == str(value)]))
+    while cases:
+        value = cases[0].level
+        where = all_of(finite, any_of(*[case.condition for case in cases if case.level.is_trivially_equal(value)]))
+        cases = [case for case in cases if not case.level.is_trivially_equal(value)]
         where = routes.eliminate(substituted(where, sublevel.pinned), assumptions, "auto", budget)
         if routes.is_satisfiable(all_of(assumptions, where), budget):
             branches.append(Case(simplify(where, assumptions, budget.share(0.1)), sublevel.at_pinned(value)))
