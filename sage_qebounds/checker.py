@@ -50,10 +50,12 @@ _OBJECTS = {
     "decay:witness",
     "invariant": f"{_FROM_START} avoid?:piece[] outside?:inference[] reach?:number bounded?:inference",
     "peak": f"{_FROM_START} quantity:polynomial gamma:number above:inference until?:number",
-    "convergence": "point:polynomial[] root?:root positive:positive[] bounds:bound[] steps:step[]",
+    "convergence": "point:polynomial[] root?:root positive:positive[] bounds:bound[] repelled?:repulsion[] "
+    "steps:step[]",
+    "repulsion": "speed:term where:polynomial[] least:polynomial sum:sum",
     "root": "name:name coefficients:number[] low:number high:number",
     "positive": "g:polynomial sum:sum least?:polynomial cofactor?:term stated?:flag",
-    "bound": "function:function alpha:polynomial fall:sum growth:sum",
+    "bound": "function:function alpha:polynomial fall:sum growth:sum speed?:term where?:polynomial[]",
     "step": "sum:sum function?:function of?:polynomial fact?:polynomial",
     "function": "V:polynomial logarithms?:logarithm[]",
     "logarithm": "g:polynomial weight:number_of_root slope:number_of_root",
@@ -69,7 +71,7 @@ _OBJECTS = {
     "witness": "squares:squares multipliers?:squares[] products?:index[][] cofactors?:term[] coordinates?:coordinates",
     "coordinates": "centre:number[] axes:number[][]",
     "system": "states:name[] field:term[] inputs?:input[] inequalities?:inequality[] equations?:equation[] "
-    "divisor?:divisor",
+    "divisor?:divisor poles?:polynomial[]",
     "input": "name:name low:number high:number",
     "inequality": "g:polynomial proof:witness",
     "equation": "h:polynomial cofactors:term[]",
@@ -271,6 +273,7 @@ def parse(data: dict[str, Any]) -> Content:
     claims = []
     for claim in stated:
         need(isinstance(claim, dict) and claim.get("kind") in KINDS, f"a claim is of none of the kinds {KINDS}")
+        need("poles" not in system or claim["kind"] == "convergence", "only a claim of convergence allows for poles")
         claims.append(read_claim(claim, names))
     for claim in claims:
         for index in [*claim.get("within", ()), *[entry["claim"] for entry in [claim.get("entry")] if entry]]:
@@ -740,7 +743,7 @@ def _in_words(claim: Claim, content: Content) -> str:
     if content.by_steps:
         return _beside("range_checker").in_words(claim)
     if "point" in claim:
-        return _beside("lasalle_checker").in_words(claim)
+        return _beside("lasalle_checker").in_words(claim, content.system)
     if "barriers" in claim:
         return _from_start_in_words(claim, content)
     gamma, kind, claims, (v, g) = claim["gamma"], claim["kind"], content.claims, letters(content)
@@ -773,7 +776,8 @@ def _in_words(claim: Claim, content: Content) -> str:
 def describe(content: Content) -> str:
     """The system and the claims. This does not say that they are true."""
     system = content.system
-    form = f"({{}})/({written(system['divisor']['D'])})" if "divisor" in system else "{}"
+    bottoms = [*([system["divisor"]["D"]] if "divisor" in system else []), *system.get("poles", ())]
+    form = "/".join(["({})", *[f"({written(p)})" for p in bottoms]]) if bottoms else "{}"
     write = _boxes().written if content.by_boxes or content.by_steps else written
     equations = [f"   {name}' = {form.format(write(right))}" for name, right in content.field.items()]
     equations += [f"for every input {one['low']} <= {one['name']} <= {one['high']}" for one in system.get("inputs", ())]

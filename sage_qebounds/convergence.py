@@ -13,7 +13,7 @@ That every solution converges to an equilibrium.
 from collections.abc import Mapping
 from typing import Any
 
-from sage.all import SageObject
+from sage.all import SR, SageObject
 
 from .algebra.aliases import Graphics, Symbolic
 from .algebra.roots import is_rational
@@ -118,7 +118,7 @@ class Convergence(SageObject):
         """
         chains = self._proved.chains
         functions = [self._proved.written_out(one.functions[0] if one.functions else 0) for one in chains]
-        if all(str(function) == str(functions[0]) for function in functions):
+        if all(SR(function).is_trivially_equal(functions[0]) for function in functions):
             return exact(functions[0])
         conditions = [
             all_of(one.condition, *[negated(old.condition) for old in chains[:k]]) for k, one in enumerate(chains)

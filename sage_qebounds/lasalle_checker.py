@@ -79,7 +79,8 @@ class _Judge:
             list(map(self.normal, p)) for p in (system.region, system.box, system.equations)
         )
         self.inputs = set().union(*map(_names, self.box))
-        self.positive: list[Polynomial] = []
+        self.poles = list(map(self.normal, system.system.get("poles", ())))
+        self.positive = list(self.poles)
         self.lasting: list[Polynomial] = []
         self.floors: list[tuple[Polynomial, Claim]] = []
         self.bounded, self.bounded_polynomials = {*self.numbers.own, *self.inputs}, list(self.facts)
@@ -158,6 +159,30 @@ class _Judge:
         self.positive.append(g)
         return is_valid
 
+    def has_speed(self, p: Polynomial, one: Claim) -> bool:
+        """Whether its derivative is the ``speed`` times the poles ``where``."""
+        where = one.get("where", ())
+        change = summed((1, self.system.along(p)), (-1, self.times(one["speed"], *where)))
+        return all(self.normal(g) in self.poles for g in where) and not self.normal(change)
+
+    def is_repelled(self, g: Polynomial, one: Claim) -> bool:
+        """A pole g is a total of states that are not negative, and its speed is positive where these all vanish.
+
+        All else here is about the field times the poles. Along that, g' is the speed times some poles. On a bounded
+        piece of an orbit, the speed is still positive where g is small, by compactness, so g does not fall there.
+        Therefore no pole reaches 0, and the orbits are the true ones. And as these are bounded, each pole keeps away
+        from 0: it lasts, and the true time is infinite if ours is.
+        """
+        is_total = bool(g) and all(len(m) == 1 and c > 0 and {m: 1} in self.region for m, c in g.items())
+        on_face = {m: c for m, c in one["speed"].items() if _names(g).isdisjoint(m)}
+        self.lasting.append(g)
+        return (
+            is_total
+            and self.has_speed(g, one)
+            and self.sign(one["least"]) == 1
+            and self.adds_up(summed((1, on_face), (-1, one["least"])), one["sum"], [], [])
+        )
+
     def fall(self, function: Claim) -> Polynomial:
         """Minus the derivative of V plus each slope*g + weight*log(g), times the divisor and all these g."""
         logarithms = function.get("logarithms", [])
@@ -179,13 +204,18 @@ class _Judge:
     def is_bound(self, one: Claim) -> bool:
         """The function does not rise; or it is a polynomial with V' <= -alpha*V + (what is bounded), and alpha > 0.
 
+        A ``speed`` may stand for V', since it has the same sign.
+
         So it is bounded above. It is a sum of parts that are bounded below, and therefore each part is bounded. Such a
         part is a term; or weight*log(g) with a positive weight, for a g above a positive number; or slope*g +
         weight*log(g) with weight < 0 < slope, which then keeps g away from 0 too.
         """
         function, alpha, growth = one["function"], self.sign(one["alpha"]), one["growth"]
         logarithms, spare = function.get("logarithms", []), set(self.bounded)
-        decay = summed((1, self.fall(function)), (-1, self.times(one["alpha"], function["V"], self.system.divisor)))
+        if "speed" in one and (logarithms or not self.has_speed(function["V"], one)):
+            return False
+        fall = summed((-1, one["speed"])) if "speed" in one else self.fall(function)
+        decay = summed((1, fall), (-1, self.times(one["alpha"], function["V"], self.system.divisor)))
         if not (alpha == 0 or (alpha == 1 and not logarithms)) or "means" in growth:
             return False
         if not self.adds_up(decay, one["fall"], self.facts, self.positive, spare if alpha else None):
@@ -238,7 +268,7 @@ class _Judge:
 
     def verdict(self) -> bool:
         claim, states = self.claim, list(self.system.field)
-        if len(claim["point"]) != len(states):
+        if len(claim["point"]) != len(states) or len(claim.get("repelled", ())) != len(self.poles):
             return False
         self.spread()
         return (
@@ -246,6 +276,7 @@ class _Judge:
             and all(map(self.is_positive, claim["positive"]))
             and all(map(self.is_bound, claim["bounds"]))
             and self.bounded >= set(states)
+            and all(map(self.is_repelled, self.poles, claim.get("repelled", ())))
             and all(map(self.is_step, claim["steps"]))
             and all(
                 self.normal(summed((1, {(x,): Fraction(1)}), (-1, e))) in self.facts
@@ -259,10 +290,16 @@ def verify(claim: Claim, system: Any) -> bool:
     return _Numbers(claim.get("root"), system.tick).exists() and _Judge(claim, system).verdict()
 
 
-def in_words(claim: Claim) -> str:
-    strict = [
-        f"{checker.written(one['g'])} > 0" for one in claim["positive"] if one.get("stated") and "least" not in one
+def positive_at_first(claim: Claim, system: Claim) -> list[Polynomial]:
+    stated = [
+        *[one["g"] for one in claim["positive"] if one.get("stated") and "least" not in one],
+        *system.get("poles", ()),
     ]
+    return [g for k, g in enumerate(stated) if g not in stated[:k]]
+
+
+def in_words(claim: Claim, system: Claim) -> str:
+    strict = [f"{checker.written(g)} > 0" for g in positive_at_first(claim, system)]
     text = f"Every solution {'that starts with ' * bool(strict)}{' and '.join(strict)}".rstrip()
     text += f" exists for all time, and converges to ({', '.join(map(checker.written, claim['point']))})"
     if root := claim.get("root"):

@@ -40,6 +40,7 @@ from .model.equilibria import equilibria
 from .model.functions import read_function
 from .model.pieces import read_set, read_start_set
 from .model.points import Point, approximated, read_start
+from .model.poles import on_strict_region
 from .model.quotients import quotient_value
 from .model.reading import read_vector_field, with_inputs
 from .model.relaxing import relaxed, settled
@@ -86,8 +87,8 @@ class PolynomialSystem(SageObject):
     - ``free`` -- parameters whose values in the file or text are to be left out
 
     Right sides may be ring elements, symbolic or SymPy expressions, or text. Every other variable is
-    a parameter. A float is read as the simplest rational that rounds to it. Right sides may have denominators, real
-    powers and elementary functions; see :doc:`notation`.
+    a parameter. A float is read as the shortest fraction or decimal that rounds to it. Right sides may have
+    denominators, real powers and elementary functions; see :doc:`notation`.
 
     EXAMPLES::
 
@@ -317,7 +318,8 @@ class PolynomialSystem(SageObject):
         if self._vector_field.expressions and not all(right.is_rational for right in self._vector_field.expressions):
             raise ValueError("equilibria() needs rational right sides; region_of_attraction() takes a point near one")
         with Budget(timeout) as budget:
-            return [Point(point, self._polynomial.states) for point in equilibria(self._polynomial, budget)]
+            field = on_strict_region(self._vector_field) or self._polynomial
+            return [Point(point, field.states) for point in equilibria(field, budget)]
 
     def _dynamics(self, purpose: str) -> Dynamics:
         if names := self._polynomial.occurring_parameters():
@@ -607,7 +609,7 @@ class PolynomialSystem(SageObject):
             raise ValueError(f"until must be a positive time, not {until}")
         with Budget(timeout) as budget:
             search = _search(dynamics, budget, effort)
-            proof, remark = peak(field, search, polynomial, origin, _highest(degree), until)
+            field, proof, remark = peak(self._vector_field, field, search, polynomial, origin, _highest(degree), until)
         with Budget(limits.CHECKING_TIMEOUT, adjustable=False) as budget:
             course = Course(field, origin, until, isinstance(proof, BoxProof), remark)
             return UpperBound(polynomial, certified(proof, field, budget), None, course)

@@ -152,9 +152,11 @@ def convergent():
     hiv = "T' = L - d T - b T V; I' = b T V - k I; V' = p I - c V"
     sirs = "S' = L - b S I - m S + w R; I' = b S I - (m + g) I; R' = g I - (m + w) R"
     prey = "x' = r x (1 - x/K) - a x y; y' = e a x y - d y"
+    standard = "S' = L - b S I/(S + I + R) - m S; I' = b S I/(S + I + R) - (m + g) I; R' = g I - m R"
     rows = {
         "SIR, disease-free": (sir, "S, I, R >= 0, L, b, m, g > 0", 0, "L b <= m (m + g)"),
         "SIR, endemic": (sir, "S, R >= 0, I, L, b, m, g > 0", -1, "L b > m (m + g)"),
+        "SIR, standard incidence": (standard, "S, I, R >= 0, S + I + R > 0, L, b, m, g > 0", 0, "b <= m + g"),
         "SEIR, disease-free": (seir, "S, E, I >= 0, m, b, s, g > 0", 0, "b s <= (s + m)(g + m)"),
         "SEIR, endemic": (seir, "S, E, I, m, b, s, g > 0", -1, "b s > (s + m)(g + m)"),
         "SIRS, endemic": (sirs, "S, R >= 0, I, L, b, m, g, w > 0", -1, "L b > m (m + g)"),

@@ -107,7 +107,7 @@ class Headline:
         return textwrap.shorten(range_checker.in_words(self._first), 3 * WIDTH, placeholder=" ... (claims() has all)")
 
     def _limit_point(self) -> str:
-        return "e" + lasalle_checker.in_words(self._first)[1:-1]
+        return "e" + lasalle_checker.in_words(self._first, self._content.system)[1:-1]
 
     def _union(self, pieces: Sequence[checker.Claim], notation: Notation) -> str:
         groups = [
@@ -148,7 +148,8 @@ class Headline:
         names = [first["root"]["name"]] if "root" in first else []
         point = ", ".join(notation.polynomial(self.polynomial(x, names)) for x in first["point"])
         parts = [rf"\text{{every solution converges to }} \left({point}\right)", *self.hypotheses(notation)]
-        if strict := [atom(self.polynomial(one["g"]), GT) for one in first["positive"] if one.get("stated")]:
+        positive = lasalle_checker.positive_at_first(first, self._content.system)
+        if strict := [atom(self.polynomial(g), GT) for g in positive]:
             parts.append(rf"\text{{from }} {listed(all_of(*strict), notation)}")
         near = [rf"{notation.name(name)} \approx {float(first['root']['low']):.10g}" for name in names]
         return r",\quad ".join([*parts, *near])

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ..algebra.aliases import Polynomial
 from ..logic.tree import GT, NE
-from .knowledge import Bounding, Knowledge, Positive, Sum
+from .knowledge import Bounding, Knowledge, Positive, Repulsion, Sum
 from .scalars import Scalar
 from .setting import Function, Setting, divided, replaced, shifted, variables_of
 from .terms import Term
@@ -36,13 +36,37 @@ def positivity(setting: Setting) -> list[Positive]:
     return list(found.values())
 
 
-def floor_of(setting: Setting, index: int) -> Positive | None:
-    """That a known polynomial is a positive number plus terms."""
+def floor_of(setting: Setting, index: int, p: Polynomial) -> Positive | None:
+    """That p is a positive number plus terms, as a fact about the known polynomial with this number."""
     for origin in ({}, _corner(setting), {k: -x for k, x in enumerate(setting.point)}):
-        found = Knowledge(setting).plain_sum(setting.known[index], origin, ())
+        found = Knowledge(setting).plain_sum(p, origin, ())
         if found and found.rest and setting.scalars.sign(least := found.rest.constant_coefficient()) > 0:
             return Positive(index, [found._replace(rest=None)], least=least)
     return None
+
+
+def _repulsion(setting: Setting, index: int) -> Repulsion | None:
+    """That a pole is a total of states that are not negative, and rises where it is near 0."""
+    g, region = setting.known[index], [setting.known[k] for k in setting.region]
+    weights, states = setting.outward(g).dict(), sorted(variables_of(g))
+    is_total = all(sum(e) == 1 and setting.scalars.sign(w) > 0 for e, w in weights.items())
+    if not is_total or not all(setting.ring.gen(k) + setting.point[k] in region for k in states):
+        return None
+    speed = Knowledge(setting).speed(g)
+    floor = floor_of(setting, index, replaced(speed.value, {k: -setting.point[k] for k in states}))
+    return Repulsion(speed, floor) if floor else None
+
+
+def with_poles(knowledge: Knowledge) -> Knowledge | None:
+    """They last, once the solutions are shown to be bounded. ``lasalle_checker`` has the lemma."""
+    setting, scalars = knowledge.setting, knowledge.setting.scalars
+    for one in (_repulsion(setting, index) for index in setting.poles):
+        if one is None:
+            return None
+        positive = [one.floor.least, *setting.outward(setting.known[one.floor.number]).coefficients()]
+        conditions = [scalars.defined(one.speed.value), *[scalars.condition(a, GT) for a in positive]]
+        knowledge = replace(knowledge, poles=(*knowledge.poles, one)).using(one.floor.sums).given(*conditions)
+    return replace(knowledge, lasting=frozenset(setting.poles))
 
 
 def with_positive(knowledge: Knowledge, facts: Sequence[Positive], indices: Collection[int]) -> Knowledge:
@@ -55,7 +79,7 @@ def with_positive(knowledge: Knowledge, facts: Sequence[Positive], indices: Coll
                 needed.update(k for part in one.sums for term in part.terms for k in term.factors)
             knowledge = knowledge.using(one.sums).given(knowledge.setting.scalars.defined(one.cofactor or 0))
             knowledge = knowledge.given(knowledge.setting.scalars.condition(one.least or 1, GT))
-    return replace(knowledge, positive=tuple(reversed(kept)), lasting=frozenset(indices))
+    return replace(knowledge, positive=tuple(reversed(kept)), lasting=knowledge.lasting.union(indices))
 
 
 class Boundedness:
@@ -152,9 +176,10 @@ class Boundedness:
         setting, p = self.setting, self.knowledge.reduced(p)
         if variables_of(p) <= self.bounded or (growth := self._exactly(p)) is None:
             return False
-        fall, size = self.knowledge.reduced(-setting.along(p)), self.knowledge.reduced(p * setting.divisor)
+        speed = self.knowledge.speed(p)
+        fall, size = self.knowledge.reduced(-speed.value), self.knowledge.reduced(p * setting.divisor)
         for origin in reversed(self.origins):
             for alpha in self._rates(size, fall, origin):
                 if (sums := self.knowledge.sums(fall - alpha * size, origin, self.bounded)) is not None:
-                    return self._add(Bounding(Function(p), {}, alpha, sums, growth))
+                    return self._add(Bounding(Function(p), {}, alpha, sums, growth, speed if speed.where else None))
         return False

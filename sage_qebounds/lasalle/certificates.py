@@ -8,10 +8,10 @@ from ..algebra.aliases import Polynomial
 from ..algebra.rings import total
 from ..algebra.roots import rational_near
 from ..errors import UndecidedError
-from .knowledge import Bounding, Decrease, Derivative, Knowledge, Positive, Sum, Zero
+from .knowledge import Bounding, Decrease, Derivative, Knowledge, Positive, Repulsion, Speed, Sum, Zero
 from .limits import facts_of
 from .scalars import Scalar
-from .setting import Function
+from .setting import Function, replaced, variables_of
 from .terms import Term
 
 _DIGITS = 50  # of the interval around an irrational generator
@@ -112,11 +112,23 @@ class _Writer:
         }
         return data | {"sum": self.sum(setting.along(g) - one.cofactor * g, one.sums, [])}
 
+    def speed(self, one: Speed) -> Data:
+        return {"speed": self.written(one.value), "where": [self.written(self.setting.known[k]) for k in one.where]}
+
+    def pole(self, one: Repulsion) -> Data:
+        setting, floor = self.setting, one.floor
+        on_face = replaced(one.speed.value, {k: -setting.point[k] for k in variables_of(setting.known[floor.number])})
+        return self.speed(one.speed) | {
+            "least": self.written(floor.least),
+            "sum": self.sum(on_face - floor.least, floor.sums, []),
+        }
+
     def bound(self, one: Bounding) -> Data:
         setting, p = self.setting, one.function.polynomial
-        fall = self.fall(one.function) - one.alpha * p * setting.divisor
+        fall = (-one.speed.value if one.speed else self.fall(one.function)) - one.alpha * p * setting.divisor
         growth = p - sum(slope * setting.known[k] for k, slope in one.slopes.items())
         data = {"function": self.function(one.function, one.slopes), "alpha": self.written(one.alpha)}
+        data |= self.speed(one.speed) if one.speed else {}
         return data | {
             "fall": self.sum(fall, one.fall, self.facts),
             "growth": self.sum(growth, [one.growth], self.facts),
@@ -165,7 +177,8 @@ def _missing() -> UndecidedError:
     return UndecidedError("the convergence is proved, but one of its steps was not put into the form of a certificate")
 
 
-def claim_data(proof: Knowledge) -> Data:
+def claim_data(proof: Knowledge) -> tuple[Data, list[Data]]:
+    """With the poles of its system."""
     writer, scalars = _Writer(proof), proof.setting.scalars
     data: Data = {"kind": "convergence", "point": list(map(writer.written, proof.setting.point))}
     if scalars.numbers:
@@ -175,4 +188,5 @@ def claim_data(proof: Knowledge) -> Data:
     data |= {"positive": list(map(writer.positive, proof.positive)), "bounds": list(map(writer.bound, proof.bounds))}
     for step in (*proof.steps, *map(Zero, proof.setting.states)):
         writer.step(step)
-    return data | {"steps": writer.steps}
+    data |= {"repelled": list(map(writer.pole, proof.poles))} if proof.poles else {}
+    return data | {"steps": writer.steps}, [writer.written(proof.setting.known[k]) for k in proof.setting.poles]

@@ -52,6 +52,20 @@ class Positive(NamedTuple):
     least: Scalar = None
 
 
+class Speed(NamedTuple):
+    """A derivative is this value times the poles that are numbered."""
+
+    value: Polynomial
+    where: tuple[int, ...]
+
+
+class Repulsion(NamedTuple):
+    """Of a pole. The ``floor`` is that of its speed where it is 0."""
+
+    speed: Speed
+    floor: Positive
+
+
 class Bounding(NamedTuple):
     """The function falls but for a bounded rest, and its polynomial is the sum ``growth`` beside the ``slopes``."""
 
@@ -60,6 +74,7 @@ class Bounding(NamedTuple):
     alpha: Scalar
     fall: Sequence[Sum]
     growth: Sum
+    speed: Speed | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +90,7 @@ class Knowledge:
     lasting: frozenset[int] = frozenset()
     steps: tuple[Decrease | Derivative | Zero | Sum, ...] = ()
     positive: tuple[Positive, ...] = ()
+    poles: tuple[Repulsion, ...] = ()
     bounds: tuple[Bounding, ...] = ()
     conditions: tuple[Node, ...] = ()
 
@@ -120,6 +136,10 @@ class Knowledge:
                 p, factors = quotient, (*factors, k)
         return p, factors
 
+    def speed(self, p: Polynomial) -> Speed:
+        """On all of space."""
+        return Speed(*Knowledge(self.setting).stripped(self.setting.along(p), set(self.setting.poles)))
+
     def plain_sum(
         self, p: Polynomial, origin: Mapping[int, Scalar] = {}, spare: Collection[int] | None = None
     ) -> Sum | None:
@@ -140,8 +160,11 @@ class Knowledge:
         return {state: index for state, index in found.items() if state not in self.solved}
 
     def _sums_of(self, p: Polynomial, positive: Collection[int]) -> Iterator[Sum | None]:
-        yield self.plain_sum(p)
         setting = self.setting
+        rest, factors = self.stripped(p, set(setting.poles))
+        if factors and (found := self.plain_sum(rest)):
+            yield Sum(_times(found.terms, factors))
+        yield self.plain_sum(p)
         if (states := self.positive_states(positive)) and (means := means_in(p, states, setting)):
             rest, factors = self.stripped(p - sum(one.difference(setting) for one in means), positive)
             if found := self.plain_sum(rest):

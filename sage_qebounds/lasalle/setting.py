@@ -57,21 +57,22 @@ def end_of(g: Polynomial, index: int) -> tuple[int, End] | None:
 
 
 def divided(p: Polynomial, g: Polynomial) -> Polynomial | None:
-    """Exactly, by what is linear in one variable."""
-    if not p or (found := end_of(g, 0)) is None:
+    """Exactly, by what is linear. That takes the place of one of its variables meanwhile."""
+    if not p or g.degree() != 1:
         return None
-    k, (_, slope, place) = found
-    terms = shifted(p, {k: place}).dict()
+    x = p.parent().gen(k := min(variables_of(g)))
+    terms = replaced(p, {k: x + (x - g) * ~g.monomial_coefficient(x)}).dict()
     if not all(exponents[k] for exponents in terms):
         return None
-    lowered = {tuple(power - (j == k) for j, power in enumerate(e)): c / slope for e, c in terms.items()}
-    return shifted(p.parent()(lowered), {k: place}, -1)
+    lowered = {tuple(power - (j == k) for j, power in enumerate(e)): c for e, c in terms.items()}
+    return replaced(p.parent()(lowered), {k: g})
 
 
 class Setting:
     """x' = numerators/divisor. The polynomials in ``known`` are not negative along its solutions.
 
-    They are the inequalities of the region, the two sides of each input, and then what a V has logarithms of.
+    They are the inequalities of the region, the two sides of each input, the ``poles``, and then what a V has
+    logarithms of. The true equations are further divided by the poles, which are positive at the start.
     ``names`` are further parameters, and ``numbers`` further irrational coefficients.
     """
 
@@ -82,6 +83,7 @@ class Setting:
         budget: Budget,
         names: Iterable[str] = (),
         numbers: Iterable[Number] = (),
+        poles: Iterable[Polynomial] = (),
     ) -> None:
         self.field, self.budget, self.size = field, budget, len(field.states)
         moving = [p for x in point if isinstance(x, Quotient) for p in x]
@@ -105,6 +107,9 @@ class Setting:
         self.region = range(len(self.known))
         for u, (low, high) in zip(self.ring.gens()[self.size :], self.ranges):
             self.known += [u - low, high - u]
+        own = list(map(self.inward, poles))
+        self.known += [g for k, g in enumerate(own) if g not in (*self.known, *own[:k])]
+        self.poles = tuple(map(self.known.index, own))
         strict = list(
             map(self.inward, constraints_of(separated(field.strict, field.states)[1], field.ring).inequalities)
         )
@@ -113,6 +118,10 @@ class Setting:
     @property
     def states(self) -> Sequence[Polynomial]:
         return self.ring.gens()[: self.size]
+
+    @property
+    def whole_divisor(self) -> Polynomial:
+        return self.divisor * self.product(self.poles)
 
     def inward(self, p: Polynomial) -> Polynomial:
         """From rational coefficients, and the states themselves."""

@@ -12,7 +12,7 @@ is an end of its range.
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from sage.all import QQ, ZZ
@@ -23,7 +23,7 @@ from ..algebra.normal_forms import ratio, smoothed
 from ..algebra.rings import fresh_name, ring_of
 from ..logic.expressions import expression_text
 from ..logic.tree import TRUE, all_of
-from ..parsing.expansion import expanded
+from ..parsing.expansion import Quotient, expanded
 from ..parsing.terms import Constant, Name, NotRational, Power, Product, Sum, Term
 from .inputs import Input
 from .invariance import require_invariant
@@ -141,9 +141,10 @@ class Relaxing:
         raise self.refusal(node, "bounded")
 
     def refusal(self, node: Expression, lacking: str) -> ValueError:
+        where = "on the region and its boundary" if self.is_open else "wherever the states may be"
         return ValueError(
-            f"{expression_text(node)[:80]} is not polynomial, and is not known to be {lacking} wherever the states "
-            "may be, as this question needs; add conditions to assume=, or use trapping_region(x0)"
+            f"{expression_text(node)[:80]} is not polynomial, and is not known to be {lacking} {where}, as this "
+            "question needs; add conditions to assume=, or use trapping_region(x0)"
         )
 
 
@@ -167,10 +168,15 @@ def _term(node: Expression) -> Term:
     )
 
 
+def quotients_of(rights: Sequence[Expression], states: tuple[str, ...]) -> list[Quotient]:
+    """Of rational expressions."""
+    return expanded(list(map(_term, rights)), states)[1]
+
+
 def _relaxed(stated: VectorField, keeps_fractions: bool, order: int = 1, in_sectors: bool = False) -> VectorField:
     relaxing = Relaxing(stated, box_of(all_of(stated.assumptions, stated.region)), order, in_sectors)
     rights = [relaxing.rational(smoothed(right), keeps_fractions) for right in stated.expressions]
-    quotients = expanded(list(map(_term, rights)), stated.states)[1]
+    quotients = quotients_of(rights, stated.states)
     used = frozenset().union(*[right.names for right in rights])
     inputs = [*stated.inputs, *[one for one in relaxing.inputs.values() if one.name in used]]
     field = vector_field(
@@ -206,7 +212,7 @@ def relaxed(stated: VectorField) -> VectorField:
         for order in (1, -1):
             with contextlib.suppress(ValueError):
                 return _relaxed(stated, False, order)
-        hint = ". In a region with strict conditions, ranges() takes the equations as they are" * (
+        hint = ". In a region with strict conditions, ranges() and converges_to() take the equations as they are" * (
             stated.strict != TRUE
         )
         raise NotRational(f"{error}{hint}") from None

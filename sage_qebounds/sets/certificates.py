@@ -130,11 +130,14 @@ def certificate_data(proof: Proof, budget: Budget) -> dict[str, Any]:
     return _checked_data(proof, hypotheses, budget)
 
 
-def convergence_data(claim: dict[str, Any], dynamics: Dynamics, note: str, budget: Budget) -> dict[str, Any]:
+def convergence_data(
+    claim: dict[str, Any], poles: Sequence[Any], dynamics: Dynamics, note: str, budget: Budget
+) -> dict[str, Any]:
     """Likewise. Call it ``isolated``."""
     from .hypotheses import proved_hypotheses
 
     system = _system_data(dynamics.numerators, None if dynamics.is_plain else proved_hypotheses(dynamics, budget))
+    system |= {"poles": poles} if poles else {}
     data = {"format": checker.FORMAT, "version": 5, "note": note, "system": system, "claims": [claim]}
     return accepted_data(data, budget)
 

@@ -39,6 +39,10 @@ class Chain(NamedTuple):
     condition: Node
     functions: tuple[Symbolic, ...]
 
+    def has_functions_of(self, other: "Chain") -> bool:
+        pairs = zip(self.functions, other.functions)
+        return len(self.functions) == len(other.functions) and all(SR(a).is_trivially_equal(b) for a, b in pairs)
+
 
 @stored("convergent")
 class Convergent(NamedTuple):

@@ -16,7 +16,7 @@ from .weights import Shape, Weights, combination, rows_of, weighted
 def blocks(knowledge: Knowledge) -> list[list[int]]:
     """First the open states that no others drive without being driven back, and then all."""
     setting, states = knowledge.setting, knowledge.open_states
-    divisor, reach = knowledge.reduced(setting.divisor), {}
+    divisor, reach = knowledge.reduced(setting.whole_divisor), {}
     for k in states:
         f = knowledge.reduced(setting.numerators[k])
         own = [j for j in sorted(variables_of(f, divisor)) if j in states]
@@ -33,7 +33,7 @@ def totals(knowledge: Knowledge, states: Sequence[int], spare: Collection[int] =
     setting, corner = knowledge.setting, {k: end.place for k, end in knowledge.setting.lower_ends().items()}
     linear = [setting.ring.gen(k) for k in states]
     rows = rows_of([shifted(knowledge.reduced(setting.along(x)), corner) for x in linear])
-    lowest = 1 + knowledge.reduced(setting.divisor).degree()
+    lowest = 1 + knowledge.reduced(setting.whole_divisor).degree()
     rows = {e: row for e, row in rows.items() if any(power for k, power in enumerate(e) if k not in spare)}
     for groups in [list(range(len(states))), *[[int(j == k) for j in states] for k in states]] if states[1:] else ():
         weights = Weights(groups, setting.scalars)
@@ -50,6 +50,7 @@ def bounding(boundedness: Boundedness, functions: Sequence[Function]) -> Iterato
     """Candidates for absorbing the states that are not yet bounded."""
     knowledge, setting = boundedness.knowledge, boundedness.setting
     states, ends = [k for k in knowledge.open_states if k not in boundedness.bounded], setting.lower_ends()
+    yield from (setting.known[k] for k in setting.poles)
     for k in states:
         yield from [setting.ring.gen(k)] * (k in ends) + [setting.ring.gen(k) ** 2]
     yield from (function.polynomial for function in functions if not function.logarithms)
@@ -87,6 +88,8 @@ def _of_block(knowledge: Knowledge, states: Sequence[int], usable: Collection[in
         yield weighted(knowledge, list(family.values()))
     if 0 < len(on_faces := [plain[k] for k in states if k in faces]) < len(states):
         yield weighted(knowledge, on_faces)
+        if setting.poles:  # through these, even the recovered drive the infected; so some weights may be 0
+            yield weighted(knowledge, [shape._replace(group=0) for shape in on_faces])
     for total in list(totals(knowledge, states))[:1]:
         yield Function(total**2)
         for k in sorted(variables_of(total), key=lambda k: (k in faces, k in dividing))[:2]:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-from ...algebra.aliases import Number, Rational
+from ...algebra.aliases import Number, Polynomial, Rational
 from ...algebra.expressions import Expression
 from ...display.equations import meanings_of_inputs
 from ...errors import UndecidedError
@@ -16,8 +16,9 @@ from ...lasalle.setting import Function, Setting
 from ...logic import tree
 from ...logic.signs import tidy
 from ...logic.substitution import substituted
-from ...logic.tree import Node, all_of, negated
+from ...logic.tree import GT, Node, all_of, negated
 from ...model.functions import read_function
+from ...model.poles import on_strict_region, slowed
 from ...model.relaxing import in_sectors, relaxed
 from ...model.values import Value
 from ...model.vector_field import VectorField
@@ -32,7 +33,7 @@ from ...sos.relaxation import one_thread
 from ...symbolic.elementary import from_expression
 from ...symbolic.numbers import from_number, symbol
 from ..attraction.equilibrium import not_an_equilibrium
-from .proofs import positive_facts, proofs
+from .proofs import positive_facts, proofs, usable_logarithms
 
 ACTIVITY = "seeking a proof of convergence"
 
@@ -42,13 +43,16 @@ def _setting(
 ) -> Setting:
     """Of a relaxation that leaves the point at rest, if the equations need one."""
 
-    def fields() -> Iterator[VectorField]:
+    def fields() -> Iterator[tuple[VectorField, list[Polynomial]]]:
+        if strictly := on_strict_region(stated):
+            yield slowed(strictly, budget)
+            return
         if stated.terms or not stated.components:
-            yield in_sectors(stated)
-        yield stated if stated.components else relaxed(stated)
+            yield in_sectors(stated), []
+        yield stated if stated.components else relaxed(stated), []
 
-    for field in fields():
-        if not (unrest := (setting := Setting(field, point, budget, names, numbers)).unrest()):
+    for field, poles in fields():
+        if not (unrest := (setting := Setting(field, point, budget, names, numbers, poles)).unrest()):
             return setting
     if field.terms:
         raise UndecidedError(
@@ -71,7 +75,8 @@ class Posed:
         stated.require_no_input(own, "V")
         self.setting = setting = _setting(stated, point, own, self.constants.values(), budget)
         self.field, self.names, self.assumptions = setting.field, setting.scalars.parameters, setting.field.assumptions
-        self.defined = setting.scalars.defined(*setting.point)
+        clear = [setting.scalars.condition(setting.known[k].constant_coefficient(), GT) for k in setting.poles]
+        self.defined = all_of(setting.scalars.defined(*setting.point), *clear)
         self.inside = self._at_point(self.field.region)
 
     def _at_point(self, region: Node) -> Node:
@@ -96,7 +101,7 @@ class Posed:
         if self.given is None:
             return None
         setting, function = self.setting, function_of(self.given, self.constants, self.setting)
-        for k in function.logarithms.keys() - {one.number for one in positive_facts(setting)}:
+        for k in function.logarithms.keys() - usable_logarithms(setting, positive_facts(setting)):
             g = setting.scalars.flattened(setting.outward(setting.known[k]))
             raise ValueError(f"V has log({g}), but {g} is not known to stay positive; for a state, assume {g} > 0")
         return function
@@ -133,7 +138,7 @@ def certificate_data(stated: VectorField, point: Sequence[Value], V: Any, budget
                 raise ValueError(f"a certificate needs a value for {', '.join(posed.names)}; use subs() first")
             for with_squares in (False, True)[: 1 + posed.setting.scalars.is_rational]:
                 if proof := posed.proof({}, with_squares):
-                    return convergence_data(claim_data(proof), dynamics, meanings_of_inputs(posed.field), budget)
+                    return convergence_data(*claim_data(proof), dynamics, meanings_of_inputs(posed.field), budget)
         return None
 
     if (data := isolated(work, budget, ACTIVITY)) is None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from ...lasalle.boundedness import Boundedness, floor_of, positivity, with_positive
+from ...lasalle.boundedness import Boundedness, floor_of, positivity, with_poles, with_positive
 from ...lasalle.knowledge import Decrease, Knowledge, Positive
 from ...lasalle.limits import after_decrease, of_the_region
 from ...lasalle.setting import Function, Setting
@@ -41,7 +41,7 @@ def _bounded(start: Knowledge, end: Knowledge) -> Knowledge | None:
             continue
         if not any(map(boundedness.by_absorption, bounding(boundedness, end.functions))):
             break
-    if not boundedness.is_complete or (end.lasting and not is_used):
+    if not boundedness.is_complete or (end.lasting.difference(end.setting.poles) and not is_used):
         return None
     return replace(end, bounds=boundedness.knowledge.bounds, conditions=boundedness.knowledge.conditions)
 
@@ -55,13 +55,18 @@ def _from(region: Knowledge, function: Function, positive: Sequence[Positive]) -
 
 def positive_facts(setting: Setting) -> list[Positive]:
     others = range(len(setting.region) + 2 * len(setting.ranges), len(setting.known))
-    return [*positivity(setting), *filter(None, (floor_of(setting, k) for k in others))]
+    return [*positivity(setting), *filter(None, (floor_of(setting, k, setting.known[k]) for k in others))]
+
+
+def usable_logarithms(setting: Setting, positive: Sequence[Positive]) -> set[int]:
+    return {*setting.poles, *[one.number for one in positive]}
 
 
 def proofs(setting: Setting, given: Function | None) -> Iterator[Knowledge]:
     """A sample at which a coefficient has a pole gives none."""
-    region, positive = of_the_region(setting), positive_facts(setting)
-    usable = {one.number for one in positive}
+    if (region := with_poles(of_the_region(setting))) is None:
+        return
+    usable = usable_logarithms(setting, positive := positive_facts(setting))
     if not region.open_states:
         yield from filter(None, [_bounded(region, region)])
     elif given is None or usable >= given.logarithms.keys():

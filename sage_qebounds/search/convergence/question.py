@@ -6,13 +6,12 @@ from typing import Any
 
 from sage.all import QQ
 
-from ...algebra.aliases import Rational
-from ...algebra.rings import distinct_factors
+from ...algebra.aliases import Polynomial, Rational
+from ...algebra.rings import convert, distinct_factors, primitive, ring_of
 from ...display.wording import point_text
 from ...errors import UndecidedError
 from ...logic import tree
 from ...logic.evaluation import holds_at
-from ...logic.printing import written
 from ...logic.signs import tidy
 from ...logic.tree import EQ, Node, all_of, any_of, atom, negated
 from ...model.values import Value
@@ -41,17 +40,18 @@ class _Search:
 
     def samples(self) -> Iterator[dict[str, Rational]]:
         """Those on a threshold come first, since their proofs tend to hold on one side of it too."""
-        tried: list[str] = []
+        ring, places = ring_of(tuple(self.names)), list[Polynomial]()
+        tried: list[dict[str, Rational]] = []
         for _ in range(Limits.SAMPLES):
             left = self.left()
             thresholds = distinct_factors(*[p for leaf in tree.leaves(left) for p in tree.polynomials_of(leaf)])
-            for place in [*[atom(p, EQ) for p in thresholds if p.number_of_terms() <= Limits.MOST_TERMS], tree.TRUE]:
-                where = tidy(all_of(left, place), self.assumptions)
-                if where != tree.FALSE and (place == tree.TRUE or written(place) not in tried):
-                    tried.append(written(place))
+            for p in [*[convert(p, ring) for p in thresholds if p.number_of_terms() <= Limits.MOST_TERMS], ring.zero()]:
+                where = tidy(all_of(left, atom(p, EQ)), self.assumptions)
+                if where != tree.FALSE and not (p and primitive(p) in places):
+                    places += [primitive(p)] if p else []
                     points = guessed_solutions(all_of(self.assumptions, where), self.names, self.budget)
-                    if sample := next((one for one in points if str(one) not in tried), None):
-                        tried.append(str(sample))
+                    if sample := next((one for one in points if one not in tried), None):
+                        tried.append(sample)
                         yield sample
                         break
             else:
@@ -93,15 +93,22 @@ class _Search:
             if self.posed.names
             else "try region_of_attraction()"
         )
-        reason = f"no V was found that leads every solution to {point_text(self.posed.point)}, which proves nothing"
+        setting = self.posed.setting
+        poles = dict.fromkeys(str(setting.scalars.flattened(setting.outward(setting.known[k]))) for k in setting.poles)
+        goal = point_text(self.posed.point) + f" and keeps {' and '.join(poles)} away from 0" * bool(poles)
+        reason = f"no V was found that leads every solution to {goal}, which proves nothing"
         return UndecidedError(reason, f"{advice}, or give V=")
 
     def shortest(self, condition: Node) -> Node:
         return simplify(condition, self.assumptions, self.budget.share(0.1))
 
     def needed(self) -> list[Chain]:
-        """Without those that the others cover."""
-        chains = self.found
+        """One for each list of functions, and without those that the others cover."""
+        chains: list[Chain] = []
+        for one in self.found:
+            alike = [other for other in self.found if other.has_functions_of(one)]
+            if alike[0] is one:
+                chains.append(one._replace(condition=any_of(*[other.condition for other in alike])))
         for chain in sorted(chains, key=lambda one: tree.size(one.condition), reverse=True):
             others = [one for one in chains if one is not chain]
             if others and self.posed.proves(chain.condition, any_of(*[one.condition for one in others])):

@@ -17,7 +17,7 @@ from ...algebra.rings import total
 from ...lasalle.knowledge import Knowledge
 from ...lasalle.means import in_positive_states
 from ...lasalle.scalars import Scalar, Scalars
-from ...lasalle.setting import Function, replaced, shifted
+from ...lasalle.setting import Function, divided, replaced, shifted
 
 Row = Sequence[Scalar]
 
@@ -114,6 +114,9 @@ def weighted(knowledge: Knowledge, shapes: Sequence[Shape], change: Mapping[int,
     """
     setting, scalars, functions = knowledge.setting, knowledge.setting.scalars, [shape.function for shape in shapes]
     falls, below = knowledge.falls(functions)
+    for pole in (knowledge.reduced(setting.known[k]) for k in setting.poles):
+        if all(not p or divided(p, pole) for p in falls):
+            falls = [divided(p, pole) or p for p in falls]
     logarithms = {k for function in functions for k in function.logarithms}
     if below:
         common = knowledge.reduced(setting.product(logarithms.difference(below)))

@@ -1,5 +1,6 @@
 """The two questions about a start, and which prover takes them."""
 
+import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -8,10 +9,12 @@ from ...algebra.aliases import Polynomial, Rational
 from ...algebra.expressions import ONE
 from ...algebra.rings import convert, free_letter, ring_of
 from ...errors import UndecidedError
-from ...model.dynamics import plain
+from ...model.dynamics import dynamics_of, plain
 from ...model.pieces import Piece, StateSet
+from ...model.poles import away_from_poles
 from ...model.vector_field import VectorField
 from ...numerics.polynomials import FloatPolynomials
+from ...runtime.budget import OutOfTime
 from ...runtime.effort import Status
 from ...sets.barriers import barrier_set
 from ...sets.guarantees import HoldsStart
@@ -26,6 +29,8 @@ from ..settings import Reaching
 from .by_squares import avoiding_attempts, close_enough, peak_attempts, small_attempts
 from .by_subdivision import SubdividedReaching
 from .setting import Setting, with_clock
+
+_log = logging.getLogger(__name__)
 
 
 class _FromStart:
@@ -75,6 +80,27 @@ class _FromStart:
 
 
 def peak(
+    stated: VectorField,
+    field: VectorField,
+    search: Search,
+    quantity: Polynomial,
+    start: StateSet,
+    degree: int | None,
+    until: Rational | None,
+) -> tuple[VectorField, Proof | BoxProof, str]:
+    """With the field that it is proved for. A denominator is kept exact if it can be kept away from 0."""
+    if floored := away_from_poles(stated, start, search.budget):
+        try:
+            own = Search(dynamics_of(floored), search.budget, search.effort)
+            return floored, *_peak(floored, own, quantity, start, degree, until)
+        except OutOfTime:
+            raise
+        except UndecidedError as error:
+            _log.info("with a floor for the denominators: %s", error.reason)
+    return field, *_peak(field, search, quantity, start, degree, until)
+
+
+def _peak(
     field: VectorField,
     search: Search,
     quantity: Polynomial,
