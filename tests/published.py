@@ -151,6 +151,8 @@ def convergent():
     seir = "S' = m - b S I - m S; E' = b S I - (s + m) E; I' = s E - (g + m) I"
     hiv = "T' = L - d T - b T V; I' = b T V - k I; V' = p I - c V"
     sirs = "S' = L - b S I - m S + w R; I' = b S I - (m + g) I; R' = g I - (m + w) R"
+    seirs = "S' = L - b S I - m S + w R; E' = b S I - (s + m) E; I' = s E - (g + m + d) I; R' = g I - (m + w) R"
+    immune = "T' = L - d T - b T V; I' = b T V - k I - q I Z; V' = p I - c V; Z' = r I Z - h Z"
     prey = "x' = r x (1 - x/K) - a x y; y' = e a x y - d y"
     standard = "S' = L - b S I/(S + I + R) - m S; I' = b S I/(S + I + R) - (m + g) I; R' = g I - m R"
     rows = {
@@ -159,7 +161,9 @@ def convergent():
         "SIR, standard incidence": (standard, "S, I, R >= 0, S + I + R > 0, L, b, m, g > 0", 0, "b <= m + g"),
         "SEIR, disease-free": (seir, "S, E, I >= 0, m, b, s, g > 0", 0, "b s <= (s + m)(g + m)"),
         "SEIR, endemic": (seir, "S, E, I, m, b, s, g > 0", -1, "b s > (s + m)(g + m)"),
+        "SEIRS, disease-free": (seirs, "S, E, I, R >= 0, L, b, m, s, g, d, w > 0", 0, "L b s <= m (s + m)(g + m + d)"),
         "SIRS, endemic": (sirs, "S, R >= 0, I, L, b, m, g, w > 0", -1, "L b > m (m + g)"),
+        "HIV, immune response": (immune, "T, I, V, Z >= 0, L, d, b, k, p, c, q, r, h > 0", 0, "L b p <= c d k"),
         "HIV, infected": (hiv, "T, I >= 0, V, L, d, b, k, p, c > 0", -1, "L b p > c d k"),
         "Predator and prey": (prey, "x, y, r, K, a, e, d > 0", -1, "K a e > d"),
         "Two competitors": ("x' = x(1 - x - a y); y' = r y(1 - y - b x)", "x, y, a, b, r > 0", -1, "a < 1 and b < 1"),

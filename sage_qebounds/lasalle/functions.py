@@ -100,6 +100,8 @@ def symbolic(function: Function, setting: Setting, point: Sequence[Symbolic]) ->
         slope, x, at = -weight / setting.point[k], states[k], point[k]
         rest, logarithms = rest - slope * setting.states[k], logarithms + value(slope) * (x - at - at * (x / at).log())
     forms = [of(rest)]
-    if squares := Decomposition({}, setting.scalars, None).terms(rest):
-        forms.append(sum(value(weight) * of(base) ** 2 for weight, _, base in squares))
+    quadratic = setting.ring({e: c for e, c in rest.dict().items() if sum(e) == 2})
+    for part in dict.fromkeys([rest, quadratic]):
+        if squares := Decomposition({}, setting.scalars, None).terms(part):
+            forms.append(sum(value(weight) * of(base) ** 2 for weight, _, base in squares) + of(rest - part))
     return min(forms, key=lambda form: len(str(form))) + logarithms

@@ -134,7 +134,19 @@ class Decomposition:
             found += [Term(weight, self.factors(parity), base) for weight, base in squares]
         return found
 
+    def by_completing(self, p: Polynomial) -> list[Term] | None:
+        """The square of a variable that has no sign is completed first; what is left may have a sign on the faces."""
+        for k, x in enumerate(self.ring.gens()):
+            if k not in self.faces and p.degree(x) == 2 and (slope := p.derivative(x)).number_of_terms() > 1:
+                curvature = slope.derivative(x)
+                if curvature.is_constant() and self.scalars.sign(a := curvature.constant_coefficient()) > 0:
+                    square = Term(a / 2, (), slope * ~a)
+                    rest = self.terms(p - square.weight * square.base**2)
+                    return None if rest is None else [square, *rest]
+        return None
+
     def terms(self, p: Polynomial) -> list[Term] | None:
         """The first way that works. Callers check that the terms add up."""
         ways = [(False, False), (True, False), (False, True)] if self.ends else [(False, False), (False, True)]
-        return next((found for way in ways if (found := self.attempt(p, *way)) is not None), None)
+        found = next((found for way in ways if (found := self.attempt(p, *way)) is not None), None)
+        return self.by_completing(p) if found is None and self.faces and self.spare is None else found

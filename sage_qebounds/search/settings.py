@@ -298,6 +298,7 @@ class Limits:
     MOST_FOR_EQUATION = (6, 3)  # states for Lyapunov's equation, without parameters and with; its solution gets long
     PROGRAMS = ((2, 2), (4, 2), (2, 4), (4, 4))  # the degree of V, and that of the terms which -V' is to exceed
     CHAINS = 3  # that begin with one function; a later one may bound the solutions
+    TOTALS = 3  # whose squares are tried: of all states, and of a host and a vector
     SAMPLES, MISSES = 10, 3  # of the parameters; and those without a proof, after which the search ends
     EXTREMES = (QQ(10) ** 6, QQ(10) ** -6)  # for one parameter after another, if the samples gave no proof
     MOST_TERMS = 40  # of a condition for instability; a longer one would only slow the decisions down

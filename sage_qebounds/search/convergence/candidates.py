@@ -88,14 +88,17 @@ def _of_block(knowledge: Knowledge, states: Sequence[int], usable: Collection[in
         yield weighted(knowledge, list(family.values()))
     if 0 < len(on_faces := [plain[k] for k in states if k in faces]) < len(states):
         yield weighted(knowledge, on_faces)
-        if setting.poles:  # through these, even the recovered drive the infected; so some weights may be 0
-            yield weighted(knowledge, [shape._replace(group=0) for shape in on_faces])
-    for total in list(totals(knowledge, states))[:1]:
+    # The recovered may drive the infected, through a total or a denominator; so some weights may have to be 0.
+    sparse = {k: Shape(plain[k].function, setting.size, True) for k in states if k in faces}
+    if len(sparse) > 1:
+        yield weighted(knowledge, list(sparse.values()))
+    for total in list(dict.fromkeys(totals(knowledge, states)))[: Limits.TOTALS]:
         yield Function(total**2)
         for k in sorted(variables_of(total), key=lambda k: (k in faces, k in dividing))[:2]:
-            slope = total.monomial_coefficient(x[k])
-            others = [shape for j, shape in (plain | dividing).items() if j != k]
-            yield weighted(knowledge, [Shape(Function(total**2), k), *others], {k: x[k] + (x[k] - total) * ~slope})
+            change = {k: x[k] + (x[k] - total) * ~total.monomial_coefficient(x[k])}
+            for family in [plain | dividing, plain | sparse] if len(sparse) > 1 else [plain | dividing]:
+                others = [shape for j, shape in family.items() if j != k]
+                yield weighted(knowledge, [Shape(Function(total**2), k), *others], change)
     higher = [Shape(Function(x[k] ** n), None if n % 2 else k, True) for n in Limits.POWERS for k in states]
     squares = [Shape(Function(x[k] ** 2), k, True) for k in states if k in faces or k in dividing]
     if len(states) <= Limits.MOST_FOR_POWERS:

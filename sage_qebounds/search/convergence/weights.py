@@ -141,10 +141,11 @@ def weighted(knowledge: Knowledge, shapes: Sequence[Shape], change: Mapping[int,
         first = next(k for k, a in enumerate(row) if a)
         if sum(map(bool, row)) == 2:
             weights.cancel([-a if k == first else a for k, a in enumerate(row)])
+    # Weights that cancel a gain against a loss do so for all parameters, and equal weights only for some.
     mixed = [
-        row
-        for e, row in signed.items()
-        if (below or sum(e) == 1) and len(set(map(scalars.sign, filter(None, row)))) > 1
+        signed[e]
+        for e in (signed if below else sorted((e for e in signed if max(e) == 1), key=sum))
+        if len(set(map(scalars.sign, filter(None, signed[e])))) > 1
     ]
     optional = [unit for unit, shape in zip(weights.units, shapes) if shape.is_optional]
     found = weights.chosen([*optional[::-1], *mixed])
