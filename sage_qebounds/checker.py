@@ -56,7 +56,7 @@ _OBJECTS = {
     "root": "name:name coefficients:number[] low:number high:number",
     "positive": "g:polynomial sum:sum least?:polynomial cofactor?:term stated?:flag",
     "bound": "function:function alpha:polynomial fall:sum growth:sum speed?:term where?:polynomial[]",
-    "step": "sum:sum function?:function of?:polynomial fact?:polynomial",
+    "step": "sum:sum function?:function of?:polynomial fact?:polynomial g?:polynomial alpha?:polynomial",
     "function": "V:polynomial logarithms?:logarithm[]",
     "logarithm": "g:polynomial weight:number_of_root slope:number_of_root",
     "sum": "terms?:summand[] means?:difference[] multiples?:multiple[] rest?:term",

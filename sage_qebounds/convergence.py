@@ -109,6 +109,7 @@ class Convergence(SageObject):
         Return the V that no solution raises; by cases, if the domain needs several.
 
         It may leave out states that are only driven by the others. The result prints the functions that settle those.
+        If it prints bounds on totals first, V is known not to rise only where these hold.
 
         EXAMPLES::
 

@@ -69,7 +69,8 @@ class _Numbers:
 
 class _Judge:
     """The polynomials in ``positive`` are so along each solution after the time 0, and those in ``lasting`` also on its
-    limit set. ``bounded`` has the states that are bounded for as long as a solution exists.
+    limit set. Those in ``eventual`` are not negative there. ``bounded`` has the states that are bounded for as long as
+    a solution exists.
     """
 
     def __init__(self, claim: Claim, system: Any) -> None:
@@ -82,6 +83,7 @@ class _Judge:
         self.poles = list(map(self.normal, system.system.get("poles", ())))
         self.positive = list(self.poles)
         self.lasting: list[Polynomial] = []
+        self.eventual: list[Polynomial] = []
         self.floors: list[tuple[Polynomial, Claim]] = []
         self.bounded, self.bounded_polynomials = {*self.numbers.own, *self.inputs}, list(self.facts)
 
@@ -125,7 +127,7 @@ class _Judge:
     ) -> bool:
         """Whether ``left`` is a sum of what is not negative, multiples of facts, and a rest in the ``spare`` names."""
         terms, means, multiples = (total.get(key, []) for key in ("terms", "means", "multiples"))
-        known, rest = [*self.region, *self.box, *self.positive], total.get("rest", {})
+        known, rest = [*self.region, *self.box, *self.positive, *self.eventual], total.get("rest", {})
         parts = [*map(self.value, terms), *[self.times(one["of"], one["times"]) for one in multiples], rest]
         parts += [summed((1, one["above"]), (-1, one["below"])) for one in means]
         return (
@@ -233,6 +235,22 @@ class _Judge:
         self.spread()
         return self.adds_up(function["V"], growth, self.facts, [], spare)
 
+    def is_cap(self, step: Claim, steady: Sequence[Polynomial]) -> bool:
+        """If g' + alpha*g is not negative on a limit set, and alpha > 0, then g is not negative there.
+
+        For g has a least value on that compact set. If this were negative, g would rise along the orbit through its
+        place, and so would have been less before.
+        """
+        g = self.normal(step["g"])
+        size = self.times(step["alpha"], g, self.system.divisor, *self.poles)
+        is_valid = (
+            self.sign(step["alpha"]) == 1
+            and _names(g).isdisjoint(self.inputs)
+            and self.adds_up(summed((1, self.system.along(g)), (1, size)), step["sum"], steady, self.lasting)
+        )
+        self.eventual.append(g)
+        return is_valid
+
     def is_step(self, step: Claim) -> bool:
         """A step shows that a sum of what is not negative vanishes, so that each of its terms does.
 
@@ -243,6 +261,8 @@ class _Judge:
         input is of that one, and serves only for combinations. The derivative of any other fact is a fact.
         """
         total, steady = step["sum"], [h for h in self.facts if _names(h).isdisjoint(self.inputs)]
+        if "g" in step:
+            return "alpha" in step and self.is_cap(step, steady)
         if "of" in step:
             fact = self.normal(step.get("fact", {}))
             change = summed((1, self.system.along(step["of"])), (-1, fact))

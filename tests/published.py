@@ -153,6 +153,14 @@ def convergent():
     sirs = "S' = L - b S I - m S + w R; I' = b S I - (m + g) I; R' = g I - (m + w) R"
     seirs = "S' = L - b S I - m S + w R; E' = b S I - (s + m) E; I' = s E - (g + m + d) I; R' = g I - (m + w) R"
     immune = "T' = L - d T - b T V; I' = b T V - k I - q I Z; V' = p I - c V; Z' = r I Z - h Z"
+    quarantine = (
+        "S' = L - b S I - m S + w R; I' = b S I - (m + q + g + d) I; Q' = q I - (m + e + d) Q; "
+        "R' = g I + e Q - (m + w) R"
+    )
+    vector = (
+        "S' = L - a S V - m S + w R; I' = a S V - (m + g + d) I; R' = g I - (m + w) R; "
+        "U' = A - c U I - n U; V' = c U I - n V"
+    )
     prey = "x' = r x (1 - x/K) - a x y; y' = e a x y - d y"
     standard = "S' = L - b S I/(S + I + R) - m S; I' = b S I/(S + I + R) - (m + g) I; R' = g I - m R"
     rows = {
@@ -162,7 +170,19 @@ def convergent():
         "SEIR, disease-free": (seir, "S, E, I >= 0, m, b, s, g > 0", 0, "b s <= (s + m)(g + m)"),
         "SEIR, endemic": (seir, "S, E, I, m, b, s, g > 0", -1, "b s > (s + m)(g + m)"),
         "SEIRS, disease-free": (seirs, "S, E, I, R >= 0, L, b, m, s, g, d, w > 0", 0, "L b s <= m (s + m)(g + m + d)"),
+        "SIQRS, disease-free": (
+            quarantine,
+            "S, I, Q, R >= 0, L, b, m, q, g, d, e, w > 0",
+            0,
+            "L b <= m (m + q + g + d)",
+        ),
         "SIRS, endemic": (sirs, "S, R >= 0, I, L, b, m, g, w > 0", -1, "L b > m (m + g)"),
+        "Host and vector": (
+            vector,
+            "S, I, R, U, V >= 0, L, a, m, w, g, d, A, c, n > 0",
+            0,
+            "A L a c <= m n^2 (m + g + d)",
+        ),
         "HIV, immune response": (immune, "T, I, V, Z >= 0, L, d, b, k, p, c, q, r, h > 0", 0, "L b p <= c d k"),
         "HIV, infected": (hiv, "T, I >= 0, V, L, d, b, k, p, c > 0", -1, "L b p > c d k"),
         "Predator and prey": (prey, "x, y, r, K, a, e, d > 0", -1, "K a e > d"),

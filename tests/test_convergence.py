@@ -17,6 +17,8 @@ from sage_qebounds import Certificate, Formula, NoBoundError, PolynomialSystem, 
 
 S, PUBLISHED = PolynomialSystem, convergent()
 PREY = S("x' = x(2 - x - y); y' = y(x - 1)", assume="x, y > 0")
+QUARANTINE = "S' = 1 - b S I - S + R; I' = b S I - 4 I; Q' = I - 3 Q; R' = I + Q - 2 R"
+AT_THRESHOLD = S(QUARANTINE, assume="S, I, Q, R >= 0").subs(b=4)
 
 
 @pytest.mark.parametrize("name", PUBLISHED)
@@ -55,6 +57,9 @@ def test_published_thresholds_are_exact(name):
         (S("x' = -x + tanh(y)/2; y' = -y + sin(x)"), (0, 0), None),
         (S("S' = I - S I; I' = S I - I", assume="S, I >= 0, S + I = 1"), (1, 0), None),
         (S("S' = 1 - S - 2S x/(1 + S); x' = x (2S/(1 + S) - 1)", assume="S, x >= 0"), (1, 0), None),
+        (AT_THRESHOLD, (1, 0, 0, 0), None),
+        (AT_THRESHOLD, (1, 0, 0, 0), "I"),
+        (S(QUARANTINE.replace("b", "4"), assume="S, I, Q, R >= 0, S + I + Q + R <= 1"), (1, 0, 0, 0), None),
     ],
     ids=str,
 )
@@ -210,6 +215,38 @@ def test_the_checker_needs_every_part(change):
     assert not Certificate.from_json(json.dumps(data)).verify()
 
 
+def test_a_cap_is_stated_with_the_proof():
+    system, point, _ = PUBLISHED["SIQRS, disease-free"]
+    found = system.converges_to(point)
+    assert "on the limit sets, where I + Q + R + S <= L/m" in repr(found)
+    assert "I + Q + R + S <= 3\n" in repr(found.subs(L=6, m=2))
+
+
+def test_a_stable_point_under_a_cap_need_not_attract_all():
+    """Reinfection makes a backward bifurcation: R0 = 1/2, and yet the disease may stay."""
+    system = S("S' = 1 - 2 S I - S; I' = 2 S I + 100 R I - 4 I; R' = 3 I - 100 R I - R", assume="S, I, R >= 0")
+    assert orbits_from(system, [(0.5, 0.4, 0.1)], 50)[-1, 0][1] > 0.4
+    with pytest.raises(NoBoundError, match="another equilibrium"):
+        system.converges_to((1, 0, 0))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda steps: steps.pop(0),
+        lambda steps: steps[0].pop("alpha"),
+        lambda steps: steps[0].update(alpha={"1": "2"}),
+        lambda steps: steps[0]["g"].update({"1": "1/2"}),
+        lambda steps: steps.insert(1, steps.pop(0)),
+    ],
+)
+def test_the_checker_needs_a_cap_before_its_use(change):
+    data = json.loads((DATA / "certificate_v5_cap.json").read_text())
+    assert Certificate.from_json(json.dumps(data)).verify()
+    change(data["claims"][0]["steps"])
+    assert not Certificate.from_json(json.dumps(data)).verify()
+
+
 def forged(field, steps, bounds):
     claim = {"kind": "convergence", "point": [{}], "positive": [], "bounds": bounds, "steps": steps}
     data = {"format": checker.FORMAT, "version": 5, "system": {"states": ["x"], "field": [field]}, "claims": [claim]}
@@ -231,6 +268,23 @@ def test_identities_that_hold_and_prove_nothing_are_rejected():
     bounded = {"function": {"V": {"x^2": "1"}}, "alpha": {}, "fall": {}, "growth": square("1")}
     assert not forged({}, [{"sum": square("1") | {"rest": {"x^2": "-1"}}}], [bounded]).verify()
     assert not forged({}, [{"of": {}, "fact": {"x": "1"}, "sum": {"rest": {"x": "-1"}}}], [bounded]).verify()
+
+
+@pytest.mark.parametrize(("rate", "is_valid"), [(1, True), (0, False)])
+def test_a_cap_needs_a_positive_rate(rate, is_valid):
+    """For x' = -rate*x, caps on both sides of 0 would settle x."""
+
+    def term(weight, *where):
+        return {"weight": {"1": str(weight)}, "where": list(where), "base": {"1": "1"}}
+
+    def square(weight):
+        return {"terms": [term(weight) | {"base": {"x": "1"}}]}
+
+    sides = [{"x": "1"}, {"x": "-1"}]
+    steps = [{"g": g, "alpha": {"1": str(rate)}, "sum": {}} for g in sides]
+    steps.append({"sum": {"terms": [term(1, g) for g in sides]}})
+    bound = {"function": {"V": {"x^2": "1"}}, "alpha": {}, "fall": square(2 * rate), "growth": square(1)}
+    assert forged({"x": str(-rate)}, steps, [bound]).verify() == is_valid
 
 
 @pytest.mark.parametrize("coefficients", [[], ["0"], ["1"], ["-2", "0", "2"], ["2", "0", "1"]])
@@ -258,6 +312,7 @@ def test_the_picture_has_orbits_that_reach_the_limit():
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_the_statements_compile(tmp_path):
     every = [system.converges_to(point) for system, point, _ in list(PUBLISHED.values())[:4]]
+    every.append(AT_THRESHOLD.converges_to((1, 0, 0, 0)))
     every.append(S("x' = -a x + x^3", assume="a > 0").region_of_attraction([0], V="x^2"))
     every += [Certificate.from_json(path.read_text()) for path in DATA.glob("certificate_v5_[cr][oi][no]*.json")]
     body = "\n".join(rf"\[{latex(one)}\]" for one in every)

@@ -8,7 +8,7 @@ from ..algebra.aliases import Polynomial
 from ..algebra.rings import total
 from ..algebra.roots import rational_near
 from ..errors import UndecidedError
-from .knowledge import Bounding, Decrease, Derivative, Knowledge, Positive, Repulsion, Speed, Sum, Zero
+from .knowledge import Bounding, Cap, Decrease, Derivative, Knowledge, Positive, Repulsion, Speed, Step, Sum, Zero
 from .limits import facts_of
 from .scalars import Scalar
 from .setting import Function, replaced, variables_of
@@ -154,7 +154,7 @@ class _Writer:
         if h not in self.facts:
             raise _missing()
 
-    def step(self, step: Decrease | Derivative | Zero | Sum) -> None:
+    def step(self, step: Step) -> None:
         if isinstance(step, Decrease):
             self.facts = self.steady
             self.add({"function": self.function(step.function)}, self.fall(step.function), step.fall)
@@ -163,6 +163,10 @@ class _Writer:
             multiples = self.sum(self.setting.along(step.of) - step.fact, [], self.steady)
             self.steps.append({"of": self.written(step.of), "fact": self.written(step.fact), "sum": multiples})
             self.facts.append(step.fact)
+        elif isinstance(step, Cap):
+            g = self.setting.known[step.number]
+            rise = self.sum(self.setting.along(g) + step.alpha * g * self.setting.whole_divisor, step.sums, self.steady)
+            self.steps.append({"g": self.written(g), "alpha": self.written(step.alpha), "sum": rise})
         elif isinstance(step, Zero):
             self.vanishes(step.fact)
         else:

@@ -86,6 +86,13 @@ def starred(states: Sequence[str], point: Sequence[Symbolic], taken: Collection[
     ]
 
 
+def cap(index: int, setting: Setting) -> tuple[Symbolic, Symbolic]:
+    """The known inequality with this number, as a total of the states and the value that it does not exceed."""
+    g = setting.outward(setting.known[index])
+    top, origin = g.constant_coefficient(), [SR.zero()] * setting.size
+    return symbolic(Function(top - g), setting, origin), setting.scalars.symbolic(top)
+
+
 def symbolic(function: Function, setting: Setting, point: Sequence[Symbolic]) -> Symbolic:
     """In the offsets from the point, and with Volterra's terms x - x* - x*log(x/x*) for its logarithms."""
     value, states = setting.scalars.symbolic, list(map(symbol, setting.field.states))

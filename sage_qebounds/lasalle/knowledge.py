@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from ..algebra.aliases import Polynomial
 from ..logic.tree import GE, GT, Node
@@ -38,6 +38,17 @@ class Zero(NamedTuple):
     """A power of the fact, times what is positive, is a combination of the facts before."""
 
     fact: Polynomial
+
+
+class Cap(NamedTuple):
+    """The known g with this number is not negative on the limit sets, since g' + alpha*g is the sums."""
+
+    number: int
+    alpha: Scalar
+    sums: Sequence[Sum]
+
+
+Step: TypeAlias = Decrease | Derivative | Zero | Cap | Sum
 
 
 class Positive(NamedTuple):
@@ -77,18 +88,28 @@ class Bounding(NamedTuple):
     speed: Speed | None = None
 
 
+class Slacks(NamedTuple):
+    """Coordinates in which a state without a sign stands for the gap below a cap, which has one."""
+
+    gaps: Mapping[int, Polynomial]
+    change: Mapping[int, Polynomial]
+    decomposition: Decomposition
+
+
 @dataclass(frozen=True, eq=False)
 class Knowledge:
     """On the limit sets, the ``solved`` states have these values, and the ``unsolved`` facts vanish.
 
-    The known inequalities that are ``lasting`` are strict there. All this is proved where the ``conditions`` hold.
+    The known inequalities that are ``lasting`` are strict there. The ``caps`` are linear ones that hold there, and
+    vanish at the point. All this is proved where the ``conditions`` hold.
     """
 
     setting: Setting
     solved: Mapping[int, Polynomial] = field(default_factory=dict)
     unsolved: tuple[Polynomial, ...] = ()
     lasting: frozenset[int] = frozenset()
-    steps: tuple[Decrease | Derivative | Zero | Sum, ...] = ()
+    caps: tuple[int, ...] = ()
+    steps: tuple[Step, ...] = ()
     positive: tuple[Positive, ...] = ()
     poles: tuple[Repulsion, ...] = ()
     bounds: tuple[Bounding, ...] = ()
@@ -124,6 +145,30 @@ class Knowledge:
         for state, end in filter(None, [end_of(shifted(g, origin), k) for k, g in self.inequalities.items()]):
             ends[state].append(end)
         return Decomposition(dict(ends), self.setting.scalars, spare)
+
+    @cached_property
+    def above_point(self) -> set[int]:
+        """The open states that the region keeps from below their limits, as it does the infected."""
+        return {k for k, end in self.decomposition({}).faces.items() if self.setting.scalars.sign(end.slope) > 0}
+
+    @cached_property
+    def slacks(self) -> Slacks:
+        ends, gaps, change = dict(self.decomposition({}).ends), dict[int, Polynomial](), {}
+        for index in self.caps:
+            own = variables_of(g := self.reduced(self.setting.known[index]))
+            unsigned = own - self.above_point - variables_of(*gaps.values())
+            if unsigned and g.degree() == 1 and not g.constant_coefficient() and own.isdisjoint(gaps):
+                x = self.setting.ring.gen(k := min(unsigned))
+                gaps[k], change[k] = g, x + (x - g) * ~g.monomial_coefficient(x)
+                ends[k] = [End(index, self.setting.scalars.field.one(), 0)]
+        return Slacks(gaps, change, Decomposition(ends, self.setting.scalars, None))
+
+    def _below_caps(self, p: Polynomial) -> Sum | None:
+        gaps, change, decomposition = self.slacks
+        if not gaps or (terms := decomposition.terms(replaced(p, change))) is None:
+            return None
+        terms = [term._replace(base=replaced(term.base, gaps)) for term in terms]
+        return Sum(terms) if p == sum(map(self.value, terms)) else None
 
     def value(self, term: Term) -> Polynomial:
         return term.weight * self.reduced(self.setting.product(term.factors)) * term.base**2
@@ -164,6 +209,7 @@ class Knowledge:
         rest, factors = self.stripped(p, set(setting.poles))
         if factors and (found := self.plain_sum(rest)):
             yield Sum(_times(found.terms, factors))
+        yield self._below_caps(p)
         yield self.plain_sum(p)
         if (states := self.positive_states(positive)) and (means := means_in(p, states, setting)):
             rest, factors = self.stripped(p - sum(one.difference(setting) for one in means), positive)

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from ..algebra.aliases import Polynomial
 from ..algebra.rings import total
-from ..logic.tree import NE, atom
-from .knowledge import Decrease, Derivative, Knowledge, Sum, Zero
+from ..logic.tree import GT, NE, atom
+from .knowledge import Cap, Decrease, Derivative, Knowledge, Step, Sum, Zero
 from .setting import Function, Setting, replaced, variables_of
 from .terms import Term
 
@@ -22,7 +22,7 @@ def facts_of(one: Sum, knowledge: Knowledge) -> list[Polynomial]:
     return facts + [mean.difference(setting) for mean in one.means if sign(mean.a) > 0]
 
 
-def _after(knowledge: Knowledge, step: Decrease | Derivative | Zero | Sum) -> Knowledge:
+def _after(knowledge: Knowledge, step: Step) -> Knowledge:
     return replace(knowledge, steps=(*knowledge.steps, step))
 
 
@@ -148,6 +148,25 @@ def after_decrease(knowledge: Knowledge, function: Function) -> Knowledge | None
     if fall[0].sides:
         return along_orbits(_at_all_vertices(knowledge, fall))
     return along_orbits(pointwise(knowledge, facts_of(fall[0], knowledge)))
+
+
+def with_cap(knowledge: Knowledge, total: Polynomial) -> Knowledge | None:
+    """That this linear form is at most 0 on the limit sets. ``lasalle_checker`` has the lemma.
+
+    The rate is that at which its first state without a sign returns to the point.
+    """
+    setting, scalars, g = knowledge.setting, knowledge.setting.scalars, -total
+    if not (unsigned := variables_of(g) - knowledge.above_point):
+        return None
+    x, change, size = setting.ring.gen(min(unsigned)), setting.along(g), g * setting.whole_divisor
+    if scalars.sign(alpha := -change.monomial_coefficient(x) / size.monomial_coefficient(x)) <= 0:
+        return None
+    if (sums := knowledge.sums(change + alpha * size, {})) is None:
+        return None
+    setting.known += [g] * (g not in setting.known)
+    step = Cap(setting.known.index(g), alpha, sums)
+    knowledge = _after(knowledge, step).using(sums).given(scalars.condition(alpha, GT), scalars.defined(g))
+    return replace(knowledge, caps=(*knowledge.caps, step.number))
 
 
 def of_the_region(setting: Setting) -> Knowledge:

@@ -1,6 +1,6 @@
 """That every solution converges to a point, as data."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from sage.all import SR
@@ -34,14 +34,24 @@ def _coordinate_with(x: Value | Symbolic, values: Mapping[str, Value]) -> Value 
 
 @stored("chain")
 class Chain(NamedTuple):
-    """Where the condition holds, the first function does not rise, and the others settle what it leaves open."""
+    """Where the condition holds, the first function does not rise, and the others settle what it leaves open.
+
+    If there are ``caps``, each is a total and a value that it does not exceed on the limit sets, and the first
+    function is known not to rise only there.
+    """
 
     condition: Node
     functions: tuple[Symbolic, ...]
+    caps: tuple[tuple[Symbolic, ...], ...] = ()
+
+    def rewritten(self, change: Callable[[Symbolic], Symbolic]) -> "Chain":
+        caps = tuple(tuple(map(change, sides)) for sides in self.caps)
+        return self._replace(functions=tuple(map(change, self.functions)), caps=caps)
 
     def has_functions_of(self, other: "Chain") -> bool:
-        pairs = zip(self.functions, other.functions)
-        return len(self.functions) == len(other.functions) and all(SR(a).is_trivially_equal(b) for a, b in pairs)
+        own, others = ([*one.functions, *[total for total, _ in one.caps]] for one in (self, other))
+        is_alike = (len(self.functions), len(own)) == (len(other.functions), len(others))
+        return is_alike and all(SR(a).is_trivially_equal(b) for a, b in zip(own, others))
 
 
 @stored("convergent")
@@ -72,10 +82,7 @@ class Convergent(NamedTuple):
             if self.otherwise:
                 raise NoBoundError(f"{outside}; there, {self.otherwise}")
             raise UndecidedError(f"nothing is claimed: {outside}", "try converges_to() for these values")
-        chains = [
-            Chain(where, tuple(with_values(self.written_out(v), values) for v in functions))
-            for where, functions in chains
-        ]
+        chains = [one.rewritten(lambda v: with_values(self.written_out(v), values)) for one in chains]
         point = tuple(_coordinate_with(x, values) for x in self.point)
         condition = at_values(self.condition) if chains[1:] else any_of(chains[0].condition)
         return self._replace(field=field, point=point, chains=tuple(chains), condition=condition)

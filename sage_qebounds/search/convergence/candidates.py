@@ -1,6 +1,7 @@
 """The functions that are tried, in the order in which an author would."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations_with_replacement
 
 from sage.all import matrix, vector
@@ -8,6 +9,7 @@ from sage.all import matrix, vector
 from ...algebra.aliases import Polynomial
 from ...lasalle.boundedness import Boundedness
 from ...lasalle.knowledge import Knowledge
+from ...lasalle.limits import with_cap
 from ...lasalle.setting import Function, shifted, variables_of
 from ..settings import Limits
 from .weights import Shape, Weights, combination, rows_of, weighted
@@ -55,6 +57,27 @@ def bounding(boundedness: Boundedness, functions: Sequence[Function]) -> Iterato
         yield from [setting.ring.gen(k)] * (k in ends) + [setting.ring.gen(k) ** 2]
     yield from (function.polynomial for function in functions if not function.logarithms)
     yield from totals(knowledge, [k for k in states if k in ends], boundedness.bounded)
+
+
+def below_caps(knowledge: Knowledge) -> Knowledge:
+    """As in the feasible region of an epidemic. Each must give a sign to a further state.
+
+    Small totals come first, since two populations have a common one only if their rates happen to be equal.
+    """
+    setting, states = knowledge.setting, knowledge.open_states
+    if not knowledge.above_point:
+        return knowledge
+    stated = (k for k in setting.region if len(variables_of(setting.known[k])) > 1)
+    knowledge = replace(knowledge, caps=tuple(stated))
+    while True:
+        capped = variables_of(*[setting.known[k] for k in knowledge.caps])
+        smallest_first = sorted(totals(knowledge, [k for k in states if k not in capped]), key=lambda p: len(p.dict()))
+        for total in [*smallest_first, *map(setting.ring.gen, states)]:
+            if (further := with_cap(knowledge, total)) and len(further.slacks.gaps) > len(knowledge.slacks.gaps):
+                knowledge = further
+                break
+        else:
+            return knowledge
 
 
 def _of_linearisation(knowledge: Knowledge, states: Sequence[int]) -> Function | None:

@@ -10,7 +10,7 @@ from ...algebra.expressions import Expression
 from ...display.equations import meanings_of_inputs
 from ...errors import UndecidedError
 from ...lasalle.certificates import claim_data
-from ...lasalle.functions import function_of, starred, symbolic
+from ...lasalle.functions import cap, function_of, starred, symbolic
 from ...lasalle.knowledge import Knowledge
 from ...lasalle.setting import Function, Setting
 from ...logic import tree
@@ -122,9 +122,9 @@ class Posed:
             values = {symbol(name): from_number(x) for name, x in self.constants.items()}
             functions = [from_expression(self.given).subs(values)] if self.given else []
             functions += [symbolic(one, self.setting, named) for one in proof.functions[len(functions) :]]
-            return Chain(
-                tidy(all_of(self.defined, *dict.fromkeys(proof.conditions)), self.assumptions), tuple(functions)
-            )
+            condition = tidy(all_of(self.defined, *dict.fromkeys(proof.conditions)), self.assumptions)
+            caps = [cap(k, self.setting) for k in proof.caps if k not in self.setting.region]
+            return Chain(condition, tuple(functions), tuple(caps))
 
         return isolated(work, self.budget, ACTIVITY)
 

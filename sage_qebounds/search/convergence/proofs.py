@@ -9,7 +9,7 @@ from ...lasalle.knowledge import Decrease, Knowledge, Positive
 from ...lasalle.limits import after_decrease, of_the_region
 from ...lasalle.setting import Function, Setting
 from ..settings import Limits
-from .candidates import bounding, candidates
+from .candidates import below_caps, bounding, candidates
 
 
 def _functions(knowledge: Knowledge, usable: Iterable[int]) -> Iterator[Function]:
@@ -31,24 +31,28 @@ def _chains(knowledge: Knowledge) -> Iterator[Knowledge]:
 
 
 def _bounded(start: Knowledge, end: Knowledge) -> Knowledge | None:
-    """The first function does not rise along any solution; the later ones are known to fall only in the limit."""
+    """The first function does not rise along any solution; the later ones are known to fall only in the limit.
+
+    So is the first, if there are caps. Then it has no logarithms, and their totals take its place.
+    """
     boundedness = Boundedness(replace(start, conditions=end.conditions))
     boundedness.by_region()
-    first = next((step for step in end.steps if isinstance(step, Decrease)), None)
+    first = next((step for step in end.steps if isinstance(step, Decrease) and not end.caps), None)
+    functions = [Function(-end.setting.known[k]) for k in end.caps] or end.functions
     is_used = first is None
     while not (is_used and boundedness.is_complete):
         if not is_used and first and (is_used := boundedness.by_decrease(*first)):
             continue
-        if not any(map(boundedness.by_absorption, bounding(boundedness, end.functions))):
+        if not any(map(boundedness.by_absorption, bounding(boundedness, functions))):
             break
     if not boundedness.is_complete or (end.lasting.difference(end.setting.poles) and not is_used):
         return None
     return replace(end, bounds=boundedness.knowledge.bounds, conditions=boundedness.knowledge.conditions)
 
 
-def _from(region: Knowledge, function: Function, positive: Sequence[Positive]) -> Knowledge | None:
-    start = with_positive(region, positive, function.logarithms)
-    if (first := after_decrease(start, function)) is None or len(first.solved) == len(start.solved):
+def _from(start: Knowledge, in_limit: Knowledge, function: Function) -> Knowledge | None:
+    """``start`` holds at all times, and ``in_limit`` on the limit sets."""
+    if (first := after_decrease(in_limit, function)) is None or len(first.solved) == len(start.solved):
         return None
     return next(filter(None, (_bounded(start, end) for end in islice(_chains(first), Limits.CHAINS))), None)
 
@@ -71,4 +75,8 @@ def proofs(setting: Setting, given: Function | None) -> Iterator[Knowledge]:
         yield from filter(None, [_bounded(region, region)])
     elif given is None or usable >= given.logarithms.keys():
         for function in _functions(region, usable) if given is None else [given]:
-            yield from filter(None, [_from(region, function, positive)])
+            start = with_positive(region, positive, function.logarithms)
+            yield from filter(None, [_from(start, start, function)])
+        if not (setting.uses_squares or (given and given.logarithms)) and (below := below_caps(region)).slacks.gaps:
+            for function in _functions(below, ()) if given is None else [given]:
+                yield from filter(None, [_from(region, below, function)])

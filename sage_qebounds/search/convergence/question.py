@@ -39,7 +39,10 @@ class _Search:
         return tidy(all_of(self.posed.in_region, negated(settled)), self.assumptions)
 
     def samples(self) -> Iterator[dict[str, Rational]]:
-        """Those on a threshold come first, since their proofs tend to hold on one side of it too."""
+        """Those on a threshold come first, since their proofs tend to hold on one side of it too.
+
+        A threshold is left once a sample on it has failed. A proof may rest on two rates that happen to be equal.
+        """
         ring, places = ring_of(tuple(self.names)), list[Polynomial]()
         tried: list[dict[str, Rational]] = []
         for _ in range(Limits.SAMPLES):
@@ -52,7 +55,9 @@ class _Search:
                     points = guessed_solutions(all_of(self.assumptions, where), self.names, self.budget)
                     if sample := next((one for one in points if one not in tried), None):
                         tried.append(sample)
+                        before = len(self.found)
                         yield sample
+                        places = places[:-1] if p and len(self.found) > before else places
                         break
             else:
                 return

@@ -19,7 +19,7 @@ from ...model.vector_field import VectorField
 from ...parsing.expansion import Quotient, read_quotients
 from ...qe.routes import eliminated
 from ...runtime.budget import Budget
-from ...sets.convergence import Chain, Convergent
+from ...sets.convergence import Convergent
 from ...symbolic.elementary import from_expression
 from ...symbolic.numbers import from_number, symbol
 from .question import convergence
@@ -64,9 +64,8 @@ def _with_root(
         body = all_of(is_root, atom(relation, EQ), atom(bottom, NE), node)
         return eliminated(tree.quantified(False, [root], body), field.assumptions, "auto", budget)
 
-    chains = [
-        Chain(condition(where), tuple(found.written_out(v).subs(meaning) for v in own)) for where, own in found.chains
-    ]
+    chains = [one.rewritten(lambda v: found.written_out(v).subs(meaning)) for one in found.chains]
+    chains = [one._replace(condition=condition(one.condition)) for one in chains]
     otherwise = found.otherwise or "the point is " * (found.condition == tree.TRUE)
     if otherwise and condition(tree.TRUE) != tree.TRUE:
         otherwise += " or " * bool(found.otherwise) + "not real"

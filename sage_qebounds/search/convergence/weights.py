@@ -122,8 +122,8 @@ def weighted(knowledge: Knowledge, shapes: Sequence[Shape], change: Mapping[int,
         common = knowledge.reduced(setting.product(logarithms.difference(below)))
         falls = [in_positive_states(p * common, knowledge.positive_states(logarithms), setting) for p in falls]
     middles = {setting.size + k: (low + high) / 2 for k, (low, high) in enumerate(setting.ranges)}
-    rows = rows_of([shifted(replaced(p, change), middles) for p in falls])
-    decomposition = knowledge.decomposition({})
+    rows = rows_of([shifted(replaced(p, change or knowledge.slacks.change), middles) for p in falls])
+    decomposition = knowledge.decomposition({}) if change else knowledge.slacks.decomposition
     if below:
         # Only the monomial of the means may have a negative coefficient.
         states = knowledge.positive_states(logarithms)
