@@ -183,3 +183,13 @@ def test_published_attractors(name):
     assert all(x in region for x in system.trajectory(start, 3000 if most else 600, 300)[200:])
     assert most is None or float(region.volume()) < most
     assert name not in ("Repressilator", "Goodwin", "Food chain") or all(region.extent(x, None)[0] > 0 for x in "xyz")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("millionths", [2, 5, 10, 11])
+def test_a_chaotic_attractor_is_trapped_whichever_orbit_samples_it(millionths):
+    """Another processor's rounding changes the orbit as such a shift does."""
+    equations, (x, y, z), _ = BEYOND_SQUARES["Food chain"]
+    start = (x, y, z + QQ(millionths) / 10**6)
+    region = System(equations).trapping_region(start, timeout=None)
+    assert start in region.basin() and all(region.extent(state, None)[0] > 0 for state in "xyz")

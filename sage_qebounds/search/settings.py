@@ -199,7 +199,7 @@ class Samples:
     POOL = 2000  # points, times the square of the number of states
     FIRST, KEPT, ADDED = 12, 6, 200  # points of a program for each unknown, at first and later; and new ones in a round
     CLIMBS = (0.03, 0.01, 0.003)  # the lengths of the steps by which a point seeks a worse one
-    ROUNDS = 12  # of adding points; a program that is feasible needs about five
+    ROUNDS = 30  # of adding points; most programs need about five, but a chaotic attractor's best may need twenty
     RIDGE, TIGHT_RIDGE = 1e-5, 1e-3  # prices on V's mean square; a smoother V fails less between the samples
     DIGITS = 8  # of V's coefficients; their rounding is far below any margin
     SPEED_WEIGHT, RIM_WEIGHT = 0.3, 4.0  # of the speed in a margin, beside the rate; and of the margin at the boundary
