@@ -59,9 +59,8 @@ def _functions(proved: Convergent, notation: Notation) -> list[tuple[str, str, s
     name, rows = notation.name(free_letter(FUNCTION_LETTERS, proved.field.names)), []
     for chain in proved.chains:
         where = f", if {wording.inline(written(chain.condition, notation), notation)}" if proved.chains[1:] else ""
-        at_most = "<=" if notation is TEXT else r"\le"
         for k, sides in enumerate(chain.caps):
-            formula = f" {at_most} ".join(as_sage_writes(SR(side), notation) for side in sides)
+            formula = f" {notation.relations[tree.LE]} ".join(as_sage_writes(SR(side), notation) for side in sides)
             rows.append(("  and", formula, "") if k else ("Proved on the limit sets, where", formula, ""))
         first = "  by" if chain.caps else "Proved by"
         for k, function in enumerate(chain.functions):

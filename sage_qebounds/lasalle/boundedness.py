@@ -53,8 +53,9 @@ def _repulsion(setting: Setting, index: int) -> Repulsion | None:
     if not is_total or not all(setting.ring.gen(k) + setting.point[k] in region for k in states):
         return None
     speed = Knowledge(setting).speed(g)
-    floor = floor_of(setting, index, replaced(speed.value, {k: -setting.point[k] for k in states}))
-    return Repulsion(speed, floor) if floor else None
+    on_face = replaced(speed.value, {k: -setting.point[k] for k in states})
+    floor = floor_of(setting, index, on_face)
+    return Repulsion(speed, on_face, floor) if floor else None
 
 
 def with_poles(knowledge: Knowledge) -> Knowledge | None:

@@ -11,7 +11,7 @@ from ..errors import UndecidedError
 from .knowledge import Bounding, Cap, Decrease, Derivative, Knowledge, Positive, Repulsion, Speed, Step, Sum, Zero
 from .limits import facts_of
 from .scalars import Scalar
-from .setting import Function, replaced, variables_of
+from .setting import Function
 from .terms import Term
 
 _DIGITS = 50  # of the interval around an irrational generator
@@ -116,11 +116,9 @@ class _Writer:
         return {"speed": self.written(one.value), "where": [self.written(self.setting.known[k]) for k in one.where]}
 
     def pole(self, one: Repulsion) -> Data:
-        setting, floor = self.setting, one.floor
-        on_face = replaced(one.speed.value, {k: -setting.point[k] for k in variables_of(setting.known[floor.number])})
         return self.speed(one.speed) | {
-            "least": self.written(floor.least),
-            "sum": self.sum(on_face - floor.least, floor.sums, []),
+            "least": self.written(one.floor.least),
+            "sum": self.sum(one.on_face - one.floor.least, one.floor.sums, []),
         }
 
     def bound(self, one: Bounding) -> Data:

@@ -11,7 +11,7 @@ from ..algebra.aliases import Polynomial
 from ..logic.tree import GE, GT, Node
 from .means import Mean, means_in
 from .scalars import Scalar
-from .setting import End, Function, Setting, divided, end_of, replaced, shifted, variables_of
+from .setting import End, Function, Setting, divided, end_of, replaced, shifted, standing_for, variables_of
 from .terms import Decomposition, Term
 
 
@@ -71,9 +71,10 @@ class Speed(NamedTuple):
 
 
 class Repulsion(NamedTuple):
-    """Of a pole. The ``floor`` is that of its speed where it is 0."""
+    """Of a pole. Where it is 0, its speed is ``on_face``, which has the ``floor``."""
 
     speed: Speed
+    on_face: Polynomial
     floor: Positive
 
 
@@ -153,13 +154,14 @@ class Knowledge:
 
     @cached_property
     def slacks(self) -> Slacks:
-        ends, gaps, change = dict(self.decomposition({}).ends), dict[int, Polynomial](), {}
+        ends, gaps, change = dict(self.decomposition({}).ends), dict[int, Polynomial](), dict[int, Polynomial]()
         for index in self.caps:
             own = variables_of(g := self.reduced(self.setting.known[index]))
             unsigned = own - self.above_point - variables_of(*gaps.values())
             if unsigned and g.degree() == 1 and not g.constant_coefficient() and own.isdisjoint(gaps):
-                x = self.setting.ring.gen(k := min(unsigned))
-                gaps[k], change[k] = g, x + (x - g) * ~g.monomial_coefficient(x)
+                k = min(unsigned)
+                gaps[k] = g
+                change |= standing_for(g, k)
                 ends[k] = [End(index, self.setting.scalars.field.one(), 0)]
         return Slacks(gaps, change, Decomposition(ends, self.setting.scalars, None))
 

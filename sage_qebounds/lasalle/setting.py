@@ -56,12 +56,18 @@ def end_of(g: Polynomial, index: int) -> tuple[int, End] | None:
     return variable, End(index, slope, -g.constant_coefficient() / slope)
 
 
+def standing_for(g: Polynomial, k: int) -> dict[int, Polynomial]:
+    """The values for ``replaced``, after which the variable with this number stands for the linear g."""
+    x = g.parent().gen(k)
+    return {k: x + (x - g) * ~g.monomial_coefficient(x)}
+
+
 def divided(p: Polynomial, g: Polynomial) -> Polynomial | None:
     """Exactly, by what is linear. That takes the place of one of its variables meanwhile."""
     if not p or g.degree() != 1:
         return None
-    x = p.parent().gen(k := min(variables_of(g)))
-    terms = replaced(p, {k: x + (x - g) * ~g.monomial_coefficient(x)}).dict()
+    k = min(variables_of(g))
+    terms = replaced(p, standing_for(g, k)).dict()
     if not all(exponents[k] for exponents in terms):
         return None
     lowered = {tuple(power - (j == k) for j, power in enumerate(e)): c for e, c in terms.items()}
@@ -73,6 +79,7 @@ class Setting:
 
     They are the inequalities of the region, the two sides of each input, the ``poles``, and then what a V has
     logarithms of. The true equations are further divided by the poles, which are positive at the start.
+    The search also numbers its caps here; those have a sign only where a ``Knowledge`` lists them.
     ``names`` are further parameters, and ``numbers`` further irrational coefficients.
     """
 

@@ -10,7 +10,7 @@ from ...algebra.aliases import Polynomial
 from ...lasalle.boundedness import Boundedness
 from ...lasalle.knowledge import Knowledge
 from ...lasalle.limits import with_cap
-from ...lasalle.setting import Function, shifted, variables_of
+from ...lasalle.setting import Function, shifted, standing_for, variables_of
 from ..settings import Limits
 from .weights import Shape, Weights, combination, rows_of, weighted
 
@@ -118,7 +118,7 @@ def _of_block(knowledge: Knowledge, states: Sequence[int], usable: Collection[in
     for total in list(dict.fromkeys(totals(knowledge, states)))[: Limits.TOTALS]:
         yield Function(total**2)
         for k in sorted(variables_of(total), key=lambda k: (k in faces, k in dividing))[:2]:
-            change = {k: x[k] + (x[k] - total) * ~total.monomial_coefficient(x[k])}
+            change = standing_for(total, k)
             for family in [plain | dividing, plain | sparse] if len(sparse) > 1 else [plain | dividing]:
                 others = [shape for j, shape in family.items() if j != k]
                 yield weighted(knowledge, [Shape(Function(total**2), k), *others], change)

@@ -115,8 +115,9 @@ def weighted(knowledge: Knowledge, shapes: Sequence[Shape], change: Mapping[int,
     setting, scalars, functions = knowledge.setting, knowledge.setting.scalars, [shape.function for shape in shapes]
     falls, below = knowledge.falls(functions)
     for pole in (knowledge.reduced(setting.known[k]) for k in setting.poles):
-        if all(not p or divided(p, pole) for p in falls):
-            falls = [divided(p, pole) or p for p in falls]
+        quotients = [q for p in falls if (q := divided(p, pole) if p else p) is not None]
+        if len(quotients) == len(falls):
+            falls = quotients
     logarithms = {k for function in functions for k in function.logarithms}
     if below:
         common = knowledge.reduced(setting.product(logarithms.difference(below)))
