@@ -174,10 +174,10 @@ class Certificate(SageObject):
         EXAMPLES::
 
             sage: from sage_qebounds import *
-            sage: Certificate.from_json('{"format": "sage_qebounds certificate", "version": 6}')
+            sage: Certificate.from_json('{"format": "sage_qebounds certificate", "version": 7}')
             Traceback (most recent call last):
             ...
-            ValueError: the certificate has version 6, newer than 5; upgrade sage_qebounds
+            ValueError: the certificate has version 7, newer than 6; upgrade sage_qebounds
         """
         if not isinstance(text, (str, bytes)):
             raise TypeError(f"from_json takes the content of a file as text or bytes, not {type(text).__name__}")

@@ -2,9 +2,8 @@
 
 This file imports only the standard library and shares no code with the search, so that it can be
 read, copied and run on its own: ``python checker.py proof.json``. The manual describes the format.
-Each kind of claim has a method of ``_Judge``, with the lemma that it rests on. Proofs by subdivision also need
-``box_checker.py`` beside this file, and those of ranges ``range_checker.py`` and ``range_arithmetic.py`` too.
-Those of convergence need ``lasalle_checker.py``.
+Each kind of claim has a method of ``_Judge``, with the lemma that it rests on. Proofs by subdivision also need the
+files ``box_*.py`` beside this one, those of ranges ``range_*.py`` too, and those of convergence ``lasalle_checker.py``.
 """
 
 from __future__ import annotations
@@ -21,7 +20,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 FORMAT = "sage_qebounds certificate"
-VERSION = 5
+VERSION = 6
 MAX_CHARACTERS = 50_000_000
 MAX_DIGITS = 4000
 MAX_DEGREE = 100
@@ -263,7 +262,7 @@ def parse(data: dict[str, Any]) -> Content:
     need(isinstance(data.get("note", ""), str), "the note is not text")
     need(data.get("method", "squares") in ("squares", "boxes", "steps"), "its method is unknown")
     if data.get("method") == "steps":
-        return _beside("range_checker").parse(data)
+        return _beside("range_format").parse(data)
     if data.get("version") == 4 or data.get("method") == "boxes":
         return _boxes().parse(data)
     names = names_of(data["system"])
@@ -363,6 +362,15 @@ def _is_semidefinite(gram: Matrix, tick: Tick) -> bool:
 def exists_for_all_time(claims: Iterable[Claim]) -> bool:
     """Whether one of the claims says that every solution does."""
     return any("growth" in claim for claim in claims)
+
+
+def assumptions(content: Content) -> list[Claim]:
+    """The hypotheses on its system that it states without a proof."""
+    system = content.system
+    divisor = [system["divisor"], *system["divisor"].get("factors", ())] if "divisor" in system else []
+    return [
+        one for one in (*system.get("inequalities", ()), *system.get("equations", ()), *divisor) if one.get("assumed")
+    ]
 
 
 def inequalities(claim: Claim) -> list[Polynomial]:
@@ -741,7 +749,7 @@ def _from_start_in_words(claim: Claim, content: Content) -> str:
 
 def _in_words(claim: Claim, content: Content) -> str:
     if content.by_steps:
-        return _beside("range_checker").in_words(claim)
+        return _beside("range_format").in_words(claim)
     if "point" in claim:
         return _beside("lasalle_checker").in_words(claim, content.system)
     if "barriers" in claim:
@@ -796,8 +804,8 @@ if __name__ == "__main__":
     try:
         with open(sys.argv[1], "rb") as file:
             stated = parse(load(file.read()))
+        is_valid = verify(stated)
     except (OSError, ValueError, ImportError) as problem:
         sys.exit(str(problem))
-    is_valid = verify(stated)
     print(f"{describe(stated)}\nverified" if is_valid else "REJECTED")
     sys.exit(not is_valid)

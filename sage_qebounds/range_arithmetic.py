@@ -1,473 +1,361 @@
-"""Sums of terms, and their ranges on a box that may be unbounded. It is a part of ``range_checker.py``.
+"""The range of a term on a box, by plain interval arithmetic in fractions. It is a part of ``range_checker.py``.
 
-Numbers are fractions, and infinite ends are floats. Any ordered field will do in the place of the fractions, if its
-elements have ``signs()`` and ``greatest()``; the package uses that for closed forms.
+Nothing is rearranged here: a term is evaluated as the certificate has written it.
 
 A *span* may describe a function of time in the long run. Then its ends hold up to an error that tends to zero, but its
-``signs`` hold exactly. That is the epsilon of a proof by hand: an end that is 0 does not cancel an infinite one, unless
-the signs say that the function stays on one side of it.
+``signs`` hold exactly, from some time on. That is the epsilon of a proof by hand: an end that is 0 does not cancel an
+infinite one, unless the signs say that the function stays on one side of it.
+
+Where a term divides by 0, a solution either ends, or the quotient extends smoothly, as x/(x + x^3) does, and means
+that. So a span need only hold where no divisor vanishes, provided that those points are dense in the box.
 """
 
+from __future__ import annotations
+
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import partial
-from itertools import accumulate
-from typing import Any, NamedTuple
+from functools import cache, reduce
+from typing import Any, NamedTuple, TypeAlias
 
 if __package__:
-    from . import box_checker
+    from . import box_functions, range_identities
 else:
-    import box_checker  # type: ignore[no-redef]
+    import box_functions  # type: ignore[no-redef]
+    import range_identities  # type: ignore[no-redef]
 
-Number = Any
-Monomial = tuple[tuple[int, int], ...]  # the numbers of atoms, rising, each with its power
-Sum = dict[Monomial, Number]
-LT, EQ, GT, ANY = 1, 2, 4, 7
+Node: TypeAlias = range_identities.Node
+Term: TypeAlias = range_identities.Term
+End = Any  # a fraction, or an infinite float
+Signs = frozenset[int]
 INF, ZERO, ONE = math.inf, Fraction(0), Fraction(1)
-_MOST_TERMS = 400  # of a product; a longer one is not multiplied out
-_SHORT_SUM = 6
-_ABOVE_ONE_OVER_E = Fraction(3, 8)
-_DIGITS, _LONG = 7, 10**12  # a fraction with a longer numerator or denominator is rounded
-_EXTREME = Fraction(10**100)  # ends that narrow quadratically would double their digits at each step
+ANY, POSITIVE, NEGATIVE, NULL = frozenset((-1, 0, 1)), frozenset([1]), frozenset([-1]), frozenset([0])
+_LARGEST = Fraction(10**300)
 
 
-def is_infinite(x: Number) -> bool:
+class Undefined(range_identities.Rejected):
+    """A divisor may vanish on a whole part of the box."""
+
+
+def is_infinite(x: End) -> bool:
     return type(x) is float
 
 
-def signs(x: Number) -> int:
-    if type(x) is Fraction:
-        x = x.numerator
-    return (GT if x > 0 else LT if x < 0 else EQ) if type(x) in (int, float) else x.signs()
+def sign_of(x: End) -> int:
+    x = x if type(x) is float else x.numerator
+    return (x > 0) - (x < 0)
 
 
-def plus(a: Number, b: Number) -> Number:
-    return a if is_infinite(a) else b if is_infinite(b) else a + b
+def _plus(a: End, b: End) -> End:
+    return a if type(a) is float else b if type(b) is float else a + b
 
 
-def is_at_most(a: Number, b: Number) -> bool:
-    if is_infinite(a) or is_infinite(b):
-        return (is_infinite(a) and a < 0) or (is_infinite(b) and b > 0)
-    return not signs(a - b) & GT
-
-
-def greatest(a: Number, b: Number) -> Number:
-    return b if is_at_most(a, b) else a if is_at_most(b, a) else (a - b).greatest(a, b)
-
-
-def least(a: Number, b: Number) -> Number:
-    return -greatest(-a, -b)
-
-
-def above(x: Number, digits: int = _DIGITS) -> Number:
-    """A short number that is at least x."""
-    if type(x) is not Fraction or max(abs(x.numerator), x.denominator) < _LONG:
-        return x
-    if x < -_EXTREME or abs(x) * _EXTREME < 1:
-        return 1 / _EXTREME if x > 0 else ZERO if x > -1 else -_EXTREME
-    step = Fraction(10) ** (math.floor(math.log10(abs(x.numerator)) - math.log10(x.denominator)) + 1 - digits)
-    return math.ceil(x / step) * step
-
-
-def _mirrored(mask: int) -> int:
-    return (mask & EQ) | (GT if mask & LT else 0) | (LT if mask & GT else 0)
-
-
-def _times(a: Number, b: Number) -> Number:
-    """Of two ends that are not negative."""
-    return INF if is_infinite(a) or is_infinite(b) else a * b
+@cache
+def _signs_of_sums(first: Signs, second: Signs) -> Signs:
+    return frozenset(c for a in first for b in second for c in (ANY if a * b < 0 else [a or b]))
 
 
 class Span(NamedTuple):
-    low: Number
-    high: Number
-    signs: int
+    low: End
+    high: End
+    signs: Signs
 
-    def __neg__(self) -> "Span":
-        return Span(-self.high, -self.low, _mirrored(self.signs))
+    def __neg__(self) -> Span:
+        return Span(-self.high, -self.low, frozenset(-sign for sign in self.signs))
 
-    def plus(self, other: "Span") -> "Span":
-        a, b = self.signs, other.signs
-        mask = ANY if (a & GT and b & LT) or (a & LT and b & GT) else ((a | b) & ~EQ) | (a & b & EQ)
-        return span(plus(self.low, other.low), plus(self.high, other.high), mask)
+    def plus(self, other: Span) -> Span:
+        return span(_plus(self.low, other.low), _plus(self.high, other.high), _signs_of_sums(self.signs, other.signs))
 
-    def _highest_product(self, other: "Span") -> Number:
-        pairs = [(a, b) for a, b in ((self, other), (-self, -other)) if a.signs & b.signs & GT]
-        if not pairs:
-            a, b = (x if not x.signs & LT else -x for x in (self, other))
-            return -a.low * b.low
-        tops = [_times(*[greatest(x.high, ZERO) if x.signs & LT else x.high for x in pair]) for pair in pairs]
-        return greatest(tops[0], tops[-1])
+    def sizes(self, sign: int) -> tuple[End, End]:
+        """The least and the greatest size of its values of this sign."""
+        low, high = (self.low, self.high) if sign > 0 else (-self.high, -self.low)
+        return (low if sign_of(low) > 0 else ZERO, high) if sign else (ZERO, ZERO)
 
-    def times(self, other: "Span") -> "Span":
-        a, b = self.signs, other.signs
-        if EQ in (a, b):
-            return NOTHING
-        if not (a | b) & LT:
-            return Span(self.low * other.low, _times(self.high, other.high), a | b)
-        mask = (b if a & GT else 0) | (_mirrored(b) if a & LT else 0) | (a & EQ)
-        return span(-(-self)._highest_product(other), self._highest_product(other), mask)
+    def times(self, other: Span) -> Span:
+        def piece(a: int, b: int) -> tuple[int, End, End]:
+            (least, most), (low, high) = self.sizes(a), other.sizes(b)
+            return a * b, least * low, INF if is_infinite(most) or is_infinite(high) else most * high
 
-    def magnitude(self) -> "Span":
-        if not self.signs & LT or not self.signs & GT:
-            return -self if self.signs & LT else self
-        return Span(ZERO, greatest(self.high, -self.low), GT | self.signs & EQ)
+        pieces = [piece(a, b) for a in self.signs if a for b in other.signs if b]
+        return _union(pieces + [(0, ZERO, ZERO)] * (0 in self.signs or 0 in other.signs))
 
-    def power(self, k: int) -> "Span":
-        """A solution exists only where a reciprocal does."""
-        if k < 0:
-            if self.signs & LT:
-                return LINE if self.signs & GT else -(-self).power(-1) if k == -1 else self.power(-1).power(-k)
-            low = 1 / self.high if not is_infinite(self.high) and signs(self.high) == GT else ZERO
-            return Span(low, 1 / self.low if signs(self.low) == GT else INF, GT).power(-k)
-        base = self if k % 2 else self.magnitude()
-        return Span(base.low**k, base.high**k, base.signs) if k > 1 else base
+    def power(self, k: int) -> Span:
+        """A negative one leaves out the points where the base is 0."""
 
-    def within(self, other: "Span") -> "Span":
-        """If both hold. Of two ends that cannot be compared, the first stays."""
-        low = other.low if is_at_most(self.low, other.low) else self.low
-        high = other.high if is_at_most(other.high, self.high) else self.high
-        return span(low, high, self.signs & other.signs or EQ)
+        def piece(sign: int) -> tuple[int, End, End]:
+            low, high = self.sizes(sign)
+            if k < 0:
+                low, high = ZERO if is_infinite(high) or not high else 1 / high, 1 / low if low else INF
+            return sign ** abs(k), low ** abs(k), high ** abs(k)
 
-    def hard(self) -> "Span":
-        """If the ends hold exactly."""
-        return span(
-            self.low,
-            self.high,
-            self.signs & ~(0 if signs(self.low) & LT else LT) & ~(0 if signs(self.high) & GT else GT) or EQ,
-        )
+        return _union([piece(sign) for sign in self.signs if sign or k > 0]) if k else point(ONE)
+
+    def magnitude(self) -> Span:
+        return _union([(abs(sign), *self.sizes(sign)) for sign in self.signs])
+
+    def meet(self, other: Span) -> Span | None:
+        """If both hold; None if nothing is in both."""
+        low, high, signs = max(self.low, other.low), min(self.high, other.high), self.signs & other.signs
+        return span(low, high, signs) if signs and low <= high else None
+
+    def exact(self) -> Span:
+        """If the ends hold without an error."""
+        if len(self.signs) == 1:
+            return self
+        signs = {sign for sign in self.signs if sign in (0, sign_of(self.low), sign_of(self.high))}
+        return Span(self.low, self.high, frozenset(signs) or NULL)
 
 
-def span(low: Number, high: Number, mask: int = ANY) -> Span:
-    lower, upper = signs(low), signs(high)
-    mask = GT if lower == GT else LT if upper == LT else mask
-    return Span(ZERO if lower & LT and not mask & LT else low, ZERO if upper & GT and not mask & GT else high, mask)
+def span(low: End, high: End, signs: Signs = ANY) -> Span:
+    """The ends and the signs narrow each other."""
+    lower, upper = sign_of(low), sign_of(high)
+    signs = POSITIVE if lower > 0 else NEGATIVE if upper < 0 else signs
+    return Span(ZERO if lower < 0 and -1 not in signs else low, ZERO if upper > 0 and 1 not in signs else high, signs)
 
 
-def point(x: Number) -> Span:
-    return Span(x, x, signs(x))
+def point(x: Fraction) -> Span:
+    return Span(x, x, (NULL, POSITIVE, NEGATIVE)[sign_of(x)])
 
 
-NOTHING, UNIT, LINE, RAY = point(ZERO), point(ONE), Span(-INF, INF, ANY), Span(ZERO, INF, EQ | GT)
-# Of each rising function: its infimum, its supremum, and its value at 0.
-_RISING: dict[str, tuple[Number, Number, Number]] = {
-    "exp": (ZERO, INF, ONE),
-    "exprel": (ZERO, INF, ONE),
-    "tanh": (-ONE, ONE, ZERO),
-    "atan": (Fraction(-15708, 10000), Fraction(15708, 10000), ZERO),
-    "log": (-INF, INF, -INF),
+def _union(pieces: Sequence[tuple[int, End, End]]) -> Span:
+    """Each is a sign, with the least and the greatest size of the values of that sign."""
+    ends = [(low, high) if sign >= 0 else (-high, -low) for sign, low, high in pieces]
+    if not ends:
+        return LINE
+    return Span(min(low for low, _ in ends), max(high for _, high in ends), frozenset(sign for sign, _, _ in pieces))
+
+
+LINE, RAY = span(-INF, INF), span(ZERO, INF, frozenset((0, 1)))
+# Of each rising function: its infimum, its supremum, and the points at which its value is a fraction.
+_RISING: dict[str, tuple[End, End, dict[Fraction, Fraction]]] = {
+    "exp": (ZERO, INF, {ZERO: ONE}),
+    "exprel": (ZERO, INF, {ZERO: ONE}),
+    "tanh": (-ONE, ONE, {ZERO: ZERO}),
+    "atan": (Fraction(-15708, 10000), Fraction(15708, 10000), {ZERO: ZERO}),
+    "log": (-INF, INF, {ONE: ZERO}),
+    "root": (ZERO, INF, {ZERO: ZERO, ONE: ONE}),
 }
 
 
-def _enclosed(function: str | Fraction, low: Fraction, high: Fraction) -> tuple[Number, Number]:
-    """By the other checker's arithmetic. A function that is too large there is unbounded."""
+def enclosure(function: str | Fraction, low: End, high: End) -> tuple[End, End]:
+    """Of its values between two ends. A fraction names the root with this exponent."""
     try:
-        value = box_checker.jet(
-            function, box_checker.Range(box_checker.enclosure(low).low, box_checker.enclosure(high).high)
-        )[0]
-    except box_checker.Unknown:
-        return -INF, INF
-    return -above(Fraction(-value.low, box_checker.ONE), 12), above(Fraction(value.high, box_checker.ONE), 12)
+        ends = box_functions.around(low)[0], box_functions.around(high)[1]
+        return tuple(map(Fraction, box_functions.function_of(function).on(*ends, 0)[0]))  # type: ignore[return-value]
+    except ArithmeticError:  # it is too large, or undefined
+        return (-ONE, ONE) if function == "sin" else (-INF, INF)
+
+
+def rising_end(function: str | Fraction, x: End, side: int) -> End:
+    """At least the value of a rising function at x; or with the side -1, at most."""
+    least, most, values = _RISING[function if isinstance(function, str) else "root"]
+    if is_infinite(x) or x in values or (function == "log" and x <= 0):
+        return values.get(x, least if side < 0 else most if is_infinite(x) else ZERO)
+    # An argument that is too large for a float is moved to the safe side.
+    x = min(x, Fraction(700) if function in ("exp", "exprel") else _LARGEST) if side < 0 else max(x, -_LARGEST)
+    low, high = enclosure(function, x, x)
+    return max(low, least) if side < 0 else min(high, most)
 
 
 def _rising(function: str | Fraction, x: Span) -> Span:
-    """With a fraction, the power of a base that is not negative."""
-    lowest, highest, at_zero = _RISING[function] if isinstance(function, str) else (ZERO, INF, ZERO)
-
-    def end(value: Number, side: int) -> Number:
-        limit = highest if side else lowest
-        if type(value) is not Fraction:
-            return at_zero if not signs(value) & (GT if side else LT) and not is_infinite(at_zero) else limit
-        if value == 0 or (value == 1 and not isinstance(function, str)):
-            return (at_zero if not (side and is_infinite(at_zero)) else ZERO) if value == 0 else ONE
-        found = ZERO if function == "log" and value == 1 else _enclosed(function, value, value)[side]
-        return least(found, limit) if side else greatest(found, limit)
-
-    mask = x.signs if at_zero == 0 else GT if lowest == 0 else ANY
-    return span(end(x.low, 0), end(x.high, 1), mask)
+    signs = POSITIVE if function in ("exp", "exprel") else ANY if function == "log" else x.signs
+    return span(rising_end(function, x.low, -1), rising_end(function, x.high, 1), signs)
 
 
-class Atom(NamedTuple):
-    """A "name", a "sum", a "root" with a fraction for its ``value``, or a function of its ``parts``."""
-
-    operation: str
-    parts: tuple[Sum, ...]
-    value: Any
-    names: frozenset[str]
+def _maximum(a: Span, b: Span) -> Span:
+    return span(max(a.low, b.low), max(a.high, b.high), frozenset(max(s, t) for s in a.signs for t in b.signs))
 
 
-def added(terms: Iterable[tuple[Number, Sum]]) -> Sum:
-    total: Sum = {}
-    for factor, addend in terms:
-        for monomial, c in addend.items():
-            total[monomial] = total[monomial] + factor * c if monomial in total else factor * c
-    return {monomial: c for monomial, c in total.items() if c}
+def _inside(x: Span, place: int) -> Span:
+    """A point of its interior; another one for each place."""
+    share = Fraction(7919 * (place + 1) % 1009 + 1, 1013)
+    if is_infinite(x.low) or is_infinite(x.high):
+        return point(x.low + share if not is_infinite(x.low) else share if is_infinite(x.high) else x.high - share)
+    return point(x.low + share * (x.high - x.low))
 
 
-def merged(first: Monomial, second: Monomial, sign: int = 1) -> Monomial:
-    """Their product, or their quotient."""
-    powers = dict(first)
-    for atom, k in second:
-        powers[atom] = powers.get(atom, 0) + sign * k
-    return tuple(sorted(pair for pair in powers.items() if pair[1]))
+class Evaluation:
+    """Of terms on a box. In the long run, ``always`` is the box that holds at all times; otherwise it is None.
 
-
-def multiplied(left: Sum, right: Sum) -> Sum:
-    return added((a, {merged(first, second): b for second, b in right.items()}) for first, a in left.items())
-
-
-def losses_of(sums: Iterable[Sum]) -> Collection[Monomial]:
-    """The products that have a negative coefficient in one of them, in a fixed order."""
-    return dict.fromkeys(m for addends in sums for m, c in addends.items() if len(m) > 1 and signs(c) == LT)
-
-
-class Terms:
-    """Turns expressions into sums of monomials in atoms. ``constants`` has the numbers that some names stand for."""
-
-    def __init__(self, constants: Mapping[str, Number], tick: Callable[[], None]) -> None:
-        self.constants, self.tick = constants, tick
-        self.atoms: list[Atom] = []
-        self._numbers: dict[object, int] = {}
-
-    def atom(self, operation: str, parts: tuple[Sum, ...] = (), value: Any = None) -> int:
-        key = operation, tuple(frozenset(part.items()) for part in parts), value
-        if key not in self._numbers:
-            self._numbers[key] = len(self.atoms)
-            names = frozenset([value] if operation == "name" else []).union(*map(self.names, parts))
-            self.atoms.append(Atom(operation, parts, value, names))
-        return self._numbers[key]
-
-    def variable(self, name: str) -> int:
-        return self.atom("name", (), name)
-
-    def names(self, monomials: Iterable[Monomial]) -> set[str]:
-        return {name for monomial in monomials for atom, _ in monomial for name in self.atoms[atom].names}
-
-    def _whole(self, base: Sum, k: int) -> Sum:
-        """A power of a sum that is not multiplied out. Sums that differ by a factor are one atom."""
-        if len(base) == 1:
-            ((monomial, c),) = base.items()
-            return {tuple((atom, power * k) for atom, power in monomial): c**k}
-        unit = base[min(base)] if base and signs(base[min(base)]) in (LT, GT) else ONE
-        return {((self.atom("sum", (added([(1 / unit, base)]),)), k),): unit**k} if base or k < 0 else {}
-
-    def _product(self, factors: Iterable[Sum], expands: bool) -> Sum:
-        result: Sum = {(): ONE}
-        for factor in factors:
-            self.tick()
-            is_short = expands and len(result) * len(factor) <= _MOST_TERMS
-            result = multiplied(result, factor if is_short else self._whole(factor, 1))
-        return result
-
-    def of(self, node: Any, expands: bool = True) -> Sum:
-        """Unless it ``expands``, a sum within a product stays whole."""
-        if isinstance(node, str) and node not in self.constants:
-            return {((self.variable(node), 1),): ONE}
-        if not isinstance(node, tuple):
-            return added([(self.constants.get(node, node), {(): ONE})])
-        operation, *arguments = node
-        if operation in box_checker.DERIVED and operation not in ("pow", "min", "max", "sat"):
-            return self.of(box_checker.DERIVED[operation](*arguments), expands)
-        if operation == "sat":
-            return self.of(("max", -ONE, ("min", ONE, *arguments)), expands)
-        parts = tuple(self.of(part, expands) for part in arguments[: 1 if operation == "^" else None])
-        if operation == "+":
-            return added((ONE, part) for part in parts)
-        if operation == "*":
-            return self._product(parts, expands)
-        if operation != "^":
-            return {((self.atom(operation, parts), 1),): ONE}
-        whole, rest = divmod(abs(arguments[1]), 1)
-        root: list[Sum] = [{((self.atom("root", parts, rest), 1 if arguments[1] > 0 else -1),): ONE}] if rest else []
-        factors = list(parts) * whole if arguments[1] > 0 else [self._whole(parts[0], -whole)] if whole else []
-        return self._product([*factors, *root], expands)
-
-
-class Enclosing:
-    """The spans of sums on a box. If it ``is_hard``, the ends of the box hold exactly.
-
-    A root that may vanish is not Lipschitz. If it has one of the ``moving`` names, it is taken on the ``rough`` box.
+    The ``gaps`` are known not to be negative, and the arguments of ``logarithms`` to be positive. A root that
+    may vanish is not Lipschitz; if there is an ``outer`` box, it is taken on that.
     """
 
     def __init__(
         self,
-        terms: Terms,
+        identities: range_identities.Identities,
         box: Mapping[str, Span],
-        is_hard: bool,
-        rough: "Enclosing | None" = None,
-        moving: Collection[str] = (),
+        always: Mapping[str, Span] | None = None,
+        *,
+        gaps: Sequence[Term] = (),
+        logarithms: Sequence[Term] = (),
+        outer: Mapping[str, Span] | None = None,
     ) -> None:
-        self.terms, self.box, self.is_hard, self.rough, self.moving = terms, box, is_hard, rough, moving
-        self.is_defined = True  # until something is met that may not be
-        self._atoms: dict[int, Span] = {}
-        self._monomials: dict[Monomial, Span] = {}
-        self._known_shares: dict[int, dict[Monomial, Span]] = {}
+        self.identities, self.box, self.always, self.gaps, self.logarithms = identities, box, always, gaps, logarithms
+        self.outer = self if outer is None else Evaluation(identities, outer)
+        self.is_defined = True  # on all of the box, until something is met that may not be
+        self.spans: dict[Node, Span] = {}
 
-    def sum(self, addends: Sum) -> Span:
-        total = NOTHING
-        for monomial, c in addends.items():
-            total = total.plus(self.term(monomial, c))
-        return total.hard() if self.is_hard else total
+    def __call__(self, term: Term) -> Span:
+        if not isinstance(term, Node):
+            return self.box[term] if isinstance(term, str) else point(term)
+        if term not in self.spans:
+            self.identities.tick()
+            found = self._span(term.operation, term.parts)
+            self.spans[term] = found.exact() if self.always is None else found
+        return self.spans[term]
 
-    def term(self, monomial: Monomial, c: Number) -> Span:
-        sign = signs(c)
-        return -self.monomial(monomial).times(point(-c)) if sign == LT else self.monomial(monomial).times(point(c))
-
-    def atom(self, number: int) -> Span:
-        if number not in self._atoms:
-            found = self._atom(number, self.terms.atoms[number])
-            self._atoms[number] = found.hard() if self.is_hard else found
-        return self._atoms[number]
-
-    def _atom(self, number: int, atom: Atom) -> Span:
-        if atom.operation == "name":
-            return self.box.get(atom.value, LINE)
-        if atom.operation == "pi":
-            return Span(Fraction(3141592653589, 10**12), Fraction(3141592653590, 10**12), GT)
-        x, *others = map(self.sum, atom.parts)
-        if atom.operation in ("root", "pow", "log"):
-            self.is_defined &= x.signs == GT or (atom.operation == "root" and not x.signs & LT)
-            if self.rough and x.signs != GT and any(name in self.moving for name in atom.names):
-                return self.rough.atom(number)
-            x = x.within(RAY) if x.signs & GT else NOTHING
-        match atom.operation:
-            case "sum":
-                return x
-            case "root":
-                return _rising(atom.value, x)
-            case "pow":
-                return (
-                    _rising("exp", _rising("log", x).times(others[0]))
-                    if x.signs == GT
-                    else RAY
-                    if x.signs & GT or others[0].signs != GT
-                    else NOTHING
-                )
+    def _span(self, operation: str, parts: tuple[Any, ...]) -> Span:
+        if operation in range_identities.SHAPES:
+            found = getattr(self, operation.replace(" ", "_"))(*parts)
+            self.is_defined &= found is not None
+            return found or LINE
+        if operation == "pi":
+            return span(Fraction(math.pi), Fraction(box_functions.up(math.pi)))
+        if operation in ("+", "*"):
+            return reduce(Span.plus if operation == "+" else Span.times, map(self, parts))
+        if operation == "^" and parts[1].denominator == 1:
+            return (self.divisor(parts[0]) if parts[1] < 0 else self(parts[0])).power(int(parts[1]))
+        if operation in ("^", "pow", "log"):
+            return self._of_a_positive_base(operation, *parts)
+        x = self.argument(parts[0], operation == "heav")
+        match operation:
             case "abs":
                 return x.magnitude()
-            case "max" | "min":
-                a, b = (x, others[0]) if atom.operation == "max" else (-x, -others[0])
-                mask = (a.signs & b.signs & LT) | ((a.signs | b.signs) & GT) | (0 if GT in (a.signs, b.signs) else EQ)
-                found = span(greatest(a.low, b.low), greatest(a.high, b.high), mask)
-                return found if atom.operation == "max" else -found
+            case "max":
+                return _maximum(x, self.argument(parts[1]))
+            case "min":
+                return -_maximum(-x, -self.argument(parts[1]))
             case "heav":  # at the jump, both sides
-                return UNIT if x.signs == GT else NOTHING if x.signs == LT else Span(ZERO, ONE, EQ | GT)
+                return point(Fraction(1 in x.signs)) if x.signs in (POSITIVE, NEGATIVE) else span(ZERO, ONE, RAY.signs)
             case "sin":
-                is_finite = type(x.low) is type(x.high) is Fraction
-                return (
-                    NOTHING if x.signs == EQ else span(*_enclosed("sin", x.low, x.high) if is_finite else (-ONE, ONE))
-                )
-        return _rising(atom.operation, x)
+                return x if x.signs == NULL else span(*enclosure("sin", x.low, x.high))
+        return _rising(operation, x)
 
-    def monomial(self, monomial: Monomial) -> Span:
-        if monomial not in self._monomials:
-            self.terms.tick()
-            found = UNIT
-            for atom, k in monomial:
-                self.is_defined &= k > 0 or self.atom(atom).signs in (LT, GT)
-                found = found.times(self.atom(atom).power(k))
-            self._monomials[monomial] = found
-            for atom, k in monomial:
-                if k < 0 and found.signs != EQ and self.terms.atoms[atom].operation == "sum":
-                    for other in self._saturations(merged(monomial, ((atom, 1),)), atom):
-                        found = found.within(other)
-                elif k == 1 and self.terms.atoms[atom].operation == "exp" and is_infinite(found.high):
-                    for other in self._humps(merged(monomial, ((atom, 1),), -1), atom):
-                        found = found.within(other)
-            self._monomials[monomial] = found
-        return self._monomials[monomial]
-
-    def _humps(self, factor: Monomial, number: int) -> Iterable[Span]:
-        """Spans of the factor times an exponential. For x >= 0 and a, j > 0, x^j*exp(-a*x) is at most (j/(e*a))^j."""
-        (exponent,) = self.terms.atoms[number].parts
-        for atom, j in factor:
-            a, mask = -exponent.get(linear := ((atom, 1),), ZERO), self.atom(atom).signs
-            if j > 0 and signs(a) == GT and not mask & LT:
-                rest = _rising("exp", self.sum({m: c for m, c in exponent.items() if m != linear}))
-                hump = span(ZERO, (j * _ABOVE_ONE_OVER_E / a) ** j, mask)
-                yield hump.times(rest).times(self.monomial(merged(factor, ((atom, j),), -1)))
-
-    def _tangent(self, monomial: Monomial, c: Number) -> Sum:
-        """At least the term, by 1 - 1/u <= log(u) <= u - 1."""
-        for atom, k in monomial:
-            function, rest = self.terms.atoms[atom], merged(monomial, ((atom, 1),), -1)
-            if k == 1 and function.operation == "log" and len(function.parts[0]) == 1:
-                ((base, factor),), mask = function.parts[0].items(), self.term(rest, c).signs
-                if signs(factor) in (LT, GT) and not (mask & LT and mask & GT):
-                    side = -1 if mask & LT else 1
-                    return added([(side * c, {merged(rest, base, side): factor**side}), (-side * c, {rest: ONE})])
-        return {monomial: c}
-
-    def _multiple_of_a_loss(self, monomial: Monomial, c: Number, losses: Collection[Monomial]) -> Sum:
-        """At least the term. So p*x*y/(g + y) is at most p*x*y/g, which a loss in x*y can make up for."""
-        if len(monomial) > 1 and monomial not in losses and is_infinite(self.term(monomial, c).high):
-            powers = dict(monomial)
-            for loss in (one for one in losses if all(0 < k <= powers.get(atom, 0) for atom, k in one)):
-                high = self.term(merged(monomial, loss, -1), c).high
-                if not is_infinite(high) and not self.monomial(loss).signs & LT:
-                    return {loss: high}
-        return {monomial: c}
-
-    def majorant(self, addends: Sum, losses: Collection[Monomial]) -> Sum:
-        """At least the sum, with terms that are more likely to cancel. The box must be hard."""
-        tangents = added((ONE, self._tangent(*term)) for term in addends.items())
-        return added((ONE, self._multiple_of_a_loss(*term, losses)) for term in tangents.items())
-
-    def _shares(self, number: int) -> dict[Monomial, Span]:
-        """Of a sum whose terms d*m are not negative: for those with d > 0, the span of m over the sum."""
-        if number not in self._known_shares:
-            (bottom,), shares = self.terms.atoms[number].parts, {}
-            spans = [self.term(*term) for term in bottom.items()]
-            before, after = ([*accumulate(order, Span.plus, initial=NOTHING)] for order in (spans, spans[::-1]))
-            for k, (m, d) in enumerate(bottom.items()) if not any(one.signs & LT for one in spans) else ():
-                if signs(d) == GT:
-                    own, rest = self.monomial(m), before[k].plus(after[-2 - k])
-                    share = point(d).plus(rest.times(own.power(-1))).power(-1)
-                    shares[m] = span(ZERO if own.signs & EQ else share.low, share.high, own.signs)
-            self._known_shares[number] = shares
-        return self._known_shares[number]
-
-    def _saturations(self, top: Monomial, number: int) -> Iterable[Span]:
-        """Spans of the top over a sum, the bottom, if no term of that is negative.
-
-        Lemma. For one of its terms d*m, with d > 0, and the sum r of the others, m/bottom is 1/(d + r/m), or 0 if m is.
-        And if 0 < j < n, then |x|^j <= max(1, |x|^n), and |x|^j <= (1 + |x|^n)/2 for n = 2j.
+    def _of_a_positive_base(self, operation: str, base: Term, exponent: Any = ONE) -> Span:
+        """A solution is only where these are defined. But a negative base has a power if the exponent happens to be
+        whole. That power is Lipschitz, so it is enough that the base is not negative on the inner box.
         """
-        powers, (bottom,) = dict(top), self.terms.atoms[number].parts
-        for m, share in self._shares(number).items():
-            if not any(powers.get(atom, 0) * k > 0 for atom, k in m):
-                continue
-            # A factor that the top lacks is divided by, if it cannot vanish; in a long sum, that would cost too much.
-            lacking = [atom for atom, k in m if powers.get(atom, 0) < k > 0]
-            if not lacking or (len(bottom) <= _SHORT_SUM and not any(self.atom(atom).signs & EQ for atom in lacking)):
-                yield share.times(self.monomial(merged(top, m, -1)))
-            if lacking and len(m) == 1 and signs(bottom.get((), ZERO)) == GT:
-                ((atom, n),), j = m, powers[m[0][0]]
-                height = greatest(1 / bottom[()], 1 / bottom[m]) / (2 if n == 2 * j else 1)
-                share = span(-height, height, self.atom(atom).power(j).signs)
-                yield share.times(self.monomial(merged(top, ((atom, j),), -1)))
+        signs, (least, most, _) = self.argument(base, True).signs, self.argument(exponent)
+        self.is_defined &= signs == POSITIVE or (operation == "^" and -1 not in signs)
+        if -1 in self.argument(exponent).signs:
+            self.divisor(base)
+        on = self if signs == POSITIVE else self.outer
+        x = on.argument(base, True).meet(RAY) or point(ZERO)
+        if operation == "log":
+            return _rising("log", x)
+        if operation == "^":
+            whole, rest = divmod(abs(exponent), 1)
+            return x.power(whole).times(_rising(rest, x)).power(sign_of(exponent))
+        if -1 in signs and (is_infinite(least) or math.ceil(least) <= most):
+            return LINE
+        if x.signs == POSITIVE:
+            return _rising("exp", _rising("log", x).times(on.argument(exponent)))
+        return x if x.signs == NULL and on.argument(exponent).signs == POSITIVE else RAY
 
+    def argument(self, term: Term, needs_sign: bool = False) -> Span:
+        """Of a function. Where that has a pole, a solution ends; where it is filled in, it may have any value.
 
-def highest_value(coefficients: Mapping[int, Number], low: Number, high: Number) -> Number:
-    """At least the supremum of a polynomial, by its powers, where 0 <= low <= x <= high."""
-    if any(map(is_infinite, coefficients.values())):
-        return INF
-    terms = {k: c for k, c in coefficients.items() if c}
-    value, degree = partial(lambda x: sum((c * x**k for k, c in terms.items()), ZERO)), max(terms, default=0)
-    if not any(signs(c) & GT for c in terms.values()):
-        return value(low)
-    if degree == 2 and signs(terms[2]) == LT:
-        vertex = -terms.get(1, ZERO) / (2 * terms[2])
-        return value(high if is_at_most(high, vertex) else low if is_at_most(vertex, low) else vertex)
-    if degree > 2 and all(type(x) is Fraction for x in (low, *terms.values())) and terms[degree] < 0:
-        # Beyond this, the top term outweighs each positive one as many times as there are terms.
-        reach = Fraction(1, 2**60)
-        while any(len(terms) * c > -terms[degree] * reach ** (degree - k) for k, c in terms.items()):
-            reach *= 2
-        width = (max(low, reach if is_infinite(high) or type(high) is not Fraction else min(reach, high)) - low) / 256
-        cells = [(low + n * width, low + (n + 1) * width) for n in range(256)]
-        return max(ZERO, *[sum(c * cell[c > 0] ** k for k, c in terms.items()) for cell in cells])
-    if is_infinite(high):
-        return INF
-    return sum((greatest(c * low**k, c * high**k) for k, c in terms.items()), ZERO)
+        It may be filled in by 0, though it has a strict sign elsewhere, as 1/(1 + 1/x) is.
+        """
+        try:
+            found = self(term)
+        except Undefined:
+            self.is_defined = False
+            return LINE
+        if needs_sign and found.low <= 0 <= found.high and self.may_divide_by_zero(term):
+            return found._replace(signs=found.signs | NULL)
+        return found
+
+    def may_divide_by_zero(self, term: Term) -> bool:
+        nodes = list(range_identities.nodes_in(term))
+        bases = [node.parts[0] for node in nodes if node.operation == "^" and node.parts[1] < 0]
+        bases += [Node("+", *node.parts) for node in nodes if node.operation == "share"]
+        return any(0 in self.argument(base).signs for base in bases)
+
+    def is_meromorphic(self, term: Term) -> bool:
+        """On the box, which must be open: whether it is a quotient of analytic functions."""
+        if not isinstance(term, Node):
+            return True
+        operation, parts = term.operation, term.parts
+        if operation in range_identities.SHAPES:
+            return self.is_meromorphic(range_identities.SHAPES[operation](*parts))
+        if operation not in ("+", "*") and (operation != "^" or parts[1].denominator > 1):
+            if operation in ("abs", "min", "max", "heav") or any(map(self.may_divide_by_zero, parts)):
+                return False
+            if operation in ("^", "pow", "log") and self.argument(parts[0]).signs != POSITIVE:
+                return False
+        return all(map(self.is_meromorphic, parts))
+
+    def divisor(self, term: Term) -> Span:
+        """Its span, if it does not vanish on a dense part of the box.
+
+        That is so if it has no zero away from the planes where a name is 0; or if it is meromorphic on the interior of
+        the box, and not 0 at one point of that (the identity theorem).
+        """
+        found = self(term)
+        self.is_defined &= found.signs in (POSITIVE, NEGATIVE)
+        if 0 not in found.signs:
+            return found
+        box, names = self.always or self.box, sorted(range_identities.names_in(term))
+
+        def on(change: Callable[[Span, int], Span]) -> Evaluation:
+            own = {x: change(box[x], k) if box[x].low < box[x].high else box[x] for k, x in enumerate(names)}
+            return Evaluation(self.identities, own)
+
+        if 0 not in on(lambda x, _: x._replace(signs=x.signs - NULL))(term).signs:
+            return found
+        interior = on(lambda x, _: x if x.signs == ANY else x._replace(signs=x.signs - NULL))
+        if interior.is_meromorphic(term) and 0 not in on(_inside)(term).signs:
+            return found
+        raise Undefined("a divisor does not vanish on a whole part of the box")
+
+    # The shapes. Each gives None if the hypotheses of its lemma are not known to hold.
+
+    def both(self, *terms: Term) -> Span:
+        """Either way to write the function gives a range for it."""
+        found = []
+        for term in terms:
+            try:
+                found.append(self(term))
+            except Undefined:
+                self.is_defined = False
+        if not found:
+            raise Undefined("one of two ways to write a term is defined")
+        return found[0].meet(found[-1]) or found[0]
+
+    def _is_among(self, term: Term, terms: Iterable[Term]) -> bool:
+        return any(self.identities.are_equal(term, other) for other in terms)
+
+    def given(self, term: Term) -> Span | None:
+        return RAY if self._is_among(term, self.gaps) else None
+
+    def share(self, own: Term, rest: Term) -> Span | None:
+        """For a, b >= 0, the share a/(a + b) rises with a and falls with b, between 0 and 1."""
+        a, b = self(own), self(rest)
+        self.divisor(Node("+", own, rest))
+        if -1 in a.signs | b.signs:
+            return None
+        if b.signs == NULL:
+            return point(ONE)
+        low = a.low / (a.low + b.high) if a.low and not is_infinite(b.high) else ZERO
+        return span(low, a.high / (a.high + b.low) if b.low and not is_infinite(a.high) else ONE, a.signs)
+
+    def peak(self, x: Term, j: Fraction, n: Fraction, c: Fraction, d: Fraction, rest: Term) -> Span | None:
+        """Of x^j/(c + d*x^n + rest). If 0 < j < n, then |x|^j <= 1 + |x|^n; and for n = 2j, half of that."""
+        if not (0 < j < n and c > 0 and d > 0) or -1 in self(x).power(int(n)).signs | self(rest).signs:
+            return None
+        height = 1 / min(c, d) / (2 if n == 2 * j else 1)
+        return span(-height, height, self(x).power(int(j)).signs)
+
+    def hump(self, x: Term, j: Fraction, a: Fraction, rest: Term) -> Span | None:
+        """Of x^j*exp(rest - a*x). For x >= 0 and a, j > 0, x^j*exp(-a*x) is at most (j/(e*a))^j, and 1/e < 3/8."""
+        if j <= 0 or a <= 0 or -1 in self(x).signs:
+            return None
+        return span(ZERO, (3 * j / (8 * a)) ** int(j), self(x).signs).times(_rising("exp", self.argument(rest)))
+
+    def over_log(self, u: Term) -> Span | None:
+        """For u > 0, we have 1 - 1/u <= log(u) <= u - 1."""
+        return RAY if self._is_among(u, self.logarithms) else None
+
+    under_log = over_log

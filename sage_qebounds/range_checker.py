@@ -1,526 +1,422 @@
-"""Checks a certificate of ranges by replaying its steps. Keep it beside the other checkers and ``range_arithmetic.py``.
+"""Checks a certificate of ranges. Keep it beside the other checkers; it imports only those and the standard library.
 
-It imports only the standard library and those files. A *box* holds what is known of each state: at first for all
-times at which the solution exists, and after the step "limit" in the long run, if it exists for ever. Each method of
-``Replay`` that is a step states its lemma, and narrows the box. The search proposes steps, and proves nothing itself.
+It shares no reasoning with the search. Each step of a certificate writes a derivative in a form whose sign is plain. So
+there are only two things to check: that this form is the same function (``range_identities.py``), and that interval
+arithmetic gives it that sign (``range_arithmetic.py``). Each kind of step is a method of ``_Judge``, with its lemma.
+
+A *box* holds what is known of each state: at first for all times at which the solution exists, and after the step
+"limit" in the long run, if it exists for ever.
 """
+
+from __future__ import annotations
 
 import math
 from collections import ChainMap
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, MutableMapping, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias
+from itertools import chain, pairwise
+from typing import Any, TypeAlias
 
 if __package__:
-    from . import box_checker, checker
+    from . import checker, range_format
     from . import range_arithmetic as arithmetic
+    from . import range_identities as identities
 else:
-    import box_checker  # type: ignore[no-redef]
     import checker  # type: ignore[no-redef]
     import range_arithmetic as arithmetic  # type: ignore[no-redef]
+    import range_format  # type: ignore[no-redef]
+    import range_identities as identities  # type: ignore[no-redef]
 
-Number: TypeAlias = Any
-Monomial: TypeAlias = arithmetic.Monomial
-Sum: TypeAlias = arithmetic.Sum
+Node: TypeAlias = identities.Node
+Term: TypeAlias = identities.Term
 Span: TypeAlias = arithmetic.Span
-Enclosing: TypeAlias = arithmetic.Enclosing
-LT, EQ, GT, INF, ZERO, ONE = arithmetic.LT, arithmetic.EQ, arithmetic.GT, math.inf, Fraction(0), Fraction(1)
-signs, is_infinite, is_at_most = arithmetic.signs, arithmetic.is_infinite, arithmetic.is_at_most
+Evaluation: TypeAlias = arithmetic.Evaluation
+Record = dict[str, Any]  # a step, or a condition: the sum of the states times their ``weights`` is at most a ``level``
+Numbers = Mapping[str, Fraction]
+INF, ZERO, NEGATIVE = math.inf, Fraction(0), arithmetic.NEGATIVE
+require, minus, is_infinite, side_of = (
+    identities.require,
+    identities.minus,
+    arithmetic.is_infinite,
+    range_format.side_of,
+)
 
 
-class Condition(NamedTuple):
-    """The sum of the states times their weights is at most the level; or, if it is ``strict``, below it."""
-
-    weights: Mapping[str, Number]
-    level: Number
-    strict: bool = False
+class _NoSolution(Exception):
+    """Nothing is left of a box, so every claim about its solutions holds."""
 
 
-class Step(NamedTuple):
-    """Its ``kind`` names a method of ``Replay``."""
-
-    kind: str
-    conditions: Sequence[Condition] = ()
-    rate: Number = ZERO
-    squares: Mapping[str, Number] = {}
-    relative: bool = False
-
-
-class Problem(NamedTuple):
-    """The solutions that begin in the ``start``, and stay in the ``region``. ``signals`` are inputs, or time."""
-
-    field: Mapping[str, Any]
-    signals: Mapping[str, tuple[Number, Number]]
-    start: Sequence[Condition]
-    region: Sequence[Condition] = ()
-
-
-def side_of(condition: Condition) -> tuple[str, int, Number]:
-    """For one on a single state: that state, 1 if it is bounded above or else -1, and its end."""
-    ((state, weight),) = condition.weights.items()
-    return state, 1 if signs(weight) == GT else -1, condition.level / weight
-
-
-def half_line(side: int, end: Number, strict: bool = False) -> Span:
+def _half_line(side: int, end: Fraction, strict: bool = False, is_exact: bool = True) -> Span:
     """Up to the end, or with the side -1 down to it."""
-    found = arithmetic.span(-INF, side * end).hard()
-    found = found._replace(signs=LT) if strict and not signs(side * end) & GT else found
+    found = arithmetic.span(-INF, side * end, NEGATIVE if strict and is_exact and side * end <= 0 else arithmetic.ANY)
+    found = found.exact() if is_exact else found
     return found if side > 0 else -found
 
 
-def _root_above(x: Fraction) -> Fraction:
-    root = Fraction(math.isqrt(x.numerator * x.denominator * 10**40), x.denominator * 10**20)
-    return root if root * root == x else root + Fraction(1, x.denominator * 10**20)
+def _narrow(box: MutableMapping[str, Span], condition: Record, is_exact: bool = True) -> None:
+    state, side, end = side_of(condition)
+    if (found := box[state].meet(_half_line(side, end, condition.get("strict", False), is_exact))) is None:
+        raise _NoSolution
+    box[state] = found
 
 
-def _parts(box: Mapping[str, Span], weights: Mapping[str, Number], squares: Mapping[str, Number]) -> dict[str, Span]:
-    """Of a sum of w*x + v*x^2, for each state."""
+def _parts(weights: Numbers, squares: Numbers) -> dict[str, Term]:
+    """Of W, the sum of w*x + v*x^2: that of each state, with its square completed."""
 
-    def part(x: Span, w: Number, v: Number) -> Span:
-        if not v:
-            return x.times(arithmetic.point(w))
-        square = x.plus(arithmetic.point(w / (2 * v))).power(2).times(arithmetic.point(v))
-        return square.plus(arithmetic.point(-w * w / (4 * v)))
+    def part(x: str, w: Fraction, v: Fraction) -> Term:
+        return (
+            Node("+", Node("*", v, Node("^", Node("+", x, w / (2 * v)), 2)), -w * w / (4 * v)) if v else Node("*", w, x)
+        )
 
-    return {x: part(box[x], weights.get(x, ZERO), squares.get(x, ZERO)) for x in {**weights, **squares}}
-
-
-def narrow(box: dict[str, Span], condition: Condition, is_hard: bool, squares: Mapping[str, Number]) -> None:
-    """Each term of the sum is at most its level less the least values of the others."""
-    lows = {x: part.low for x, part in _parts(box, condition.weights, squares).items()}
-    unbounded = [x for x, low in lows.items() if is_infinite(low)]
-    spare = condition.level - sum((low for low in lows.values() if not is_infinite(low)), ZERO)
-    for x in unbounded if len(unbounded) == 1 else () if unbounded else lows:
-        room, w = spare + (ZERO if unbounded else lows[x]), condition.weights.get(x, ZERO)
-        if v := squares.get(x):
-            radius = _root_above(max(room / v + (w / (2 * v)) ** 2, ZERO))
-            ends = [(side, side * -w / (2 * v) + radius) for side in (1, -1)]
-        else:
-            ends = [(side, room / (side * w)) for side in (1, -1) if signs(side * w) == GT]
-        for side, end in ends:
-            found = half_line(side, side * arithmetic.above(end), condition.strict)
-            box[x] = box[x].within(found if is_hard else arithmetic.span(found.low, found.high))
+    return {x: part(x, weights.get(x, ZERO), squares.get(x, ZERO)) for x in {**weights, **squares}}
 
 
-class Replay:
-    """``constants`` has the numbers that names in the field stand for. A step that fails changes nothing."""
+def _total(weights: Numbers, squares: Numbers) -> Term:
+    return Node("+", 0, *_parts(weights, squares).values())
 
-    def __init__(self, problem: Problem, tick: checker.Tick, constants: Mapping[str, Number] | None = None) -> None:
-        self.problem, self.terms = problem, arithmetic.Terms(constants or {}, tick)
-        self.atoms = {x: self.terms.variable(x) for x in problem.field}
-        self.field = {x: self.terms.of(right) for x, right in problem.field.items()}
-        self._factored: dict[str, Sum] = {}
-        self.box = dict.fromkeys(self.field, arithmetic.LINE)
-        self.box |= {name: arithmetic.span(*ends).hard() for name, ends in problem.signals.items()}
-        self.is_hard, self.finite = True, set[tuple[str, int]]()
+
+def _polynomial(coefficients: Sequence[Term], x: Term) -> Term:
+    return Node("+", 0, *[Node("*", c, Node("^", x, k)) for k, c in enumerate(coefficients)])
+
+
+def _of_polynomial(p: checker.Polynomial) -> Term:
+    return Node("+", 0, *[Node("*", c, *monomial) for monomial, c in p.items()])
+
+
+def _is_never_positive(coefficients: Sequence[Fraction], low: Fraction, high: Any) -> bool:
+    """Of a polynomial between two ends: by its coefficients in powers of x - low, or those in Bernstein's basis."""
+    n = len(coefficients)
+    own = [sum(c * math.comb(k, j) * low ** (k - j) for k, c in enumerate(coefficients) if k >= j) for j in range(n)]
+    if not is_infinite(high):
+        scaled = [c * (high - low) ** j / math.comb(n - 1, j) for j, c in enumerate(own)]
+        own = [sum(math.comb(i, j) * c for j, c in enumerate(scaled)) for i in range(n)]
+    return max(own) <= 0
+
+
+class _Judge:
+    """It is about the solutions that begin in the claim's ``start``, and stay in its ``region``."""
+
+    def __init__(self, content: checker.Content, tick: checker.Tick) -> None:
+        (self.claim,), self.same = content.claims, identities.Identities(tick)
+        self.field = {x: identities.term_of(right) for x, right in content.field.items()}
+        self.nodes = [node for right in self.field.values() for node in identities.nodes_in(right)]
+        self.logarithms = [node.parts[0] for node in self.nodes if node.operation == "log"]
+        self.box = dict.fromkeys(self.field, arithmetic.LINE) | dict.fromkeys(content.system["time"], arithmetic.RAY)
+        self.box |= {u["name"]: arithmetic.span(u["low"], u["high"]).exact() for u in content.system["inputs"]}
         self.first = dict(self.box)  # at the time 0
-        for box, conditions in ((self.box, problem.region), (self.first, [*problem.region, *problem.start])):
-            for condition in sorted(conditions, key=lambda one: len(one.weights)):
-                narrow(box, condition, True, {})
-        self.sums = [one for one in (*problem.region, *problem.start) if len(one.weights) > 1]
+        self.always: dict[str, Span] | None = None  # in the long run: the box that holds at all times
+        self.finite: set[tuple[str, int]] = set()  # the sides on which states do not blow up
+        self.unreached: set[tuple[str, int, Fraction]] = set()  # the ends that hold strictly
+        self.inputs, self.verified = content.system["inputs"], set[int]()  # the latter are cited certificates
+        self.at_first = [*self.claim["region"], *self.claim["start"]]
+        for box, conditions in ((self.box, self.claim["region"]), (self.first, self.at_first)):
+            for one in conditions:
+                if len(one["weights"]) == 1:
+                    _narrow(box, one)
+        self.gaps = [Node("+", one["level"], minus(_total(one["weights"], {}))) for one in self.at_first]
 
-    def apply(self, step: Step) -> bool:
-        return bool(getattr(self, step.kind)(step))
+    def on(self, changes: dict[str, Span] | None = None, gaps: Sequence[Term] = ()) -> Evaluation:
+        return Evaluation(self.same, ChainMap(changes, self.box) if changes else self.box, self.always, gaps=gaps)
 
-    def at_first(self, weights: Mapping[str, Number], squares: Mapping[str, Number]) -> Number:
-        """At least the value of a sum at the time 0: by the box, or by that and a multiple of one condition."""
+    def reach(self, state: str, side: int) -> arithmetic.End:
+        """The upper end of the state times the side."""
+        return self.box[state].high if side > 0 else -self.box[state].low
 
-        def by_box(own: Mapping[str, Number]) -> Number:
-            highs = [part.high for part in _parts(self.first, own, squares).values()]
-            return INF if any(map(is_infinite, highs)) else sum(highs, ZERO)
+    def change(self, weights: Numbers, squares: Numbers) -> Term:
+        """W'."""
+        terms = [Node("*", w, self.field[x]) for x, w in weights.items()]
+        return Node("+", 0, *terms, *[Node("*", 2 * v, x, self.field[x]) for x, v in squares.items()])
 
-        best = by_box(weights)
-        for other, level, _ in self.sums:
-            for ratio in dict.fromkeys(
-                weights[x] / w for x, w in other.items() if x in weights and signs(w) in (LT, GT)
-            ):
-                rest = {x: weights.get(x, ZERO) - ratio * other.get(x, ZERO) for x in {**weights, **other}}
-                found = arithmetic.plus(by_box(rest), ratio * level) if signs(ratio) == GT else INF
-                best = found if is_at_most(found, best) else best
-        return best
+    def require_at_most(self, true: Term, written: Term, argument: Record, on: Evaluation) -> None:
+        """The two are the same function, but for a ``slack`` that is not negative."""
+        slack = argument.get("slack", ZERO)
+        require(self.same.are_equal(Node("+", true, slack), written), "a derivative is as it is written")
+        require(-1 not in on(slack).signs, "a slack is not negative")
 
-    def by_powers(self, addends: Sum, state: str) -> dict[Monomial, dict[int, Number]]:
-        """For each cofactor, the polynomial in the state that it multiplies."""
-        groups: dict[Monomial, dict[int, Number]] = {}
-        for monomial, c in addends.items():
-            k = max(dict(monomial).get(self.atoms[state], 0), 0)
-            groups.setdefault(arithmetic.merged(monomial, ((self.atoms[state], k),), -1), {})[k] = c
-        return groups
+    def require_at_first(self, one: Record, squares: Numbers) -> None:
+        """W is at most the level at the time 0. It may be written with the gaps of the conditions there."""
+        if not squares and {key: one[key] for key in ("weights", "level", "strict") if key in one} in self.at_first:
+            return
+        total = _total(one["weights"], squares)
+        require(self.same.are_equal(total, written := one.get("at first", total)), "a sum is as it is written")
+        on = Evaluation(self.same, self.first, gaps=self.gaps)
+        excess = on(Node("+", written, -one["level"])).signs
+        require(on.is_defined and excess <= {-1, -1 if one.get("strict") else 0}, "a condition holds at the start")
 
-    def expansion(self, addends: Sum, condition: Condition, on: Enclosing, most: int = 99) -> list[Span]:
-        """Of the sum times the side: the coefficients of the powers of the distance beyond the end."""
-        (state, side, end), sums = side_of(condition), list[Sum]([{}])
-        for cofactor, polynomial in self.by_powers(addends, state).items():
-            for j in range(min(max(polynomial), most) + 1):
-                sums += [{}] * (len(sums) == j)
-                c = sum((c * math.comb(k, j) * end ** (k - j) for k, c in polynomial.items() if k >= j), ZERO)
-                sums[j] |= {cofactor: c * side ** (j + 1)} if c else {}
-        return list(map(on.sum, sums))
+    def conclude(self, box: dict[str, Span], one: Record, step: Record, is_exact: bool) -> None:
+        """If W is at most its level, a part of it is at most that level less the least values of the other parts."""
+        squares, on = step.get("squares", {}), Evaluation(self.same, box, None if is_exact else self.always)
+        lows = {x: on(part).low for x, part in _parts(one["weights"], squares).items()}
+        unbounded = {x for x, low in lows.items() if is_infinite(low)}
+        least = sum(low for x, low in lows.items() if x not in unbounded)
+        for given in step.get("gives", ()):
+            state, side, end = side_of(given)
+            w, v = one["weights"].get(state, ZERO), squares.get(state, ZERO)
+            require(state in lows and unbounded <= {state}, "the other parts of a sum are bounded below")
+            require(side * (w + 2 * v * end) >= 0, "a part rises beyond its end")
+            others = least - (0 if unbounded else lows[state])
+            require(w * end + v * end * end + others >= one["level"], "an end follows from a sum")
+            require(one.get("strict") or not given.get("strict"), "a strict end follows from a strict condition")
+            _narrow(box, given, is_exact)
 
-    def on_face(self, condition: Condition, inner: Mapping[str, Span], moving: Any) -> Number:
-        """At least the outward speed of its state, where the others are in the ``inner`` box."""
-        state, side, end = side_of(condition)
-        beyond = inner if condition.strict else ChainMap({state: half_line(-side, end)}, self.box)
-        face = ChainMap({state: arithmetic.point(end)}, inner)  # type: ignore[arg-type]
-        on = Enclosing(self.terms, face, True, Enclosing(self.terms, beyond, True), moving)
-        speed = self.expansion(self.field[state], condition, on, 0)[0].high
-        if signs(speed) & GT:
-            if state not in self._factored:
-                self._factored[state] = self.terms.of(self.problem.field[state], expands=False)
-            other = self.expansion(self._factored[state], condition, on, 0)[0].high
-            return other if is_at_most(other, speed) or not signs(other) & GT else speed
-        return speed
+    def start(self, step: Record) -> None:
+        """What a condition in several states gives at the time 0."""
+        (one,) = step["conditions"]
+        require(one in self.at_first, "a condition is one of the start")
+        self.conclude(self.first, one, step, True)
 
-    def failing_faces(self, conditions: Sequence[Condition]) -> list[Condition]:
-        changes: dict[str, Span] = {}
-        for state, side, end in map(side_of, conditions):
-            changes[state] = half_line(side, end).within(changes.get(state, self.box[state]))
-        inner = ChainMap(changes, self.box)
+    def region(self, step: Record) -> None:
+        """Likewise, at all times."""
+        (one,) = step["conditions"]
+        require(one in self.claim["region"], "a condition is one of the region")
+        self.conclude(self.box, one, step, self.always is None)
 
-        def holds(one: Condition) -> bool:
-            state, side, end = side_of(one)
-            highest, mask = self.at_first(one.weights, {}), self.first[state].signs
-            is_below = signs(highest - one.level) == LT if not is_infinite(highest) else False
-            starts = is_at_most(highest, one.level) and (not one.strict or is_below or (not end and not mask & EQ))
-            checks = [one._replace(strict=False), one][: 1 + one.strict]
-            return starts and not any(signs(self.on_face(check, inner, changes)) & GT for check in checks)
-
-        return [one for one in conditions if not holds(one)]
-
-    def faces(self, step: Step) -> bool:
+    def faces(self, step: Record) -> None:
         """A box that holds the start is not left if the field does not point out of it on any face (Müller, 1927).
 
         Near a point at which a solution would leave, the field is Lipschitz but for jumps, whose spans hold both sides,
         and for roots, which are taken on all of the earlier box. So the distance m from the box has m' <= C*m, and
-        stays zero. Likewise, the distance d from a face has d' >= -C*d within the box, so a strict condition stays
-        strict.
+        stays zero. Likewise, with the roots taken on the new box, the distance d from a face has d' >= -C*d, so a
+        strict condition stays strict.
+
+        No solution is on a face at all if the right side has a ``pole`` there: if its product with a term that vanishes
+        on the face is seldom 0.
         """
-        if not self.is_hard or self.failing_faces(step.conditions):
-            return False
-        for condition in step.conditions:
-            narrow(self.box, condition, True, {})
-        return True
+        require(self.always is None, "faces come before the limit")
+        inner = ChainMap[str, Span]({}, self.box)
+        for one in step["conditions"]:
+            self.require_at_first(one, {})
+        for one in step["conditions"]:
+            _narrow(inner, one | {"strict": False})
+        for one in step["conditions"]:
+            state, side, end = side_of(one)
+            tests = [(one.get("speed"), ChainMap({state: _half_line(-side, end)}, self.box))]
+            for speed, outer in tests + [(one.get("speed within"), inner)] * one.get("strict", False):
+                on = Evaluation(self.same, inner.new_child({state: arithmetic.point(end)}), outer=outer)
+                right = Node("*", self.field[state], one.get("pole", 1))
+                require(speed is not None and self.same.are_equal(speed, right), "a speed is as it is written")
+                if "pole" in one:
+                    require(on(one["pole"]).signs == {0} and on.is_defined and on.divisor(speed), "it is a pole")
+                else:
+                    require(side not in on(speed).signs, "the field does not point out of a face")
+        for one in step["conditions"]:
+            _narrow(self.box, one)
+            self.unreached |= {side_of(one)} if one.get("strict") else set()
 
-    def is_group(self, conditions: Sequence[Condition]) -> bool:
-        """Several conditions must bound different states that are not negative, from above, and with one level."""
-        weights = [pair for one in conditions for pair in one.weights.items()]
-        return len(conditions) == 1 or (
-            len(dict(weights)) == len(weights) == len(conditions)
-            and all(signs(w) == GT and not self.box[x].signs & LT for x, w in weights)
-            and all(one.level == conditions[0].level for one in conditions)
-        )
-
-    def when_leading(self, state: str, group: Sequence[Condition]) -> Sum:
-        """At least its right side, wherever it has the greatest weighted value in its group."""
-        if len(group) < 2:
-            return self.field[state]
-        weights = {self.atoms[x]: w for one in group for x, w in one.weights.items()}
-        on, own, terms = Enclosing(self.terms, self.box, self.is_hard), self.atoms[state], []
-        for monomial, c in self.field[state].items():
-            others = tuple((atom, k) for atom, k in monomial if atom != own and atom in weights and k > 0)
-            if not on.term(rest := arithmetic.merged(monomial, others, -1), c).signs & LT:
-                c = math.prod(((weights[own] / weights[atom]) ** k for atom, k in others), start=c)
-                monomial = arithmetic.merged(rest, ((own, sum(k for _, k in others)),))
-            terms.append((c, {monomial: ONE}))
-        return arithmetic.added(terms)
-
-    def outward_speed(self, condition: Condition, is_relative: bool, group: Sequence[Condition] = ()) -> list[Span]:
-        state, side, end = side_of(condition)
-        beyond = half_line(-side, end).within(self.box[state])
-        addends = self.when_leading(state, group)
-        if is_relative:
-            addends = arithmetic.multiplied(addends, {((self.atoms[state], -1),): ONE})
-        return self.expansion(addends, condition, Enclosing(self.terms, ChainMap({state: beyond}, self.box), False))
-
-    def is_repelled(self, condition: Condition, is_relative: bool, group: Sequence[Condition] = ()) -> bool:
-        state, side, end = side_of(condition)
-        own = self.box[state] if side > 0 else -self.box[state]
-        if is_relative and (signs(end) & LT if side > 0 else self.box[state].signs != GT):
-            return False
-        if is_at_most(own.high, side * end):
-            return True
-        speeds = self.outward_speed(condition, is_relative, group)
-        falling = [k for k, speed in enumerate(speeds) if signs(speed.high) == LT]
-        if not falling or any(signs(speed.high) & GT for speed in speeds):
-            return False
-        return not is_infinite(own.high) or not any(speed.signs & GT for speed in speeds[falling[-1] :])
-
-    def comparison(self, step: Step) -> bool:
-        """At a distance s beyond the end, let x' be at most a polynomial in s whose coefficients are not positive.
-
-        If one is negative, then for each d > 0, x' is below a negative number wherever s >= d, from some time on; the
-        errors of the other coefficients tend to 0, and those of higher powers must not matter. So limsup s <= 0. The
-        same holds with x'/x, which is the derivative of log x; for a lower end, x must then be positive.
-
-        For a group of states that feed each other, take the greatest of their weighted values. It moves as the leading
-        state does, and that bounds the others. So the same argument bounds its limsup.
+    def gaps_when_leading(self, one: Record, group: Sequence[Record]) -> list[Term]:
+        """A *group* is of several states that are not negative, each with a positive weight, and with one level. The
+        greatest of their weighted values moves as the state does that has it; and there, these are not negative.
         """
-        group = step.conditions
-        if self.is_hard or not self.is_group(group):
-            return False
-        if not all(self.is_repelled(one, step.relative, group) for one in group):
-            return False
-        for one in group:
-            narrow(self.box, one, False, {})
-        return True
+        for other in group if group[1:] else ():
+            state, side, _ = side_of(other)
+            require(side > 0 and -1 not in self.box[state].signs and other["level"] == one["level"], "it is a group")
+        own = _total(one["weights"], {})
+        return [Node("+", own, minus(_total(other["weights"], {}))) for other in group if other is not one]
 
-    def attributed(self, on: Enclosing, monomial: Monomial, sign: int) -> tuple[str | None, int, Span]:
-        """For an upper bound on the monomial times this sign: a state, its power, and the span of the cofactor."""
-        factors = [(self.terms.atoms[atom], k, atom) for atom, k in monomial if k > 0]
-        states = [
-            (one.value, k, atom) for one, k, atom in factors if one.operation == "name" and one.value in self.field
-        ]
-        whole = on.monomial(monomial) if sign > 0 else -on.monomial(monomial)
-        for state, k, atom in sorted(states, key=lambda entry: not is_infinite(self.box[entry[0]].high)):
-            for power in range(k, 0, -1) if whole.signs & GT == 0 or len(monomial) == 1 else range(1, k + 1):
-                cofactor = on.monomial(arithmetic.merged(monomial, ((atom, power),), -1))
-                is_finite = not is_infinite(cofactor.low) and not is_infinite(cofactor.high)
-                helps = not whole.signs & GT and not cofactor.signs & LT and signs(cofactor.low) == GT
-                if len(monomial) == 1 or helps or (is_finite and is_infinite(whole.high)):
-                    return state, power, cofactor
-        return None, 0, on.monomial(monomial)
+    def comparison(self, step: Record) -> None:
+        """At a distance s beyond the end, let the speed of s be at most a polynomial in s whose coefficients are not
+        positive. If one is negative, then for each d > 0, s' is below a negative number wherever s >= d, from some time
+        on; the errors of the coefficients tend to 0, and those of higher powers must not matter. So limsup s <= 0.
 
-    def derivative(self, weights: Mapping[str, Number], squares: Mapping[str, Number], rate: Number) -> Sum:
-        """W' + rate*W, for W = the sum of w*x + v*x^2."""
-        terms: list[tuple[Number, Sum]] = []
-        for k, table in ((1, weights), (2, squares)):
-            for x, c in table.items():
-                lower = {arithmetic.merged((), ((self.atoms[x], k - 1),)): ONE}
-                terms += [
-                    (k * c, arithmetic.multiplied(self.field[x], lower)),
-                    (rate * c, {((self.atoms[x], k),): ONE}),
-                ]
-        return arithmetic.added(terms)
-
-    def attribution(self, addends: Sum) -> tuple[Number, dict[str, dict[int, Span]], dict[str, int]]:
-        """A constant, and a polynomial in each state; with the highest power of each whose coefficient has an error."""
-        on, total = Enclosing(self.terms, self.box, self.is_hard), ZERO
-        polynomials: dict[str, dict[int, Span]] = {}
-        inexact: dict[str, int] = {}
-        for monomial, c in addends.items():
-            state, k, cofactor = self.attributed(on, monomial, 1 if signs(c) & GT else -1)
-            value = cofactor.times(arithmetic.point(c))
-            if state is None:
-                total = arithmetic.plus(total, value.high)
+        The same holds with s'/g, where g is the distance from an ``origin`` that the state does not pass while it is
+        beyond the end; for that is the speed of log g, up to its sign.
+        """
+        require(self.always is not None, "a comparison comes after the limit")
+        for one in step["conditions"]:
+            (state, side, end), gaps = side_of(one), self.gaps_when_leading(one, step["conditions"])
+            if (reach := self.reach(state, side)) <= side * end:
                 continue
-            own = polynomials.setdefault(state, {})
-            own[k] = own.get(k, arithmetic.NOTHING).plus(value)
-            inexact[state] = max(inexact.get(state, 0), k if len(monomial) > 1 and not self.is_hard else 0)
-        return total, polynomials, inexact
-
-    def on_signs(self) -> Enclosing:
-        """Of the states, it knows only the signs. These have no error, even in the long run."""
-        rays = {x: arithmetic.span(-INF, INF, self.box[x].signs) for x in self.field}
-        return Enclosing(self.terms, ChainMap(rays, self.box), True)
-
-    def supply(self, weights: Mapping[str, Number], squares: Mapping[str, Number], rate: Number) -> Number:
-        """At least W' + rate*W."""
-        addends = self.derivative(weights, squares, rate)
-        if is_infinite(highest := self._highest(addends, weights, squares)):
-            majorant = self.on_signs().majorant(addends, arithmetic.losses_of([addends]))
-            return highest if majorant == addends else self._highest(majorant, weights, squares)
-        return highest
-
-    def _highest(self, addends: Sum, weights: Mapping[str, Number], squares: Mapping[str, Number]) -> Number:
-        total, polynomials, inexact = self.attribution(addends)
-        for state, own in polynomials.items():
-            tops, degree = [], 2 if state in squares else int(state in weights)
-            for side, x in ((1, self.box[state]), (-1, -self.box[state])):
-                highs = {k: (c if side**k > 0 else -c).high for k, c in own.items()}
-                falls = max([degree, *[k for k, c in highs.items() if signs(c) == LT]])
-                if x.signs & GT or (side > 0 and not x.signs & LT):
-                    is_safe = not is_infinite(x.high) or falls >= inexact[state]
-                    low, high = (arithmetic.greatest(end, ZERO) for end in x[:2])
-                    tops.append(arithmetic.highest_value(highs, low, high) if is_safe else INF)
-            total = arithmetic.plus(total, arithmetic.greatest(tops[0], tops[-1]))
-        return total
-
-    def level_of(self, weights: Mapping[str, Number], squares: Mapping[str, Number], rate: Number) -> Number:
-        """The least for which ``total`` holds."""
-        lows = [part.low for part in _parts(self.box, weights, squares).values()]
-        if signs(rate) not in (EQ, GT) or (not self.is_hard and (not rate or any(map(is_infinite, lows)))):
-            return INF
-        if is_infinite(supply := self.supply(weights, squares, rate)) or (not rate and signs(supply) & GT):
-            return INF
-        level = supply / rate if rate else -INF
-        return arithmetic.greatest(level, self.at_first(weights, squares)) if self.is_hard else level
-
-    def total(self, step: Step) -> bool:
-        """If W' <= c - rate*W, then W never exceeds both its start and c/rate, and limsup W <= c/rate (Gronwall).
-
-        In the long run, W must be bounded below, and the rate positive. Then a little of the rate pays for the errors
-        of the coefficients of those unbounded states that are in W.
-        """
-        (condition,) = step.conditions
-        if any(signs(v) != GT for v in step.squares.values()) or condition.strict:
-            return False
-        if not is_at_most(self.level_of(condition.weights, step.squares, step.rate), condition.level):
-            return False
-        narrow(self.box, condition, self.is_hard, step.squares)
-        return True
-
-    def is_finite(self, name: str, side: int) -> bool:
-        """Whether it is bounded on this side on every bounded interval of time."""
-        return name not in self.field or (name, side) in self.finite or not is_infinite(self.box[name][side > 0])
-
-    def growth(self, step: Step) -> bool:
-        """If W' <= C*(1 + W) on each bounded interval of time, W does not blow up; nor does any of its states.
-
-        The constant may hold any continuous function of the states that are known not to. A single state need only be
-        considered where it is beyond 0. A loss of a power of a state outweighs its lower powers. For a group, W is the
-        greatest of the weighted values, as in a comparison.
-        """
-        group, squares = step.conditions, step.squares
-        if not self.is_hard or not self.is_group(group) or (squares and group[1:]):
-            return False
-        for weights, *_ in group:
-            change = self.when_leading(min(weights), group) if group[1:] else self.derivative(weights, squares, ZERO)
-            if not self._grows_slowly(weights, squares, change):
-                return False
-        self.finite |= {(x, 1 if signs(w) == GT else -1) for one in group for x, w in one.weights.items()}
-        self.finite |= {(x, side) for x in squares for side in (1, -1)}
-        return True
-
-    def _grows_slowly(self, weights: Mapping[str, Number], squares: Mapping[str, Number], change: Sum) -> bool:
-        sides = [(x, 1 if signs(w) == GT else -1) for x, w in weights.items() if x not in squares]
-        box = ChainMap({x: half_line(-side, ZERO) for x, side in sides if len(sides) == 1 and not squares}, self.box)
-        on, degrees = Enclosing(self.terms, box, True), dict.fromkeys(weights, 1) | dict.fromkeys(squares, 2)
-        if any(is_infinite(part.low) for part in _parts(box, weights, squares).values()):
-            return False
-        if any(signs(c) not in (LT, GT) for c in weights.values()) or any(signs(v) != GT for v in squares.values()):
-            return False
-
-        powers = [(m[0], c) for m, c in change.items() if len(m) == 1 and self.terms.atoms[m[0][0]].value in self.field]
-        losses = [power for power, c in powers if signs(c) in (LT, GT) and not on.term((power,), c).signs & GT]
-
-        def is_tame(monomial: Monomial, c: Number) -> bool:
-            names = [self.terms.atoms[atom].names for atom, _ in monomial]
-            is_wild = [not all(self.is_finite(x, side) for x in own for side in (1, -1)) for own in names]
-            wild = tuple(pair for pair, flag in zip(monomial, is_wild) if flag)
-            if len(wild) == 1 and any(atom == wild[0][0] and 0 < wild[0][1] < k for atom, k in losses):
-                return True
-            own = [(atom, k) for atom, k in wild if k > 0 and self.terms.atoms[atom].value in degrees]
-            choices = [(), *[((atom, min(k, degrees[self.terms.atoms[atom].value])),) for atom, k in own]]
-            choices += [tuple((atom, 1) for atom, _ in own[:2])] * all(
-                self.terms.atoms[a].value in squares for a, _ in own
+            g: Term = arithmetic.ONE
+            if (origin := step.get("origin")) is not None:
+                is_behind = side * origin <= side * end
+                is_kept = (state, side, origin) in self.unreached or (not origin and self.box[state].signs == {-side})
+                require(is_behind or is_kept, "a state does not reach the origin")
+                g = Node("*", side if is_behind else -side, Node("+", state, -origin))
+            beyond = _half_line(-side, end)
+            on, speeds = self.on({state: beyond.meet(self.box[state]) or beyond}, gaps), one.get("speeds", [])
+            written = Node("*", g, _polynomial(speeds, Node("*", side, Node("+", state, -end))))
+            self.require_at_most(Node("*", side, self.field[state]), written, one, on)
+            spans = list(map(on, speeds))
+            falling = [k for k, x in enumerate(spans) if x.high < 0]
+            require(falling and all(x.high <= 0 for x in spans), "no coefficient is positive, and one is negative")
+            require(
+                not is_infinite(reach) or all(1 not in x.signs for x in spans[falling[-1] :]), "errors are outweighed"
             )
-            spans = (on.monomial(arithmetic.merged(wild, choice, -1)) for choice in choices)
-            return not is_infinite(on.term(monomial, c).high) or any(not is_infinite(x.magnitude().high) for x in spans)
+        for one in step["conditions"]:
+            _narrow(self.box, one, is_exact=False)
 
-        return all(is_tame(*term) for term in change.items())
+    def require_below(self, state: str, polynomial: Record, degree: int) -> None:
+        """The polynomial in the state is at most its ``height``, between each two of its ``cuts``.
 
-    def lasts(self, _: Step) -> bool:
-        """A solution that does not blow up, and stays in a closed set on which the field is defined, lasts for ever."""
-        closed = {name: x._replace(signs=arithmetic.span(x.low, x.high).hard().signs) for name, x in self.box.items()}
-        on = Enclosing(self.terms, closed, True)
-        for right in self.problem.field.values():
-            for node in box_checker.nodes_of(right):
-                if node[0] in ("^", "log", "pow", "tan"):
-                    on.sum(self.terms.of(node))  # on its own, since a pole may cancel in the sum
-        return self.is_hard and on.is_defined and all(self.is_finite(x, side) for x in self.field for side in (1, -1))
+        In the long run, a coefficient that is not a number has an error. Where the state is unbounded, that is paid for
+        by a loss in a power that is no lower; or, up to the state's ``degree`` in W, by a little of the rate.
+        """
+        on, coefficients = self.on(), polynomial["coefficients"]
+        for side in self.box[state].signs - {0} or {1}:
+            highs = [(on(c) if side**k > 0 else -on(c)).high for k, c in enumerate(coefficients)]
+            require(highs and not any(map(is_infinite, highs)), "the coefficients are bounded above")
+            low, high = self.box[state].sizes(side)
+            if self.always is not None and is_infinite(high):
+                paid = max([degree, *[k for k, c in enumerate(highs) if c < 0]])
+                require(all(isinstance(c, Fraction) for c in coefficients[paid + 1 :]), "errors are paid for")
+            cuts = sorted(x for cut in polynomial.get("cuts", ()) if low < (x := side * cut) < high)
+            excess = [highs[0] - polynomial["height"], *highs[1:]]
+            for ends in pairwise([low, *cuts, high]):
+                self.same.tick()
+                require(_is_never_positive(excess, *ends), "a polynomial is below its height")
 
-    def limit(self, _: Step) -> bool:
+    def total(self, step: Record) -> None:
+        """If W' + rate*W <= rate*level, W never exceeds both its start and the level; and limsup W <= level, if W is
+        bounded below and the rate is positive (Gronwall). The left side is a ``rest`` plus a polynomial in each state.
+        """
+        (one,), squares, rate = step["conditions"], step.get("squares", {}), step.get("rate", ZERO)
+        weights, polynomials, rest = one["weights"], step.get("polynomials", {}), one.get("rest", ZERO)
+        require(rate >= 0 and not one.get("strict"), "a total has a rate, and is not strict")
+        exactly = self.box
+        if self.always is None:
+            self.require_at_first(one, squares)
+        else:
+            require(rate > 0 and not is_infinite(self.on()(_total(weights, squares)).low), "a total is bounded below")
+            exactly = {x: arithmetic.span(low, high, self.box[x].signs) for x, (low, high, _) in self.always.items()}
+        true = Node("+", self.change(weights, squares), Node("*", rate, _total(weights, squares)))
+        written = Node("+", rest, *[_polynomial(own["coefficients"], x) for x, own in polynomials.items()])
+        self.require_at_most(true, written, one, Evaluation(self.same, exactly, logarithms=self.logarithms))
+        for x, own in polynomials.items():
+            self.require_below(x, own, 2 if x in squares else int(x in weights))
+        room = rate * one["level"] - sum(own["height"] for own in polynomials.values())
+        require(self.on()(rest).high <= room, "the supply of a total is within its level")
+        self.conclude(self.box, one, step, self.always is None)
+
+    def cited(self, step: Record) -> None:
+        """Another certificate says of the same system that no solution blows up, and that limsup V <= gamma.
+
+        If W - level is at most V - gamma, then limsup W <= level.
+        """
+        other, states = self.claim["cited"][step["certificate"]], list(self.field)
+        first, system = other.claims[0], other.system
+        if step["certificate"] not in self.verified:
+            require(first["kind"] == "absorbing" and "growth" in first, "a cited set is compact and absorbing")
+            require(
+                list(other.field) == states and system.get("inputs", []) == self.inputs, "the variables are the same"
+            )
+            divisor = _of_polynomial(system["divisor"]["D"]) if "divisor" in system else 1
+            for x, top in other.field.items():
+                require(
+                    self.same.are_equal(Node("*", self.field[x], divisor), _of_polynomial(top)),
+                    "the system is the same",
+                )
+            region = [_of_polynomial(one["g"]) for one in system.get("inequalities", ())]
+            on = Evaluation(self.same, self.first, gaps=self.gaps)
+            is_inside = all(-1 not in on(Node("both", g, Node("given", g))).signs for g in region)
+            require(is_inside and not system.get("equations"), "the solutions start in the cited region")
+            require(
+                not checker.assumptions(other) and checker.verify(other, self.same.tick), "a cited certificate holds"
+            )
+            self.verified.add(step["certificate"])
+        self.finite |= {(x, side) for x in states for side in (1, -1)}
+        for one in step.get("conditions", ()):
+            require(self.always is not None and not one.get("strict"), "a cited set holds in the long run")
+            excess = Node("+", _total(one["weights"], step.get("squares", {})), -one["level"])
+            anywhere = Evaluation(self.same, dict.fromkeys(self.box, arithmetic.LINE))
+            self.require_at_most(excess, Node("+", _of_polynomial(first["V"]), -first["gamma"]), one, anywhere)
+            self.conclude(self.box, one, step, False)
+
+    def is_finite(self, name: str) -> bool:
+        """Whether it is bounded on every bounded interval of time."""
+        sides = zip((-1, 1), self.box[name])
+        return name not in self.field or all((name, side) in self.finite or not is_infinite(x) for side, x in sides)
+
+    def on_the_closure(self) -> Evaluation:
+        return Evaluation(self.same, {name: arithmetic.span(x.low, x.high).exact() for name, x in self.box.items()})
+
+    def growth(self, step: Record) -> None:
+        """If W' <= C*(1 + W) on each bounded interval of time, W does not blow up; nor, if each of its parts is bounded
+        below, does any of its states. A single state need only be considered where it is beyond 0.
+
+        W' is a ``rest`` that is bounded above, ``losses`` c*x^k, and ``products``. Each of these has a ``known`` factor
+        that is defined on the closed box, in states that do not blow up; a ``bounded`` factor; and ``states`` whose
+        product is at most a multiple of 1 + W, or is outweighed by a loss.
+        """
+        require(self.always is None, "growth comes before the limit")
+        squares, closure = step.get("squares", {}), self.on_the_closure()
+        require(not squares or len(step["conditions"]) == 1, "a group has no squares")
+        for one in step["conditions"]:
+            weights, losses, rest = one["weights"], one.get("losses", []), one.get("rest", ZERO)
+            beyond = {x: _half_line(-arithmetic.sign_of(w), ZERO) for x, w in weights.items()}
+            on = self.on(
+                beyond if len(weights) == 1 and not squares else {}, self.gaps_when_leading(one, step["conditions"])
+            )
+            require(not is_infinite(on(_total(weights, squares)).low), "a total is bounded below")
+            terms = [Node("*", loss["weight"], Node("^", loss["state"], loss["power"])) for loss in losses]
+            require(
+                all(1 not in on(term).signs for term in terms) and not is_infinite(on(rest).high), "losses are losses"
+            )
+            for product in one.get("products", ()):
+                states, known, bounded = product["states"], product["known"], product["bounded"]
+                is_linear = len(states) <= 1 and set(states) <= {*weights, *squares}
+                is_quadratic = len(states) == 2 and set(states) <= set(squares)
+                is_outweighed = any(
+                    loss["weight"] and set(states) == {loss["state"]} and len(states) < loss["power"] for loss in losses
+                )
+                require(is_linear or is_quadratic or is_outweighed, "a product of states grows no faster than W")
+                require(not is_infinite(on(bounded).magnitude().high), "a factor is bounded")
+                closure(known)
+                require(
+                    closure.is_defined and all(map(self.is_finite, identities.names_in(known))), "a factor is known"
+                )
+                terms.append(Node("*", known, bounded, *states))
+            change = self.field[min(weights)] if step["conditions"][1:] else self.change(weights, squares)
+            self.require_at_most(change, Node("+", rest, *terms), one, on)
+        self.finite |= {(x, arithmetic.sign_of(w)) for one in step["conditions"] for x, w in one["weights"].items()}
+        self.finite |= {(x, side) for x in squares for side in (1, -1)}
+
+    def lasts(self, step: Record) -> None:
+        """A solution that does not blow up, and stays in a closed set on which the field is defined, lasts for ever.
+
+        What a power or a logarithm is taken of may be written otherwise, among the ``bases``.
+        """
+        require(all(map(self.is_finite, self.field)), "no state blows up")
+        closed = self.on_the_closure().box
+
+        def has_sign(term: Term, allowed: Sequence[set[int]]) -> bool:
+            signs = (on := Evaluation(self.same, closed))(term).signs
+            return on.is_defined and any(signs <= one for one in allowed)
+
+        for node in (node for node in self.nodes if node.operation in ("^", "pow", "log")):
+            base, exponent = node.parts[0], node.parts[1] if node.operation == "^" else Fraction(-1, 2)
+            if exponent < 0 or exponent.denominator > 1:
+                allowed = [{1} if exponent < 0 else {0, 1}, *[{-1}] * (exponent.denominator == 1)]
+                others = (one for one in step.get("bases", ()) if identities.names_in(one) <= node.names)
+                ways = chain([base], (one for one in others if self.same.are_equal(one, base)))
+                require(any(has_sign(way, allowed) for way in ways), "the field is defined on the closed box")
+
+    def limit(self, _: Record) -> None:
         """What holds at all times holds in the long run."""
-        self.is_hard = False
-        return True
+        self.always = self.always or dict(self.box)
+
+    def judge(self) -> None:
+        for step in self.claim["steps"]:
+            getattr(self, step["kind"])(step)
+        for state, side, end in map(side_of, self.claim["ranges"]):
+            require(self.reach(state, side) <= side * end, "a range is within what the steps give")
 
 
-_STEPS = ("faces", "comparison", "total", "growth", "lasts", "limit")
-
-
-def _table(value: Any, states: Any, where: str) -> dict[str, Fraction]:
-    checker.need(isinstance(value, dict) and all(x in states for x in value), f"{where} is not an object of states")
-    table = {x: checker.rational(c, where) for x, c in value.items()}
-    checker.need(all(table.values()), f"{where} has a zero")
-    return table
-
-
-def _conditions(value: Any, states: Any) -> list[Condition]:
-    checker.need(isinstance(value, list), "conditions are not a list")
-    for one in value:
-        checker.require_keys(one, "a condition", "weights level", "strict")
-    return [
-        Condition(
-            _table(one["weights"], states, "weights"),
-            checker.rational(one["level"], "level"),
-            one.get("strict") is True,
+def objection(content: checker.Content, tick: checker.Tick) -> str | None:
+    """The first thing that the certificate needs, and does not show."""
+    try:
+        require(all(u["low"] <= u["high"] for u in content.system["inputs"]), "each input has a range")
+        content = range_format.with_arguments(content, tick)
+        kinds = [step["kind"] for step in content.claims[0]["steps"]]
+        require(
+            "limit" not in kinds or "lasts" not in kinds[kinds.index("limit") :], "existence comes before the limit"
         )
-        for one in value
-    ]
-
-
-def _step(value: Any, states: Any) -> Step:
-    checker.require_keys(value, "a step", "kind", "conditions rate squares relative")
-    kind, conditions = value["kind"], _conditions(value.get("conditions", []), states)
-    checker.need(kind in list(_STEPS), f"a step is of none of the kinds {_STEPS}")
-    checker.need(kind not in ("comparison", "growth") or conditions, "a step has no condition")
-    checker.need(kind != "total" or len(conditions) == 1, "a total has not one condition")
-    is_sum = kind in ("total", "growth") and len(conditions) == 1
-    checker.need(is_sum or all(len(one.weights) == 1 for one in conditions), "a face has not one state")
-    rate, squares = (
-        checker.rational(value.get("rate", "0"), "rate"),
-        _table(value.get("squares", {}), states, "squares"),
-    )
-    return Step(kind, conditions, rate, squares, value.get("relative") is True)
-
-
-def parse(data: dict[str, Any]) -> checker.Content:
-    """Its field has expressions. The one claim has the ``ranges`` as conditions."""
-    names, stated = checker.names_of(data["system"]), data["system"]
-    checker.require_keys(stated, "system", "states field inputs", "time")
-    time = [stated["time"]] if "time" in stated else []
-    checker.need(
-        all(isinstance(x, str) and x.isidentifier() and x not in names.variables for x in time), "bad name of time"
-    )
-    field = box_checker.field_of(stated, names.variables.union(time))
-    checker.need(isinstance(data["claims"], list) and len(data["claims"]) == 1, "it has not one claim")
-    (given,) = data["claims"]
-    checker.require_keys(given, "a claim", "kind start region steps ranges")
-    checker.need(
-        given["kind"] == "ranges" and isinstance(given["steps"], list), "the claim is no list of steps for ranges"
-    )
-    claim: dict[str, Any] = {key: _conditions(given[key], field) for key in ("start", "region", "ranges")}
-    checker.need(all(len(one.weights) == 1 and not one.strict for one in claim["ranges"]), "a range has not one state")
-    claim |= {"kind": "ranges", "steps": [_step(one, field) for one in given["steps"]]}
-    system = {"inputs": checker.read(stated["inputs"], "input[]", names, "inputs"), "time": time}
-    return checker.Content(field, [claim], system, by_steps=True)
+        _Judge(content, tick).judge()
+    except _NoSolution:
+        pass
+    except (identities.Rejected, RecursionError) as error:
+        return str(error)
+    return None
 
 
 def verify(content: checker.Content, tick: checker.Tick) -> bool:
-    (claim,), inputs = content.claims, content.system["inputs"]
-    signals = {one["name"]: (one["low"], one["high"]) for one in inputs} | dict.fromkeys(
-        content.system["time"], (ZERO, INF)
-    )
-    if any(low > high for low, high in signals.values()):
-        return False
-    replay = Replay(Problem(content.field, signals, claim["start"], claim["region"]), tick)
-    return all(map(replay.apply, claim["steps"])) and all(
-        is_at_most(side * replay.box[state][side > 0], side * end) for state, side, end in map(side_of, claim["ranges"])
-    )
-
-
-def _in_words(conditions: Sequence[Condition], limits: bool = False) -> str:
-    def one(condition: Condition) -> str:
-        if len(condition.weights) != 1:
-            left = checker.written({(x,): w for x, w in condition.weights.items()})
-            return f"{left} {'<' if condition.strict else '<='} {condition.level}"
-        state, side, end = side_of(condition)
-        limit, relation = ("limsup ", "<") if side > 0 else ("liminf ", ">")
-        return f"{limit * limits}{state} {relation}{'=' * (not condition.strict)} {end}"
-
-    return ", ".join(map(one, conditions))
-
-
-def in_words(claim: dict[str, Any]) -> str:
-    kinds = {step.kind for step in claim["steps"]}
-    which = [
-        f"{verb} where {_in_words(claim[key])}"
-        for key, verb in (("start", "starts"), ("region", "stays"))
-        if claim[key]
-    ]
-    which += ["exists for all time"] * ("limit" in kinds and "lasts" not in kinds)
-    ending = "" if kinds & {"limit", "lasts"} else " while it exists"
-    subject = (
-        f"Every solution{' that ' * bool(which)}{' and '.join(which)}{' exists for all time, and' * ('lasts' in kinds)}"
-    )
-    return f"{subject} has {_in_words(claim['ranges'], 'limit' in kinds) or 'no bound that is claimed'}{ending}."
+    return objection(content, tick) is None

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -50,3 +51,10 @@ def descendants(name=""):
     for member in family:
         family += [pid for pid, parent, _ in rows if parent == member]
     return [pid for pid, _, command in rows if pid in family[1:] and name.encode() in command]
+
+
+def copy_checker(folder):
+    """The files that the manual says to keep together."""
+    for pattern in ("checker.py", "lasalle_checker.py", "box_*.py", "range_*.py"):
+        for path in (ROOT / "sage_qebounds").glob(pattern):
+            shutil.copy(path, folder)

@@ -22,8 +22,9 @@ PUBLIC = [
     "formula",
 ]
 FOLDERS = "search display sets levels lasalle subdivision sos model qe symbolic logic parsing numerics algebra".split()
-FOLDERS += ["runtime"]
-CHECKERS = ["lasalle_checker", "range_checker", "range_arithmetic", "box_checker", "checker"]
+FOLDERS += ["termwise", "runtime"]
+CHECKERS = "lasalle_checker range_checker range_format range_arithmetic range_identities".split()
+CHECKERS += "box_checker box_arithmetic box_functions checker".split()
 LAYERS = [*PUBLIC, *FOLDERS, "errors", *CHECKERS]
 
 

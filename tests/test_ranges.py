@@ -14,10 +14,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from published import ranged
 from sage.all import QQ, Infinity, dumps, latex, loads, min_symbolic, sage_eval
-from support import DATA, ROOT
+from support import DATA, ROOT, copy_checker
 
 from sage_qebounds import Certificate, PolynomialSystem, UndecidedError
-from sage_qebounds.range_arithmetic import Enclosing, Terms, span
+from sage_qebounds.termwise.arithmetic import Terms, span
+from sage_qebounds.termwise.enclosing import Enclosing
 
 S = PolynomialSystem
 RANGED = ranged()
@@ -271,10 +272,15 @@ def test_the_checker_wants_a_proof_of_existence():
 
 
 def test_the_checker_runs_without_the_package(tmp_path):
-    for name in ("checker", "box_checker", "range_checker", "range_arithmetic"):
-        shutil.copy(ROOT / "sage_qebounds" / f"{name}.py", tmp_path)
-    command = [sys.executable, "-I", tmp_path / "checker.py", DATA / "certificate_v5_ranges_limit.json"]
-    assert subprocess.run(command, capture_output=True, text=True, check=True).stdout.endswith("verified\n")
+    def run(checker, name):
+        command = [sys.executable, "-I", "-S", checker, DATA / f"certificate_{name}.json"]
+        return subprocess.run(command, capture_output=True, text=True)
+
+    copy_checker(tmp_path)
+    assert run(tmp_path / "checker.py", "v6_ranges_limit").stdout.endswith("verified\n")
+    # The steps of version 5 get their arguments from the folder, which needs no Sage for that.
+    assert run(ROOT / "sage_qebounds" / "checker.py", "v5_ranges_limit").stdout.endswith("verified\n")
+    assert "need the folder sage_qebounds" in run(tmp_path / "checker.py", "v5_ranges_limit").stderr
 
 
 def test_the_lemma_tells_its_proof_and_the_table_its_hypotheses():

@@ -2,7 +2,6 @@
 
 import copy
 import json
-import shutil
 import subprocess
 import sys
 
@@ -10,9 +9,9 @@ import numpy
 import pytest
 from published import BEYOND_SQUARES
 from sage.all import QQ, arcsin, dumps, latex, load, loads
-from support import DATA
+from support import DATA, copy_checker
 
-from sage_qebounds import Certificate, UndecidedError, box_checker, checker
+from sage_qebounds import Certificate, UndecidedError
 from sage_qebounds import PolynomialSystem as System
 
 SWING = System("d'' + d'/2 + sin(d) = 0.6")
@@ -166,8 +165,7 @@ def test_a_damaged_file_is_refused(value):
     ("name", "words"), [("trapping", "log(x) = "), ("attraction", "converge"), ("ceiling", "limsup")]
 )
 def test_the_checker_runs_alone(name, words, tmp_path):
-    for module in (checker, box_checker):
-        shutil.copy(module.__file__, tmp_path)
+    copy_checker(tmp_path)
     command = [sys.executable, "-I", "-S", tmp_path / "checker.py", DATA / f"certificate_v4_{name}.json"]
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert words in printed and printed.endswith("verified\n")

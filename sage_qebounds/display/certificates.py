@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from sage.all import QQ, SR, latex
 
-from .. import box_checker, checker, lasalle_checker, range_checker
+from .. import box_checker, checker, lasalle_checker, range_format
 from ..algebra.aliases import Polynomial, Symbolic
 from ..algebra.decimals import decimal_text
 from ..algebra.rings import TIME_LETTERS, free_letter, generator, ring_of, squared_norm
@@ -104,7 +104,7 @@ class Headline:
         return text
 
     def _ranges(self) -> str:
-        return textwrap.shorten(range_checker.in_words(self._first), 3 * WIDTH, placeholder=" ... (claims() has all)")
+        return textwrap.shorten(range_format.in_words(self._first), 3 * WIDTH, placeholder=" ... (claims() has all)")
 
     def _limit_point(self) -> str:
         return "e" + lasalle_checker.in_words(self._first, self._content.system)[1:-1]

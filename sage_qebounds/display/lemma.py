@@ -6,15 +6,17 @@ from typing import Any, NamedTuple
 
 from sage.all import SR
 
+from .. import checker
 from ..algebra.expressions import Expression
 from ..algebra.rings import TIME_LETTERS, free_letter
 from ..logic.expressions import expression_text
 from ..logic.printing import latex_for
-from ..range_arithmetic import ZERO, is_infinite
-from ..range_checker import Condition, Step, side_of
+from ..model.termwise import is_face
 from ..runtime.budget import Budget
 from ..sets.derivations import Derivation
 from ..symbolic.elementary import from_expression
+from ..termwise.arithmetic import ONE, ZERO, is_at_most, is_infinite
+from ..termwise.replay import Condition, Step, side_of
 from .candidates import joined
 from .tables import end_text, solutions
 from .typesetting import aligned, broken, text_rows
@@ -60,7 +62,7 @@ class _Teller:
         return f"{limit}{self.notation.name(state)} {relation} {self.number(end, side)}"
 
     def condition(self, one: Condition) -> str:
-        if len(one.weights) == 1:
+        if is_face(one):
             return self.bound(*side_of(one), one.strict)
         return rf"{self.sum(one.weights, {})} \leq {self.number(one.level)}"
 
@@ -70,7 +72,7 @@ class _Teller:
             opening = "Where one of these bounds is attained and the others hold, the field does not point outwards:"
             return _Paragraph(f"{opening} {bounds}. They hold at the start, so they hold at all times.")
         (one,), (state, side, end) = step.conditions, side_of(step.conditions[0])
-        speed = self.replay.on_face(one._replace(strict=False), self.replay.box, [state])
+        speed = self.replay.on_face(one._replace(strict=False), self.replay.box, [state])[0]
         relation, name = r"\leq" if side > 0 else r"\geq", self.notation.name(state)
         estimate = f"{self.dotted(state)} {relation} " + (
             f"{self.number(side * speed, side)} {relation} 0" if speed else "0"
@@ -84,7 +86,8 @@ class _Teller:
         """Of the derivative of a state, beyond its end."""
         state, side, end = side_of(one)
         name = self.notation.name(state)
-        speeds = [side * x.high for x in self.replay.outward_speed(one, step.relative, step.conditions)]
+        sums, on = self.replay.outward_speed(one, step)
+        speeds = [side * on.sum(own).high for own in sums]
         # From powers of the distance beyond the end to powers of the state.
         powers = [
             sum(
@@ -100,7 +103,13 @@ class _Teller:
         terms = [
             self.term(c, "" if not j else name if j == 1 else f"{{{name}}}^{{{j}}}") for j, c in enumerate(powers) if c
         ]
-        left, relation = self.dotted(state) + f"/{name}" * step.relative, r"\leq" if side > 0 else r"\geq"
+        gap = name
+        if step.origin:
+            sign = side if is_at_most(side * step.origin, side * end) else -side
+            gap = self.notation.brackets.format(
+                joined([self.term(sign * ONE, name), self.term(-sign * step.origin, "")])
+            )
+        left, relation = self.dotted(state) + f"/{gap}" * step.relative, r"\leq" if side > 0 else r"\geq"
         return f"{left} {relation} {joined(terms)}"
 
     def greatest(self, step: Step) -> str:
@@ -124,7 +133,7 @@ class _Teller:
 
     def total_of(self, step: Step) -> _Paragraph:
         (one,), replay, total = step.conditions, self.replay, self.total
-        supply, before = replay.supply(one.weights, step.squares, step.rate), dict(replay.box)
+        supply, before = replay.supplied(one.weights, step.squares, step.rate)[0], dict(replay.box)
         is_conserved = not replay.derivative(one.weights, step.squares, ZERO)
         right = joined([*[self.number(supply)] * bool(supply), self.term(-step.rate, total)]) if step.rate else "0"
         replay.apply(step)
@@ -149,6 +158,20 @@ class _Teller:
         definition = self.sum(one.weights, step.squares).replace(" + ", "$ $+ ")
         return _Paragraph(f"Let ${total} = {definition}$. {reason} ${total}' {change}$. Hence {limit}, and so {ends}.")
 
+    def cited(self, step: Step) -> _Paragraph:
+        assert step.argument is not None
+        first, (state,) = checker.parse(step.argument["certificate"]).claims[0], step.squares
+        terms = [self.term(c, " ".join(map(self.notation.name, monomial))) for monomial, c in first["V"].items()]
+        self.replay.apply(step)
+        ends = ", ".join(f"${self.bound(state, side, self.replay.box[state][side > 0])}$" for side in (-1, 1))
+        if step is not next(one for one in self.steps if one.kind == "cited" and one.conditions):
+            return _Paragraph(f"The same ellipsoid gives {ends}.")
+        return _Paragraph(
+            f"Let ${self.total} = {joined(terms).replace(' + ', '$ $+ ')}$. The sum of squares in the certificate "
+            f"shows that ${self.total}$ decays towards ${self.number(first['gamma'])}$ wherever it is greater. "
+            f"That ellipsoid gives {ends}."
+        )
+
     def existence(self, growth: Sequence[Step]) -> _Paragraph:
         sums = ", ".join(f"${self.greatest(step)}$" for step in growth)
         reason = (
@@ -156,6 +179,8 @@ class _Teller:
             f"(1 + |{self.total}|)$ "
             f"wherever it is positive, for some $C$. So no state blows up"
         )
+        if any(step.kind == "cited" for step in self.steps):
+            return _Paragraph("The ellipsoid below attracts the solution, so it exists for all time.")
         return _Paragraph(f"{reason if growth else 'The solution is bounded'}, and it exists for all time.")
 
     def proof(self) -> Iterator[_Paragraph]:
@@ -173,8 +198,8 @@ class _Teller:
                 self.replay.apply(step)
                 continue
             yield from _in_turn(repeated)
-            if step.kind == "total":
-                yield self.total_of(step)
+            if step.kind == "total" or (step.kind == "cited" and step.conditions):
+                yield self.total_of(step) if step.kind == "total" else self.cited(step)
                 continue
             if step.kind == "lasts":
                 yield self.existence([one for one in self.steps if one.kind == "growth"])
@@ -185,7 +210,7 @@ class _Teller:
                     r"Each inequality "
                     r"below holds up to an error that vanishes with $\varepsilon$."
                 )
-            elif step.kind != "growth":
+            elif step.kind not in ("growth", "region", "cited"):
                 yield getattr(self, step.kind)(step)
             self.replay.apply(step)
         yield from _in_turn(repeated)
@@ -194,7 +219,7 @@ class _Teller:
         proved, notation, rights = (
             self.proved,
             self.notation,
-            dict(zip(self.proved.ends, self.proved.field.written or self.proved.field.true_rights)),
+            dict(zip(self.proved.ends, self.proved.field.plain_rights)),
         )
         equations = [
             row for x, f in rights.items() for row in broken(f"{self.dotted(x)} = {expression_text(f, notation)}")

@@ -6,6 +6,7 @@ all values that the assumptions allow.
 """
 
 import contextlib
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
@@ -15,15 +16,15 @@ from typing import Any, TypeAlias
 import numpy
 from sage.all import QQ, ZZ
 
-from .. import range_arithmetic
 from ..algebra.aliases import Polynomial, Rational, Ring
 from ..algebra.decimals import approximation
-from ..algebra.expressions import Expression, call, number, of_quotient, power
+from ..algebra.expressions import Expression, call, multiply, nodes_of, number, of_polynomial, of_quotient, power
 from ..algebra.rings import (
     coefficients_in,
     convert,
     distinct_factors,
     extended,
+    factors,
     fresh_name,
     generator,
     names_in,
@@ -32,12 +33,15 @@ from ..algebra.rings import (
 from ..errors import UndecidedError
 from ..logic import tree
 from ..logic.evaluation import holds_at
+from ..logic.expressions import expression_text
 from ..logic.signs import Facts, facts_of
 from ..logic.tree import ANY, EQ, GE, GT, LE, LT, Atom, Node, all_of, atom, mirrored
 from ..numerics.expressions import FloatExpressions
 from ..qe.examples import example
 from ..qe.routes import entails
 from ..runtime.budget import Budget
+from ..termwise import arithmetic
+from ..termwise.replay import root_above
 from .ranges import Undefined, box_of, interval_of
 
 _MOST_LETTERS = 48
@@ -102,7 +106,33 @@ class Form:
         """At typical values of the parameters."""
         return self.forms.typical(self)
 
+    def is_defined(self) -> bool:
+        """For all values that the assumptions allow, and for which the equations are."""
+        forms, bottom = self.forms, self.value.denominator()
+        return not forms.signs(bottom) & EQ or all(
+            factor in forms.divisors or not forms.signs(factor) & EQ for factor in distinct_factors(bottom)
+        )
+
+    def root(self) -> "Value":
+        """Of one that is not negative. Its square factors are taken out where their signs are known."""
+        outside: Value = Fraction(1)
+        for part, side in ((self.value.numerator(), 1), (self.value.denominator(), -1)):
+            for factor, k in factors(part):
+                own = self.forms.wrapped(self.value.parent()(factor))
+                if arithmetic.signs(own) in (GT, LT):
+                    outside *= (own if arithmetic.signs(own) == GT else -own) ** (side * (k // 2))
+        inside = self / outside**2
+        if isinstance(inside, Fraction):
+            return outside * root_above(inside)
+        return outside * self.forms.of(power(self.forms.expression(inside), QQ(1) / 2))
+
+    def length(self) -> int:
+        """The number of times that a parameter is written in it."""
+        return sum(map(self.forms.length, (self.value.numerator(), self.value.denominator())))
+
     def signs(self) -> int:
+        if not self.is_defined():
+            return ANY
         top, bottom = (self.forms.signs(p) for p in (self.value.numerator(), self.value.denominator()))
         return (top if bottom & GT else 0) | (mirrored(top) if bottom & LT else 0)
 
@@ -140,6 +170,8 @@ class Forms:
         self.meanings: dict[str, Expression] = {}
         self.choices: dict[str, tuple[int, Value, Value]] = {}  # with 1 the greater of the two, and with -1 the less
         self.radicals: dict[str, tuple[int, Value]] = {}  # a power of the letter, and its value
+        self.divisors: set[Polynomial] = set()  # the factors that the equations divide by
+        self.has_equations = any(isinstance(one, Atom) and one.signs == EQ for one in tree.conjuncts(assumptions))
         self._signs: dict[Polynomial, int] = {}
         self._sample: dict[str, float] = {}
 
@@ -147,7 +179,22 @@ class Forms:
         top, bottom = value.numerator(), value.denominator()
         if top.is_constant() and bottom.is_constant():
             return as_fraction(top.constant_coefficient() / bottom.constant_coefficient())
-        return Form(self, value)
+        return Fraction(0) if self.has_equations and self.signs(top) == EQ else Form(self, value)
+
+    def note_divisors(self, constant: Expression) -> None:
+        """Of the equations. Where one of them vanishes, there is no system to claim anything of."""
+        for node in nodes_of([constant]):
+            if node.is_reciprocal and isinstance(base := self.of(node.parts[0]), Form):
+                self.divisors.update(distinct_factors(base.value.numerator()))
+
+    def length(self, p: Polynomial) -> int:
+        """A letter counts as what it stands for."""
+        names = self.ring.variable_names()
+        inner = {
+            name: sum(bool(node.parts) + 1 for node in nodes_of([meaning])) for name, meaning in self.meanings.items()
+        }
+        terms = (exponents for factor in distinct_factors(p) for exponents in factor.exponents())
+        return sum(inner.get(names[i], 1) for exponents in terms for i, _ in exponents.sparse_iter())
 
     def unwrapped(self, x: Value) -> Any:
         return x.value if isinstance(x, Form) else self.ring.fraction_field()(as_rational(x))
@@ -156,6 +203,9 @@ class Forms:
         if p not in self._signs:
             self.budget.check("comparing closed forms")
             mask = self.facts.signs_of(p)
+            if mask & LT and mask & GT and not names_in(p).isdisjoint(self.meanings) and (parts := factors(p))[1:]:
+                spans = [arithmetic.span(-arithmetic.INF, arithmetic.INF, self.signs(q)).power(k) for q, k in parts]
+                mask &= reduce(arithmetic.Span.times, spans, arithmetic.point(as_fraction(p.lc()))).signs
             for table, by_letter in ((self.radicals, self._by_power), (self.choices, self._by_choices)):
                 letters = [name for name in table if name in names_in(p)]
                 if mask & LT and mask & GT and letters:
@@ -171,15 +221,18 @@ class Forms:
         """Of a polynomial in a root, by its remainder."""
         (degree, value), letter = self.radicals[name], self.letters[self.meanings[name]]
         terms = (c * letter ** (k % degree) * value ** (k // degree) for k, c in enumerate(coefficients))
-        return range_arithmetic.signs(sum(terms, Fraction(0))) if len(coefficients) > degree else ANY
+        return arithmetic.signs(sum(terms, Fraction(0))) if len(coefficients) > degree else ANY
 
     def _by_choices(self, coefficients: Sequence[Value], name: str) -> int:
         """A polynomial in a maximum is its value at one of the two; and if it is linear, it lies beyond both."""
         side, *choices = self.choices[name]
         first, second = (
-            range_arithmetic.signs(sum((c * x**k for k, c in enumerate(coefficients)), Fraction(0))) for x in choices
+            arithmetic.signs(sum((c * x**k for k, c in enumerate(coefficients)), Fraction(0))) for x in choices
         )
-        slope = range_arithmetic.signs(side * coefficients[1]) if len(coefficients) == 2 else ANY
+        slope = arithmetic.signs(side * coefficients[1]) if len(coefficients) == 2 else ANY
+        for bit, opposite in ((LT, GT), (GT, LT)):
+            if bit in (first, second) and not slope & opposite:
+                return bit
         return (first | second) & ~sum(bit for bit in (LT, GT) if not (slope | (first & second)) & bit)
 
     def _by_elimination(self, p: Polynomial, mask: int) -> int:
@@ -199,7 +252,7 @@ class Forms:
         return self.letters.setdefault(meaning, Form(self, self.ring.fraction_field()(x)))
 
     def greatest(self, a: Value, b: Value) -> Value:
-        masks = [range_arithmetic.signs(x) for x in (a, b)]
+        masks = [arithmetic.signs(x) for x in (a, b)]
         leads = [self.unwrapped(x).numerator().lc() for x in (a, b)]
         is_negative = not (masks[0] | masks[1]) & GT or (all(mask & LT for mask in masks) and max(leads) < 0)
         side = -1 if is_negative else 1
@@ -222,22 +275,31 @@ class Forms:
     def expression(self, x: Value) -> Expression:
         if not isinstance(x, Form):
             return number(as_rational(x))
-        return of_quotient(x.value.numerator(), x.value.denominator()).substituted(self.meanings)
+        top, bottom = x.value.numerator(), x.value.denominator()
+        if names_in(top, bottom).isdisjoint(self.meanings):
+            return of_quotient(top, bottom)
+        # Factored here, since nothing could be once the letters are written out.
+        parts = [(q, side * k) for p, side in ((top, 1), (bottom, -1)) for q, k in factors(p)]
+        unit = top.lc() / bottom.lc() / math.prod(q.lc() ** k for q, k in parts)
+        return multiply(number(unit), *[power(of_polynomial(q), k) for q, k in parts]).substituted(self.meanings)
 
     def of(self, node: Expression) -> Value:
         """Of an expression in the parameters alone."""
         if node.is_number:
             return as_fraction(node.value)
         if node.operation == "name":
-            return Form(self, self.ring.fraction_field()(generator(self.ring, node.value)))
+            return self.wrapped(self.ring.fraction_field()(generator(self.ring, node.value)))
         if node.operation in ("+", "*", "min", "max") or (node.operation == "^" and node.value in ZZ):
-            combine = {"+": add, "*": mul, "min": range_arithmetic.least, "max": range_arithmetic.greatest}
+            combine = {"+": add, "*": mul, "min": arithmetic.least, "max": arithmetic.greatest}
             parts = list(map(self.of, node.parts))
+            if node.is_reciprocal and not parts[0]:
+                raise ValueError(f"the equations divide by {expression_text(node.parts[0])}, which is assumed to be 0")
             return parts[0] ** int(node.value) if node.operation == "^" else reduce(combine[node.operation], parts)
         if node not in self.letters:
-            mask = GT if node.operation in ("exp", "pow", "cosh", "exprel") else ANY
-            if node.operation == "^":
-                mask = GT if range_arithmetic.signs(self.of(node.parts[0])) == GT else GE
+            mask = GT if node.operation in ("exp", "cosh", "exprel") else ANY
+            if node.operation in ("^", "pow"):  # a negative base has a power if the exponent happens to be whole
+                base = arithmetic.signs(self.of(node.parts[0]))
+                mask = GT if base == GT else ANY if node.operation == "pow" and base & LT else GE
             with contextlib.suppress(Undefined):
                 values = interval_of(node, box_of(self.assumptions))
                 mask &= (
@@ -249,21 +311,28 @@ class Forms:
                 self.radicals[str(letter.value)] = bottom, self.of(node.parts[0]) ** top
         return self.letters[node]
 
-    def roots(self, coefficients: Mapping[int, Value]) -> Iterator[Value]:
-        """Of a polynomial, by its powers: the greatest of each factor that is at most quadratic, or has two terms."""
+    def _factors_of(self, coefficients: Mapping[int, Value]) -> Iterator[tuple[list[Value], Value]]:
+        """Of a polynomial, by its powers: for each factor whose leading coefficient has a sign, the others and that."""
         ring = extended(self.ring, name := fresh_name("x", self.ring.variable_names()))
         fractions = {k: self.unwrapped(c) for k, c in coefficients.items()}
         terms = [(convert(c.numerator(), ring), convert(c.denominator(), ring), k) for k, c in fractions.items()]
         whole = sum((top / bottom * generator(ring, name) ** k for top, bottom, k in terms), ring.fraction_field()(0))
         for factor in distinct_factors(whole.numerator()) if whole else ():
             *lower, lead = self._coefficients(factor, name)
-            if not lower or range_arithmetic.signs(lead) not in (LT, GT):
-                continue
+            if lower and arithmetic.signs(lead) in (LT, GT):
+                yield lower, lead
+
+    def rational_roots(self, coefficients: Mapping[int, Value]) -> Iterator[Value]:
+        return (-lower[0] / lead for lower, lead in self._factors_of(coefficients) if len(lower) == 1)
+
+    def roots(self, coefficients: Mapping[int, Value]) -> Iterator[Value]:
+        """The greatest of each factor that is at most quadratic, or has two terms."""
+        for lower, lead in self._factors_of(coefficients):
             if len(lower) == 1:
                 yield -lower[0] / lead
             elif len(lower) == 2 or not any(lower[1:]):
                 middle = -lower[1] / (2 * lead)
-                if range_arithmetic.signs(radicand := middle * middle - lower[0] / lead) == GT:
+                if arithmetic.signs(radicand := middle * middle - lower[0] / lead) == GT:
                     yield middle + self.of(power(self.expression(radicand), QQ.one() / len(lower)))
 
     def typical(self, x: Form) -> float:

@@ -44,10 +44,11 @@ from ..logic.signs import tidy
 from ..logic.tree import EQ, GE, GT, LT, NE, Node, all_of, any_of, atom
 from ..qe.examples import example, point_text
 from ..qe.routes import entails
-from ..range_checker import ONE, ZERO, Condition
 from ..runtime.budget import Budget, OutOfTime
 from ..runtime.isolation import isolated
 from ..runtime.limits import DEFAULT_TIMEOUT
+from ..termwise.arithmetic import ONE, ZERO
+from ..termwise.replay import Condition
 from .quotients import checking_time
 from .state_space import Constraints, conjunction
 from .termwise import Termwise, invariant_faces, is_face

@@ -20,8 +20,8 @@ from ..qe.routes import entails
 from ..runtime.budget import Budget
 from .invariance import require_invariant, with_orthant
 from .pieces import StateSet
-from .quotients import constant_sign
-from .relaxing import quotients_of, settled
+from .quotients import constant_sign, quotients_of
+from .relaxing import settled
 from .state_space import conjunction
 from .vector_field import VectorField, vector_field
 

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from ..algebra.aliases import Polynomial
+from ..algebra.expressions import Expression, nodes_of
 from ..algebra.rings import (
     convert,
     distinct_factors,
@@ -26,9 +27,9 @@ from ..logic.printing import written
 from ..logic.reading import read_formula
 from ..logic.substitution import substituted
 from ..logic.tree import EQ, GT, LT, Atom, Node, all_of, atom
-from ..parsing.expansion import Quotient, common_multiple, lowest_terms
+from ..parsing.expansion import Quotient, common_multiple, expanded, lowest_terms
 from ..parsing.names import matches
-from ..parsing.terms import NotRational
+from ..parsing.terms import Constant, Name, NotRational, Power, Product, Sum, Term
 from ..qe.examples import example_text
 from ..qe.routes import entails, is_satisfiable
 from ..runtime.budget import Budget
@@ -62,6 +63,30 @@ def respelled(assumptions: Node, used: Collection[str]) -> Node:
     """An assumption about ``k1`` is about the variable ``k_1``, if there is no ``k1``."""
     spellings = {name: meant for name, meant in matches(tree.free_names(assumptions), used).items() if meant != name}
     return tree.renamed(assumptions, spellings) if spellings else assumptions
+
+
+def _term(node: Expression) -> Term:
+    if not node.parts:
+        return Constant(node.value) if node.is_number else Name(node.value)
+    parts = list(map(_term, node.parts))
+    return (
+        Power(parts[0], int(node.value))
+        if node.operation == "^"
+        else (Sum if node.operation == "+" else Product)(parts)
+    )
+
+
+def quotients_of(rights: Sequence[Expression], states: tuple[str, ...]) -> list[Quotient]:
+    """Of rational expressions."""
+    return expanded(list(map(_term, rights)), states)[1]
+
+
+def divides_only_by(expression: Expression, divisor: Polynomial) -> bool:
+    """Whether a rational expression is defined wherever the divisor does not vanish."""
+    bases = [node.parts[0] for node in nodes_of([expression]) if node.is_reciprocal]
+    tops = [top for top, _ in quotients_of(bases, ())] if bases else []
+    ring = extended(divisor.parent(), *sorted_names(names_in(*tops)))
+    return all(convert(factor, ring).divides(convert(divisor, ring)) for factor in distinct_factors(*tops))
 
 
 def names_of_quotients(quotients: Iterable[Quotient]) -> set[str]:

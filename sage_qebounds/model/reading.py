@@ -191,4 +191,4 @@ def _checked(
         result.require_no_input(one.parameters, f"the range of {one.name}")
     if result.components:
         require_invariant(result)
-    return replace(result, strict=strict_conditions(conditions, states))
+    return replace(result, strict=strict_conditions(conditions, states, assumptions))

@@ -12,7 +12,7 @@ is an end of its range.
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 from sage.all import QQ, ZZ
@@ -23,10 +23,10 @@ from ..algebra.normal_forms import ratio, smoothed
 from ..algebra.rings import fresh_name, ring_of
 from ..logic.expressions import expression_text
 from ..logic.tree import TRUE, all_of
-from ..parsing.expansion import Quotient, expanded
-from ..parsing.terms import Constant, Name, NotRational, Power, Product, Sum, Term
+from ..parsing.terms import NotRational
 from .inputs import Input
 from .invariance import require_invariant
+from .quotients import quotients_of
 from .ranges import NOT_NEGATIVE, Interval, Undefined, box_of, ends_of, interval_of
 from .vector_field import VectorField, vector_field
 
@@ -151,26 +151,10 @@ class Relaxing:
 def true_dynamics(field: VectorField) -> tuple[list[Expression], list[Input]]:
     """The right sides of a system with numbers, and its inputs. Only the terms with time are relaxed."""
     relaxing = Relaxing(field, {})
-    rights = [relaxing.without_time(smoothed(right)) for right in field.true_rights]
+    rights = [relaxing.without_time(right) for right in field.plain_rights]
     used = frozenset().union(*[right.names for right in rights])
     inputs = [*[one for one in field.inputs if one.is_declared], *relaxing.inputs.values()]
     return rights, [one for one in inputs if one.name in used]
-
-
-def _term(node: Expression) -> Term:
-    if not node.parts:
-        return Constant(node.value) if node.is_number else Name(node.value)
-    parts = list(map(_term, node.parts))
-    return (
-        Power(parts[0], int(node.value))
-        if node.operation == "^"
-        else (Sum if node.operation == "+" else Product)(parts)
-    )
-
-
-def quotients_of(rights: Sequence[Expression], states: tuple[str, ...]) -> list[Quotient]:
-    """Of rational expressions."""
-    return expanded(list(map(_term, rights)), states)[1]
 
 
 def _relaxed(stated: VectorField, keeps_fractions: bool, order: int = 1, in_sectors: bool = False) -> VectorField:

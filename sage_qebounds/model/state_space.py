@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ..algebra.aliases import Polynomial, Ring
@@ -65,10 +66,11 @@ def separated(conditions: Node, states: Collection[str]) -> tuple[Node, Node]:
     return assumptions, conjunction(*[_closed(part, states, assumptions) for part in on_states])
 
 
-def strict_conditions(conditions: Node, states: Collection[str]) -> Node:
-    """Those that have no parameter."""
+def strict_conditions(conditions: Node, states: Collection[str], assumptions: Node) -> Node:
+    """Those on the states, each in the form in which the region has it."""
     strict = [part for part in tree.conjuncts(conditions) if isinstance(part, Atom) and part.signs in (GT, LT)]
-    return conjunction(*[part for part in strict if tree.free_names(part) <= set(states)])
+    closed = [_closed(part, states, assumptions) for part in strict if not tree.free_names(part).isdisjoint(states)]
+    return conjunction(*[replace(part, signs=part.signs & ~EQ) for part in closed if isinstance(part, Atom)])
 
 
 def _closed(condition: Node, states: Collection[str], assumptions: Node) -> Node:

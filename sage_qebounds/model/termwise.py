@@ -1,36 +1,40 @@
-"""A vector field as ``range_checker`` takes it."""
+"""A vector field as ``termwise`` takes it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..algebra.aliases import Polynomial
 from ..algebra.expressions import Expression, multiply, nodes_of, of_polynomial, of_quotient
-from ..algebra.normal_forms import smoothed
 from ..logic import tree
 from ..logic.tree import EQ, GT, LT, Atom, Node
-from ..range_arithmetic import INF, ZERO, signs
-from ..range_checker import Condition, Problem, Replay
 from ..runtime.budget import Budget
+from ..termwise.arithmetic import INF, ZERO, signs
+from ..termwise.replay import Condition, Problem, Replay
 from .forms import Forms, Value, as_fraction
 from .vector_field import VectorField
 
 
 class Termwise:
-    """With free parameters, its numbers are ``forms``."""
+    """With free parameters, its numbers are ``forms``; unless there are ``values`` for all of them."""
 
-    def __init__(self, field: VectorField, budget: Budget) -> None:
+    def __init__(self, field: VectorField, budget: Budget, values: Mapping[str, Expression] | None = None) -> None:
         self.vector_field, self.budget, self.states = field, budget, set(field.states)
-        self.rights = dict(zip(field.states, map(smoothed, field.written or field.true_rights)))
+        self.rights = dict(zip(field.states, field.plain_rights))
+        self.rights = {x: right.substituted(values) for x, right in self.rights.items()} if values else self.rights
         inputs = [one for one in field.inputs if one.is_declared]
         used = frozenset().union(*[right.names for right in self.rights.values()])
         self.time = field.time if field.time in used - self.states else None
         varying = {*self.states, *[one.name for one in inputs], self.time}
         parameters = [name for name in field.names if name not in varying and name not in field.input_names]
-        self.forms = Forms(parameters, field.assumptions, field.names, budget)
+        self.forms = Forms(
+            () if values else parameters, tree.TRUE if values else field.assumptions, field.names, budget
+        )
         self.constants: dict[str, Value] = {}
         self.signals: dict[str, tuple[Any, Any]] = {self.time: (ZERO, INF)} if self.time else {}
         for one in inputs:
-            low, high = (self.forms.of(of_quotient(end, one.unit)) for end in (one.low, one.high))
+            low, high = (
+                self.forms.of(of_quotient(end, one.unit).substituted(values or {})) for end in (one.low, one.high)
+            )
             self.signals[one.name] = low, high
         self.field = dict(zip(field.states, self._plain(list(self.rights.values()), varying)))
 
@@ -42,6 +46,7 @@ class Termwise:
             elif self.forms.parameters and node.names.isdisjoint(varying):
                 done[node] = name = f"constant {len(self.constants)}"
                 self.constants[name] = self.forms.of(node)
+                self.forms.note_divisors(node)
             elif node.operation == "name":
                 done[node] = node.value
             else:
@@ -73,8 +78,8 @@ class Termwise:
                 found.append(Condition(weights, -side * affine[1], not part.signs & EQ))
         return found, others
 
-    def replay(self, start: Sequence[Condition], region: Sequence[Condition] = ()) -> Replay:
-        problem = Problem(self.field, self.signals, start, region)
+    def replay(self, start: Sequence[Condition], region: Sequence[Condition] = (), rounds: bool = True) -> Replay:
+        problem = Problem(self.field, self.signals, start, region, rounds)
         return Replay(problem, _Ticks(self.budget), self.constants)
 
 

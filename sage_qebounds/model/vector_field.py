@@ -8,8 +8,8 @@ from functools import cached_property, partial
 from typing import Any
 
 from ..algebra.aliases import Polynomial, Ring
-from ..algebra.expressions import ONE, PI, Expression, call, number, of_quotient
-from ..algebra.normal_forms import normal_form
+from ..algebra.expressions import ONE, PI, Expression, add, call, number, of_quotient
+from ..algebra.normal_forms import normal_form, smoothed
 from ..algebra.rings import names_in, sorted_names
 from ..algebra.storage import stored
 from ..logic import tree
@@ -21,13 +21,15 @@ from .inputs import Input, with_true_terms
 from .quotients import (
     assumptions_key,
     composed,
+    divides_only_by,
     names_of_quotients,
     over_positive_denominator,
     polynomial_key,
+    quotients_of,
     require_constant_values,
     substituted_assumptions,
 )
-from .state_space import Constraints, conjunction, constraints_of, separated
+from .state_space import Constraints, conjunction, constraints_of, separated, strict_conditions
 from .terms import with_standard_terms
 
 
@@ -44,8 +46,8 @@ class VectorField:
     Where the true right sides are ``expressions``, the components are their relaxation. As it is stated, such a
     system has no components, and nothing has been proved of its region.
 
-    The region is closed; ``strict`` has those of its conditions that were stated so and have no parameter. Rational
-    right sides with denominators are also kept as they were ``written``, since a sum of fractions is easier to bound.
+    The region is closed; ``strict`` has those of its conditions that were stated so. Rational right
+    sides with denominators are also kept as they were ``written``, since a sum of fractions is easier to bound.
     """
 
     states: tuple[str, ...]
@@ -186,6 +188,28 @@ class VectorField:
             of_quotient(*lowest_terms(*right)).substituted(meanings) for right in self.rights
         )
 
+    @cached_property
+    def plain_rights(self) -> tuple[Expression, ...]:
+        """The true ones, in the form that is easiest to bound: as they were written, with each 0/0 filled in.
+
+        A quotient whose factor cancels means what is left of it. That holds in the print, the orbit and every proof.
+        """
+
+        def cancelled(written: Expression, true: Expression) -> Expression:
+            if divides_only_by(written, self.divisor):
+                return written
+            terms = [
+                term
+                if divides_only_by(term, self.divisor)
+                else of_quotient(*lowest_terms(*quotients_of([term], ())[0]))
+                for term in written.operands("+")
+            ]
+            return add(*terms) if divides_only_by(add(*terms), self.divisor) else true
+
+        if self.written and not self.expressions and all(right.is_rational for right in self.written):
+            return tuple(map(cancelled, self.written, self.true_rights))
+        return tuple(map(smoothed, self.true_rights))
+
     def subs(self, values: Mapping[str, Any]) -> VectorField:
         """``values`` are rationals and quotients, as ``read_values`` gives them. An input becomes a constant."""
         values = {name: value for name, value in values.items() if name in (*self.parameters, *self.input_names)}
@@ -206,7 +230,8 @@ class VectorField:
         }
         true = [right.substituted(given) for right in self.expressions]
         new = vector_field(self.states, rights, assumptions, self.time, region, inputs, true).with_remarks_of(self)
-        return replace(new, written=tuple(right.substituted(given) for right in self.written))
+        strict = strict_conditions(substituted_assumptions(self.strict, values), self.states, assumptions)
+        return replace(new, strict=strict, written=tuple(right.substituted(given) for right in self.written))
 
     def at_end(self, one: Input, end: Polynomial) -> VectorField:
         """With an input fixed at an end of its range. Its name stays in the ring."""

@@ -211,7 +211,7 @@ class Samples:
     START_FACTOR = 1.6  # by which V on the sphere exceeds V at the start; more than 1/BELOW_RIM
     BELOW_RIM = 0.7  # of V's least value on the sphere; nearer to it, boxes get small
     BOUNDARY_POINTS = 1200  # enough for some hundred coefficients
-    MOST_BOXES = 150_000  # with those that are cut; the checker then needs about two minutes
+    MOST_BOXES = 150_000  # with those that are cut; the checker then needs about 15 s
     VALUES_PER_WORK = 5e7  # of monomials at the points of a pool
     BRIEF_FINDING, BRIEF_DEGREE = 6.0, 6  # work and degree of a turn between those of sums of squares
     FINDING, TIGHTENING = 14.0, 2.0  # work; the second for each state
@@ -270,7 +270,7 @@ class Reaching:
     BALLS, SAMPLED_RATES = (1.25, 1.8), (0.1, 0.5)  # for subdivision, as FENCES and RATES
     SAMPLED_MARGINS = (2e-4, 2e-3)  # in the plane and beyond it, where boxes are dearer
     BAND = 0.03  # around V = 0, in which decay is checked on the whole pool
-    MOST_BOXES = 60_000  # the checker sees each peak before it is returned
+    MOST_BOXES = 60_000
 
 
 class Ranging:
@@ -289,6 +289,8 @@ class Ranging:
     SHARES_OF_THE_RATE = (1, Fraction(3, 4), Fraction(1, 2), Fraction(1, 4))  # the rest pays for the linear terms
     CUBES = (1, 4, 100, 10**6)  # in sizes of the start
     DIGITS = 9  # of an irrational end of a start
+    SHORT = 2  # parameters in a closed form for which no shorter one is sought
+    HIGHEST_DEGREE = 5  # of a field for which an ellipsoid is sought
 
 
 class Limits:

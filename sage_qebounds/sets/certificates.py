@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from typing import TYPE_CHECKING, Any
 
 from .. import checker
-from ..algebra.aliases import Polynomial, Ring
+from ..algebra.aliases import Polynomial, Rational, Ring
 from ..algebra.coordinates import AffineCoordinates
 from ..algebra.rings import convert
 from ..errors import RejectedProofError, UndecidedError
@@ -104,6 +104,15 @@ def _checked_data(
     return accepted_data(data, budget, assuming)
 
 
+def rejected(values: Mapping[str, Rational] | None = None) -> RejectedProofError:
+    """At these values of the parameters."""
+    where = f", at {', '.join(f'{name} = {x}' for name, x in values.items())}" if values else ""
+    return RejectedProofError(
+        f"the checker has rejected a proof that this package made{where}, so nothing is claimed; this is a bug, "
+        "so please report it with the call that led to it"
+    )
+
+
 def accepted_data(data: dict[str, Any], budget: Budget, assuming: bool = False) -> dict[str, Any]:
     try:
         content = checker.parse(data)
@@ -113,10 +122,7 @@ def accepted_data(data: dict[str, Any], budget: Budget, assuming: bool = False) 
         ) from None
     verify = checker.verify_claims if assuming else checker.verify
     if not verify(content, lambda: budget.check("checking a certificate")):
-        raise RejectedProofError(
-            "the checker has rejected a proof that this package made, so nothing is claimed; this is a bug, "
-            "so please report it with the call that led to it"
-        )
+        raise rejected()
     return data
 
 
@@ -143,12 +149,15 @@ def convergence_data(
 
 
 def box_data(proof: BoxProof, budget: Budget) -> dict[str, Any]:
-    """Likewise."""
+    """The prover of boxes is itself rigorous, so the checker waits for ``verify()``. It sees what rests on them."""
     data = data_of(proof.claims)
     if proof.result is not None:
         first = _claim_data(proof.result, proof.claims[0].V.parent()) | {"within": [1]}
         data |= {"version": 5, "method": "boxes", "claims": [first, *data["claims"]]}
-    return accepted_data(data, budget)
+        content = checker.parse(data)
+        if not checker.separates_within(content.claims[0], content, lambda: budget.check("checking a certificate")):
+            raise rejected()
+    return data
 
 
 def require_accepted(proof: Proof, budget: Budget) -> None:

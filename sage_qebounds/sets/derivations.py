@@ -1,23 +1,30 @@
-"""Proved ranges as data: the steps that ``range_checker`` replays, and the ends that they give."""
+"""Proved ranges as data: their steps, the ends that these give, and their certificate."""
 
+import contextlib
+import dataclasses
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import takewhile
 from typing import Any
 
 from sage.all import Infinity
 
 from .. import checker
-from ..algebra.expressions import Expression
+from ..algebra.aliases import Rational
+from ..algebra.expressions import ZERO, Expression, number
 from ..algebra.storage import register, stored
+from ..errors import RejectedProofError
+from ..model.edge_values import edge_values
 from ..model.pieces import StateSet
 from ..model.termwise import Termwise
 from ..model.vector_field import VectorField
-from ..range_checker import Condition, Replay, Step
 from ..runtime.budget import Budget
 from ..subdivision.certificates import expression_data
-from .certificates import accepted_data
+from ..termwise.arguments import claim_data, condition_data
+from ..termwise.replay import Condition, Replay, Step
+from .certificates import accepted_data, rejected
 
 stored("condition")(Condition)
 stored("step")(Step)
@@ -33,7 +40,8 @@ def mapped(step: Step, change: Callable[[Any], Any]) -> Step:
         return {x: change(value) for x, value in values.items()}
 
     conditions = [Condition(table(one.weights), change(one.level), one.strict) for one in step.conditions]
-    return Step(step.kind, conditions, change(step.rate), table(step.squares), step.relative)
+    origin = None if step.origin is None else change(step.origin)
+    return Step(step.kind, conditions, change(step.rate), table(step.squares), step.relative, origin, step.argument)
 
 
 @stored("derivation")
@@ -41,12 +49,15 @@ def mapped(step: Step, change: Callable[[Any], Any]) -> Step:
 class Derivation:
     """Its numbers are expressions in the parameters. The first two ``steps`` only hold the conditions that are known:
     of the start, and those of the region that are proved invariant by other means.
+
+    Without free parameters, it has the data of its ``certificate``, which the checker has accepted.
     """
 
     field: VectorField
     start: StateSet | None
     steps: tuple[Step, ...]
     ends: Mapping[str, tuple[End, End]]
+    certificate: dict[str, Any] | None = dataclasses.field(default=None, compare=False)
 
     @property
     def is_eventual(self) -> bool:
@@ -64,59 +75,28 @@ class Derivation:
 
     def with_values(self, field: VectorField, values: Mapping[str, Expression], budget: Budget) -> "Derivation | None":
         """The same proof for this field, if it holds with these values."""
-        new = replace(
-            self, field=field, steps=tuple(mapped(step, lambda x: x.substituted(values)) for step in self.steps)
-        )
-        numbers: list[Expression] = []
-        for step in new.steps:
-            mapped(step, numbers.append)
-        if not field.parameters and not all(x.is_number for x in numbers):
+        new = replace(self, field=field, steps=tuple(_substituted(step, values) for step in self.steps))
+        if not field.parameters and not all(x.is_number for step in new.steps for x in numbers_in(step)):
             return None  # without parameters, the checker takes only fractions
         termwise, replay, steps = new.replayed(budget)
-        has_zero = any(not w for step in steps for one in step.conditions for w in one.weights.values())
-        return (
-            derivation(termwise, replay, self.start, steps) if not has_zero and all(map(replay.apply, steps)) else None
-        )
+        return derivation(termwise, replay, self.start, steps)
 
 
-def derivation(termwise: Termwise, replay: Replay, start: StateSet | None, steps: Sequence[Step]) -> Derivation:
-    """The replay has taken these steps."""
-
-    def end(x: Any) -> End:
-        return (
-            (Infinity if x > 0 else -Infinity)
-            if isinstance(x, float) and math.isinf(x)
-            else termwise.forms.expression(x)
-        )
-
-    known = [Step("start", replay.problem.start), Step("region", replay.problem.region)]
-    ends = {x: (end(replay.box[x].low), end(replay.box[x].high)) for x in replay.field}
-    return Derivation(
-        termwise.vector_field, start, tuple(mapped(step, termwise.forms.expression) for step in (*known, *steps)), ends
-    )
+def numbers_in(step: Step) -> list[Any]:
+    found: list[Any] = []
+    mapped(step, found.append)
+    return found
 
 
-def _step_data(step: Step) -> dict[str, Any]:
-    plain = mapped(step, lambda x: str(x.value))
-    conditions = list(map(_condition_data, plain.conditions))
-    given = {
-        "conditions": conditions,
-        "rate": plain.rate != "0" and plain.rate,
-        "squares": plain.squares,
-        "relative": plain.relative,
-    }
-    return {"kind": step.kind} | {key: value for key, value in given.items() if value}
+def _substituted(step: Step, values: Mapping[str, Expression]) -> Step:
+    """A weight that becomes 0 is left out."""
+    new = mapped(step, lambda x: x.substituted(values))
+    conditions = [one._replace(weights={x: w for x, w in one.weights.items() if w != ZERO}) for one in new.conditions]
+    return new._replace(conditions=conditions)
 
 
-def _condition_data(one: Condition) -> dict[str, Any]:
-    return {"weights": one.weights, "level": one.level} | ({"strict": True} if one.strict else {})
-
-
-def certificate_data(proved: Derivation, budget: Budget) -> dict[str, Any]:
+def _certificate_data(termwise: Termwise, claim: dict[str, Any], budget: Budget) -> dict[str, Any]:
     """Data that the checker has accepted."""
-    termwise = Termwise(proved.field, budget)
-    if names := termwise.forms.parameters:
-        raise ValueError(f"a certificate needs a value for {', '.join(names)}; use subs() first")
     inputs = [
         {"name": x, "low": str(low), "high": str(high)}
         for x, (low, high) in termwise.signals.items()
@@ -127,22 +107,73 @@ def certificate_data(proved: Derivation, budget: Budget) -> dict[str, Any]:
         "field": list(map(expression_data, termwise.rights.values())),
         "inputs": inputs,
     }
-    start, region, *steps = map(_step_data, proved.steps)
-    ranges = [
-        _condition_data(Condition({x: str(side)}, str(side * end.value)))
-        for x, ends in proved.ends.items()
-        for side, end in zip((-1, 1), ends)
-        if isinstance(end, Expression)
-    ]
-    claim = {
-        "kind": "ranges",
-        "start": start.get("conditions", []),
-        "region": region.get("conditions", []),
-        "steps": steps,
-        "ranges": ranges,
-    }
     note = "That no solution leaves the region was proved by other means." if claim["region"] else ""
-    data = {"format": checker.FORMAT, "version": 5, "method": "steps", "note": note}
+    data = {"format": checker.FORMAT, "version": 6, "method": "steps", "note": note}
     return accepted_data(
         data | {"system": system | ({"time": termwise.time} if termwise.time else {}), "claims": [claim]}, budget
     )
+
+
+def _require_true_at(proved: Derivation, values: Mapping[str, Rational], budget: Budget) -> None:
+    """The checker must accept it with these values: up to the first step whose numbers are then irrational."""
+    given = {name: number(x) for name, x in values.items()}
+    try:
+        termwise = Termwise(proved.field, budget, given)
+    except ValueError:
+        return  # the equations are undefined there
+    claim = None
+    with contextlib.suppress(ValueError):  # a closed form divides by 0
+        every = (_substituted(step, given) for step in proved.steps)
+        rational = list(takewhile(lambda step: all(x.is_number for x in numbers_in(step)), every))
+        if len(rational) < 2:
+            return
+        start, region, *steps = (mapped(step, termwise.forms.of) for step in rational)
+        claim = claim_data(termwise.replay(start.conditions, region.conditions, rounds=False), steps)
+    if claim is None:
+        raise rejected(values)
+    if len(rational) == len(proved.steps):
+        ends = [(x, side, end) for x, pair in proved.ends.items() for side, end in zip((-1, 1), pair)]
+        numbers = [(x, side, end.substituted(given)) for x, side, end in ends if isinstance(end, Expression)]
+        claim["ranges"] = [
+            condition_data(Condition({x: side}, side * end.value)) for x, side, end in numbers if end.is_number
+        ]
+    _certificate_data(termwise, claim, budget)
+
+
+def derivation(termwise: Termwise, replay: Replay, start: StateSet | None, steps: Sequence[Step]) -> Derivation | None:
+    """If the replay takes these steps. The checker sees them too: with free parameters, at some values of those."""
+
+    def end(x: Any) -> End:
+        return (
+            (Infinity if x > 0 else -Infinity)
+            if isinstance(x, float) and math.isinf(x)
+            else termwise.forms.expression(x)
+        )
+
+    field, parameters, budget = termwise.vector_field, termwise.forms.parameters, termwise.budget
+    claim = None if parameters else claim_data(replay, steps)
+    if not (all(map(replay.apply, steps)) if parameters else claim):
+        return None
+    known = [Step("start", replay.problem.start), Step("region", replay.problem.region)]
+    proved = Derivation(
+        field,
+        start,
+        tuple(mapped(step, termwise.forms.expression) for step in (*known, *steps)),
+        {x: (end(replay.box[x].low), end(replay.box[x].high)) for x in replay.field},
+        claim and _certificate_data(termwise, claim, budget),
+    )
+    for values in edge_values(parameters, field.assumptions, budget) if parameters else ():
+        _require_true_at(proved, values, budget)
+    return proved
+
+
+def certificate_data(proved: Derivation, budget: Budget) -> dict[str, Any]:
+    """Ranges that an earlier release has stored get their certificate from their steps."""
+    if proved.certificate is not None:
+        return proved.certificate
+    termwise, replay, steps = proved.replayed(budget)
+    if names := termwise.forms.parameters:
+        raise ValueError(f"a certificate needs a value for {', '.join(names)}; use subs() first")
+    if (again := derivation(termwise, replay, proved.start, steps)) is None or again.certificate is None:
+        raise RejectedProofError("a step of these stored ranges does not hold; compute them again")
+    return again.certificate

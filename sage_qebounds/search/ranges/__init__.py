@@ -1,1 +1,1 @@
-"""A range for each state, by comparisons and totals. ``range_checker`` proves each step that is proposed here."""
+"""A range for each state, by comparisons and totals. ``termwise`` proves each step that is proposed here."""

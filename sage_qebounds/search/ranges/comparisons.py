@@ -3,11 +3,25 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import reduce
+from itertools import chain
 from typing import Any
 
 from ...model.forms import Forms
-from ...range_arithmetic import GT, LT, ZERO, Enclosing, above, greatest, is_infinite, plus, signs
-from ...range_checker import Condition, Replay, Step
+from ...termwise.arithmetic import (
+    GT,
+    LT,
+    ZERO,
+    Sum,
+    above,
+    common_factor,
+    greatest,
+    is_infinite,
+    is_preferred,
+    merged,
+    plus,
+    signs,
+)
+from ...termwise.replay import Condition, Replay, Step
 from ..settings import Ranging
 
 
@@ -21,6 +35,10 @@ def _between(bad: Fraction, good: Fraction) -> Fraction:
         return Fraction(f"{middle:.0e}") * (1 if good > 0 else -1)
     texts = (Fraction(f"{float(bad + good) / 2:.{digits}e}") for digits in range(15))
     return next((x for x in texts if abs(2 * x - bad - good) < (good - bad) / 3), (bad + good) / 2)
+
+
+def _length(x: Any) -> int:
+    return 0 if isinstance(x, Fraction) else x.length()
 
 
 class Comparison:
@@ -39,17 +57,26 @@ class Comparison:
         if replay.is_hard:
             return None if replay.failing_faces([condition]) else Step("faces", [condition])
         forms = (False, True) if not replay.box[self.state].signs & LT else (False,)
-        return next(
-            (Step("comparison", [condition], relative=flag) for flag in forms if replay.is_repelled(condition, flag)),
-            None,
-        )
+        steps = [Step("comparison", [condition], relative=flag) for flag in forms]
+        if origin := replay.unreached.get((self.state, self.side)):
+            steps.append(Step("comparison", [condition], relative=True, origin=origin))
+        return next(filter(replay.holds, steps), None)
 
     def _roots(self) -> Iterator[Any]:
+        right = self.replay.field[self.state]
+        yield from self._roots_of(right)
+        own = self.replay.atoms[self.state]
+        if common := tuple(pair for pair in common_factor(right) if pair[0] != own):
+            yield from (roots := list(self._roots_of({merged(m, common, -1): c for m, c in right.items()})))
+            # While that factor is unbounded, the other must be negative with room to spare.
+            yield from [2 * x for x in roots if signs(x) == GT and is_infinite(self.old) and not self.is_numeric]
+
+    def _roots_of(self, right: Sum) -> Iterator[Any]:
         """Of the scalar equation, and of the factors that its terms have: a capacity, or a reversal potential."""
         replay, side = self.replay, self.side
         on, groups = (
-            Enclosing(replay.terms, replay.box, replay.is_hard),
-            replay.by_powers(replay.field[self.state], self.state),
+            replay.enclosing(),
+            replay.by_powers(right, self.state),
         )
         highs: dict[int, Any] = {}
         for cofactor, polynomial in groups.items():
@@ -63,6 +90,9 @@ class Comparison:
             if not any(map(is_infinite, pair)) and signs(pair[1]) in (LT, GT):
                 zeros.append(above(-side * pair[0] / pair[1]))
         yield from [ZERO, *zeros]
+        for polynomial in groups.values() if len(groups) == 1 else ():
+            if max(polynomial) > 1:  # the equation is one of this state alone, up to a factor
+                yield from (side * x for x in self.forms.rational_roots(polynomial))
         if zeros[1:] and not self.is_numeric and is_infinite(self.old):
             yield reduce(greatest, zeros[1:])
             yield reduce(greatest, zeros)
@@ -71,7 +101,9 @@ class Comparison:
 
     def _gains(self, level: Any) -> bool:
         if is_infinite(self.old) or not self.is_numeric:
-            return is_infinite(self.old) or (not self.old and signs(level) == LT)
+            if is_infinite(self.old) or level == self.old or not is_preferred(level, self.old):
+                return is_infinite(self.old)
+            return not self.old or level == self.floor or _length(level) <= _length(self.old)
         width = abs(self.old) if is_infinite(self.floor) else self.old - self.floor
         return self.old - level > max(Ranging.LEAST_GAIN * width, Ranging.LEAST_CHANGE * abs(self.old))
 
@@ -83,14 +115,15 @@ class Comparison:
             and self.is_numeric
         ):
             return None
-        if not self.is_numeric and not is_infinite(self.old) and (self.old or self.side > 0):
+        if not self.is_numeric and self.old == self.floor:
             return None
-        levels = (greatest(x, self.floor) if is_start else x for x in self._roots())
+        levels: Iterator[Any] = (greatest(x, self.floor) if is_start else x for x in self._roots())
         if not self.is_numeric:
+            levels = chain([] if is_infinite(self.floor) or is_infinite(self.old) else [self.floor], levels)
             return next(filter(None, map(self.step, filter(self._gains, levels))), None)
         bad: Any = -Ranging.HUGE if is_infinite(self.floor) else self.floor
         found = None
-        for level in sorted(filter(self._gains, {*levels, *[self.floor] * is_start})):
+        for level in sorted(filter(self._gains, {*levels, *[self.floor] * (not is_infinite(self.floor))})):
             if found := self.step(level):
                 break
         good: Any = found.conditions[0].level if found else self.old

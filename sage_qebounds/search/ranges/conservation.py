@@ -14,10 +14,10 @@ from ...model.forms import Form, Forms, Value, as_fraction, as_rational
 from ...model.termwise import Termwise
 from ...model.vector_field import VectorField
 from ...parsing.expansion import common_multiple
-from ...range_arithmetic import LT, ONE, Sum, added, merged, multiplied, signs
-from ...range_checker import Replay
 from ...runtime.budget import Budget
 from ...sos.monomials import monomials_up_to
+from ...termwise.arithmetic import LT, ONE, Sum, added, merged, multiplied, signs
+from ...termwise.replay import Replay
 from ..settings import Ranging
 
 Vector = dict[int, Value]

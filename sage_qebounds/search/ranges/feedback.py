@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
 
 from ...model.forms import Forms, Value
-from ...range_arithmetic import GT, LT, ONE, ZERO, Enclosing, above, greatest, is_infinite, merged, signs
-from ...range_checker import Condition, Replay, Step
+from ...termwise.arithmetic import GT, LT, ONE, ZERO, above, greatest, is_infinite, merged, signs
+from ...termwise.enclosing import Enclosing
+from ...termwise.replay import Condition, Replay, Step
 from ..settings import Ranging
 from .conservation import null_space
 
@@ -73,7 +74,7 @@ def steps_for_loops(replay: Replay, forms: Forms) -> Iterator[Step]:
         and not replay.box[x].signs & LT
         and not (replay.is_hard and is_infinite(replay.first[x].high))
     }
-    on, rows = Enclosing(replay.terms, replay.box, replay.is_hard), {}
+    on, rows = replay.enclosing(), {}
     for x in unbounded.values():
         if row := _majorant(replay, on, x, unbounded, 0) or _majorant(replay, on, x, unbounded, 1):
             rows[x] = row

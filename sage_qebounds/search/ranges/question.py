@@ -6,20 +6,20 @@ from fractions import Fraction
 
 from ...algebra.roots import is_infinite as is_unbounded
 from ...algebra.roots import is_rational, rational_near
-from ...errors import RejectedProofError
 from ...logic import tree
 from ...logic.evaluation import solution_intervals
 from ...logic.tree import Node, all_of
-from ...model.forms import as_fraction
+from ...model.forms import Form, as_fraction
 from ...model.pieces import StateSet
 from ...model.relaxing import relaxed
 from ...model.termwise import Termwise, invariant_faces, is_face
 from ...model.vector_field import VectorField
 from ...qe.routes import eliminate
-from ...range_arithmetic import GT, LT, ONE, ZERO, is_infinite, signs
-from ...range_checker import Condition, Replay, Step
 from ...runtime.budget import Budget
-from ...sets.derivations import Derivation, derivation
+from ...sets.certificates import rejected
+from ...sets.derivations import Derivation, derivation, numbers_in
+from ...termwise.arithmetic import GT, LT, ONE, ZERO, is_infinite, signs
+from ...termwise.replay import Condition, Replay, Step
 from ..settings import Ranging
 from .comparisons import Comparison
 from .conservation import conserved_totals
@@ -66,7 +66,8 @@ class _Search:
         """The states that it narrows. Unless it is taken ``always``, a step that narrows none is left out."""
         names = [] if step is None else _states_of(step)
         before = {x: self.replay.box[x] for x in names}
-        if step is None or not self.replay.apply(step):
+        is_defined = step is not None and all(x.is_defined() for x in numbers_in(step) if isinstance(x, Form))
+        if step is None or not is_defined or not self.replay.apply(step):
             return []
         narrowed = [x for x in names if self.replay.box[x] != before[x]]
         self.taken += [step] if narrowed or always else []
@@ -159,10 +160,17 @@ class _Search:
             else []
         )
         own = sorted({rate for rate in own if rate > 0})
+        rates = (
+            rates
+            if rates or self.is_numeric
+            else [Ranging.SLOWEST * totals.own_rates[totals.own_rates > 0].min(initial=1)]
+        )
         choices = [*[ZERO] * self.replay.is_hard, *rates[:2], *own[:: len(own) // Ranging.MOST_RATES + 1]]
         for x in (x for x in targets if x in totals.states):
-            if not is_infinite(box[x].high) and (
-                not self.is_numeric or box[x].high <= (self.replay.first[x].high if self.replay.is_hard else box[x].low)
+            if not is_infinite(high := box[x].high) and (
+                high <= (self.replay.first[x].high if self.replay.is_hard else box[x].low)
+                if self.is_numeric
+                else not isinstance(high, Form) or high.length() <= Ranging.SHORT
             ):
                 continue
             found = [(*one, rate) for rate in dict.fromkeys(choices) if (one := totals.lowest(x, float(rate)))]
@@ -179,15 +187,33 @@ class _Search:
         if not self.is_numeric:  # a lower end of a state with a sign would only lengthen the upper ends of the others
             self.compare([x for x, side in self.unbounded() if side < 0], (-1, 1))
         rates = self.totals() + self.coarser_steps()
-        if self.is_numeric and self.unbounded():
-            if self.replay.is_hard:
-                self.compare_after(self.take(self.cube()))
-            if self.unbounded() and len(self.states) <= Ranging.MOST_TARGETS:
-                self.compare_after(self.take(energy(self.replay, self.forms)))
+        if not self.is_numeric:
+            rates += self.with_lower_ends()
+        if self.is_numeric and self.unbounded() and self.replay.is_hard:
+            self.compare_after(self.take(self.cube()))
+        if self.unbounded() and len(self.states) <= (Ranging.MOST_TARGETS if self.is_numeric else Ranging.FEW_STATES):
+            self.compare_after(self.take(energy(self.replay, self.forms)))
         if self.is_numeric and len(self.states) <= Ranging.MOST_TARGETS:
             self.sharpen(self.states, rates)
-        if not self.is_numeric:
+
+    def by_an_ellipsoid(self) -> None:
+        if self.is_numeric and self.unbounded() and len(self.states) <= Ranging.FEW_STATES:
+            from .ellipsoid import steps_from_an_ellipsoid  # sums of squares take a second to load
+
+            steps = steps_from_an_ellipsoid(self.termwise.vector_field, self.termwise.budget)
+            if [x for step in steps for x in self.take(step)]:
+                self.narrow()
+
+    def with_lower_ends(self) -> list[Fraction]:
+        """In closed form, these come last, and serve only where an upper end is missing, or gets no longer by them."""
+        self.sharpen(self.states, [])
+        self.compare(self.states, (-1,))
+        count, rates = len(self.unbounded()), []
+        self.compare(self.states, (1,))
+        if len(self.unbounded()) < count:
+            rates = self.totals()
             self.compare(self.states, (-1,))
+        return rates
 
 
 def _states_of(step: Step) -> list[str]:
@@ -206,7 +232,9 @@ def _existence(replay: Replay, later: Sequence[Step]) -> list[Step]:
     sums += [Step("growth", step.conditions) for step in later if step.kind == "comparison" and step.conditions[1:]]
     sums.append(Step("growth", [Condition({x: ONE for x in replay.field if not replay.box[x].signs & LT}, ZERO)]))
     sums.append(Step("growth", [Condition({}, ZERO)], squares=dict.fromkeys(replay.field, ONE)))
-    taken: list[Step] = []
+    taken = [Step("cited", argument=step.argument) for step in later if step.kind == "cited"][:1]
+    for step in taken:
+        replay.take(step)
 
     def is_open(step: Step) -> bool:
         ends = [(x, 1 if signs(w) == GT else -1) for one in step.conditions for x, w in one.weights.items()]
@@ -239,6 +267,8 @@ def derived(field: VectorField, start: StateSet | None, is_eventual: bool, budge
     )
     search = _Search(termwise, termwise.replay(given, region))
     search.take(Step("faces", faces))
+    for one in (one for one in region if len(one.weights) > 1):
+        search.take(Step("region", [one]))
     if start is not None:
         search.signs_and_laws()
         search.narrow()
@@ -246,12 +276,11 @@ def derived(field: VectorField, start: StateSet | None, is_eventual: bool, budge
     if is_eventual:
         search.take(Step("limit"), always=True)
         search.narrow()
-    steps = search.taken
-    replay = termwise.replay(given, region)
-    is_proved = all(map(replay.apply, steps[:count]))
-    existence = _existence(replay, steps)
-    if not (is_proved and all(map(replay.apply, steps[count:]))):
-        raise RejectedProofError(
-            "the checker has rejected a step that it had accepted; this is a bug, so please report it"
-        )
-    return derivation(termwise, replay, start, [*steps[:count], *existence, *steps[count:]])
+        search.by_an_ellipsoid()
+    steps, replay = search.taken, termwise.replay(given, region)
+    for step in steps[:count]:
+        replay.take(step)
+    steps[count:count] = _existence(replay, steps)
+    if (found := derivation(termwise, termwise.replay(given, region), start, steps)) is None:
+        raise rejected()
+    return found

@@ -16,13 +16,12 @@ from scipy.optimize import linprog
 from ...algebra.aliases import Array
 from ...algebra.decimals import simplest_near
 from ...model.forms import Forms, Value, as_fraction
-from ...range_arithmetic import (
+from ...termwise.arithmetic import (
     GT,
     INF,
     LT,
     ONE,
     ZERO,
-    Enclosing,
     Monomial,
     Sum,
     above,
@@ -32,7 +31,8 @@ from ...range_arithmetic import (
     losses_of,
     signs,
 )
-from ...range_checker import Condition, Replay, Step
+from ...termwise.enclosing import Enclosing
+from ...termwise.replay import Condition, Replay, Step
 from ..settings import Ranging
 from .conservation import null_space
 
@@ -72,6 +72,7 @@ class Combinations:
         *places, values = zip(*entries) if entries else ((), (), ())
         whole = sparse.csr_matrix((values, tuple(places)), shape=(len(self.rows), self.size))
         self.units = abs(whole).max(axis=1).toarray().ravel() if self.rows else numpy.zeros(0)
+        self.units[self.units == 0] = 1  # the assumptions may make a closed form 0
         self.matrix = sparse.diags(1 / self.units) @ whole if self.rows else whole
 
     def exact(self, weights: Array) -> dict[int, Value]:
@@ -123,7 +124,7 @@ class Totals:
         self.rights = {x: replay.field[x] for x in self.states}
         self.rights = _majorants(replay, self.rights) if by_majorants else self.rights
         self.sums = Combinations(list(self.rights.values()), forms)
-        self.size, count, on = len(self.states), len(self.sums.rows), Enclosing(replay.terms, box, replay.is_hard)
+        self.size, count, on = len(self.states), len(self.sums.rows), replay.enclosing()
         self.is_open = numpy.array([is_infinite(box[x].high) for x in self.states], bool)
         parts = [self._part(on, *row, sign) for sign in (1, -1) for row in zip(self.sums.rows, self.sums.units)]
         places, factors = {x: k for k, x in enumerate(self.states)}, numpy.tile(self.sums.units, 2)
@@ -227,7 +228,7 @@ def best_total(
 
 def energy(replay: Replay, forms: Forms) -> Step | None:
     """A sum of weighted squares about a centre, in whose derivative the terms that nothing bounds cancel."""
-    on, states = Enclosing(replay.terms, replay.box, replay.is_hard), list(replay.field)
+    on, states = replay.enclosing(), list(replay.field)
     columns = [replay.derivative({}, {x: Fraction(1)}, ZERO) for x in states]
     sums = Combinations([*columns, *replay.field.values()], forms)
     rows, limits, size = [], [], len(states)
@@ -255,10 +256,13 @@ def energy(replay: Replay, forms: Forms) -> Step | None:
     if len(squares) < size or any(signs(v) != GT for v in squares.values()):
         return None
     polynomials = replay.attribution(replay.derivative(weights, squares, ZERO))[1]
-    decays = [
-        -own[2].high / squares[x] for x, own in polynomials.items() if 2 in own and x in squares and own[2].high < 0
-    ]
-    slowest = min(decays, default=Fraction(1))
+    highs = {x: own[2].high for x, own in polynomials.items() if 2 in own and x in squares}
+    decays = {x: -c / squares[x] for x, c in highs.items() if not is_infinite(c) and signs(c) == LT}
+    if forms.parameters and decays:  # half of its decay pays for a state's linear term
+        return best_total(
+            replay, weights, squares, [reduce(least, [c / (1 + (x in weights)) for x, c in decays.items()])]
+        )
+    slowest = min(decays.values(), default=ONE)
     return best_total(
         replay, weights, squares, [*[slowest * share for share in Ranging.SHARES_OF_THE_RATE], *[ZERO] * replay.is_hard]
     )

@@ -42,7 +42,7 @@ class _FromStart:
         self.search = Search(dynamics, search.budget, search.effort)
         self.true = None
         if field.terms or not search.has_dynamics:
-            clocked = replace(field, states=(*field.states, clock), expressions=(*field.true_rights, ONE))
+            clocked = replace(field, states=(*field.states, clock), expressions=(*field.plain_rights, ONE))
             self.true = TrueSystem(clocked if until else field, search)
             if not search.has_dynamics:
                 self.true.require_small()
