@@ -76,7 +76,7 @@ def test_a_local_set_is_of_the_true_system_though_the_relaxed_one_escapes(system
         lambda: System("x' = cos(t) - x").region_of_attraction([0]),
         lambda: SWING.equilibria(),
         lambda: Problem(SWING, "d^2 + w^2").bound(),
-        lambda: System("x' = sin(cos(x)) - x", assume="x >= 0"),
+        lambda: System("x' = sin(cos(x)) - 1 - x", assume="x >= 0"),
         lambda: System("x' = 1/(x^2 + sin(t))").find_bound(),
         lambda: System("x' = sin(1/cos(x))").find_bound(),
         lambda: Problem(System("x' = a x + sin(t)"), "x^2").bound().subs(a=1),

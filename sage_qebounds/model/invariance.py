@@ -36,6 +36,7 @@ from itertools import combinations
 from sage.all import matrix
 
 from ..algebra.aliases import Polynomial
+from ..algebra.ideals import Ideal
 from ..algebra.rings import along, degree_in, generator, names_in, substitute
 from ..errors import UndecidedError
 from ..logic import tree
@@ -68,7 +69,7 @@ class _Boundary:
         change, divisors = along(self.field.components, p), [*others, *self.constraints.equations]
         if len(divisors) == 1:
             return change.reduce(divisors)
-        return isolated(lambda: change.reduce(p.parent().ideal(divisors)), self.budget, "checking the region")
+        return isolated(lambda: Ideal(p.parent(), divisors).remainder(change), self.budget, "checking the region")
 
     def holds_on(self, constraints: Constraints, claim: Node, *faces: Polynomial) -> bool:
         near = constraints.bearing_on(tree.free_names(claim) | names_in(*faces), self.field.states)
@@ -113,8 +114,11 @@ class _Boundary:
         return True
 
 
-def _is_kept_termwise(field: VectorField, budget: Budget) -> bool:
-    """For a box, in a time that is linear in the number of states; ``range_checker`` has the lemma."""
+def is_kept_termwise(field: VectorField, budget: Budget) -> bool:
+    """For a box, in a time that is linear in the number of states; ``range_checker`` has the lemma.
+
+    It takes functions as they are, so it says nothing of a relaxation.
+    """
     termwise = Termwise(field, budget)
     faces, others = termwise.conditions(field.region)
     return not others and all(map(is_face, faces)) and not termwise.replay(faces).failing_faces(faces)
@@ -139,7 +143,7 @@ def require_invariant(field: VectorField) -> None:
         return
     try:
         with checking_time() as budget:
-            if len(field.states) > _FEW_STATES and _is_kept_termwise(field, budget):
+            if len(field.states) > _FEW_STATES and not field.terms and is_kept_termwise(field, budget):
                 return
             boundary, (inequalities, equations) = _Boundary(field, budget), field.constraints
             doubtful = [(h, NE) for h in equations if boundary.remainder(h)]

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import contextlib
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..algebra.aliases import Rational
+from sage.all import QQ, SR
+
+from ..algebra.aliases import Rational, Symbolic
 from ..algebra.expressions import Expression, nodes_of
 from ..algebra.rings import names_in, ring_of
 from ..logic import tree
@@ -22,9 +25,18 @@ from ..parsing.syntax import words_in
 from ..parsing.terms import NotRational
 from ..parsing.tokens import tokenize
 from ..runtime.limits import MAX_FORMULA_CHARACTERS, MAX_VARIABLES
+from ..symbolic.elementary import from_expression
+from .constants import nearly
 from .inputs import Input, Range, as_inputs, input_for, read_ranges
-from .invariance import require_invariant, with_orthant
-from .quotients import consistent, names_of_quotients, read_assumptions, respelled, substituted_assumptions
+from .invariance import is_kept_termwise, require_invariant, with_orthant
+from .quotients import (
+    checking_time,
+    consistent,
+    names_of_quotients,
+    read_assumptions,
+    respelled,
+    substituted_assumptions,
+)
 from .relaxing import settled
 from .state_space import conjunction, separated, strict_conditions
 from .unused import about_unused, signs_of_symbols
@@ -53,31 +65,55 @@ def _told_apart(equations: Equations, named: Sequence[str]) -> list[str]:
     return in_text + [name for name in checked_names(objects) if loose(name) in states or loose(name) in others]
 
 
+def _require_varying(inputs: Iterable[str], steady: Mapping[str, str]) -> None:
+    for name in (name for name in inputs if name in steady):
+        raise ValueError(f"{name} cannot be an input: {steady[name]}. With free=, it is a constant of any value")
+
+
+def _initial_value(node: Expression) -> Rational | Symbolic | None:
+    """Exactly, if it is a real number."""
+    if node.is_number:
+        return node.value
+    with contextlib.suppress(ValueError, ZeroDivisionError):
+        nearly(value := SR(from_expression(node)), 1)
+        return QQ(value) if value.is_numeric() else value
+    return None
+
+
 def _from_sbml(
     text: str, states: Any, assume: Any, inputs: Any, free: Sequence[str]
-) -> tuple[VectorField, dict[str, Rational]]:
+) -> tuple[VectorField, dict[str, Any]]:
     from ..parsing.sbml.model import read_sbml
 
     given = {} if inputs is None else read_ranges(inputs, ())
-    model = read_sbml(text, [*free, *given])
+    model = read_sbml(text, free, list(given))
     rights = model.rights if states is None else model.in_order(names_of(states))
     used = frozenset(rights).union(*[right.names for right in rights.values()])
     ranges = by_known_name(given, model.opened, "parameter")
     conditions = respelled(read_assumptions(assume, (*used, *model.opened)), used)
+    ends = names_of_quotients(end for pair in ranges.values() for end in pair)
+    for name in matches(sorted((tree.free_names(conditions) | ends) - used - {*model.opened}), model.fixed).values():
+        raise ValueError(f"the file fixes {name}, so nothing can be assumed of it; to leave it open, add free={name!r}")
+    _require_varying(ranges, model.steady)
     unsigned = [name for name in model.positive if name not in {*ranges, *tree.free_names(conditions)}]
     conditions = all_of(conditions, *[atom(ring_of((name,)).gen(), GT) for name in unsigned])
     stated = _checked(tuple(rights), [], conditions, model.time, [], ranges, tuple(rights.values()))
-    stated = with_orthant(stated, [name for name in model.species if model.initial.get(name, 0) >= 0])
+    stated = replace(stated, steady=model.steady)
+    initial = {name: x for name, node in model.initial.items() if (x := _initial_value(node)) is not None}
+    negative = [
+        name for name, x in initial.items() if (x if model.initial[name].is_number else nearly(SR(x), 1).upper()) < 0
+    ]
+    stated = with_orthant(stated, [name for name in model.species if name not in negative])
     reciprocals = {
         node for node in nodes_of(stated.expressions) if node.is_reciprocal and not node.names.isdisjoint(rights)
     }
     is_small = len(rights) <= _MOST_STATES and len(reciprocals) <= _MOST_DENOMINATORS
-    return settled(stated) if is_small else stated, model.initial
+    return settled(stated) if is_small else stated, initial
 
 
 def read_vector_field(
     field: Any, states: Any, assume: Any, inputs: Any, complex_names: Any, free: Any = None
-) -> tuple[VectorField, dict[str, Rational]]:
+) -> tuple[VectorField, dict[str, Any]]:
     """With the initial values that are given."""
     free = () if free is None else names_of(free)
     if (text := sbml_text(field)) is not None:
@@ -110,7 +146,22 @@ def read_vector_field(
             result = replace(result, written=tuple(sides.expressions()))
     except NotRational:
         result = settled(_from_sides(sides, conditions, inputs, signs, [], {}, sides.expressions()))
+    except ValueError:  # the region may be left only because a function was read as any input
+        if (kept := _with_true_functions(sides, conditions, inputs, signs)) is None:
+            raise
+        result = kept
     return replace(result, signs=signs, controls=result.parameters if listing.is_fitted else ()), sides.initial
+
+
+def _with_true_functions(
+    sides: RightSides, conditions: Node, inputs: Any, signs: tuple[str, ...]
+) -> VectorField | None:
+    """If it has functions and a region, and that is evidently invariant."""
+    with contextlib.suppress(ValueError), checking_time() as budget:
+        if not all(right.is_rational for right in sides.expressions()):
+            field = _from_sides(sides, conditions, inputs, signs, [], {}, sides.expressions())
+            return field if field.region != tree.TRUE and is_kept_termwise(field, budget) else None
+    return None
 
 
 def _from_sides(
@@ -155,6 +206,7 @@ def with_inputs(old: VectorField, inputs: Any) -> VectorField:
     free = [*old.parameters, *old.declared_inputs]
     given = read_ranges(inputs, old.ring.variable_names())
     ranges = by_known_name(given, free, "parameter")
+    _require_varying(ranges, old.steady)
     kept = [one for one in old.inputs if one.name not in ranges]
     new = _checked(old.states, old.rights, all_of(old.assumptions, old.region), old.time, kept, ranges, old.expressions)
     return new.with_remarks_of(old)

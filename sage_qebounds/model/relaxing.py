@@ -167,7 +167,7 @@ def _relaxed(stated: VectorField, keeps_fractions: bool, order: int = 1, in_sect
         stated.states, quotients, stated.assumptions, stated.time, stated.region, inputs, stated.expressions
     )
     require_invariant(field)
-    return replace(field, signs=stated.signs, strict=stated.strict)
+    return replace(field, signs=stated.signs, strict=stated.strict, steady=stated.steady)
 
 
 def in_sectors(stated: VectorField) -> VectorField:
@@ -200,3 +200,7 @@ def relaxed(stated: VectorField) -> VectorField:
             stated.strict != TRUE
         )
         raise NotRational(f"{error}{hint}") from None
+    except ValueError:  # for the region to be kept, a function that vanishes on its boundary must still do so
+        with contextlib.suppress(ValueError):
+            return _relaxed(stated, True, in_sectors=True)
+        raise

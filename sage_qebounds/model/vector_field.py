@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -62,12 +62,13 @@ class VectorField:
     expressions: tuple[Expression, ...] = ()
     strict: Node = tree.TRUE
     written: tuple[Expression, ...] = ()
+    steady: Mapping[str, str] = field(default_factory=dict)  # parameters that cannot be made inputs, and why
 
     def with_remarks_of(self, old: VectorField) -> VectorField:
         """And with what else the same equations keep."""
         controls = tuple(name for name in old.controls if name in self.parameters)
         strict = conjunction(old.strict, self.strict)
-        return replace(self, signs=old.signs, controls=controls, strict=strict, written=old.written)
+        return replace(self, signs=old.signs, controls=controls, strict=strict, written=old.written, steady=old.steady)
 
     @cached_property
     def stated_region(self) -> Node:
@@ -231,7 +232,18 @@ class VectorField:
         true = [right.substituted(given) for right in self.expressions]
         new = vector_field(self.states, rights, assumptions, self.time, region, inputs, true).with_remarks_of(self)
         strict = strict_conditions(substituted_assumptions(self.strict, values), self.states, assumptions)
-        return replace(new, strict=strict, written=tuple(right.substituted(given) for right in self.written))
+        passed_on = [
+            (x, why)
+            for n, why in self.steady.items()
+            if isinstance(values.get(n), Quotient)
+            for x in names_in(*values[n])
+        ]
+        return replace(
+            new,
+            steady={**self.steady, **dict(passed_on)},
+            strict=strict,
+            written=tuple(right.substituted(given) for right in self.written),
+        )
 
     def at_end(self, one: Input, end: Polynomial) -> VectorField:
         """With an input fixed at an end of its range. Its name stays in the ring."""

@@ -87,7 +87,11 @@ def _items(field: Any) -> list[Any]:
 def _listing_of(source: Any, words: Collection[str], complex_names: Collection[str]) -> Listing:
     is_file = isinstance(source, os.PathLike)
     text = with_plain_lines(file_text(source) if is_file else decoded(source) if isinstance(source, bytes) else source)
-    if not is_file and "=" not in text and text.lower().endswith((".ode", ".tex", ".txt", ".xml", ".sbml")):
+    if (
+        not is_file
+        and "=" not in text
+        and text.lower().endswith((".ode", ".tex", ".txt", ".xml", ".sbml", ".gz", ".zip", ".omex"))
+    ):
         raise ValueError(f"text is read as equations; for a file, pass pathlib.Path({text[-80:]!r})")
     if is_xpp(text) or (is_file and os.fspath(source).lower().endswith(".ode")):
         return read_xpp(text)

@@ -7,6 +7,7 @@ import os
 from pathlib import Path
 
 from ..runtime import limits
+from .archives import unpacked
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,7 +17,9 @@ _MARKS = [
 ]
 
 
-def decoded(content: bytes) -> str:
+def decoded(content: bytes, limit: int = limits.MAX_FORMULA_CHARACTERS) -> str:
+    """The ``limit`` is on its size once it is unpacked."""
+    content = unpacked(content, limit)
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
     if encoding == "utf-8" and b"\0" in content[:2]:
         encoding = "utf-16-le" if content[0] else "utf-16-be"
@@ -33,12 +36,12 @@ def with_plain_lines(text: str) -> str:
 
 
 def file_text(name: os.PathLike[str], limit: int = limits.MAX_FORMULA_CHARACTERS) -> str:
-    path = Path(name)
+    path = Path(os.path.expanduser(name))
     try:
         if not path.is_file():
             raise ValueError(f"there is no file {path}; check its name and the working directory")
         if (size := path.stat().st_size) > limit:
             raise ValueError(f"{path} has {size} bytes, and the limit is {limit}")
-        return decoded(path.read_bytes())
+        return decoded(path.read_bytes(), limit)
     except OSError as error:
         raise ValueError(f"cannot read the file {path}: {error.strerror}") from None

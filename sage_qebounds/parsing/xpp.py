@@ -6,7 +6,6 @@ Names have no case, ``t`` is time, and what only serves a simulation is passed o
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
@@ -23,7 +22,6 @@ from .xpp_conditions import without_conditions
 from .xpp_lines import Line, arguments_in, lines_of
 
 _MOST_LINES = 10_000
-_CALLER = 8  # frames between a warning and the user's call
 _TELLING = re.compile(
     rf"^[ \t]*(?:(?:p|par\w*|num\w*|init|aux)[ \t]+{NAME}[ \t]*(?:[=\[]|\(0\))|@|%[ \t]*\[|d?{NAME}\[[0-9]+\.\."
     r"|done\b(?![ \t]*[='(])|(?:wiener|markov|table|global) \w)",
@@ -187,18 +185,18 @@ class _File:
             raise formula.line.refused(f"XPP evaluates it only once, though {varying[0]} varies; remove the !")
         for other in varying:
             if self.formulas[other].kind == "fixed" and self.places[other] > self.places[name]:
-                raise formula.line.refused(
-                    f"{self.spellings[other]} is defined below, in line {self.formulas[other].line.number}, so XPP "
-                    "would use its value from the step before; move that line up"
+                formula.line.warn(
+                    f"{self.spellings[other]} is defined below, in line {self.formulas[other].line.number}. Its "
+                    "present value is taken, but XPP would use that from the step before; move that line up for both "
+                    "to agree"
                 )
 
     def warn_of_value(self, name: str) -> None:
         formula = self.formulas[name]
         if formula.kind in ("parameter", "number") and _numeral(formula.text) != formula.text:
-            warnings.warn(
-                f"line {formula.line.number}: {self.spellings[name]} is taken to be {formula.text}, but XPP reads "
-                f"{_numeral(formula.text) or 0}; write !{self.spellings[name]}={formula.text} for both to agree",
-                stacklevel=_CALLER,
+            formula.line.warn(
+                f"{self.spellings[name]} is taken to be {formula.text}, but XPP reads "
+                f"{_numeral(formula.text) or 0}; write !{self.spellings[name]}={formula.text} for both to agree"
             )
 
     def respelled(self, formula: _Formula) -> str:

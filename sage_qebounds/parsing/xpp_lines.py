@@ -1,16 +1,21 @@
 """The lines of an XPP file as its parser meets them: without comments, joined, and with arrays written out.
 
-Where XPPAUT would silently read something other than what the line seems to say, this refuses the line.
+Where XPPAUT would silently read something other than what the line seems to say, this refuses the line; or,
+if the author's meaning is plain, reads that with a warning.
 """
 
 from __future__ import annotations
 
 import re
+import sys
+import traceback
+import warnings
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..runtime import limits
 
+_PACKAGE = __name__.partition(".")[0]
 _RANGE = re.compile(r"\[ ?([0-9]{1,6}) ?\.\. ?([0-9]{1,6}) ?\]")
 _INDEX = re.compile(r"j ?(?:([-+*]) ?([0-9]{1,6}) ?)?|( ?[0-9]{1,6} ?)")
 # XPP goes by the first letter of a word that no equals sign follows.
@@ -24,6 +29,12 @@ class Line(NamedTuple):
 
     def refused(self, reason: object) -> ValueError:
         return ValueError(f"line {self.number}, {self.text[:70]!r}, cannot be honoured: {reason}")
+
+    def warn(self, message: str) -> None:
+        """At the user's own call."""
+        modules = [frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(sys._getframe())]
+        own = [k for k, module in enumerate(modules) if module.partition(".")[0] == _PACKAGE]
+        warnings.warn(f"line {self.number}: {message}", stacklevel=own[-1] + 2)
 
 
 def arguments_in(line: Line, text: str) -> tuple[list[str], str]:
@@ -54,7 +65,7 @@ def _joined(text: str) -> Iterator[Line]:
         if line.text.startswith("%"):
             is_continued = ""
         if "\\" in raw and not is_continued and not _is_comment(following.strip()):
-            raise line.refused("after a backslash, XPP takes the next line for a part of this comment; remove it")
+            line.warn("the next line is read, but after a backslash XPP takes it for a part of this comment")
         begun += code
         if not is_continued:
             if _END.fullmatch(whole := " ".join(begun.split())):

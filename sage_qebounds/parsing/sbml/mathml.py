@@ -99,14 +99,14 @@ _KINDS = {
 
 
 class Formulas:
-    """``symbol`` gives the meaning of an id, and ``rate`` the derivative of an expression."""
+    """``symbol`` gives the meaning of an id, and ``rate`` its derivative; a local one comes with its meaning."""
 
     def __init__(
         self,
         document: Document,
         time: Expression,
         symbol: Callable[[str], Expression],
-        rate: Callable[[str], Expression],
+        rate: Callable[[str, Expression | None], Expression],
         require_defined: Callable[[Expression], None],
     ) -> None:
         self.document, self.time, self.symbol, self.rate, self.require_defined = (
@@ -201,7 +201,7 @@ class Formulas:
             case "rate_of" if (
                 len(children) == 1 and children[0].isName() and not (self.calls and children[0].getName() in local)
             ):
-                return ZERO if children[0].getName() in local else self.rate(children[0].getName())
+                return self.rate(children[0].getName(), local.get(children[0].getName()))
         if kind in constants:
             return constants[kind]
         parts = [(self._truth if kind in _CONNECTIVES else self.read)(child, local) for child in children]

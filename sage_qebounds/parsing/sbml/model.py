@@ -6,8 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy
 
-from ...algebra.aliases import Rational
-from ...algebra.decimals import rounded
 from ...algebra.expressions import ONE, ZERO, Expression, add, multiply, name, nodes_of, number, power, subtract
 from ...algebra.normal_forms import derivative
 from ...algebra.rings import free_letter
@@ -17,18 +15,24 @@ from ..names import require_known, with_first_letter
 from .documents import Document
 from .mathml import Formulas
 
-_DIGITS = 15  # of an initial value that is irrational
+_AT_FIRST = "(0)"
+_HAS_RATE = "the model has its rate of change, which has no bound"
 
 
 class Model(NamedTuple):
-    """``opened`` are the parameters that were to keep no value, and ``positive`` those that had one above 0."""
+    """``opened`` are the parameters that were to keep no value, and ``positive`` those that had one above 0.
+
+    The equations hold only if those in ``steady`` are constant in time. ``fixed`` are the names that were written out.
+    """
 
     rights: dict[str, Expression]
     species: list[str]
-    initial: dict[str, Rational]
+    initial: dict[str, Expression]
     time: str | None
     opened: list[str]
     positive: list[str]
+    steady: dict[str, str]  # with the reason
+    fixed: list[str]
 
     def in_order(self, states: Sequence[str]) -> dict[str, Expression]:
         order = [require_known(state, self.rights, "state") for state in states]
@@ -56,7 +60,7 @@ def _references(reaction: Any) -> Iterator[tuple[int, Any]]:
 class _Reader:
     """Each id has a value at the time 0, a meaning at all times, and a rate of change. Each is found on demand."""
 
-    def __init__(self, document: Document, opened: Sequence[str]) -> None:
+    def __init__(self, document: Document, free: Sequence[str], inputs: Sequence[str]) -> None:
         self.document, self.model = document, (model := document.model)
         self.species = {one.getId(): one for one in model.getListOfSpecies()}
         self.reactions = {one.getId(): one for one in model.getListOfReactions()}
@@ -67,13 +71,13 @@ class _Reader:
             *model.getListOfReactions(),
         ]
         listed += [one for reaction in model.getListOfReactions() for _, one in _references(reaction) if one.isSetId()]
-        rules = [one for one in model.getListOfRules() if one.getMath() is not None]
+        rules = [one for one in model.getListOfRules() if document.math(one) is not None]
         for ids in ([one.getId() for one in listed], [one.getVariable() for one in rules]):
             for repeated in (key for key, count in Counter(ids).items() if count > 1):
                 raise ValueError(f"the model defines {repeated} twice")
         self.things = {one.getId(): one for one in listed}
         self.assigned, self.rated = (
-            {r.getVariable(): r.getMath() for r in rules if r.isRate() == flag} for flag in (False, True)
+            {r.getVariable(): document.math(r) for r in rules if r.isRate() == flag} for flag in (False, True)
         )
         self.at_first = {
             one.getSymbol(): one.getMath() for one in model.getListOfInitialAssignments() if one.getMath() is not None
@@ -89,10 +93,14 @@ class _Reader:
         self.is_state = set(self.states)
         constants = [key for key in self.names if key not in {*self.is_state, *self.assigned, *self.reactions}]
         spelled = {self.names[key]: key for key in constants}
-        self.opened = {spelled[require_known(given, spelled, "parameter")] for given in opened}
+        self.inputs, own = ({spelled[require_known(x, spelled, "parameter")] for x in xs} for xs in (inputs, free))
+        self.opened = self.inputs | own
+        self.steady: dict[str, str] = {}
         self.time = free_letter("t", self.names.values())
-        self.now = Formulas(document, name(self.time), self.meaning, self.rate, _require_defined)
-        self.first = Formulas(document, ZERO, self.initial, lambda key: self.at_zero(self.rate(key)), _require_defined)
+        self.now = Formulas(document, name(self.time), self.meaning, self.rate_of, _require_defined)
+        self.first = Formulas(
+            document, ZERO, self.initial, lambda *of: self.at_zero(self.rate_of(*of)), _require_defined
+        )
         self._found: dict[tuple[str, str], Expression | None] = {}
 
     def _names(self) -> dict[str, str]:
@@ -161,13 +169,13 @@ class _Reader:
         return number(self.document.decimal(one.getValue(), one.getId())) if one.isSetValue() else name(self.names[key])
 
     def _law(self, key: str, formulas: Formulas) -> Expression:
-        if (law := self.reactions[key].getKineticLaw()) is None or law.getMath() is None:
+        if (law := self.reactions[key].getKineticLaw()) is None or (formula := self.document.math(law)) is None:
             raise ValueError(f"the reaction {key} has no kinetic law, so the model has no equations")
         local = {}
         for one in _local_parameters(self.reactions[key]):
             own = f"{key} {one.getId()}"
-            local[one.getId()] = name(self.names[own]) if own in self.opened else self._local(one, own)
-        return formulas.read(law.getMath(), local)
+            local[one.getId()] = self.initial(own) if formulas is self.first else self.meaning(own)
+        return formulas.read(formula, local)
 
     def stated_value(self, key: str) -> Expression:
         """At the time 0."""
@@ -182,10 +190,13 @@ class _Reader:
         return self._attribute(key)
 
     def initial(self, key: str) -> Expression:
-        return name(self.names[key]) if key in self.opened else self._once("initial", key, self.stated_value)
+        """That of a parameter with no value has a name of its own, since the parameter may be made an input."""
+        value = name(self.names[key]) if key in self.opened else self._once("initial", key, self.stated_value)
+        is_open = value == name(self.names[key]) and key not in self.is_state
+        return name(self.names[key] + _AT_FIRST) if is_open else value
 
     def at_zero(self, node: Expression) -> Expression:
-        values = {self.names[key]: self.initial(key) for key in self.states if self.names[key] in node.names}
+        values = {own: self.initial(key) for key, own in self.names.items() if own in node.names}
         return node.substituted(values | {self.time: ZERO})
 
     def _meaning(self, key: str) -> Expression:
@@ -193,15 +204,17 @@ class _Reader:
             return self._law(key, self.now)
         if key in self.assigned:
             return self.now.read(self.assigned[key], {})
-        if key in self.is_state or key in self.opened:
+        if key in self.is_state or key in self.inputs:
             return name(self.names[key])
         value = self.initial(key)
-        if unknown := [state for state in self.states if self.names[state] in value.names]:
+        needed = value.names | (self.initial(volume).names if (volume := self._volume(key)) else set())
+        if unknown := [state for state in self.states if self.names[state] in needed]:
             raise ValueError(f"{key} depends on the initial value of {unknown[0]}, which the model does not give")
-        volume = self._volume(key)
-        if volume and self.meaning(volume) != self.initial(volume):  # its amount stays
+        if volume and _now(self.initial(volume)) != _now(self.meaning(volume)):  # its amount stays
             return multiply(value, self.initial(volume), power(self.meaning(volume), -1))
-        return value
+        for other in self.meaning(volume).names if volume else ():
+            self.steady.setdefault(other, f"the size of {volume} depends on it, and a size that varies dilutes {key}")
+        return _now(value) if value == name(self.names[key] + _AT_FIRST) else value
 
     def meaning(self, key: str) -> Expression:
         return self._once("meaning", key, self._meaning)
@@ -221,6 +234,10 @@ class _Reader:
             return self.now.read(self.rated[key], {})
         if key not in self.is_state:
             meaning = self.meaning(key)
+            for other in meaning.names:
+                is_size = self.model.getCompartment(key) is not None
+                reason = f"the size of {key} depends on it, and a size that varies dilutes the species in there"
+                self.steady.setdefault(other, reason if is_size else _HAS_RATE)
             rates = (
                 {self.names[x]: self.rate(x) for x in self.states if self.names[x] in meaning.names}
                 if meaning.names
@@ -238,6 +255,18 @@ class _Reader:
 
     def rate(self, key: str) -> Expression:
         return self._once("rate", key, self._rate)
+
+    def rate_of(self, key: str, local: Expression | None) -> Expression:
+        if local is None:
+            return self.rate(key)
+        self.steady |= dict.fromkeys(_now(local).names, _HAS_RATE)
+        return ZERO
+
+
+def _now(node: Expression) -> Expression:
+    """With each parameter in the place of its value at the time 0."""
+    values = {own: name(own.removesuffix(_AT_FIRST)) for own in node.names if own.endswith(_AT_FIRST)}
+    return node.substituted(values) if values else node
 
 
 def _local_parameters(reaction: Any) -> list[Any]:
@@ -273,18 +302,17 @@ def _require_defined(branch: Expression) -> None:
             raise ValueError("the model has a piecewise with a branch that may be undefined where it is not chosen")
 
 
-def _as_number(node: Expression) -> Rational | None:
-    if node.names or node.is_number:
-        return node.value if node.is_number else None
-    value = float(FloatExpressions([node], []).at(numpy.zeros(0))[0])
-    return rounded(value, _DIGITS) if numpy.isfinite(value) else None
+def _is_above_zero(node: Expression) -> bool:
+    return not node.names and bool(
+        FloatExpressions([node], []).at(numpy.zeros(0))[0] > 0 or node.is_number and node.value > 0
+    )
 
 
-def read_sbml(text: str, opened: Sequence[str]) -> Model:
-    """The parameters that are ``opened`` keep no value."""
+def read_sbml(text: str, free: Sequence[str], inputs: Sequence[str] = ()) -> Model:
+    """The parameters that are ``free``, or are ``inputs``, keep no value."""
     document = Document(text)
     _refuse_what_is_no_ode(document.model)
-    reader = _Reader(document, opened)
+    reader = _Reader(document, free, inputs)
     if not 0 < len(reader.states) <= limits.MAX_STATES:
         raise ValueError(
             f"a model needs at least one species that reacts, or a rate rule, and the limit is {limits.MAX_STATES}; "
@@ -293,12 +321,21 @@ def read_sbml(text: str, opened: Sequence[str]) -> Model:
     names = reader.names
     try:
         rights = {names[key]: reader.rate(key) for key in reader.states}
-        initial = {names[key]: x for key in reader.states if (x := _as_number(reader.initial(key))) is not None}
-        positive = [names[key] for key in sorted(reader.opened) if (_as_number(reader.stated_value(key)) or 0) > 0]
+        initial = {names[key]: x for key in reader.states if not (x := reader.initial(key)).names}
+        positive = [names[key] for key in sorted(reader.opened) if _is_above_zero(reader.stated_value(key))]
     except RecursionError:
         raise ValueError(
             f"the definitions of the model are nested deeper than the limit of {limits.MAX_NESTING}"
         ) from None
+    used = frozenset().union(*[right.names for right in rights.values()])
+    for own in (own.removesuffix(_AT_FIRST) for own in sorted(used) if own.endswith(_AT_FIRST)):
+        reader.steady.setdefault(own, "the model uses its value at the time 0, which a signal does not have")
+    rights = {state: _now(right) for state, right in rights.items()}
+    left = {*rights, *[names[key] for key in reader.opened]}.union(*[right.names for right in rights.values()])
     time = reader.time if any(reader.time in right.names for right in rights.values()) else None
     species = [names[key] for key in reader.states if key in reader.species]
-    return Model(rights, species, initial, time, [names[key] for key in sorted(reader.opened)], positive)
+    opened, steady = (
+        [names[key] for key in sorted(reader.opened)],
+        {x: why for x, why in reader.steady.items() if x not in rights},
+    )
+    return Model(rights, species, initial, time, opened, positive, steady, [x for x in names.values() if x not in left])
