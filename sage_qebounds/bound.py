@@ -16,6 +16,7 @@ The paper's Theorem 2, and its value at the classic parameters::
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -34,13 +35,14 @@ from .model.quotients import quotient_value
 from .model.values import read_values
 from .parsing.names import ByName, require_known
 from .parsing.numbers import as_count
-from .runtime.budget import Budget
+from .runtime.budget import Budget, OutOfTime
 from .runtime.calls import public
 from .runtime.limits import CHECKING_TIMEOUT, DEFAULT_TIMEOUT, MAX_ROUNDING_DIGITS
+from .search.evidence import Evidence, evidence_for
 from .sets import geometry, old_pickles
 from .sets.basins import basin_of
-from .sets.guarantees import HoldsStart, RegionOfAttraction, TrappingRegion
-from .sets.proofs import proof_of
+from .sets.certificates import NoCertificate
+from .sets.guarantees import HoldsStart, TrappingRegion
 from .sets.rates import rates_of
 from .sets.subdivided import SubdividedSet
 from .sets.sublevel import ByCases, Numeric, Sublevel, value_expression, with_values
@@ -54,7 +56,7 @@ if TYPE_CHECKING:
     from .enclosure import Enclosure
 
 
-@stored("Bound", ["set", "values", "remark", "proof"])
+@stored("Bound", ["set", "values", "remark", "proof", "evidence"])
 @public
 class Bound(SageObject):
     r"""
@@ -82,6 +84,8 @@ class Bound(SageObject):
         \end{aligned}
     """
 
+    _evidence: Evidence | None = None  # for a level that exact algebra has found, in the place of a proof
+
     def __init__(
         self,
         sublevel: Sublevel,
@@ -93,6 +97,10 @@ class Bound(SageObject):
         self._values = dict(values or {})
         self._remark = remark
         self._proof = proof
+        if isinstance(sublevel, Numeric) and not isinstance(sublevel, SubdividedSet) and proof is None:
+            # The level is proved, so the clock must not take it away; then the search is left to certificate().
+            with contextlib.suppress(OutOfTime), Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
+                self._evidence = evidence_for(sublevel, budget)
 
     def __setstate__(self, old: dict[str, Any]) -> None:
         """Only pickles of release 0.1 come this way."""
@@ -176,7 +184,8 @@ class Bound(SageObject):
         Return the greatest `\alpha` with `\dot V \le -\alpha (V - \gamma)`, exactly; with parameters, by cases.
 
         Then `V(t) - \gamma \le (V(0) - \gamma) e^{-\alpha t}`. For a set that sums of squares have proved, it may
-        be only the rate of that proof, which is for `V \ge \gamma`; and for a trapping region, within its basin.
+        be only the rate of that proof, which is for `V \ge \gamma`; and for a trapping region, within its basin. For
+        a level with parameters that is not the least, it is the rate of the least level, or of the estimate.
         If there is none, the error says so; in a case that has none, it is 0.
 
         EXAMPLES::
@@ -354,14 +363,21 @@ class Bound(SageObject):
         assert not isinstance(self._proof, BoxProof)
         return Bound(*basin_of(numeric, self._proof))
 
-    def _proved(self, budget: Budget) -> Proof | BoxProof:
+    def _witness(self, budget: Budget) -> Proof | BoxProof | dict[str, Any]:
         if isinstance(self._set, SubdividedSet):
             return self._proof or BoxProof((self._set.claim,))
-        if self._proof is None and isinstance(self._set, Numeric) and self._set.local:
-            from .search.attraction.certifying import proof_of_region
+        found = self._proof or self._evidence or evidence_for(geometry.needs_values(self._set, "a certificate"), budget)
+        if isinstance(found, NoCertificate):
+            raise found.error()
+        return found
 
-            return proof_of_region(self._set, budget)
-        return self._proof or proof_of(geometry.needs_values(self._set, "a certificate"), budget)
+    def _proved(self, budget: Budget) -> Proof | BoxProof:
+        """For a further result to build on."""
+        if isinstance(found := self._witness(budget), dict):
+            raise UndecidedError(
+                "the level is proved, but not by a sum of squares that a further result could build on"
+            )
+        return found
 
     def certificate(self, timeout: float = CHECKING_TIMEOUT) -> Certificate:
         r"""
@@ -378,15 +394,10 @@ class Bound(SageObject):
             (23104/15, True)
         """
         with Budget(timeout) as budget:
-            try:
-                proof = self._proved(budget)
-            except UndecidedError:
-                if not isinstance(self._set.guarantee, RegionOfAttraction) or not budget.remaining():
-                    raise
-                from .search.attraction.certifying import as_convergence
-
-                return Certificate(as_convergence(geometry.needs_values(self._set, "a certificate"), budget))
-            return certified(proof, self._set.task.vector_field, budget)
+            found = self._witness(budget)
+            return (
+                Certificate(found) if isinstance(found, dict) else certified(found, self._set.task.vector_field, budget)
+            )
 
     def plot(self, states: Any = None, **options: Any) -> Graphics:
         r"""

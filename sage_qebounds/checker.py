@@ -74,6 +74,9 @@ _OBJECTS = {
     "input": "name:name low:number high:number",
     "inequality": "g:polynomial proof:witness",
     "equation": "h:polynomial cofactors:term[]",
+    "assumed inequality": "g:polynomial assumed:flag",
+    "assumed equation": "h:polynomial assumed:flag",
+    "assumed divisor": "D:term assumed:flag factors?:inequality[]",
     "divisor": "D:term least:number proof:witness factors?:inequality[]",
 }
 KINDS = ("absorbing", "existence", "ceiling", "mean", "trapping", "attraction", "invariant", "peak", "convergence")
@@ -191,6 +194,8 @@ def read(value: Any, kind: str, names: _Names, where: str) -> Any:
     if kind in ("polynomial", "term", "squares", "number_of_root"):
         allowed = {"polynomial": names.states, "number_of_root": names.root}.get(kind, names.variables)
         return (_squares if kind == "squares" else polynomial_of)(value, allowed, where)
+    if f"assumed {kind}" in _OBJECTS and isinstance(value, dict) and value.get("assumed") is True:
+        kind = f"assumed {kind}"
     keys = dict(entry.split(":") for entry in _OBJECTS[kind].split())
     require_keys(value, where, " ".join(key for key in keys if "?" not in key), " ".join(keys).replace("?", ""))
     result = {key: read(item, keys.get(key) or keys[f"{key}?"], names, key) for key, item in value.items()}
@@ -280,7 +285,9 @@ def parse(data: dict[str, Any]) -> Content:
                 index < len(claims) and claims[index].keys().isdisjoint(("quantity", "point")),
                 "within or entry numbers no claim of a set",
             )
-    return Content(dict(zip(system["states"], system["field"])), claims, system)
+    content = Content(dict(zip(system["states"], system["field"])), claims, system)
+    need(data["version"] >= 6 or not assumptions(content), "before version 6, nothing is assumed")
+    return content
 
 
 def summed(*terms: tuple[Fraction | int, Polynomial]) -> Polynomial:
@@ -364,13 +371,13 @@ def exists_for_all_time(claims: Iterable[Claim]) -> bool:
     return any("growth" in claim for claim in claims)
 
 
-def assumptions(content: Content) -> list[Claim]:
-    """The hypotheses on its system that it states without a proof."""
-    system = content.system
-    divisor = [system["divisor"], *system["divisor"].get("factors", ())] if "divisor" in system else []
-    return [
-        one for one in (*system.get("inequalities", ()), *system.get("equations", ()), *divisor) if one.get("assumed")
-    ]
+def assumptions(content: Content) -> list[str]:
+    """In words, what it takes as given of its system. Its claims are proved only where that is true."""
+    system, divisor = content.system, content.system.get("divisor", {})
+    region = [*system.get("inequalities", ()), *system.get("equations", ())]
+    found = ["no solution leaves the region"] * any("assumed" in one for one in region)
+    found += [f"{written(divisor['D'])} > 0"] if "assumed" in divisor else []
+    return found + [f"{written(one['g'])} >= 0" for one in divisor.get("factors", ()) if "assumed" in one]
 
 
 def inequalities(claim: Claim) -> list[Polynomial]:
@@ -470,22 +477,30 @@ class _Judge:
 
         Let m be the sum of all |h| and of the negative parts of all g. A product of inequalities is negative only if a
         factor is, so each identity below makes g' >= -C*m where g < 0, and |h'| <= C*m, for a local constant C. By
-        Gronwall's inequality, m stays zero.
+        Gronwall's inequality, m stays zero. If a part of the region is ``assumed``, it is assumed that no solution
+        leaves the whole of it.
         """
         if any(one["low"] > one["high"] for one in self.system.get("inputs", ())):
             return False  # with no input at all, every claim would be empty
-        if divisor := self.system.get("divisor"):
+
+        def stated(hypotheses: Iterable[Claim]) -> list[Claim]:
+            return [one for one in hypotheses if "assumed" not in one]
+
+        for divisor in stated([self.system["divisor"]] if "divisor" in self.system else []):
             excess = summed((1, divisor["D"]), (-divisor["least"], ONE))
             if divisor["least"] <= 0 or not self.is_nonnegative(excess, divisor["proof"], further=[]):
                 return False
-            if not all(self.is_nonnegative(one["g"], one["proof"], further=[]) for one in divisor.get("factors", ())):
-                return False
-        return all(
-            self.is_nonnegative(self.along(one["g"]), one["proof"], on=[one["g"]], further=[])
-            for one in self.system.get("inequalities", ())
-        ) and all(
-            self.is_nonnegative(self.along(one["h"]), {"squares": [], "cofactors": one["cofactors"]})
-            for one in self.system.get("equations", ())
+        factors = stated(self.system.get("divisor", {}).get("factors", ()))
+        return (
+            all(self.is_nonnegative(one["g"], one["proof"], further=[]) for one in factors)
+            and all(
+                self.is_nonnegative(self.along(one["g"]), one["proof"], on=[one["g"]], further=[])
+                for one in stated(self.system.get("inequalities", ()))
+            )
+            and all(
+                self.is_nonnegative(self.along(one["h"]), {"squares": [], "cofactors": one["cofactors"]})
+                for one in stated(self.system.get("equations", ()))
+            )
         )
 
     def decays(self, claim: Claim, where: Sequence[Polynomial] = ()) -> bool:
@@ -794,6 +809,7 @@ def describe(content: Content) -> str:
     region += [f"   {written(one['h'])} = 0" for one in system.get("equations", ())]
     if region:
         equations += ["no solution leaves this region, and all sets and solutions below are those within it:", *region]
+    equations += [f"taking as given, without a proof here, that {one}" for one in assumptions(content)]
     claims = [f"{k}. {_in_words(claim, content)}" for k, claim in enumerate(content.claims, 1)]
     return "\n".join(["For the system", *equations, *claims])
 

@@ -20,6 +20,7 @@ from .algebra.roots import is_rational
 from .algebra.storage import stored
 from .certificate import Certificate
 from .display import convergence as display
+from .errors import UndecidedError
 from .formula import Formula
 from .logic import tree
 from .logic.tree import all_of, negated
@@ -138,6 +139,8 @@ class Convergence(SageObject):
             ...
             NoBoundError: a = 1 is outside the domain, which needs a <= 0; there, the point is unstable
         """
+        from .search.convergence.certifying import with_certificate
+
         own = self._proved
         known = {*own.field.parameters, *own.free, *tree.free_names(own.condition)}
         known |= {str(x) for one in own.chains for v in one.functions for x in v.variables()}.difference(
@@ -147,7 +150,7 @@ class Convergence(SageObject):
         for name in (name for name, x in given.items() if not isinstance(x, Quotient) and not is_rational(x)):
             raise ValueError(f"the value of {name} must be rational; domain().subs() takes any algebraic number")
         with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
-            return Convergence(own.subs(given, budget))
+            return Convergence(with_certificate(own.subs(given, budget), budget))
 
     def certificate(self, timeout: float = CHECKING_TIMEOUT) -> Certificate:
         r"""
@@ -160,14 +163,16 @@ class Convergence(SageObject):
             sage: proof, proof.verify()
             (Certificate that every solution exists for all time, and converges to (0, 0, 0), True)
         """
-        from .search.convergence.posing import certificate_data
+        from .search.convergence.certifying import with_certificate
 
         own = self._proved
         if own.free:
             raise ValueError(f"a certificate needs a value for {', '.join(own.free)}; use subs() first")
-        function = own.written_out(own.chains[0].functions[0]) if own.chains[0].functions else None
-        with Budget(timeout) as budget:
-            return Certificate(certificate_data(own.field, own.point, function, budget))
+        with Budget(timeout) as budget:  # only a result that an earlier release has stored needs any time
+            data = with_certificate(own, budget).certificate
+        if not data:
+            raise UndecidedError("no certificate was found for these numbers, though the algebra proves the result")
+        return Certificate(data)
 
     def plot(self, states: Any = None, **options: Any) -> Graphics:
         r"""

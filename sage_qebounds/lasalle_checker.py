@@ -206,7 +206,8 @@ class _Judge:
     def is_bound(self, one: Claim) -> bool:
         """The function does not rise; or it is a polynomial with V' <= -alpha*V + (what is bounded), and alpha > 0.
 
-        A ``speed`` may stand for V', since it has the same sign.
+        A ``speed`` may stand for V', since it has the same sign. What is bounded is divided by the divisor, so it needs
+        a floor for that.
 
         So it is bounded above. It is a sum of parts that are bounded below, and therefore each part is bounded. Such a
         part is a term; or weight*log(g) with a positive weight, for a g above a positive number; or slope*g +
@@ -216,11 +217,12 @@ class _Judge:
         logarithms, spare = function.get("logarithms", []), set(self.bounded)
         if "speed" in one and (logarithms or not self.has_speed(function["V"], one)):
             return False
+        has_floor = "assumed" not in self.system.system.get("divisor", {})
         fall = summed((-1, one["speed"])) if "speed" in one else self.fall(function)
         decay = summed((1, fall), (-1, self.times(one["alpha"], function["V"], self.system.divisor)))
         if not (alpha == 0 or (alpha == 1 and not logarithms)) or "means" in growth:
             return False
-        if not self.adds_up(decay, one["fall"], self.facts, self.positive, spare if alpha else None):
+        if not self.adds_up(decay, one["fall"], self.facts, self.positive, spare if alpha and has_floor else None):
             return False
         terms = self.present(growth)
         for logarithm in logarithms:

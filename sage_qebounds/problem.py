@@ -42,9 +42,10 @@ from .runtime.budget import Budget
 from .runtime.calls import public
 from .runtime.limits import DEFAULT_TIMEOUT, SAMPLING_TIMEOUT
 from .search.advice import explaining_candidate
+from .search.evidence import guarded
 from .search.parameters import bisection, optimum, sampling
 from .sets import old_pickles
-from .sets.sublevel import solved, solved_by_cases
+from .sets.sublevel import ProvedSet, solved, solved_by_cases
 from .symbolic.numbers import real_set
 from .system import PolynomialSystem
 
@@ -280,6 +281,7 @@ class LyapunovBoundProblem(SageObject):
         solve = solved_by_cases if self._task.unknowns else solved
         with Budget(timeout) as budget, explaining_candidate(self._task, budget):
             sublevel = solve(self._task, check_engine(engine), budget)
+            guarded(ProvedSet(sublevel), budget)
         if sublevel.task is self._task:
             return Bound(sublevel).subs(self._constants) if self._constants else Bound(sublevel)
         name = self._task.function_name

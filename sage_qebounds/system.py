@@ -55,6 +55,7 @@ from .runtime.budget import Budget, OutOfTime
 from .runtime.calls import public
 from .runtime.limits import DEFAULT_TIMEOUT
 from .search.advice import explaining_search
+from .search.evidence import guarded
 from .sets import old_pickles
 from .sets.subdivided import SubdividedSet
 from .sos.claims import Proof
@@ -354,7 +355,7 @@ class PolynomialSystem(SageObject):
         dynamics = None if field.expressions else self._dynamics("trajectory()")
         if names := parameters_of_terms(field) or field.occurring_parameters():
             raise ValueError(f"trajectory() needs a value for {', '.join(names)}; use subs() first")
-        start = [approximation(x, 40) for x in read_start(x0, field, exactly=False)]
+        start = [approximation(x, 40) for x in read_start(approximated(x0), field, exactly=False)]
         if not duration > 0:
             raise ValueError(f"t_end must be positive, not {t_end}")
         with Budget(timeout) as budget:
@@ -427,7 +428,9 @@ class PolynomialSystem(SageObject):
             from .search.symbolic.estimates import estimated_theorem, sharp_theorem
 
             with Budget(timeout) as budget, explaining_search(self._polynomial, budget):
-                return Bound(*(sharp_theorem if sharp else estimated_theorem)(self._polynomial, budget))
+                return Bound(
+                    *guarded((sharp_theorem if sharp else estimated_theorem)(self._polynomial, budget), budget)
+                )
         from .search.absorbing.question import smallest_absorbing_set
 
         dynamics, degree = self._dynamics("find_bound() above degree 2"), _even_degree(degree)
@@ -747,7 +750,7 @@ class PolynomialSystem(SageObject):
         }
         with Budget(timeout) as budget:
             if is_free and routes.is_exact(stated):
-                return Bound(*routes.with_parameters(stated, equilibrium, V, budget))
+                return Bound(*guarded(routes.with_parameters(stated, equilibrium, V, budget), budget))
             field, dynamics = self._for_local_proofs("region_of_attraction()" + " without V" * (V is None))
             return Bound(*routes.with_numbers(field, _search(dynamics, budget, effort), equilibrium, degree, V))
 

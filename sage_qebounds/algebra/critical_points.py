@@ -13,17 +13,18 @@ from typing import Any
 from sage.all import QQ, PolynomialRing, matrix, vector
 
 from .aliases import Polynomial, Ring
+from .ideals import Ideal
 from .number_fields import AlgebraicPoint
-from .rings import LINE
+from .rings import LINE, total
 from .roots import isolate
 
 
 class _Quotient:
     """The finite-dimensional algebra of the polynomials modulo an ideal."""
 
-    def __init__(self, ideal: Any) -> None:
-        self.basis_of_ideal = list(ideal.groebner_basis())
-        self.monomials = list(ideal.normal_basis())
+    def __init__(self, ideal: Ideal) -> None:
+        self.basis_of_ideal = ideal.groebner_basis()
+        self.monomials = ideal.normal_basis()
 
     def coordinates(self, polynomial: Polynomial) -> Any:
         remainder = polynomial.reduce(self.basis_of_ideal)
@@ -33,18 +34,18 @@ class _Quotient:
         return matrix(QQ, [self.coordinates(polynomial * monomial) for monomial in self.monomials])
 
 
-def real_points(ideal: Any) -> list[AlgebraicPoint]:
+def real_points(ideal: Ideal) -> list[AlgebraicPoint]:
     """The real points of an ideal of dimension zero, by a linear form that separates them."""
-    ring, chance = ideal.ring(), random.Random(0)
+    ring, chance = ideal.ring, random.Random(0)
     algebra, is_radical, spread = _Quotient(ideal), False, 1
     form = ring.gens()[-1]
     while not (characteristic := LINE((times := algebra.multiplication(form)).charpoly().list())).is_squarefree():
         if spread > 2 and not is_radical:
             # Seidenberg's lemma: adding a squarefree polynomial in each variable gives the radical.
             squarefree = [LINE(algebra.multiplication(x).charpoly().list()).radical()(x) for x in ring.gens()]
-            algebra, is_radical = _Quotient(ideal + squarefree), True
+            algebra, is_radical = _Quotient(Ideal(ring, [*ideal.generators(), *squarefree])), True
         spread *= 2
-        form = sum(chance.randint(1, spread) * x for x in ring.gens())
+        form = total(chance.randint(1, spread) * x for x in ring.gens())
     powers = [algebra.coordinates(ring.one())]
     while len(powers) < len(algebra.monomials):
         powers.append(powers[-1] * times)
@@ -84,21 +85,21 @@ class CriticalPoints:
         self._avoided = avoided
         self._chance = random.Random(0)
         self.all_isolated = True
-        system = self._ring.ideal(dependence(equations, gradient, len(equations)) or [0])
+        system = Ideal(self._ring, dependence(equations, gradient, len(equations)))
         self.points = list(self._search(system, gradient))
 
-    def _search(self, ideal: Any, gradient: Sequence[Polynomial]) -> Iterator[AlgebraicPoint]:
+    def _search(self, ideal: Ideal, gradient: Sequence[Polynomial]) -> Iterator[AlgebraicPoint]:
         for polynomial in self._avoided:
             if ideal.dimension() > 0:
-                ideal = ideal.saturation(self._ring.ideal(polynomial))[0]
+                ideal = ideal.saturation(polynomial)
         if ideal.dimension() <= 0:
             yield from real_points(ideal) if ideal.dimension() == 0 else ()
             return
-        for prime in ideal.minimal_associated_primes() if not ideal.is_zero() else [ideal]:
+        for prime in ideal.components():
             dimension, objective = prime.dimension(), gradient
-            equations = [p for p in prime.gens() if p]
+            equations = prime.generators()
             while dimension > 0:
-                prime = self._ring.ideal(dependence(equations, objective, self._ring.ngens() - dimension) or [0])
+                prime = Ideal(self._ring, dependence(equations, objective, self._ring.ngens() - dimension))
                 if prime.dimension() < dimension:
                     break
                 # The function is constant here; the distance from a point has extrema to offer.

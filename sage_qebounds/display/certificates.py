@@ -77,7 +77,8 @@ class Headline:
         else:
             claim = self._limit_point() if "point" in self._first else self._with_level()
             opening, note = f"Certificate that {claim}", self._note and f"Note: {self._note}"
-        return "\n".join([opening, *self.hypotheses(), *filter(None, [note])])
+        given = [f"taking as given that {one}" for one in checker.assumptions(self._content)]
+        return "\n".join([opening, *self.hypotheses(), *given, *filter(None, [note])])
 
     def _with_level(self) -> str:
         first, level, (v, g) = self._first, with_decimal(self.level), checker.letters(self._content)
@@ -139,9 +140,10 @@ class Headline:
     def in_latex(self) -> str:
         if self._content.by_steps:
             return rf"\text{{Certificate of ranges, in {len(self._first['steps'])} steps}}"
-        if "point" in self._first:
-            return self._typeset_convergence()
-        return self.typeset(latex(self.level))
+        claim = self._typeset_convergence() if "point" in self._first else self.typeset(latex(self.level))
+        return claim + r",\quad \text{under hypotheses that it takes as given}" * bool(
+            checker.assumptions(self._content)
+        )
 
     def _typeset_convergence(self) -> str:
         first, notation = self._first, latex_for(checker.variables(self._content))

@@ -50,7 +50,7 @@ class Course(NamedTuple):
 
     def solutions(self, notation: Notation) -> str:
         if self.start.point is not None:
-            return f"every solution from {wording.point_text(self.start.point, notation)}"
+            return f"every solution from {wording.set_text(self.start, notation)}"
         return f"every solution that starts where {wording.inline(written(self.start.formula, notation), notation)}"
 
 

@@ -64,7 +64,7 @@ def solutions(proved: Derivation, notation: Notation) -> str:
     parts = ["every solution"]
     if start is not None and start.point is not None:
         is_long = len(start.point) > _LONG_POINT and notation is TEXT
-        parts.append("from the given start" if is_long else f"from {wording.point_text(start.point, notation)}")
+        parts.append("from the given start" if is_long else f"from {wording.set_text(start, notation)}")
     elif start is not None:
         parts.append(f"that starts where {inline(written(start.formula, notation))}")
     if start is None and field.region != TRUE:

@@ -16,6 +16,7 @@ from ..levels.constrained.setting import Setting
 from ..logic import tree
 from ..logic.printing import TEXT, Notation, written
 from ..logic.tree import Node
+from ..model.constants import is_algebraic
 from ..model.pieces import StateSet
 from ..model.unused import about_unused
 from ..model.vector_field import VectorField
@@ -44,14 +45,14 @@ def moment(seconds: float) -> Iterator[Budget]:
 def point_text(coordinates: Sequence[Any], notation: Notation = TEXT) -> str:
     """They are numbers, or quotients in the parameters."""
     exact = list(map(value_expression, coordinates))
-    if len(", ".join(map(str, exact))) < 50 or any(x.variables() for x in exact):
+    if len(", ".join(map(str, exact))) < 50 or any(x.variables() or not is_algebraic(x) for x in exact):
         return inline(f"({', '.join(as_sage_writes(x, notation) for x in exact)})", notation)
     return f"about {_in_decimals(coordinates, notation)}"
 
 
 def set_text(given: StateSet, notation: Notation = TEXT) -> str:
     if given.point is not None:
-        return point_text(given.point, notation)
+        return point_text(given.stated or given.point, notation)
     return f"every point with {inline(written(given.formula, notation), notation)}"
 
 

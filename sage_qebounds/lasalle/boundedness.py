@@ -2,9 +2,10 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from ..algebra.aliases import Polynomial
-from ..logic.tree import GT, NE
+from ..logic.tree import GT, NE, Node
 from .knowledge import Bounding, Knowledge, Positive, Repulsion, Sum
 from .scalars import Scalar
 from .setting import Function, Setting, divided, replaced, shifted, variables_of
@@ -110,7 +111,7 @@ class Boundedness:
                     return self._spread()
         return None
 
-    def _add(self, bound: Bounding, is_needed: bool = False) -> bool:
+    def _add(self, bound: Bounding, is_needed: bool = False, conditions: Sequence[Node] = ()) -> bool:
         """Whether it has bounded a further state."""
         setting, before = self.setting, (self.knowledge, set(self.bounded), list(self.polynomials))
         scalars, logarithms = setting.scalars, bound.function.logarithms
@@ -119,7 +120,11 @@ class Boundedness:
         self.polynomials += [setting.product(term.factors) * term.base**2 for term in terms]
         self.polynomials += [setting.known[k] for k in logarithms]
         positive = [bound.alpha or 1, *bound.slopes.values(), *[w * scalars.sign(w) for w in logarithms.values()]]
-        conditions = [scalars.condition(a, GT) for a in positive] + [scalars.defined(bound.function.polynomial)]
+        conditions = [
+            *conditions,
+            *[scalars.condition(a, GT) for a in positive],
+            scalars.defined(bound.function.polynomial),
+        ]
         knowledge = self.knowledge.using([*bound.fall, bound.growth]).given(*conditions)
         self.knowledge = replace(knowledge, bounds=(*knowledge.bounds, bound))
         self._spread()
@@ -172,8 +177,27 @@ class Boundedness:
         yield 1 / (2 * sum(times)) if times else scalars.field.one()
         yield from [] if scalars.parameters else [scalars.field(10) ** -k for k in (2, 6)]
 
+    @cached_property
+    def floor(self) -> list[Node] | None:
+        """The conditions under which the divisor stays above a positive number on the region; ``None`` if none are
+        known.
+        """
+        setting, knowledge = self.setting, Knowledge(self.setting)
+        if setting.dynamics:
+            return None if setting.proved_divisor and setting.proved_divisor.assumed else []
+        if setting.divisor.is_constant():
+            return []
+        for origin in (*self.origins, {k: -x for k, x in enumerate(setting.point)}):
+            sums = knowledge.sums(setting.divisor, origin, ()) or []
+            floors = [one.rest.constant_coefficient() if one.rest else 0 for one in sums]
+            if floors and all(setting.scalars.sign(least) > 0 for least in floors):
+                return [*knowledge.using(sums).conditions, *[setting.scalars.condition(least, GT) for least in floors]]
+        return None
+
     def by_absorption(self, p: Polynomial) -> bool:
-        """If p' + alpha*p is at most a polynomial in the bounded states. Whether it has bounded a further one."""
+        """If p' + alpha*p is at most a polynomial in the bounded states, over the divisor. Whether it has bounded a
+        further one.
+        """
         setting, p = self.setting, self.knowledge.reduced(p)
         if variables_of(p) <= self.bounded or (growth := self._exactly(p)) is None:
             return False
@@ -181,6 +205,8 @@ class Boundedness:
         fall, size = self.knowledge.reduced(-speed.value), self.knowledge.reduced(p * setting.divisor)
         for origin in reversed(self.origins):
             for alpha in self._rates(size, fall, origin):
-                if (sums := self.knowledge.sums(fall - alpha * size, origin, self.bounded)) is not None:
-                    return self._add(Bounding(Function(p), {}, alpha, sums, growth, speed if speed.where else None))
+                sums = self.knowledge.sums(fall - alpha * size, origin, self.bounded)
+                if sums is not None and (floor := self.floor if any(one.rest for one in sums) else []) is not None:
+                    bound = Bounding(Function(p), {}, alpha, sums, growth, speed if speed.where else None)
+                    return self._add(bound, conditions=floor)
         return False

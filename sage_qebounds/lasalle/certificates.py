@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..algebra.aliases import Polynomial
+from ..algebra.ideals import Ideal
 from ..algebra.rings import total
 from ..algebra.roots import rational_near
 from ..errors import UndecidedError
@@ -40,10 +41,10 @@ class _Writer:
             return []
         scalars, target = self.scalars, self.flat(p)
         modulus = [scalars.algebraic.modulus(scalars.flat.gens()[-1])] if scalars.numbers else []
-        ideal = scalars.flat.ideal([*map(self.flat, facts), *modulus] or [0])
+        ideal = Ideal(scalars.flat, [*map(self.flat, facts), *modulus])
         if not facts or target not in ideal:
             return None
-        return [{"of": self.written(h), "times": _terms(c)} for h, c in zip(facts, target.lift(ideal)) if c]
+        return [{"of": self.written(h), "times": _terms(c)} for h, c in zip(facts, ideal.cofactors(target)) if c]
 
     def merged(self, sums: Sequence[Sum]) -> Sum:
         """Each vertex counts with the product of its sides, which are divided by the widths of their inputs."""

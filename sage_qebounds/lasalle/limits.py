@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ..algebra.aliases import Polynomial
+from ..algebra.ideals import Ideal
 from ..algebra.rings import total
 from ..logic.tree import GT, NE, atom
 from .knowledge import Cap, Decrease, Derivative, Knowledge, Step, Sum, Zero
@@ -88,11 +89,11 @@ def _by_ideal(knowledge: Knowledge) -> Knowledge:
     if len(variables_of(*map(scalars.flattened, knowledge.unsolved))) > _MOST_VARIABLES:
         return knowledge
     modulus = [scalars.algebraic.modulus(ring.gen(count))] if scalars.numbers else []
-    ideal = ring.ideal([*map(scalars.flattened, knowledge.unsolved), *modulus])
+    ideal = Ideal(ring, [*map(scalars.flattened, knowledge.unsolved), *modulus])
     positive = knowledge.reduced(setting.product(knowledge.lasting))
     for x in (setting.ring.gen(k) for k in sorted(variables_of(*knowledge.unsolved))):
-        saturated = ideal.saturation(ring.ideal(scalars.flattened(x * positive)))[0]
-        for p in saturated.elimination_ideal(ring.gens()[:count]).gens() if scalars.parameters else saturated.gens():
+        saturated = ideal.saturation(scalars.flattened(x * positive))
+        for p in (saturated.without(ring.gens()[:count]) if scalars.parameters else saturated).generators():
             if (scalars.parameters or p.is_constant()) and scalars.sign(scalars.ratio(p, p**0)):
                 knowledge = knowledge.given(atom(p, NE), scalars.defined(*knowledge.unsolved))
                 return pointwise(_after(knowledge, Zero(x)), [x])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from ..model.values import Value
 from ..model.vector_field import VectorField
 from ..parsing.expansion import Quotient
 from ..runtime.budget import Budget
+from ..sos.hypotheses import Divisor, proved_divisor
 from .scalars import Scalar, Scalars
 
 
@@ -129,6 +131,12 @@ class Setting:
     @property
     def whole_divisor(self) -> Polynomial:
         return self.divisor * self.product(self.poles)
+
+    @cached_property
+    def proved_divisor(self) -> Divisor | None:
+        """As a certificate has it. There must be no parameters; call it ``isolated``."""
+        assert self.dynamics is not None
+        return proved_divisor(self.dynamics, self.budget)
 
     def inward(self, p: Polynomial) -> Polynomial:
         """From rational coefficients, and the states themselves."""

@@ -33,19 +33,25 @@ def _on(edge: Polynomial, values: Values, chance: random.Random) -> Values:
     return values | {name: -line.constant_coefficient() / line.lc()} if line.degree() == 1 else values
 
 
-def _draws(names: Sequence[str], edges: Sequence[Polynomial], chance: random.Random) -> Iterator[Values]:
+def _draws(
+    names: Sequence[str], edges: Sequence[Polynomial], chance: random.Random, typical: Values
+) -> Iterator[Values]:
     for k in range(_DRAWS):
         sizes, signs = _SIZES[: _WHOLE if k < _DRAWS // 4 else None], (1, -1)[: 1 + (k >= _DRAWS // 2)]
         values = {name: chance.choice(sizes) * chance.choice(signs) for name in names}
+        values |= typical if k % 4 == 3 else {}  # a narrow domain is met near a point of it
         for edge in edges:
             values = _on(edge, values, chance)
         if all(not substitute(edge, {name: values[name] for name in names_in(edge)}) for edge in edges):
             yield values
 
 
-def edge_values(parameters: Sequence[str], domain: Node, budget: Budget, most: int = 8) -> list[Values]:
+def edge_values(
+    parameters: Sequence[str], domain: Node, budget: Budget, most: int = 8, typical: Values | None = None
+) -> list[Values]:
     """Rational points of the domain; always the same. After a typical one come those at which a parameter is 0, a
-    condition is just met, or two parameters are equal.
+    condition is just met, or two parameters are equal. Unless a ``typical`` point is given, this may start an outside
+    program.
     """
     names = list(dict.fromkeys([*parameters, *sorted(tree.free_names(domain))]))
     ring, chance = ring_of(tuple(names)), random.Random(0)
@@ -61,15 +67,25 @@ def edge_values(parameters: Sequence[str], domain: Node, budget: Budget, most: i
     found: list[Values] = []
 
     def add(wanted: Sequence[Polynomial], count: int) -> None:
-        for edges in [[edge] for edge in wanted] or [[]]:
+        for edges in [[edge] for edge in wanted] if found else [[]]:
             budget.check("choosing values for the parameters")
-            draws = _draws(names, [*edges, *equations], chance) if len(found) < count else iter(())
+            draws = _draws(names, [*edges, *equations], chance, typical or {}) if len(found) < count else iter(())
             if (values := next((one for one in draws if holds_at(domain, one)), None)) and values not in found:
                 found.append(values)
 
     add([], 1)
-    if not found and (point := example(domain, "auto", budget)) and all(map(is_rational, point.values())):
+    if not found and (point := typical or example(domain, "auto", budget)) and all(map(is_rational, point.values())):
         found.append({name: QQ(point.get(name, 1)) for name in names})
-    add(boundary, most - 2)
+    add(boundary, most - 1)
     add(pairs, min(len(found) + 2, most))
     return found
+
+
+def typical_values(parameters: Sequence[str], domain: Node, draws: int) -> Iterator[Values]:
+    """Those of so many seeded draws that lie in the domain. They span several powers of 10."""
+    names, chance = sorted({*parameters, *tree.free_names(domain)}), random.Random(0)
+    for k in range(draws):
+        signs = (1, -1)[: 1 + k % 2]
+        values = {name: chance.choice(signs) * chance.choice(_SIZES) * chance.choice(_SIZES) for name in names}
+        if holds_at(domain, values):
+            yield values

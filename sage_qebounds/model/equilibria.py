@@ -12,22 +12,28 @@ from sage.all import QQ, PolynomialRing
 from ..algebra.aliases import Ring, Symbolic
 from ..algebra.critical_points import real_points
 from ..algebra.decimals import decimal_text
+from ..algebra.ideals import Ideal
 from ..algebra.rings import coefficients_in, convert, generator, names_in
 from ..algebra.roots import compare
 from ..logic import tree
 from ..logic.evaluation import holds_at, sign_of
 from ..logic.signs import tidy
-from ..logic.tree import GE, atom
+from ..logic.substitution import substituted
+from ..logic.tree import EQ, GE, LE, NE, Node, all_of, atom
 from ..parsing.expansion import Quotient
+from ..qe.routes import is_satisfiable
 from ..runtime.budget import Budget
 from ..runtime.isolation import isolated
 from ..symbolic.expression import exact
-from ..symbolic.numbers import from_number, symbol
+from ..symbolic.numbers import from_number, symbol, to_number
 from ..symbolic.radicals import root_expression
+from .edge_values import typical_values
 from .points import approximated, read_coordinates
 from .values import Value, read_value
 from .vector_field import VectorField
 
+_ACTIVITY = "solving for equilibria"
+_SAMPLES = 100  # of the parameters, which spare an elimination for most points that can be in the region
 _NEAR = 0.01  # relatively, as three digits are
 
 
@@ -40,8 +46,34 @@ def equilibria(vector_field: VectorField, budget: Budget) -> list[list[Symbolic]
             else f"{one.name} is an input; fix it with subs()"
         )
         raise ValueError(f"equilibria() needs a polynomial system without inputs, and {cause}")
-    find = _generic if vector_field.occurring_parameters() else _numeric
-    return [list(map(exact, point)) for point in isolated(lambda: find(vector_field), budget, "solving for equilibria")]
+    if not vector_field.occurring_parameters():
+        points = isolated(lambda: _numeric(vector_field), budget, _ACTIVITY)
+    else:
+        found = isolated(lambda: _generic(vector_field), budget, _ACTIVITY)
+        points = [point for point, where in found if _may_be_in_region(vector_field, point, where, budget)]
+    return [list(map(exact, point)) for point in points]
+
+
+def _may_be_in_region(field: VectorField, point: list[Symbolic], where: Node, budget: Budget) -> bool:
+    """For some values of the parameters. ``where`` says that the states are at the point."""
+    for values in typical_values(field.parameters, field.assumptions, _SAMPLES):
+        budget.check(_ACTIVITY)
+        with contextlib.suppress(ValueError, ZeroDivisionError):
+            numbers = {
+                name: x
+                for name, coordinate in zip(field.states, point)
+                if (x := to_number(coordinate, values)) is not None
+            }
+            if len(numbers) == len(point) and holds_at(field.region, values | numbers):
+                return True
+    rational: dict[str, Value] = {}
+    for name, coordinate in zip(field.states, point):
+        with contextlib.suppress(ValueError):
+            rational[name] = read_value(coordinate, field.parameters)
+    inside = tidy(substituted(field.region, rational), field.assumptions)
+    if inside != tree.FALSE and len(rational) < len(point):
+        inside = all_of(inside, substituted(where, rational))
+    return inside != tree.FALSE and is_satisfiable(all_of(field.assumptions, inside), budget)
 
 
 def read_equilibrium(given: Any, vector_field: VectorField, budget: Budget) -> tuple[list[Value], str]:
@@ -76,11 +108,11 @@ def _infinitely_many() -> ValueError:
     )
 
 
-def _ideal(vector_field: VectorField, ring: Ring) -> Any:
-    ideal = ring.ideal([convert(f, ring) for f in (*vector_field.components, *vector_field.constraints.equations)])
+def _ideal(vector_field: VectorField, ring: Ring) -> Ideal:
+    ideal = Ideal(ring, [convert(f, ring) for f in (*vector_field.components, *vector_field.constraints.equations)])
     if names_in(vector_field.divisor).isdisjoint(vector_field.states):
         return ideal
-    return ideal.saturation(ring.ideal(convert(vector_field.divisor, ring)))[0]
+    return ideal.saturation(convert(vector_field.divisor, ring))
 
 
 def _numeric(vector_field: VectorField) -> list[list[Symbolic]]:
@@ -96,33 +128,34 @@ def _numeric(vector_field: VectorField) -> list[list[Symbolic]]:
     ]
 
 
-def _generic(vector_field: VectorField) -> list[list[Symbolic]]:
+def _generic(vector_field: VectorField) -> list[tuple[list[Symbolic], Node]]:
     """Each prime component that lies over all parameters is triangular in a lexicographic basis."""
     ring = vector_field.ring.change_ring(order="lex")
     ideal = _ideal(vector_field, ring)
-    bases = [list(prime.groebner_basis()) for prime in ideal.minimal_associated_primes()]
+    bases = [prime.groebner_basis() for prime in ideal.components()]
     bases = [basis for basis in bases if all(names_in(p) & set(vector_field.states) for p in basis)]
     points = [
-        point
+        ([point[symbol(name)] for name in vector_field.states], where)
         for basis in bases
-        for point in _solutions(vector_field, [convert(p, vector_field.ring) for p in basis], vector_field.states)
+        for point, where in _solutions(
+            vector_field, [convert(p, vector_field.ring) for p in basis], vector_field.states
+        )
     ]
-    return sorted(
-        ([point[symbol(name)] for name in vector_field.states] for point in points), key=lambda p: (len(str(p)), str(p))
-    )
+    return sorted(points, key=lambda pair: (len(str(pair[0])), str(pair[0])))
 
 
 def _solutions(
     vector_field: VectorField, basis: list[Any], states: tuple[str, ...]
-) -> Iterator[dict[Symbolic, Symbolic]]:
+) -> Iterator[tuple[dict[Symbolic, Symbolic], Node]]:
+    """Each with the condition that singles it out."""
     if not states:
-        yield {}
+        yield {}, tree.TRUE
         return
     x = generator(vector_field.ring, states[0])
     own = [p for p in basis if p.degree(x) > 0]
     if not own:
         raise _infinitely_many()
-    coefficients = coefficients_in(min(own, key=lambda p: (p.degree(x), p.number_of_terms())), x)
+    coefficients = coefficients_in(least := min(own, key=lambda p: (p.degree(x), p.number_of_terms())), x)
     if len(coefficients) > 3:
         raise ValueError(
             f"the equilibria are roots of degree {len(coefficients) - 1}; give the parameters values first"
@@ -131,8 +164,8 @@ def _solutions(
         c, b, a = coefficients
         if tidy(atom(b * b - 4 * a * c, GE), vector_field.assumptions) == tree.FALSE:
             return
-    for rest in _solutions(vector_field, [p for p in basis if p not in own], states[1:]):
+    for rest, where in _solutions(vector_field, [p for p in basis if p not in own], states[1:]):
         for index in range(1, len(coefficients)):
-            yield rest | {
-                symbol(states[0]): root_expression(coefficients, index, vector_field.assumptions, True).subs(rest)
-            }
+            root = root_expression(coefficients, index, vector_field.assumptions, True).subs(rest)
+            side = atom(coefficients[-1] * least.derivative(x), GE if index == len(coefficients) - 1 else LE)
+            yield rest | {symbol(states[0]): root}, all_of(where, atom(least, EQ), atom(coefficients[-1], NE), side)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 
 from ..algebra.aliases import Polynomial, Ring
+from ..algebra.ideals import Ideal
 from ..algebra.rings import convert, exact_quotient, factors, names_in, positions, square_and_rest
 from ..logic import tree
 from ..logic.signs import tidy
@@ -45,10 +46,10 @@ def _fractions(numerator: Polynomial, denominators: Sequence[Polynomial]) -> dic
             left.append(number)
         else:
             numerator = exact_quotient(numerator, denominator)
-    others = [math.prod(denominators[k] for k in left if k != number) for number in left]
-    if len(left) < 2 or numerator not in numerator.parent().ideal(others):
+    others = [math.prod(denominators[k] for k in left if k != number) * numerator**0 for number in left]
+    if len(left) < 2 or numerator not in (ideal := Ideal(numerator.parent(), others)):
         return {tuple(left): numerator}
-    return {(number,): top for number, top in zip(left, numerator.lift(others))}
+    return {(number,): top for number, top in zip(left, ideal.cofactors(numerator))}
 
 
 def partial_fractions(numerators: Sequence[Polynomial], denominators: Sequence[Polynomial]) -> PartialFractions:

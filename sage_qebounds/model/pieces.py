@@ -2,15 +2,16 @@
 
 import contextlib
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
 
-from sage.all import QQ
+from sage.all import QQ, RealIntervalField
 
-from ..algebra.aliases import Number, Polynomial, Ring
-from ..algebra.rings import convert, ring_of
+from ..algebra.aliases import Number, Polynomial, Rational, Ring, Symbolic
+from ..algebra.decimals import decimal_beside
+from ..algebra.rings import convert, names_in, ring_of, substitute
 from ..algebra.roots import is_rational, rational_near
 from ..algebra.storage import stored
 from ..errors import UndecidedError
@@ -21,12 +22,15 @@ from ..logic.tree import EQ, GE, GT, LT, NE, Atom, Junction, Node, all_of, atom
 from ..qe.examples import example, point_text
 from ..qe.routes import is_satisfiable
 from ..runtime.limits import MAX_PIECES
-from .points import approximated, read_start
+from ..symbolic.numbers import from_number
+from .constants import PRECISIONS, nearly
+from .points import approximated, listed_coordinates, read_point, read_start, transcendental
 from .quotients import checking_time, respelled
 from .state_space import Constraints
 from .vector_field import VectorField
 
-_DIGITS = 18  # of the box around an irrational point; fewer than ``approximated`` keeps
+_DIGITS = 18  # of the box around an irrational point
+_MORE_DIGITS = (_DIGITS, 60, 300)  # for a transcendental one next to the boundary of the region
 
 
 @stored("piece")
@@ -83,10 +87,14 @@ def pieces_of(node: Node, ring: Ring, what: str) -> list[Piece]:
 
 @stored("state set")
 class StateSet(NamedTuple):
-    """A ``point``, or the set of a ``formula``. That of an irrational point is a tiny box around it."""
+    """A ``point``, or the set of a ``formula``. That of an irrational point is a tiny box around it.
+
+    If the point is transcendental, it is only near the one that is ``stated``, and nothing is proved from it.
+    """
 
     formula: Node
     point: tuple[Number, ...] | None = None
+    stated: tuple[Symbolic, ...] | None = None
 
     def pieces(self, ring: Ring) -> tuple[Piece, ...]:
         return tuple(pieces_of(self.formula, ring, "a set"))
@@ -101,18 +109,58 @@ def _is_point(given: Any) -> bool:
     return not (is_relation or hasattr(given, "_node") or getattr(given, "is_Relational", False))
 
 
+def _ends(x: Number) -> tuple[Rational, Rational]:
+    if is_rational(x):
+        return x, x
+    low, high = (rational_near(x, side, _DIGITS) for side in (-1, 1))
+    return low - abs(high) / 10**_DIGITS, high + abs(high) / 10**_DIGITS
+
+
+def _short_ends(interval: Any, digits: int) -> tuple[Rational, Rational]:
+    if 0 in interval:
+        return -(QQ(10) ** -digits), QQ(10) ** -digits
+    low, high = (end.exact_rational() for end in interval.endpoints())
+    return (low, high) if low == high else (decimal_beside(low, digits, -1), decimal_beside(high, digits, 1))
+
+
+def _box(ends: Sequence[tuple[Rational, Rational]], field: VectorField) -> Node:
+    pairs = zip(ring_of(field.states).gens(), ends)
+    sides = [
+        [atom(x - low, EQ)] if low == high else [atom(x - low, GE), atom(high - x, GE)] for x, (low, high) in pairs
+    ]
+    return all_of(*[side for pair in sides for side in pair])
+
+
+def _signs_on(condition: Node, ends: Mapping[str, tuple[Rational, Rational]]) -> int:
+    assert isinstance(condition, Atom)
+    p, reals = condition.polynomial, RealIntervalField(2 * PRECISIONS[-1])
+    p = substitute(p, {name: low for name, (low, high) in ends.items() if low == high and name in names_in(p)})
+    value = reals(p(*[reals(*ends.get(name, (0, 0))) for name in p.parent().variable_names()]))
+    return LT * bool(value.lower() < 0) | EQ * value.contains_zero() | GT * bool(value.upper() > 0)
+
+
+def _around_constants(coordinates: Sequence[Any], field: VectorField) -> StateSet:
+    """The box is made narrower until it lies within the region, or outside."""
+    near = list(read_point(approximated(coordinates), field.states).values())
+    constants = list(map(transcendental, coordinates))
+    stated = tuple(from_number(x) if constant is None else constant for x, constant in zip(near, constants))
+    conditions = [one for one in tree.conjuncts(field.stated_region) if tree.free_names(one) <= set(field.states)]
+    for digits in _MORE_DIGITS:
+        ends = [_ends(x) if c is None else _short_ends(nearly(c, digits), digits) for x, c in zip(near, constants)]
+        signs = [(one, _signs_on(one, dict(zip(field.states, ends)))) for one in conditions if isinstance(one, Atom)]
+        if not (doubtful := [(one, own) for one, own in signs if own & ~one.signs]):
+            return StateSet(_box(ends, field), tuple(near), stated)
+        for one in (one for one, own in doubtful if not own & one.signs):
+            raise ValueError(f"the point is outside the region, which needs {written(one)}; choose one inside")
+    raise ValueError(f"it cannot be told whether the point has {written(doubtful[0][0])}; choose an algebraic one")
+
+
 def _around(given: Any, field: VectorField) -> StateSet:
-    near, conditions = approximated(given), []
-    point = read_start(near, field, strictly=True)
-    is_rounded = str(near) != str(given if isinstance(given, Mapping) or not isinstance(near, list) else list(given))
-    for x, value in zip(ring_of(field.states).gens(), point):
-        if is_rational(value) and not (is_rounded and QQ(value).height() > 10**_DIGITS):
-            conditions.append(atom(x - value, EQ))
-        else:
-            low, high = (rational_near(value, side, _DIGITS) for side in (-1, 1))
-            room = abs(high) / 10**_DIGITS
-            conditions += [atom(x - low + room, GE), atom(high + room - x, GE)]
-    return StateSet(all_of(*conditions), tuple(point))
+    coordinates = listed_coordinates(given, field.states)
+    if any(transcendental(x) is not None for x in coordinates):
+        return _around_constants(coordinates, field)
+    point = read_start(coordinates, field, strictly=True)
+    return StateSet(_box(list(map(_ends, point)), field), tuple(point))
 
 
 def read_set(given: Any, field: VectorField, what: str) -> StateSet:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
-from sage.all import QQ, RR
+from sage.all import QQ, SR
 from sage.symbolic.expression import Expression
 
-from ..algebra.aliases import Number
+from ..algebra.aliases import Number, Symbolic
 from ..algebra.decimals import approximation
 from ..algebra.expressions import Expression as Parsed
 from ..algebra.rings import fresh_name, generator, names_in, ring_of
@@ -20,9 +20,9 @@ from ..logic.substitution import substituted
 from ..logic.tree import NE, Atom, Node, any_of, atom
 from ..parsing.elementary import expression_of
 from ..parsing.expansion import Quotient, read_terms
-from ..parsing.names import by_known_name, require_known
+from ..parsing.names import by_known_name, is_sympy, require_known
 from ..symbolic.elementary import from_expression
-from ..symbolic.numbers import to_number
+from .constants import is_algebraic, nearly
 from .values import Value, read_value
 from .vector_field import VectorField
 
@@ -100,23 +100,32 @@ def differs(states: Sequence[str], point: Sequence[Value]) -> Node:
     return substituted(unequal, dict(zip(names, point)))
 
 
+def transcendental(value: Any) -> Symbolic | None:
+    """A coordinate as a symbolic constant, if it is one that is not algebraic."""
+    if (
+        isinstance(value, str)
+        and (parsed := parsed_coordinate(value, ()))
+        and not parsed.names
+        and not parsed.is_rational
+    ):
+        value = SR(from_expression(parsed))
+    elif is_sympy(value) and value.is_number and not value.is_Number:
+        value = SR(value)
+    is_constant = isinstance(value, Expression) and not value.variables() and not value.is_numeric()
+    return value if is_constant and not value.is_infinity() and not is_algebraic(value) else None
+
+
 def approximated(point: Any) -> Any:
-    """With decimals for symbolic constants that are not algebraic, such as arcsin(3/5)."""
+    """With decimals for the coordinates that are transcendental. They only guide a search, or a picture."""
 
     def near(x: Any) -> Any:
-        is_transcendental = isinstance(x, Expression) and not x.variables() and x.n() in RR and _is_not_algebraic(x)
-        return approximation(x.n(digits=30).exact_rational(), 20) if is_transcendental else x
+        if (constant := transcendental(x)) is None:
+            return x
+        return QQ.zero() if 0 in (found := nearly(constant, 25)) else approximation(found.center().exact_rational(), 20)
 
     if isinstance(point, Mapping):
         return {key: near(x) for key, x in point.items()}
     return list(map(near, point)) if isinstance(point, (tuple, list)) else near(point)
-
-
-def _is_not_algebraic(x: Expression) -> bool:
-    try:
-        return to_number(x) is None
-    except (ValueError, TypeError):
-        return True
 
 
 def read_start(point: Any, field: VectorField, exactly: bool = True, strictly: bool = False) -> list[Number]:

@@ -42,9 +42,14 @@ def _run(field: Field, start: Array, times: Array, far: float) -> Run:
     return integrated(lambda _, point: field.at(point), start, times, far, 1e-7, mxstep=20_000)
 
 
-def follow(field: Field, start: Array, tick: Callable[[], None], turning: float = _ENOUGH_TURNING) -> Orbit:
-    """In coordinates in which the start is of moderate size. The stretches grow until the orbit turns within them."""
-    far = _FAR * (1 + abs(start).max())
+def follow(
+    field: Field, start: Array, tick: Callable[[], None], turning: float = _ENOUGH_TURNING, room: float = 1.0
+) -> Orbit:
+    """In coordinates in which the start is of moderate size. The stretches grow until the orbit turns within them.
+
+    With more ``room``, it may go that much further before it has escaped.
+    """
+    far = _FAR * (1 + abs(start).max()) * room
     span = 10 / max(numpy.abs(numpy.linalg.eigvals(jacobian(field, start))).max(), 0.1)
     chunks, duration, steps, turned = [start[None]], 0.0, 0, 0.0
     for _ in range(_MOST_CHUNKS):

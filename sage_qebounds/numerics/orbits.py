@@ -26,6 +26,7 @@ _SWITCHES = 300
 _NEAR, _NEGLIGIBLE = 100, 1000
 _MOST_OFFSETS = 50
 _REFINEMENTS, _LONGEST_STEP, _MOST_DRAWN = 3, 0.015, 40_000  # the second in the size of the orbit
+_TINY_START = 1e-3
 
 
 class Orbits:
@@ -117,6 +118,14 @@ def coordinates_near(field: Sequence[Polynomial], point: Sequence[Rational]) -> 
     scales = balanced(field, centre, offsets if len(offsets) <= _MOST_OFFSETS else []).axes.diagonal()
     scales = [abs(x - c) if scale > _NEAR * abs(x - c) > 0 else scale for scale, x, c in zip(scales, point, centre)]
     return AffineCoordinates(ring, centre, diagonal_matrix(QQ, scales, sparse=False))
+
+
+def shrinkage(chart: AffineCoordinates) -> float:
+    """By how much a start next to 0 has made a diagonal chart smaller than the user's units. An orbit that only grows
+    back to those has not escaped.
+    """
+    least = float(min(map(abs, chart.axes.diagonal())))
+    return 1 / least if 1e-100 < least < _TINY_START else 1.0
 
 
 def trajectory(

@@ -23,7 +23,7 @@ from ..runtime.budget import Budget, OutOfTime
 from ..runtime.effort import Allowance, Status
 from ..runtime.isolation import gathered
 from ..runtime.limits import DEFAULT_TIMEOUT
-from ..sets.certificates import require_accepted
+from ..sets.certificates import with_checked_hypotheses
 from ..sets.guarantees import AbsorbingSet, Guarantee
 from ..sets.sublevel import CUT_SHORT, Numeric, ProvedSet, Writing
 from ..sos.claims import Absorbing, Attraction, Ceiling, Claim, Proof, Trapping, proof_for
@@ -158,7 +158,7 @@ def accepted(result: ProvedSet) -> ProvedSet:
     """The search may have used all its time, and what it proved is not to be lost."""
     if isinstance(result.proof, Proof):
         with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
-            require_accepted(result.proof, budget)
+            return result._replace(proof=with_checked_hypotheses(result.proof, budget))
     return result
 
 

@@ -268,6 +268,7 @@ class Reaching:
     CLOSE_ENOUGH, NEAR_ENOUGH = 3e-4, 2e-2  # above the orbits' peak; the second spares the other prover its turn
     THICKNESS, PLATEAU = 0.03, 0.2  # the distances from the orbits at which a small set should end, and V level off
     BALLS, SAMPLED_RATES = (1.25, 1.8), (0.1, 0.5)  # for subdivision, as FENCES and RATES
+    CANCELLED = 1e-6  # of the terms of a polynomial, the least that counts as its size
     SAMPLED_MARGINS = (2e-4, 2e-3)  # in the plane and beyond it, where boxes are dearer
     BAND = 0.03  # around V = 0, in which decay is checked on the whole pool
     MOST_BOXES = 60_000
@@ -289,6 +290,7 @@ class Ranging:
     SHARES_OF_THE_RATE = (1, Fraction(3, 4), Fraction(1, 2), Fraction(1, 4))  # the rest pays for the linear terms
     CUBES = (1, 4, 100, 10**6)  # in sizes of the start
     DIGITS = 9  # of an irrational end of a start
+    MOST_DENOMINATORS = 6  # that are cleared to find first integrals
     SHORT = 2  # parameters in a closed form for which no shorter one is sought
     HIGHEST_DEGREE = 5  # of a field for which an ellipsoid is sought
 
@@ -320,3 +322,10 @@ class Rings:
     LEAST_MARGIN, MOST_MARGIN = 0.03, 0.3  # relative; with less, the prover needs too many boxes
     DIGITS, DIGITS_OF_POINT = 12, 6  # V is steep, so its coefficients cancel
     MOST_BOXES, WORK = 100_000, 14.0
+
+
+class Guarding:
+    """For checking a result with free parameters at some of their values."""
+
+    VALUES, COSTLY_VALUES = 6, 3  # where exact algebra gives the certificate, and where it takes a search
+    SHARE, SECONDS = 0.5, 5.0  # of the time that is left, and at most, for a level; its proof does not rest on this

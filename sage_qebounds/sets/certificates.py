@@ -4,22 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, is_dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 from .. import checker
 from ..algebra.aliases import Polynomial, Rational, Ring
 from ..algebra.coordinates import AffineCoordinates
 from ..algebra.rings import convert
+from ..algebra.storage import stored
 from ..errors import RejectedProofError, UndecidedError
 from ..model.dynamics import Dynamics
 from ..runtime.budget import Budget
 from ..runtime.isolation import isolated
 from ..sos.claims import Absorbing, Ceiling, Claim, Existence, Invariant, Mean, Peak, Proof, Square, Witness
+from ..sos.hypotheses import Hypotheses, hypotheses_of, proved_divisor
 from ..subdivision.certificates import data_of
 from ..subdivision.claims import BoxProof
 
-if TYPE_CHECKING:
-    from .hypotheses import Hypotheses
+
+@stored("no certificate")
+class NoCertificate(NamedTuple):
+    """Why a result that algebra or elimination has proved has none. With no ``advice``, none could exist."""
+
+    reason: str
+    advice: str | None
+
+    def error(self) -> Exception:
+        return ValueError(self.reason) if self.advice is None else UndecidedError(self.reason, self.advice)
 
 
 def _terms(polynomial: Polynomial, ring: Ring) -> dict[str, str]:
@@ -81,7 +91,9 @@ def _version_1(proof: Proof, ring: Ring) -> dict[str, Any] | None:
 
 
 def _needs_version_3(proof: Proof) -> bool:
-    return proof.dynamics is not None or any(isinstance(c, Mean) or getattr(c, "entry", None) for c in proof.claims)
+    is_implication = any(isinstance(claim, Absorbing) and claim.decay.multipliers for claim in proof.claims)
+    has_entry = any(isinstance(claim, Mean) or getattr(claim, "entry", None) for claim in proof.claims)
+    return proof.dynamics is not None or is_implication or has_entry
 
 
 def _system_data(field: Sequence[Polynomial], hypotheses: Hypotheses | None) -> dict[str, Any]:
@@ -91,17 +103,15 @@ def _system_data(field: Sequence[Polynomial], hypotheses: Hypotheses | None) -> 
     return system | (_plain(hypotheses, ring) if hypotheses else {})
 
 
-def _checked_data(
-    proof: Proof, hypotheses: Hypotheses | None, budget: Budget, assuming: bool = False
-) -> dict[str, Any]:
+def _data(proof: Proof) -> dict[str, Any]:
     field = proof.field if proof.dynamics is None else proof.dynamics.numerators
-    ring, system = field[0].parent(), _system_data(field, hypotheses)
+    ring, system = field[0].parent(), _system_data(field, proof.hypotheses)
     is_from_start = any(isinstance(claim, Invariant | Peak) for claim in proof.claims)
     old = None if is_from_start or _needs_version_3(proof) else _version_1(proof, ring)
     version = 5 if is_from_start else 3 if _needs_version_3(proof) else 1 if old else 2
+    version = 6 if proof.hypotheses and proof.hypotheses.assumes else version
     data = {"format": checker.FORMAT, "version": version, "note": proof.note, "system": system}
-    data |= old or {"claims": [_claim_data(claim, ring) for claim in proof.claims]}
-    return accepted_data(data, budget, assuming)
+    return data | (old or {"claims": [_claim_data(claim, ring) for claim in proof.claims]})
 
 
 def rejected(values: Mapping[str, Rational] | None = None) -> RejectedProofError:
@@ -113,39 +123,45 @@ def rejected(values: Mapping[str, Rational] | None = None) -> RejectedProofError
     )
 
 
-def accepted_data(data: dict[str, Any], budget: Budget, assuming: bool = False) -> dict[str, Any]:
+def accepted_data(data: dict[str, Any], budget: Budget) -> dict[str, Any]:
     try:
         content = checker.parse(data)
     except ValueError as error:
         raise UndecidedError(
             f"the proof is beyond what a certificate can hold ({error})", "rescale the system"
         ) from None
-    verify = checker.verify_claims if assuming else checker.verify
-    if not verify(content, lambda: budget.check("checking a certificate")):
+    if not checker.verify(content, lambda: budget.check("checking a certificate")):
         raise rejected()
     return data
 
 
+def _with_hypotheses(proof: Proof, budget: Budget) -> Proof:
+    if (dynamics := proof.dynamics) is None or proof.hypotheses is not None:
+        return proof
+    found = isolated(
+        lambda: hypotheses_of(dynamics, proved_divisor(dynamics, budget), budget), budget, "certifying the region"
+    )
+    return proof._replace(hypotheses=found)
+
+
+def with_checked_hypotheses(proof: Proof, budget: Budget) -> Proof:
+    """The whole of what its certificate holds, which the checker has accepted."""
+    accepted_data(_data(proof := _with_hypotheses(proof, budget)), budget)
+    return proof
+
+
 def certificate_data(proof: Proof, budget: Budget) -> dict[str, Any]:
     """Data that the checker has accepted."""
-    from .hypotheses import proved_hypotheses
-
-    if (dynamics := proof.dynamics) is None:
-        return _checked_data(proof, None, budget)
-    hypotheses = isolated(lambda: proved_hypotheses(dynamics, budget), budget, "certifying the region")
-    return _checked_data(proof, hypotheses, budget)
+    return accepted_data(_data(_with_hypotheses(proof, budget)), budget)
 
 
 def convergence_data(
-    claim: dict[str, Any], poles: Sequence[Any], dynamics: Dynamics, note: str, budget: Budget
+    claim: dict[str, Any], poles: Sequence[Any], dynamics: Dynamics, hypotheses: Hypotheses, note: str, budget: Budget
 ) -> dict[str, Any]:
-    """Likewise. Call it ``isolated``."""
-    from .hypotheses import proved_hypotheses
-
-    system = _system_data(dynamics.numerators, None if dynamics.is_plain else proved_hypotheses(dynamics, budget))
-    system |= {"poles": poles} if poles else {}
-    data = {"format": checker.FORMAT, "version": 5, "note": note, "system": system, "claims": [claim]}
-    return accepted_data(data, budget)
+    """Likewise."""
+    system = _system_data(dynamics.numerators, hypotheses) | ({"poles": poles} if poles else {})
+    data = {"format": checker.FORMAT, "version": 6 if hypotheses.assumes else 5, "note": note}
+    return accepted_data(data | {"system": system, "claims": [claim]}, budget)
 
 
 def box_data(proof: BoxProof, budget: Budget) -> dict[str, Any]:
@@ -158,11 +174,3 @@ def box_data(proof: BoxProof, budget: Budget) -> dict[str, Any]:
         if not checker.separates_within(content.claims[0], content, lambda: budget.check("checking a certificate")):
             raise rejected()
     return data
-
-
-def require_accepted(proof: Proof, budget: Budget) -> None:
-    """The hypotheses were proved when the system was stated, so a result need not wait for their certificates."""
-    from .hypotheses import stated_hypotheses
-
-    hypotheses = None if proof.dynamics is None else stated_hypotheses(proof.dynamics)
-    _checked_data(proof, hypotheses, budget, assuming=hypotheses is not None)

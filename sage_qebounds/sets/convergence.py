@@ -1,12 +1,12 @@
 """That every solution converges to a point, as data."""
 
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sage.all import SR
 from sage.symbolic.expression import Expression
 
-from ..algebra.aliases import Symbolic
+from ..algebra.aliases import Rational, Symbolic
 from ..algebra.storage import stored
 from ..errors import NoBoundError, UndecidedError
 from ..lasalle.functions import starred
@@ -38,11 +38,15 @@ class Chain(NamedTuple):
 
     If there are ``caps``, each is a total and a value that it does not exceed on the limit sets, and the first
     function is known not to rise only there.
+
+    With numbers, it has the data of its ``certificate``; which are empty if none was found for the values that were
+    put into a result with free parameters.
     """
 
     condition: Node
     functions: tuple[Symbolic, ...]
     caps: tuple[tuple[Symbolic, ...], ...] = ()
+    certificate: dict[str, Any] | None = None
 
     def rewritten(self, change: Callable[[Symbolic], Symbolic]) -> "Chain":
         caps = tuple(tuple(map(change, sides)) for sides in self.caps)
@@ -52,6 +56,17 @@ class Chain(NamedTuple):
         own, others = ([*one.functions, *[total for total, _ in one.caps]] for one in (self, other))
         is_alike = (len(self.functions), len(own)) == (len(other.functions), len(others))
         return is_alike and all(SR(a).is_trivially_equal(b) for a, b in zip(own, others))
+
+
+@stored("origin of convergence")
+class Origin(NamedTuple):
+    """The question with free parameters, the ``samples`` of those that gave proofs, and the ``values`` given since."""
+
+    field: VectorField
+    point: tuple[Value, ...]
+    V: Symbolic | None
+    samples: tuple[Mapping[str, Rational], ...]
+    values: tuple[Mapping[str, Value], ...] = ()
 
 
 @stored("convergent")
@@ -67,6 +82,7 @@ class Convergent(NamedTuple):
     condition: Node
     otherwise: str = ""
     remark: str = ""
+    origin: Origin | None = None
 
     def subs(self, values: Mapping[str, Value], budget: Budget) -> "Convergent":
         field = settled(self.field.subs(values))
@@ -85,7 +101,14 @@ class Convergent(NamedTuple):
         chains = [one.rewritten(lambda v: with_values(self.written_out(v), values)) for one in chains]
         point = tuple(_coordinate_with(x, values) for x in self.point)
         condition = at_values(self.condition) if chains[1:] else any_of(chains[0].condition)
-        return self._replace(field=field, point=point, chains=tuple(chains), condition=condition)
+        if not set(values).isdisjoint(self.field.input_names):  # a certificate is about the system with the input
+            chains = [one._replace(certificate=None) for one in chains]
+        origin = self.origin and self.origin._replace(values=(*self.origin.values, dict(values)))
+        return self._replace(field=field, point=point, chains=tuple(chains), condition=condition, origin=origin)
+
+    @property
+    def certificate(self) -> dict[str, Any] | None:
+        return self.chains[0].certificate
 
     @property
     def coordinates(self) -> list[Symbolic]:

@@ -98,10 +98,13 @@ def _by_sums_of_squares(numeric: Numeric, dynamics: Dynamics, function: Polynomi
         found = given.lowest()
         if found is not None and found.gamma < gamma:  # the level was not the least
             return raised(found, gamma, dynamics)
-        if dynamics.is_plain:  # version 1 of the format has no multipliers
+        if dynamics.is_plain:  # the exponential condition on all of space goes first, as version 1 states it
             if found is None or found.gamma > gamma:
                 found = given.unscaled().at(gamma, None, (0.0,)) or found
-            return found if found and found.gamma - gamma <= _SLACK * size else None
+            if found and found.gamma - gamma <= _SLACK * size:
+                return found
+            levels = [rational_near(gamma + size * _SLACK / k, -1, 8) for k in (100, 2)]
+            return next(filter(None, (given.at(x, extra) for extra in (0, 2) for x in levels)), None)
         if found is None or found.gamma - gamma > _SLACK * size / 100:
             levels = [rational_near(gamma + size * _SLACK / k, -1, 8) for k in (100, 2)]
             found = next(filter(None, (given.at(x, extra) for extra in (0, 2) for x in levels)), found)

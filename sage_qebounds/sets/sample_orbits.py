@@ -16,7 +16,7 @@ from ..model.dynamics import dynamics_of
 from ..model.pieces import Piece, StateSet
 from ..model.signals import motion_of
 from ..model.vector_field import VectorField
-from ..numerics.orbits import Orbits, coordinates_near
+from ..numerics.orbits import Orbits, coordinates_near, shrinkage
 from ..numerics.pieces import FloatPiece
 from ..numerics.polynomials import FloatPolynomials
 from ..numerics.regions import inward_points, unit_ball_of
@@ -122,7 +122,8 @@ class SampleOrbits:
         duration = float(self.until * speed) if self.until else orbits.natural_duration(inner) / self.shortening
         # A peak comes early, and so does a blow-up.
         times = duration * numpy.linspace(0, 1, self.count) ** (1 if self.until else 3)
-        runs = [orbits.at(point, times, None if self.until else _FAR * (1 + abs(inner).max())) for point in inner]
+        far = None if self.until else _FAR * (1 + abs(inner).max()) * shrinkage(self.chart)
+        runs = [orbits.at(point, times, far) for point in inner]
         return [SampleOrbit(times[: len(run)] / speed, ball(run), len(run) == self.count, inputs or {}) for run in runs]
 
     def entry(self, piece: Piece) -> tuple[SampleOrbit, float] | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import ClassVar, NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeAlias, TypeVar
 
 from sage.all import QQ, matrix, vector
 
@@ -14,6 +14,9 @@ from ..algebra.number_fields import in_one_field
 from ..algebra.storage import stored
 from ..model.dynamics import Dynamics
 from ..model.pieces import Piece
+
+if TYPE_CHECKING:
+    from .hypotheses import Hypotheses
 
 
 @stored("square")
@@ -312,6 +315,7 @@ class Proof(NamedTuple):
     claims: tuple[Claim, ...]
     note: str = ""
     dynamics: Dynamics | None = None
+    hypotheses: Hypotheses | None = None  # of those, once the checker has seen the proof
 
 
 def proof_for(dynamics: Dynamics, *claims: Claim, note: str = "") -> Proof:

@@ -14,6 +14,7 @@ from sage.numerical.mip import MIPSolverException
 from ..algebra.aliases import Polynomial
 from ..algebra.coordinates import AffineCoordinates, balanced, normalised
 from ..algebra.critical_points import real_points
+from ..algebra.ideals import Ideal
 from ..algebra.number_fields import AlgebraicPoint
 from ..algebra.rings import bounds_a_variable, names_in, square_and_rest
 from ..runtime.budget import Budget
@@ -108,7 +109,7 @@ def _by_squares(
 
 def _zeros(p: Polynomial, equations: list[Polynomial], inequalities: Collection[Polynomial]) -> list[AlgebraicPoint]:
     """On the set, if they are few."""
-    ideal = p.parent().ideal([p, *equations])
+    ideal = Ideal(p.parent(), [p, *equations])
     points = real_points(ideal) if ideal.dimension() == 0 else []
     return [point for point in points if all(point.sign(g) >= 0 for g in inequalities)]
 
@@ -148,11 +149,11 @@ def exact_witness(
     The equations are divided out first, since with free cofactors every matrix may have to vanish.
     """
     ring = p.parent()
-    ideal = ring.ideal(list(equations) or [0])
-    reduced = {k: g.reduce(ideal) for k, g in inequalities.items()}
+    ideal = Ideal(ring, equations)
+    reduced = {k: ideal.remainder(g) for k, g in inequalities.items()}
     usable = {k: g for k, g in reduced.items() if not g.is_constant() or g.lc() < 0}  # a negative one proves anything
     found: Multipliers | None = {}
-    if rest := p.reduce(ideal):
+    if rest := ideal.remainder(p):
         found = next(filter(None, _attempts(rest, usable, squares, budget)), None)
     if found is None and squares and any(h.degree() > 1 for h in equations):
         others = {k: inequalities[k] for k in usable}
@@ -161,6 +162,6 @@ def exact_witness(
         return None
     for factors, group in found.items():
         p -= math.prod(inequalities[k] for k in factors) * sum(map(Square.expanded, group), ring.zero())
-    cofactors = tuple(p.lift(list(equations))) if p else (ring.zero(),) * len(equations)
+    cofactors = tuple(ideal.cofactors(p)) if p else (ring.zero(),) * len(equations)
     products = tuple(factors for factors, group in found.items() if factors and group)
     return Witness(found.get((), ()), tuple(found[factors] for factors in products), cofactors, None, products)

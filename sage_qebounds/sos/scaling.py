@@ -15,6 +15,7 @@ from scipy.optimize import minimize_scalar
 from ..algebra.aliases import Array, Polynomial, Rational
 from ..algebra.coordinates import AffineCoordinates, balanced, natural_centre, normalised
 from ..algebra.decimals import power_of_ten_below, rounded, to_step
+from ..algebra.ideals import Ideal
 from ..algebra.rings import total
 from ..model.dynamics import Dynamics
 from .corners import Corner, corners, curved_inputs, deviations
@@ -130,8 +131,8 @@ class ScaledField:
 
     def independent(self, monomials: Sequence[Polynomial]) -> list[Polynomial]:
         """Enough of these for every function on the region. Multiples of its equations would change nothing."""
-        ideal = self.ring.ideal(self.equations or [0])
-        return [m for m in monomials if m.reduce(ideal) == m]
+        ideal = Ideal(self.ring, self.equations)
+        return [m for m in monomials if not self.equations or ideal.remainder(m) == m]
 
     def symmetries(self, *kept: Polynomial) -> Symmetries:
         rows = (

@@ -28,6 +28,7 @@ from functools import cmp_to_key
 
 from ...algebra.aliases import Number, Polynomial, Rational
 from ...algebra.critical_points import CriticalPoints, real_points
+from ...algebra.ideals import Ideal
 from ...algebra.number_fields import AlgebraicPoint
 from ...algebra.rings import distinct_factors
 from ...algebra.roots import compare
@@ -44,7 +45,7 @@ def extreme_points(function: Polynomial, constraints: Constraints) -> Iterator[A
     boundaries = [_squarefree(g) for g in constraints.inequalities if not g.is_constant()]
 
     def on(active: list[Polynomial], first: int) -> Iterator[AlgebraicPoint]:
-        ideal = ring.ideal(active or [0])
+        ideal = Ideal(ring, active)
         if (dimension := ideal.dimension()) == 0:
             yield from real_points(ideal)
         elif dimension > 0:

@@ -33,6 +33,7 @@ from sage.all import QQ, Infinity, matrix, vector
 from ...algebra.aliases import Number, Polynomial, Vector
 from ...algebra.critical_points import CriticalPoints, dependence, real_points
 from ...algebra.decimals import approximation, rounded
+from ...algebra.ideals import Ideal
 from ...algebra.number_fields import AlgebraicPoint, in_one_field
 from ...algebra.quadrics import is_positive_definite, numeric_entries
 from ...algebra.rings import along, distinct_factors
@@ -121,9 +122,9 @@ class _Levels:
         """The points at which these vanish with their derivatives along the field."""
         known, newest = [*self.equations, *group], list(group)
         for _ in range(2 * self.size + 1):
-            if (ideal := self.ring.ideal(known)).dimension() <= 0:
+            if (ideal := Ideal(self.ring, known)).dimension() <= 0:
                 return real_points(ideal) if ideal.dimension() == 0 else []
-            known += (newest := [along(self.field, p).reduce(ideal) for p in newest])
+            known += (newest := [ideal.remainder(along(self.field, p)) for p in newest])
         raise _no_decrease()
 
     def is_critical(self, point: AlgebraicPoint) -> bool:

@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ...algebra.aliases import Polynomial, Symbolic
+from ...algebra.ideals import Ideal
 from ...algebra.rings import coefficients_in, convert, extended, factors, generator
 from ...errors import UndecidedError
 from ...logic import tree
@@ -139,7 +140,7 @@ class ClosedForm:
 
     def _may_vanish(self, polynomials: list[Polynomial], curved: Node) -> bool:
         """Together, for some positive alpha."""
-        ideal = self.rate.parent().ideal(polynomials)
+        ideal = Ideal(self.rate.parent(), polynomials)
         with contextlib.suppress(UndecidedError):
             if isolated(ideal.dimension, self.budget.share(0.1, _SECONDS_PER_CASE), "splitting into cases") < 0:
                 return False
@@ -157,14 +158,20 @@ class ClosedForm:
         return from_fraction(structure.minimum) + from_fraction(structure.weight) * rest
 
     def rates(self) -> Iterator[tuple[Node, Symbolic]]:
-        """The greatest alpha at the least level, with where it is that. A constant g lasts up to the first root."""
+        """The greatest alpha at the least level, with where it is that. A constant g lasts up to the first root;
+        and g is constant wherever its weight vanishes.
+        """
         every = [*self.structure.cutoffs, *self.structure.poles]
-        for branch in self.branches:
-            loci: list[tuple[Node, Polynomial]] = [(tree.TRUE, branch.locus)]
-            if branch.locus == self.rate:
+        is_flat = tidy(atom(self.structure.weight.numerator(), EQ), self.context)
+        parts = [
+            (branch.locus, tidy(all_of(branch.condition, negated(is_flat)), self.context)) for branch in self.branches
+        ]
+        for own, condition in (one for one in (*parts, (self.rate, is_flat)) if one[1] != tree.FALSE):
+            loci: list[tuple[Node, Polynomial]] = [(tree.TRUE, own)]
+            if own == self.rate:
                 loci = [(self._first_of(every, k), factor) for k, factor in enumerate(every)]
             for first, locus in loci:
-                where = all_of(branch.condition, first)
+                where = all_of(condition, first)
                 yield where, root_expression(coefficients_in(locus, self.rate), 1, all_of(self.context, where), True)
 
     def _reaches(self, branch: Branch, level_name: str) -> Node:

@@ -76,7 +76,7 @@ def as_convergence(numeric: Numeric, budget: Budget) -> dict[str, Any]:
 
     That needs no strict descent, and takes inputs and equations.
     """
-    from ..convergence.posing import certificate_data
+    from ..convergence.certifying import certificate_data
 
     field, function = numeric.task.vector_field, numeric.rounded_candidate
     assert numeric.local is not None

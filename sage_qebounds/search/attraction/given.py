@@ -10,6 +10,7 @@ from sage.all import QQ, Infinity, vector
 from ...algebra.aliases import Number, Polynomial
 from ...algebra.critical_points import preload
 from ...algebra.decimals import approximation
+from ...algebra.ideals import Ideal
 from ...algebra.rings import along, convert, exact_quotient, factors, generator, ring_of
 from ...algebra.roots import compare, minimal_polynomial
 from ...errors import NoBoundError, UndecidedError
@@ -89,7 +90,7 @@ class _Candidate:
         """On the variety of the region's equations, if no solution leaves that; or else in all of space."""
         ring = self.dynamics.divisor.parent()
         equations = [convert(h, ring) for h in self.dynamics.equations]
-        if equations and all(along(self.dynamics.numerators, h) in ring.ideal(equations) for h in equations):
+        if equations and all(along(self.dynamics.numerators, h) in Ideal(ring, equations) for h in equations):
             self.equations = tuple(convert(h, self.ring) for h in equations)
             try:
                 return self.level_for_all_inputs(point)

@@ -98,7 +98,12 @@ def other_equilibria(field: VectorField, point: Sequence[Value], budget: Budget)
             with contextlib.suppress(ValueError):
                 values = [read_value(x, field.parameters) for x in other]
                 nodes, at_other = (field.stated_region, differs(field.states, point)), dict(zip(field.states, values))
-                rival = Rival(values, *[tidy(_at(node, at_other, budget), field.assumptions) for node in nodes])
+                is_inside, is_other = (_at(node, at_other, budget) for node in nodes)
+                # Where a denominator vanishes, it has gone to infinity.
+                is_finite = all_of(*[atom(x.denominator, NE) for x in values if isinstance(x, Quotient)])
+                rival = Rival(
+                    values, *[tidy(node, field.assumptions) for node in (all_of(is_inside, is_finite), is_other)]
+                )
                 if tree.FALSE not in rival[1:]:
                     yield rival
 

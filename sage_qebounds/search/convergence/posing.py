@@ -3,36 +3,44 @@
 import contextlib
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import Any
+
+from sage.all import QQ
 
 from ...algebra.aliases import Number, Polynomial, Rational
 from ...algebra.expressions import Expression
 from ...display.equations import meanings_of_inputs
-from ...errors import UndecidedError
+from ...errors import RejectedProofError, UndecidedError
 from ...lasalle.certificates import claim_data
 from ...lasalle.functions import cap, function_of, starred, symbolic
+from ...lasalle.instances import instance
 from ...lasalle.knowledge import Knowledge
 from ...lasalle.setting import Function, Setting
 from ...logic import tree
+from ...logic.evaluation import holds_at
 from ...logic.signs import tidy
 from ...logic.substitution import substituted
 from ...logic.tree import GT, Node, all_of, negated
+from ...model.edge_values import edge_values
 from ...model.functions import read_function
 from ...model.poles import on_strict_region, slowed
 from ...model.relaxing import in_sectors, relaxed
 from ...model.values import Value
 from ...model.vector_field import VectorField
 from ...qe.routes import entails
-from ...runtime.budget import Budget
+from ...runtime.budget import Budget, OutOfTime
 from ...runtime.isolation import isolated
-from ...sets.certificates import convergence_data
+from ...sets.certificates import convergence_data, rejected
 from ...sets.convergence import Chain
 from ...sets.sublevel import value_expression
+from ...sos.hypotheses import hypotheses_of
 from ...sos.monomials import TooLarge
 from ...sos.relaxation import one_thread
 from ...symbolic.elementary import from_expression
 from ...symbolic.numbers import from_number, symbol
 from ..attraction.equilibrium import not_an_equilibrium
+from ..settings import Guarding, Limits
 from .proofs import positive_facts, proofs, usable_logarithms
 
 ACTIVITY = "seeking a proof of convergence"
@@ -106,18 +114,54 @@ class Posed:
             raise ValueError(f"V has log({g}), but {g} is not known to stay positive; for a state, assume {g} > 0")
         return function
 
-    def proof(self, sample: Mapping[str, Rational], with_squares: bool) -> Knowledge | None:
+    def proofs(self, sample: Mapping[str, Rational], with_squares: bool) -> Iterator[Knowledge]:
         """Call it ``isolated``."""
         self.setting.scalars.take(sample)
         self.setting.uses_squares = with_squares
         with contextlib.suppress(ZeroDivisionError, TooLarge), one_thread():
-            return next(proofs(self.setting, self._function()), None)
-        return None
+            yield from islice(proofs(self.setting, self._function()), Limits.CHAINS)
+
+    def data_at(self, proof: Knowledge, values: Mapping[str, Rational], proves_region: bool) -> dict[str, Any] | None:
+        """A certificate that the checker has accepted; ``None`` if the proof could not be put into that form."""
+        try:
+            setting = (proof := instance(proof, values) if self.names else proof).setting
+            claim, poles = claim_data(proof)
+        except OutOfTime:
+            raise
+        except (UndecidedError, ZeroDivisionError):
+            return None
+        assert setting.dynamics is not None
+        divisor, has_rest = setting.proved_divisor, any(one.rest for bound in proof.bounds for one in bound.fall)
+        if has_rest and divisor and divisor.assumed:
+            return None
+        hypotheses = hypotheses_of(setting.dynamics, divisor, self.budget if proves_region else None)
+        try:
+            return convergence_data(
+                claim, poles, setting.dynamics, hypotheses, meanings_of_inputs(self.field), self.budget
+            )
+        except RejectedProofError:
+            raise rejected(values) from None
+
+    def _is_guarded(self, proof: Knowledge, sample: Mapping[str, Rational]) -> bool:
+        """Whether the checker accepts it at some values of the parameters, among them the edges of its domain.
+
+        An input whose range is one point has no sides to weigh by, so such values are left out.
+        """
+        domain, scalars = all_of(self.assumptions, self.defined, *dict.fromkeys(proof.conditions)), self.setting.scalars
+        domain = all_of(domain, *[scalars.condition(high - low, GT) for low, high in self.setting.ranges])
+        typical = {name: sample.get(name, QQ.one()) for name in (*self.names, *tree.free_names(domain))}
+        chosen = edge_values(self.names, domain, self.budget, Guarding.COSTLY_VALUES + 1, typical)
+        return all(self.data_at(proof, values, False) for values in chosen if holds_at(domain, values))
 
     def attempt(self, sample: Mapping[str, Rational], with_squares: bool = False) -> Chain | None:
         def work() -> Chain | None:
-            if (proof := self.proof(sample, with_squares)) is None:
-                return None
+            for proof in self.proofs(sample, with_squares):
+                data = None if self.names else self.data_at(proof, {}, True)
+                if data or (self.names and self._is_guarded(proof, sample)):
+                    return chain_of(proof)._replace(certificate=data)
+            return None
+
+        def chain_of(proof: Knowledge) -> Chain:
             named = starred(self.field.states, list(map(value_expression, self.point)), self.stated.names)
             values = {symbol(name): from_number(x) for name, x in self.constants.items()}
             functions = [from_expression(self.given).subs(values)] if self.given else []
@@ -127,20 +171,3 @@ class Posed:
             return Chain(condition, tuple(functions), tuple(caps))
 
         return isolated(work, self.budget, ACTIVITY)
-
-
-def certificate_data(stated: VectorField, point: Sequence[Value], V: Any, budget: Budget) -> dict[str, Any]:
-    """The proof is made again, with numbers; if need be, with another V."""
-
-    def work() -> dict[str, Any] | None:
-        for posed in (Posed(stated, point, function, budget) for function in ([None] if V is None else [V, None])):
-            if (dynamics := posed.setting.dynamics) is None:
-                raise ValueError(f"a certificate needs a value for {', '.join(posed.names)}; use subs() first")
-            for with_squares in (False, True)[: 1 + posed.setting.scalars.is_rational]:
-                if proof := posed.proof({}, with_squares):
-                    return convergence_data(*claim_data(proof), dynamics, meanings_of_inputs(posed.field), budget)
-        return None
-
-    if (data := isolated(work, budget, ACTIVITY)) is None:
-        raise UndecidedError("the result is proved, but no certificate was found for it")
-    return data

@@ -4,23 +4,27 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any
 
-from sage.all import QQ
+from sage.all import QQ, SR
 
 from ...algebra.aliases import Polynomial, Rational
+from ...algebra.expressions import of_quotient
 from ...algebra.rings import convert, distinct_factors, primitive, ring_of
 from ...display.wording import point_text
-from ...errors import UndecidedError
+from ...errors import NoBoundError, UndecidedError
+from ...levels.parametric.definite import solve_equations
 from ...logic import tree
 from ...logic.evaluation import holds_at
 from ...logic.signs import tidy
-from ...logic.tree import EQ, Node, all_of, any_of, atom, negated
-from ...model.values import Value
+from ...logic.tree import EQ, Atom, Junction, Node, all_of, any_of, atom, negated
+from ...model.relaxing import settled
+from ...model.values import Value, value_with
 from ...model.vector_field import VectorField
 from ...qe.examples import guessed_solutions
 from ...qe.routes import is_satisfiable
 from ...qe.simplifier import simplify
-from ...runtime.budget import Budget
-from ...sets.convergence import Chain, Convergent
+from ...runtime.budget import Budget, OutOfTime
+from ...sets.convergence import Chain, Convergent, Origin
+from ...symbolic.elementary import from_expression
 from ..settings import Limits
 from .disproof import Disproof
 from .posing import Posed
@@ -32,6 +36,13 @@ class _Search:
         self.disproof = Disproof(posed)
         self.names = sorted({*posed.names, *tree.free_names(posed.assumptions)})
         self.found: list[Chain] = []
+        self.proving: list[dict[str, Rational]] = []  # the samples at which those were found
+
+    def attempt(self, sample: dict[str, Rational]) -> bool:
+        if chain := self.posed.attempt(sample):
+            self.found.append(chain)
+            self.proving.append(sample)
+        return chain is not None
 
     def left(self) -> Node:
         """The parameters for which the claim is neither proved nor disproved."""
@@ -65,17 +76,38 @@ class _Search:
     def with_parameters(self) -> None:
         misses = 0
         for sample in self.samples():
-            if chain := self.posed.attempt(sample):
-                self.found.append(chain)
-            elif (misses := misses + 1) < Limits.MISSES:
+            if not self.attempt(sample):
+                if (misses := misses + 1) >= Limits.MISSES:
+                    break
                 self.disproof.seek_rivals()
-            else:
-                break
         # A gain or a damping may have to be far greater than any guess.
         for name, size in product(self.posed.names, Limits.EXTREMES):
             sample = dict.fromkeys(self.names, QQ.one()) | {name: size}
             if not self.found and holds_at(all_of(self.assumptions, self.left()), sample):
-                self.found += filter(None, [self.posed.attempt(sample)])
+                self.attempt(sample)
+        if not self.found:
+            self.disproof.seek_rivals()
+            self.on_equations()
+
+    def on_equations(self) -> None:
+        """What is left may be only where parameters have special values, at which terms of the equations vanish."""
+        left, posed = self.left(), self.posed
+        for part in left.parts if isinstance(left, Junction) and not left.conjunctive else [left]:
+            if not (values := solve_equations(part)):
+                continue
+            try:
+                field, point = settled(posed.stated.subs(values)), [value_with(x, values) for x in posed.point]
+                V = posed.given and from_expression(
+                    posed.given.substituted({n: of_quotient(*x) for n, x in values.items()})
+                )
+                found = convergence(field, point, V, "", self.budget)
+            except OutOfTime:
+                raise
+            except (ValueError, NoBoundError, UndecidedError):
+                continue
+            on = all_of(*[leaf for leaf in tree.conjuncts(part) if isinstance(leaf, Atom) and leaf.signs == EQ])
+            chains = [one.rewritten(found.written_out) for one in found.chains]
+            self.found += [one._replace(condition=all_of(on, one.condition), certificate=None) for one in chains]
 
     def with_numbers(self) -> None:
         if self.disproof.unstable != tree.FALSE:
@@ -130,4 +162,7 @@ def convergence(stated: VectorField, point: Sequence[Value], V: Any, remark: str
         raise search.disproof.error() or search.failure()
     condition = search.shortest(any_of(*[one.condition for one in chains])) if chains[1:] else chains[0].condition
     otherwise = "" if condition == tree.TRUE else search.disproof.outside(condition)
-    return Convergent(stated, tuple(point), tuple(chains), condition, otherwise, remark)
+    origin = None
+    if posed.names:
+        origin = Origin(stated, tuple(point), posed.given and SR(from_expression(posed.given)), tuple(search.proving))
+    return Convergent(stated, tuple(point), tuple(chains), condition, otherwise, remark, origin)

@@ -11,6 +11,7 @@ from scipy.optimize import root
 
 from ...algebra.aliases import Matrix, Polynomial, Rational, Vector
 from ...algebra.decimals import as_exact, power_of_ten_below, rough_root, rounded, to_step
+from ...algebra.ideals import Ideal
 from ...algebra.quadrics import ONE, dense, numeric_entries
 from ...algebra.rings import along, homogeneous_part
 from ...algebra.roots import is_infinite, is_rational, rational_near, simplest_between
@@ -106,8 +107,8 @@ def _with_plain_constant(function: Polynomial) -> Polynomial:
     """Of the same function with no constant term, and with the least value zero, the one that is shorter to write."""
     ring, options = function.parent(), [function]
     if function.degree() == 2:
-        slopes = ring.ideal(function.gradient())
-        options += [function - least for least in [function.reduce(slopes)] if least.is_constant()]
+        slopes = Ideal(ring, function.gradient())
+        options += [function - least for least in [slopes.remainder(function)] if least.is_constant()]
     return min(options, key=lambda p: len(as_squares(p, ring.variable_names())))
 
 

@@ -42,6 +42,7 @@ from sage.all import QQ, RIF, Infinity, lcm
 
 from ...algebra.aliases import Number, Polynomial, Rational
 from ...algebra.critical_points import CriticalPoints
+from ...algebra.ideals import Ideal
 from ...algebra.number_fields import AlgebraicPoint
 from ...algebra.rings import coefficients_in, convert, convert_fraction, distinct_factors, ring_of
 from ...algebra.roots import compare, enclosure, is_rational, rational_near, simplest_between
@@ -130,7 +131,7 @@ class Lagrange:
             while True:
                 equations = [p for p in (*equations, top) if p]
                 top, bottom = top.derivative(self.rate), bottom.derivative(self.rate)
-                if not bottom or self.ring.ideal(equations).saturation(self.ring.ideal(self.rate))[0].dimension() < 0:
+                if not bottom or Ideal(self.ring, equations).saturation(self.rate).dimension() < 0:
                     break
                 yield equations, self.weight * top / bottom, bottom
                 equations = [*equations, bottom]

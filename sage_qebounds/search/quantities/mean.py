@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from ...algebra.aliases import Number, Polynomial, Rational
 from ...algebra.coordinates import normalised
+from ...algebra.ideals import Ideal
 from ...algebra.number_fields import AlgebraicPoint
 from ...algebra.rings import convert, generator, substitute
 from ...algebra.roots import compare, is_rational
@@ -76,7 +77,7 @@ class _Averages:
         inequalities = [*[convert(g, ring) for g in (*self.where, *scaled.inequalities)], *[1 - u * u for u in curved]]
         for corner in scaled.corners:
             *field, _ = corner.in_ring(ring).at(curved)
-            ideal = ring.ideal(equations := [*field, *[convert(h, ring) for h in scaled.equations]])
+            ideal = Ideal(ring, equations := [*field, *[convert(h, ring) for h in scaled.equations]])
             is_quick = (
                 math.prod(max(f.degree(), 1) for f in field) <= Quantities.MOST_EQUILIBRIA and not scaled.deviations
             )

@@ -7,10 +7,11 @@ from typing import Any
 from sage.all import QQ, MixedIntegerLinearProgram, matrix
 from sage.numerical.mip import MIPSolverException
 
-from ...algebra.expressions import of_polynomial
-from ...algebra.rings import convert, primitive, ring_of, total
+from ...algebra.expressions import nodes_of, of_polynomial
+from ...algebra.rings import convert, exact_quotient, primitive, ring_of, total
 from ...algebra.sparse import kernel
 from ...model.forms import Form, Forms, Value, as_fraction, as_rational
+from ...model.quotients import quotients_of
 from ...model.termwise import Termwise
 from ...model.vector_field import VectorField
 from ...parsing.expansion import common_multiple
@@ -83,14 +84,20 @@ def conserved_totals(replay: Replay, forms: Forms) -> list[dict[str, Value]]:
     return [{states[k]: w for k, w in sorted(vector.items())} for vector in basis]
 
 
+def _cleared(field: VectorField) -> VectorField:
+    """A rational field times its common denominator, since in a sum of fractions terms may cancel unseen."""
+    if field.components:
+        return field if field.terms else replace(field, written=tuple(map(of_polynomial, field.components)))
+    reciprocals = {node for node in nodes_of(field.expressions) if node.is_reciprocal}
+    if len(reciprocals) > Ranging.MOST_DENOMINATORS or not all(right.is_rational for right in field.expressions):
+        return field
+    quotients = quotients_of(field.expressions, field.states)
+    common = common_multiple([bottom for _, bottom in quotients])
+    return replace(field, expressions=tuple(of_polynomial(top * exact_quotient(common, q)) for top, q in quotients))
+
+
 def conserved_quantities(field: VectorField, degree: int, budget: Budget) -> list[Any]:
-    """Of a rational field, the numerators are taken, since in a sum of fractions terms may cancel unseen."""
-    numerators = (
-        replace(field, written=tuple(map(of_polynomial, field.components)))
-        if field.components and not field.terms
-        else field
-    )
-    termwise = Termwise(numerators, budget)
+    termwise = Termwise(_cleared(field), budget)
     replay, forms, size = termwise.replay([]), termwise.forms, len(field.states)
     powers, columns = monomials_up_to(size, degree)[1:], []
     for exponents in powers:

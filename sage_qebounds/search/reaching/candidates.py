@@ -27,7 +27,7 @@ def _linear_forms(field: Sequence[Polynomial]) -> Iterator[Polynomial]:
 
 def darboux_polynomials(field: Sequence[Polynomial]) -> list[Polynomial]:
     """Some p that divide p'. Those of a degree divide its extactic polynomial (Pereira, 2001), unless that is zero."""
-    ring, speed, found = field[0].parent(), max(f.degree() for f in field), []
+    ring, speed, found = field[0].parent(), max(1, *[f.degree() for f in field]), []
     for degree in (1, 2):
         rows = [[ring({e: 1}) for e in monomials_up_to(ring.ngens(), degree)[1:]]]
         count = len(rows[0])

@@ -42,6 +42,9 @@ class Cuts:
         setting = self.setting
         near = setting.values(p, setting.cloud)
         low, size = min(setting.values(p, points).min() for points in (setting.starts, setting.orbits)), abs(near).max()
+        # A first integral is all rounding along one orbit, so its terms give its size.
+        terms = FloatPolynomials([p.parent()({e: abs(c) for e, c in p.dict().items()})], setting.cloud.shape[1])
+        size = max(size, Reaching.CANCELLED * terms(abs(setting.cloud)).max())
         if not abs(low) < Reaching.FAR * size + 1e-300:
             return []
         levels = {*self.levels[p], simplest_near(float(low), Reaching.SHORT * float(size) + 1e-300)}

@@ -17,7 +17,7 @@ from ...errors import UndecidedError
 from ...model.dynamics import Dynamics
 from ...numerics import attractors
 from ...numerics.locating import floats_in
-from ...numerics.orbits import coordinates_near
+from ...numerics.orbits import coordinates_near, shrinkage
 from ...numerics.polynomials import FloatPolynomials
 from ...numerics.regions import unit_ball_of
 from ...runtime.budget import Budget
@@ -50,7 +50,8 @@ class Surroundings:
 
     def _follow(self, rough: ScaledField, start: Array) -> attractors.Orbit:
         floats = FloatPolynomials(rough.field, len(start))
-        orbit = attractors.follow(floats, start, lambda: self.budget.check("following the orbit"))
+        room = shrinkage(rough.coordinates)
+        orbit = attractors.follow(floats, start, lambda: self.budget.check("following the orbit"), room=room)
         if rough.dynamics.ranges and orbit.fate in ("rests", "wanders"):
             fields = [FloatPolynomials(field, len(start)) for field in rough.under_constant_inputs()]
             orbit = attractors.switched(fields, orbit, lambda: self.budget.check("following the orbit"))

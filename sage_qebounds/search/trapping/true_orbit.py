@@ -13,6 +13,7 @@ from ...algebra.rings import ring_of
 from ...errors import UndecidedError
 from ...numerics import attractors
 from ...numerics.mapped import in_u
+from ...numerics.orbits import shrinkage
 from ...runtime.budget import Budget
 from ...subdivision.claims import Chart, TrueDynamics
 from ..programs.samples import Flow, plain_flow
@@ -41,7 +42,10 @@ class TrueOrbit:
         self, dynamics: TrueDynamics, x0: Sequence[Number], budget: Budget, wanted: str = "trapping region"
     ) -> None:
         def followed(start: Array) -> attractors.Orbit:
-            return attractors.follow(Steady(flow), start, lambda: budget.check("following the orbit"), Samples.TURNING)
+            room = shrinkage(flow.chart.coordinates)
+            return attractors.follow(
+                Steady(flow), start, lambda: budget.check("following the orbit"), Samples.TURNING, room
+            )
 
         self.dynamics, self.start, flow = dynamics, numpy.array(x0, dtype=float), plain_flow(dynamics, x0)
         scale = float(flow.chart.coordinates.axes[0, 0])
