@@ -211,3 +211,10 @@ def test_strictness_is_checked():
     assert not Certificate(
         data | {"claims": [claim | {"barriers": [claim["barriers"][0] | {"strict": False}]}]}
     ).verify()
+
+
+@pytest.mark.parametrize(
+    ("equations", "start", "peak"), [("x' = 1", (0,), 2), ("x' = 0", (1,), 1), ("x' = 1; y' = 2", (1, 0), 3)]
+)
+def test_a_constant_field(equations, start, peak):
+    assert PolynomialSystem(equations).peak_bound("x", start=start, until=2).level() == peak

@@ -102,3 +102,11 @@ def test_the_error_bar_holds_for_a_thin_ring_and_a_thin_lens():
         area = (1 + height**2) * (angle - math.sin(angle) if height > 1e-5 else angle**3 / 6)
         lens = (discs.subs(a=1, b=height) & discs.subs(a=-1, b=height)).volume()
         assert abs(lens - area) <= lens.error() < 0.05
+
+
+def test_a_function_that_vanishes_on_the_boundary_keeps_the_region():
+    """As any input between -1 and 1 it would not, so that is not claimed either."""
+    system = PolynomialSystem("x' = -x - tanh(x)", assume="x >= 0")
+    assert "between -1 and 1" not in repr(system) + repr(bound := system.find_bound()) and bound.certificate().verify()
+    with pytest.raises(ValueError, match="not invariant"):
+        PolynomialSystem("x' = -1 - tanh(x)", assume="x >= 0")

@@ -302,3 +302,60 @@ def test_the_lemmas_compile(tmp_path):
     assert not subprocess.run(
         ["pdflatex", "-halt-on-error", "lemmas.tex"], cwd=tmp_path, capture_output=True
     ).returncode
+
+
+@pytest.mark.parametrize(
+    ("equations", "assume", "state", "expected"),
+    [
+        ("x' = 8 - x^3", "", "x", ("2", "2")),
+        ("x' = 8 - 27x^3", "", "x", ("2/3", "2/3")),
+        ("x' = a - x", "", "x", ("a", "a")),
+        ("x' = -b - x", "b > 0", "x", ("-b", "-b")),
+        ("x' = 1 - a x - x y; y' = x y - a y", "a == 0, x, y >= 0", "y", ("0", "+Infinity")),
+        ("x' = 1 - (a - b + 1) x", "a == b", "x", ("1", "1")),
+        ("S' = -b S I; I' = b S I - g I", "S, I >= 0, S + I <= N, N, b, g > 0", "S", ("0", "N")),
+        ("K' = (K - a)(p - K)/(q + K)", "K > a, p > a, a, q > 0", "K", ("p", "p")),
+        ("K' = (K - 1)(3 - K)", "K > 1", "K", ("3", "3")),
+        ("K' = (K - 1)(3 - K)", "K >= 1", "K", ("1", "3")),
+        (
+            "H' = c V (1 - H) - d H; V' = b U H - m V; U' = L - b U H - m U",
+            "H, U, V >= 0, H <= 1, b, c, d, m, L > 0",
+            "V",
+            ("0", "L/m"),
+        ),
+        ("x' = -tanh(x) - x", "x >= 0", "x", ("0", "0")),
+        ("x' = y; y' = -x - y", "", "x", ("0", "0")),
+    ],
+)
+def test_ends_that_an_author_would_give(equations, assume, state, expected):
+    assert tuple(map(str, S(equations, assume=assume or ()).ranges()[state])) == expected
+
+
+@pytest.mark.parametrize(
+    ("equations", "assume", "values", "start"),
+    [
+        ("x' = a - (b + 1) x + x^2 y; y' = b x - x^2 y", "x, y >= 0, a, b > 0", {"a": 1, "b": 3}, None),
+        ("x' = a - x + x^2 y; y' = b - x^2 y", "x, y >= 0, a, b > 0", {"a": 0.1, "b": 0.5}, None),
+        ("x' = a - x - 4x y/(1 + x^2); y' = b (x - x y/(1 + x^2))", "x, y >= 0, a, b > 0", {"a": 10, "b": 1}, (1, 1)),
+        ("x' = a - x + x^2/(y (1 + b x^2)); y' = x^2 - y", "x, y, a, b > 0", {"a": 0.1, "b": 0.1}, None),
+        ("x' = s (y - x); y' = r x - y - x z; z' = x y - b z", "s, r, b > 0", {"s": 10, "r": 28, "b": 2}, None),
+        ("x' = y; y' = a - x - y + x/(2 + 2x^2)", "a > 0", {"a": 1}, "numbers only"),
+    ],
+    ids=["Brusselator", "Schnakenberg", "Lengyel-Epstein", "Gierer-Meinhardt", "Lorenz", "an ellipsoid"],
+)
+def test_oscillators_are_bounded(equations, assume, values, start):
+    system = S(equations, assume=assume)
+    numeric = system.subs(values)
+    orbit = numeric.trajectory([1] * len(numeric.states()), 100)
+    for found in [
+        numeric.ranges(start if isinstance(start, tuple) else None),
+        *([] if start else [system.ranges().subs(values)]),
+    ]:
+        assert found.is_bounded() and holds(found, orbit[-1000:], 1e-6) and found.certificate().verify()
+        assert found.lemma()
+    assert start or system.ranges().is_bounded()
+
+
+def test_a_total_that_only_the_common_denominator_shows():
+    system = S("x' = x/(x + y); y' = y/(x + y); z' = -1", assume="x, y > 0")
+    assert list(map(str, system.conserved_quantities())) == ["x + y + z"]

@@ -1,9 +1,14 @@
 """SBML files, against the equations that they stand for, and against libRoadRunner."""
 
+import gzip
+import io
+import zipfile
+from pathlib import Path
+
 import libsbml
 import numpy
 import pytest
-from sage.all import QQ, dumps, latex, loads
+from sage.all import QQ, SR, dumps, latex, loads
 from support import DATA, run_python
 
 from sage_qebounds import PolynomialSystem
@@ -152,3 +157,125 @@ def test_libsbml_loads_on_first_use():
     script = "from sage_qebounds import *; PolynomialSystem({'x': '-x'}).ranges()"
     script += "; import sys; print('libsbml' in sys.modules)"
     assert run_python(script) == "False\n"
+
+
+CASES = DATA / "sbml"
+
+
+@pytest.mark.parametrize(
+    ("name", "parameter", "cause", "as_a_constant"),
+    [
+        ("initial_value_of_input", "k", "its value at the time 0", "x' = -x"),
+        ("volume_is_input", "v", "dilutes", "A' = -A/10"),
+        ("rate_of_input", "k", "rate of change", "x' = -x"),
+    ],
+)
+def test_what_holds_only_of_a_constant_is_not_said_of_an_input(name, parameter, cause, as_a_constant):
+    constant = S(path := CASES / f"{name}.xml", free=parameter)
+    assert str(constant.field()) == str(S(as_a_constant).field())
+    with pytest.raises(ValueError, match=f"{parameter} cannot be an input: .*{cause}"):
+        S(path, inputs={parameter: (1, 2)})
+    with pytest.raises(ValueError, match=cause):
+        loads(dumps(constant)).with_inputs({parameter: (1, 2)})
+
+
+def test_an_input_beside_its_own_first_value():
+    system = S(CASES / "initial_value_of_input.xml", inputs={"k": (1, 2)}, free="k0")
+    assert system.subs(k0=1).ranges()["x"] == (0, 1)
+
+
+@pytest.mark.parametrize("options", [{"assume": "k < 1/2"}, {"assume": "x <= k"}, {"inputs": {"c": (0, "k")}}])
+def test_nothing_is_assumed_of_what_the_file_fixes(options):
+    with pytest.raises(ValueError, match="fixes k.*free='k'"):
+        S(CASES / "rate_of_input.xml", **options)
+
+
+def test_a_free_boundary_species_is_diluted_as_a_fixed_one_is():
+    free, fixed = S(CASES / "diluted_boundary.xml", free="B"), S(CASES / "diluted_boundary.xml")
+    assert "B/c - x" in repr(free) and numpy.allclose(free.subs(B=1).trajectory((1, 0), 2), fixed.trajectory((1, 0), 2))
+
+
+@pytest.mark.parametrize("name", ["Pi", "pi", "True", "exponentiale", "inf", "NaN", "name0"])
+def test_a_species_of_level_1_is_no_constant(name):
+    assert S((CASES / "species_named_Pi.xml").read_text().replace("Pi", name)) == S("A' = -5A/2", assume="A >= 0")
+
+
+@pytest.mark.parametrize(
+    ("number", "value"),
+    [
+        ("<cn>0,5</cn>", None),
+        ("<cn>1 000</cn>", None),
+        ("<cn>1/2</cn>", None),
+        ("<cn>0x10</cn>", None),
+        ("<cn>1e</cn>", None),
+        ('<cn type="integer">1.5</cn>', None),
+        ('<cn type="integer">99999999999999999999</cn>', None),
+        ('<cn type="integer" base="2">10</cn>', None),
+        ('<cn type="rational">1.5<sep/>2</cn>', None),
+        ('<cn type="e-notation">1<sep/>0.5</cn>', None),
+        ("<cn>1<sep/>2</cn>", None),
+        ('<cn type="rational"> 1 <sep/> 2 </cn>', "1/2"),
+        ('<cn type="e-notation">2.5<sep/>-1</cn>', "1/4"),
+        ("<cn>1<!-- 2 -->5</cn>", "15"),
+        ("<cn>0.10000000000000001</cn><!-- 0.1 -->", "10000000000000001/10^17"),
+    ],
+)
+def test_a_number_is_read_whole_or_refused(number, value):
+    text = (CASES / "decimal_comma.xml").read_text().replace("<cn>0,5</cn>", number)
+    if value:
+        assert S(text) == S(f"x' = {value} - x")
+    else:
+        with pytest.raises(ValueError, match="the number '"):
+            S(text)
+
+
+@pytest.mark.parametrize("required", ["true", "false"])
+def test_a_submodel_is_never_dropped(required):
+    with pytest.raises(ValueError, match="package comp"):
+        S((CASES / "submodel_after_comment.xml").read_text().replace('required="true"', f'required="{required}"'))
+    assert S('<!-- comp:required="true" -->' + TEXT.partition("?>")[2]) == S(TEXT)
+
+
+def test_an_irrational_initial_value_is_not_rounded():
+    def assign(built):
+        first = built.createInitialAssignment()
+        first.setSymbol("x"), first.setMath(libsbml.parseL3Formula("1 - tanh(40)"))
+
+    system = loads(dumps(S(model({"x": "x*(1 - x)"}, change=assign))))
+    assert (system.initial_state()["x"] - 1 + SR(40).tanh()).is_trivial_zero()
+    assert system.ranges(system.initial_state())["x"][1] == 1
+
+
+def zipped(files):
+    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in files.items():
+            archive.writestr(name, text)
+    return content.getvalue()
+
+
+def test_a_packed_file_is_read(tmp_path, monkeypatch):
+    manifest = '<omexManifest><content location="./b.xml" master="true"/><content location="a.xml"/></omexManifest>'
+    packed = {
+        "m.xml.gz": gzip.compress(TEXT.encode()),
+        "m.zip": zipped({"folder/m.xml": TEXT, "notes.xml": "<notes/>"}),
+        "m.omex": zipped({"manifest.xml": manifest, "a.xml": model({"x": "-x"}), "b.xml": TEXT}),
+    }
+    monkeypatch.setenv("HOME", str(tmp_path))
+    for name, content in packed.items():
+        (tmp_path / name).write_bytes(content)
+        assert S(Path("~") / name) == S(content) == S(TEXT)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (zipped({"a.xml": TEXT, "b.xml": TEXT}), "holds the models a.xml, b.xml"),
+        (zipped({"a.txt": "x"}), "no SBML or XPP model"),
+        (gzip.compress(TEXT.encode())[:-30], "damaged"),
+        (gzip.compress(b" " * 21_000_000), "exceeds the limit"),
+    ],
+    ids=["two models", "none", "cut short", "too large"],
+)
+def test_an_archive_that_cannot_be_read_says_why(content, cause):
+    with pytest.raises(ValueError, match=cause):
+        S(content)

@@ -191,3 +191,8 @@ def test_a_chaotic_attractor_is_trapped_whichever_orbit_samples_it(millionths):
     start = (x, y, z + QQ(millionths) / 10**6)
     region = System(equations).trapping_region(start, timeout=None)
     assert start in region.basin() and all(region.extent(state, None)[0] > 0 for state in "xyz")
+
+
+@pytest.mark.parametrize("right", ["-x exp(-x)", "-x/cosh(x)", "-x exp(-x^2)"])
+def test_the_checker_keeps_speeds_that_are_very_small(right):
+    assert System(f"x' = {right}").region_of_attraction([0]).certificate().verify()

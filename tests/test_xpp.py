@@ -74,10 +74,6 @@ def test_against_xppaut(text, tmp_path):
         ("x[1..2]'=x[2*j-1]", 2, "misread"),
         ("x[1..2]'=x[J]", 2, "misread"),
         ("x'=x[j]", 2, "no range"),
-        ("x'=1\n# a comment \\\ny'=2", 3, "next line"),
-        ("x'=1 # with \\alpha\ny'=2", 2, "next line"),
-        ("x'=a\na=b\nb=x", 3, "defined below"),
-        ("x'=a\na=f(1)\nf(u)=u+b\nb=x", 3, "defined below"),
         ("x'=a\n!a=x+1", 3, "only once"),
         ("par a=1,b=2,ab=3\nx'=a b", 3, "drops spaces"),
         ("%[1..2]\nx[j]'=1", 2, "no end"),
@@ -90,6 +86,27 @@ def test_against_xppaut(text, tmp_path):
 def test_what_xpp_would_read_otherwise_is_refused(text, line, cause, tmp_path):
     with pytest.raises(ValueError, match=f"line {line}, .*{cause}"):
         System(as_file(text, tmp_path))
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "cause", "meant"),
+    [
+        ("x'=1\n# a comment \\\ny'=2", 3, "next line", "x' = 1; y' = 2"),
+        ("x'=1 # with \\alpha\ny'=2", 2, "next line", "x' = 1; y' = 2"),
+        ("x'=a\na=b\nb=x", 3, "defined below", "x' = x"),
+        ("x'=a\na=f(1)\nf(u)=u+b\nb=x", 3, "defined below", "x' = 1 + x"),
+    ],
+)
+def test_what_the_author_plainly_meant_is_read_with_a_warning(text, line, cause, meant, tmp_path):
+    with pytest.warns(UserWarning, match=f"line {line}: .*{cause}.*XPP") as caught:
+        assert System(as_file(text, tmp_path)) == System(meant)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("ignore:line")
+def test_a_circle_of_definitions_is_an_error(tmp_path):
+    with pytest.raises(ValueError, match="itself|each other|circle"):
+        System(as_file("x'=a\na=b+1\nb=a*x", tmp_path))
 
 
 @pytest.mark.parametrize(("value", "ours", "theirs"), [("8/3", "8/3", "8"), ("10^-3", "1/1000", "10")])

@@ -1,6 +1,7 @@
 """Ranges as a lemma with its proof. Each step is replayed, and told with the inequality that the checker found."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -48,6 +49,10 @@ class _Teller:
         text = self.notation.polynomial(SR(from_expression(node)))
         text = self.notation.brackets.format(text) if factor and node.operation == "+" else text
         return {"1": "", "-1": "-"}.get(text, f"{text} ") + factor if factor else text
+
+    def monomial(self, factors: Sequence[str]) -> str:
+        powers = Counter(map(self.notation.name, factors)).items()
+        return " ".join(name if k == 1 else f"{{{name}}}^{{{k}}}" for name, k in powers)
 
     def dotted(self, state: str) -> str:
         return f"{{{self.notation.name(state)}}}'"
@@ -161,7 +166,7 @@ class _Teller:
     def cited(self, step: Step) -> _Paragraph:
         assert step.argument is not None
         first, (state,) = checker.parse(step.argument["certificate"]).claims[0], step.squares
-        terms = [self.term(c, " ".join(map(self.notation.name, monomial))) for monomial, c in first["V"].items()]
+        terms = [self.term(c, self.monomial(monomial)) for monomial, c in first["V"].items()]
         self.replay.apply(step)
         ends = ", ".join(f"${self.bound(state, side, self.replay.box[state][side > 0])}$" for side in (-1, 1))
         if step is not next(one for one in self.steps if one.kind == "cited" and one.conditions):

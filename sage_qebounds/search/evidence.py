@@ -18,7 +18,7 @@ from ..sets.basins import BasinByCases
 from ..sets.certificates import NoCertificate, rejected, with_checked_hypotheses
 from ..sets.guarantees import RegionOfAttraction
 from ..sets.proofs import proof_of
-from ..sets.sublevel import ByCases, Numeric, ProvedSet, solved
+from ..sets.sublevel import ByCases, Numeric, ProvedSet, Sublevel, solved
 from ..sos.claims import Proof
 from .settings import Guarding
 
@@ -67,7 +67,7 @@ def _is_false(numeric: Numeric, budget: Budget) -> bool:
         return True
 
 
-def _require_true_at(sublevel: ByCases, values: Mapping[str, Rational], budget: Budget) -> None:
+def _require_true_at(sublevel: Sublevel, values: Mapping[str, Rational], budget: Budget) -> None:
     if not isinstance(numeric := sublevel.subs(values, budget), Numeric) or numeric.rounded_dynamics() is None:
         return
     if isinstance(evidence_for(numeric, budget), NoCertificate) and _is_false(numeric, budget):
@@ -83,7 +83,7 @@ def guarded(found: ProvedSet, budget: Budget) -> ProvedSet:
     certificate can state that, a computation with those numbers must not refute it. This only guards the algebra, so it
     has a share of the time.
     """
-    if not isinstance(sublevel := found.sublevel, ByCases) or sublevel.pinned:
+    if not (sublevel := found.sublevel).task.parameters or sublevel.pinned:
         return found
     task, share = sublevel.task, budget.share(Guarding.SHARE, Guarding.SECONDS)
     most = (
@@ -92,7 +92,7 @@ def guarded(found: ProvedSet, budget: Budget) -> ProvedSet:
         else Guarding.COSTLY_VALUES
     )
     with contextlib.suppress(UndecidedError):
-        domain = tree.all_of(task.assumptions, sublevel.domain)
+        domain = tree.all_of(task.assumptions, sublevel.domain if isinstance(sublevel, ByCases) else tree.TRUE)
         for values in edge_values(task.parameters, domain, share, most):
             with contextlib.suppress(ValueError):  # the equations may be undefined there
                 _require_true_at(sublevel, {name: values[name] for name in task.parameters}, share)

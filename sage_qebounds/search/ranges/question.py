@@ -1,5 +1,6 @@
 """What an author does by hand, in turn until nothing improves: signs, conservation laws, comparisons and totals."""
 
+import copy
 from collections import Counter, deque
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -18,7 +19,7 @@ from ...qe.routes import eliminate
 from ...runtime.budget import Budget
 from ...sets.certificates import rejected
 from ...sets.derivations import Derivation, derivation, numbers_in
-from ...termwise.arithmetic import GT, LT, ONE, ZERO, is_infinite, signs
+from ...termwise.arithmetic import GT, INF, LT, ONE, ZERO, is_infinite, signs
 from ...termwise.replay import Condition, Replay, Step
 from ..settings import Ranging
 from .comparisons import Comparison
@@ -160,17 +161,10 @@ class _Search:
             else []
         )
         own = sorted({rate for rate in own if rate > 0})
-        rates = (
-            rates
-            if rates or self.is_numeric
-            else [Ranging.SLOWEST * totals.own_rates[totals.own_rates > 0].min(initial=1)]
-        )
         choices = [*[ZERO] * self.replay.is_hard, *rates[:2], *own[:: len(own) // Ranging.MOST_RATES + 1]]
         for x in (x for x in targets if x in totals.states):
-            if not is_infinite(high := box[x].high) and (
-                high <= (self.replay.first[x].high if self.replay.is_hard else box[x].low)
-                if self.is_numeric
-                else not isinstance(high, Form) or high.length() <= Ranging.SHORT
+            if not is_infinite(box[x].high) and (
+                not self.is_numeric or box[x].high <= (self.replay.first[x].high if self.replay.is_hard else box[x].low)
             ):
                 continue
             found = [(*one, rate) for rate in dict.fromkeys(choices) if (one := totals.lowest(x, float(rate)))]
@@ -196,6 +190,20 @@ class _Search:
         if self.is_numeric and len(self.states) <= Ranging.MOST_TARGETS:
             self.sharpen(self.states, rates)
 
+    def shorten(self) -> None:
+        """A long closed form may come from a chain of comparisons, where a total would let a transfer cancel."""
+        replay = copy.copy(self.replay)
+        replay.box = {x: one._replace(high=INF) if isinstance(one.high, Form) else one for x, one in replay.box.items()}
+        long = [
+            x
+            for x in self.states
+            if isinstance(high := self.replay.box[x].high, Form) and high.length() > Ranging.SHORT
+        ]
+        if long and (totals := Totals(replay, self.forms)).sums.rows:
+            slow = Ranging.SLOWEST * totals.own_rates[totals.own_rates > 0].min(initial=1)
+            for found in (totals.lowest(x, slow) for x in long if x in totals.states):
+                self.compare_after(self.take(found and totals.step(found[1])))
+
     def by_an_ellipsoid(self) -> None:
         if self.is_numeric and self.unbounded() and len(self.states) <= Ranging.FEW_STATES:
             from .ellipsoid import steps_from_an_ellipsoid  # sums of squares take a second to load
@@ -206,12 +214,12 @@ class _Search:
 
     def with_lower_ends(self) -> list[Fraction]:
         """In closed form, these come last, and serve only where an upper end is missing, or gets no longer by them."""
-        self.sharpen(self.states, [])
+        self.shorten()
         self.compare(self.states, (-1,))
-        count, rates = len(self.unbounded()), []
+        count = len(self.unbounded())
         self.compare(self.states, (1,))
+        rates = self.totals()
         if len(self.unbounded()) < count:
-            rates = self.totals()
             self.compare(self.states, (-1,))
         return rates
 
