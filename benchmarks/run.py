@@ -205,8 +205,9 @@ def local() -> None:
 
 
 def checked(region: Bound) -> str:
-    start = time.perf_counter()
-    boxes = json.loads(region.certificate(timeout=None).to_json())["claims"][0].get("cuts", "").count(".")
+    proof = region.certificate(timeout=None)
+    boxes, start = json.loads(proof.to_json())["claims"][0].get("cuts", "").count("."), time.perf_counter()
+    assert proof.verify(timeout=None)
     return f"{volume(region)}, {boxes} boxes, checker {duration(time.perf_counter() - start)}"
 
 

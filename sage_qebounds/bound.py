@@ -39,6 +39,7 @@ from .runtime.budget import Budget, OutOfTime
 from .runtime.calls import public
 from .runtime.limits import CHECKING_TIMEOUT, DEFAULT_TIMEOUT, MAX_ROUNDING_DIGITS
 from .search.evidence import Evidence, evidence_for
+from .search.settings import Guarding
 from .sets import geometry, old_pickles
 from .sets.basins import basin_of
 from .sets.certificates import NoCertificate
@@ -99,7 +100,7 @@ class Bound(SageObject):
         self._proof = proof
         if isinstance(sublevel, Numeric) and not isinstance(sublevel, SubdividedSet) and proof is None:
             # The level is proved, so the clock must not take it away; then the search is left to certificate().
-            with contextlib.suppress(OutOfTime), Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
+            with contextlib.suppress(OutOfTime), Budget(Guarding.EVIDENCE_SECONDS, adjustable=False) as budget:
                 self._evidence = evidence_for(sublevel, budget)
 
     def __setstate__(self, old: dict[str, Any]) -> None:

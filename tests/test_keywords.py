@@ -1,6 +1,7 @@
 """States and parameters that are named after the words of Singular, Maxima, PARI, QEPCAD, REDUCE and SymPy."""
 
 import re
+import sys
 
 import pytest
 from sage.all import latex
@@ -28,6 +29,7 @@ def ideals_have_generated_names(monkeypatch):
         made(self, ring, *arguments, **options)
 
     monkeypatch.setattr(MPolynomialIdeal, "__init__", checked)
+    monkeypatch.setitem(sys.modules, "sage.interfaces.maxima_lib", None)  # so that it cannot be loaded
 
 
 def answers(names):
@@ -51,6 +53,7 @@ def answers(names):
         system("x' = -y*(1 + x^2)/(2 + x); y' = x*(1 + x^2)/(2 + x)", "x^2 + y^2 == 1"),
     )
     pair = LyapunovBoundProblem(system("x' = a - x - y^2; y' = x*y - b*y", "a > 0, b > 0"), named("x^2 + y^2"))
+    centred = LyapunovBoundProblem(system("x' = 1 - x"), named("(x - a)^2"))
     results = [
         epidemic.converges_to((1, 0)),
         epidemic.ranges(),
@@ -73,6 +76,13 @@ def answers(names):
     levels = [one.level().subs(**values) for one in results if hasattr(one, "level")]
     return [
         len(epidemic.equilibria()),
+        len(numeric.find_enclosure().bounds()),
+        float(hopf.periodic_orbit((1, 0), effort=0.05).level()),
+        float(centred.optimize().level()),
+        len(centred.monte_carlo({spelling["a"]: (0, 2)}, 4).bounds()),
+        bool(centred.admissible().subs({spelling["a"]: 1})),
+        str(pair.subs(values).trapping_levels())
+        == str(LyapunovBoundProblem("x' = 3 - x - y^2; y' = x y - y", "x^2 + y^2").trapping_levels()),
         len(cubic.subs(values).equilibria()),
         len(system("x' = -a*x*y; y' = a*x*y").conserved_quantities(2)),
         float(pair.subs(values).bisect().level()),

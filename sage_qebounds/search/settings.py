@@ -329,3 +329,4 @@ class Guarding:
 
     VALUES, COSTLY_VALUES = 6, 3  # where exact algebra gives the certificate, and where it takes a search
     SHARE, SECONDS = 0.5, 5.0  # of the time that is left, and at most, for a level; its proof does not rest on this
+    EVIDENCE_SECONDS = 15.0  # for the certificate of a level that exact algebra has already proved
