@@ -7,6 +7,7 @@ search has settled is settled here too, or after a few more cuts: the tree of cu
 
 from __future__ import annotations
 
+import gc
 import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
@@ -181,9 +182,13 @@ def _cancelling(p: Model, v: Model) -> list[float]:
     ]
 
 
-def _with_multiple(p: Model, m: Sequence[float], v: Model, level: Fraction) -> Model:
-    """p + m*(v - level)."""
-    return _affine(0, [1, 1], [p, _affine(-level, [1], [v]) * Model(m, (), (), [0.0] * len(m))])
+def _constants(values: Sequence[float]) -> Model:
+    """One for each box."""
+    return Model(values, (), (), [0.0] * len(values))
+
+
+def _with_multiple(p: Model, m: Sequence[float], excess: Model) -> Model:
+    return _affine(0, [1, 1], [p, excess * _constants(m)])
 
 
 class _Judge:
@@ -241,10 +246,11 @@ class _Judge:
         u = [_affine(c, row, y) for c, row in zip(self.own["centre"], self.own["axes"])]
         for one, scaled in zip(self.inputs, y[self.size :]):
             u.append(_affine((one["low"] + one["high"]) / 2, [(one["high"] - one["low"]) / 2], [scaled]))
+        u = [Model(x.middle, x.linear, (), x.error) for x in u]  # their bounds are as good as any span
         v, values = self.v.model(columns), self.asked(u)
         if self.kind == "ceiling":
             return self.falls(values[0], v)
-        widths = [Model([1 / h for h in one.linear[k]], (), (), one.error) for k, one in enumerate(y[: self.size])]
+        widths = [_constants([1 / h for h in one.linear[k]]) for k, one in enumerate(y[: self.size])]
         slopes = [self.v.model(columns, axis) * factor for axis, factor in enumerate(widths)]
         terms = [_affine(0, column, slopes) * f for column, f in zip(zip(*self.inverse or ()), values)]
         p = _affine(0, [1] * self.size, terms)
@@ -259,14 +265,17 @@ class _Judge:
 
     def falls(self, p: Model, v: Model) -> list[bool]:
         """Whether p < 0 in the band. Only that of a trapping region has a lower edge."""
-        m = _cancelling(p, v)
-        tests = [p, _with_multiple(p, [min(x, 0.0) for x in m], v, self.high)]
-        tests += [_with_multiple(p, [max(x, 0.0) for x in m], v, self.low)] if self.kind == "trapping" else []
-        return _any(*map(_is_below, tests))
+        m = [x if self.kind == "trapping" or x < 0 else 0.0 for x in _cancelling(p, v)]
+        levels = around(self.low)[0], around(self.high)[1]  # of a band that is a little wider
+        excess = _affine(0, [1, -1], [v, _constants([levels[x <= 0] for x in m])])
+        return _any(_is_below(p), _is_below(_with_multiple(p, m, excess)))
 
     def enters(self, p: Model, v: Model) -> list[bool]:
         """Whether p < 0 where v = gamma. On a single level, m may have either sign."""
-        return _any(_is_below(v, around(self.high)[0]), _is_below(_with_multiple(p, _cancelling(p, v), v, self.high)))
+        return _any(
+            _is_below(v, around(self.high)[0]),
+            _is_below(_with_multiple(p, _cancelling(p, v), _affine(-self.high, [1], [v]))),
+        )
 
     def in_core(self, y: Sequence[Model]) -> list[bool]:
         radii = [[max(-a, b) for a, b in zip(*_affine(0, row, y).bounds)] for row in self.to_core or ()]
@@ -366,10 +375,15 @@ def verify(content: checker.Content, tick: checker.Tick) -> bool:
     if not all(checker.separates_within(claim, content, tick) for claim in content.claims if "barriers" in claim):
         return False
     judges = (_Judge(content, claim, tick) for claim in content.claims if "barriers" not in claim)
+    was_collecting = gc.isenabled()
     try:
+        gc.disable()  # there are millions of tuples, and no cycles among them
         return all(judge.inverse is not None and getattr(judge, judge.kind)() for judge in judges)
     except OverflowError:  # a number of the certificate is beyond the floats
         return False
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 def core_contracts(content: checker.Content) -> bool:

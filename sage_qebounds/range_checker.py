@@ -326,8 +326,11 @@ class _Judge:
         sides = zip((-1, 1), self.box[name])
         return name not in self.field or all((name, side) in self.finite or not is_infinite(x) for side, x in sides)
 
-    def on_the_closure(self) -> Evaluation:
-        return Evaluation(self.same, {name: arithmetic.span(x.low, x.high).exact() for name, x in self.box.items()})
+    def on_the_closure(self, term: Term) -> frozenset[int] | None:
+        """Its signs on the closed box, if it is defined on all of that."""
+        closed = {x: arithmetic.span(self.box[x].low, self.box[x].high).exact() for x in identities.names_in(term)}
+        signs = (on := Evaluation(self.same, closed))(term).signs
+        return signs if on.is_defined else None
 
     def growth(self, step: Record) -> None:
         """If W' <= C*(1 + W) on each bounded interval of time, W does not blow up; nor, if each of its parts is bounded
@@ -338,7 +341,7 @@ class _Judge:
         product is at most a multiple of 1 + W, or is outweighed by a loss.
         """
         require(self.always is None, "growth comes before the limit")
-        squares, closure = step.get("squares", {}), self.on_the_closure()
+        squares = step.get("squares", {})
         require(not squares or len(step["conditions"]) == 1, "a group has no squares")
         for one in step["conditions"]:
             weights, losses, rest = one["weights"], one.get("losses", []), one.get("rest", ZERO)
@@ -360,10 +363,8 @@ class _Judge:
                 )
                 require(is_linear or is_quadratic or is_outweighed, "a product of states grows no faster than W")
                 require(not is_infinite(on(bounded).magnitude().high), "a factor is bounded")
-                closure(known)
-                require(
-                    closure.is_defined and all(map(self.is_finite, identities.names_in(known))), "a factor is known"
-                )
+                is_known = self.on_the_closure(known) and all(map(self.is_finite, identities.names_in(known)))
+                require(is_known, "a factor is known")
                 terms.append(Node("*", known, bounded, *states))
             change = self.field[min(weights)] if step["conditions"][1:] else self.change(weights, squares)
             self.require_at_most(change, Node("+", rest, *terms), one, on)
@@ -376,19 +377,16 @@ class _Judge:
         What a power or a logarithm is taken of may be written otherwise, among the ``bases``.
         """
         require(all(map(self.is_finite, self.field)), "no state blows up")
-        closed = self.on_the_closure().box
-
-        def has_sign(term: Term, allowed: Sequence[set[int]]) -> bool:
-            signs = (on := Evaluation(self.same, closed))(term).signs
-            return on.is_defined and any(signs <= one for one in allowed)
-
         for node in (node for node in self.nodes if node.operation in ("^", "pow", "log")):
             base, exponent = node.parts[0], node.parts[1] if node.operation == "^" else Fraction(-1, 2)
             if exponent < 0 or exponent.denominator > 1:
                 allowed = [{1} if exponent < 0 else {0, 1}, *[{-1}] * (exponent.denominator == 1)]
                 others = (one for one in step.get("bases", ()) if identities.names_in(one) <= node.names)
                 ways = chain([base], (one for one in others if self.same.are_equal(one, base)))
-                require(any(has_sign(way, allowed) for way in ways), "the field is defined on the closed box")
+                found = filter(None, map(self.on_the_closure, ways))
+                require(
+                    any(signs <= one for signs in found for one in allowed), "the field is defined on the closed box"
+                )
 
     def limit(self, _: Record) -> None:
         """What holds at all times holds in the long run."""

@@ -43,6 +43,11 @@ def test_a_quotient_that_extends_smoothly_does_not_stop_a_solution(equations, st
     assert lowest < (1 if "1)" in equations else 0) and system.ranges(start)["x"][0] <= lowest
 
 
+@pytest.mark.parametrize("right", ["-x/(x + x^3)", "(x - x y)/(1 - exp(x))", "-sin(x)/x"])
+def test_an_orbit_may_start_at_such_a_quotient(right):
+    assert S(f"x' = {right}; y' = -y").trajectory((0, 0), 0.001)[-1, 0] == pytest.approx(-0.001, rel=1e-3)
+
+
 def test_a_true_pole_still_does():
     assert S("x' = -x + y/x; y' = -y").ranges((1, 1))["x"][0] >= 0
     assert S("x' = x log(3/x) - x y; y' = x").ranges((1, 1))["x"][0] >= 0

@@ -229,6 +229,14 @@ def test_a_number_is_read_whole_or_refused(number, value):
             S(text)
 
 
+@pytest.mark.parametrize(
+    ("old", "new"), [('initialAmount="10"', 'initialAmount="1,5"'), ('volume="2"', 'volume="2 l"'), ('"true"', '"yes"')]
+)
+def test_a_malformed_attribute_is_not_taken_for_a_missing_one(old, new):
+    with pytest.raises(ValueError, match=new.split('"')[-2]):
+        S((CASES / "species_named_Pi.xml").read_text().replace(old, new))
+
+
 @pytest.mark.parametrize("required", ["true", "false"])
 def test_a_submodel_is_never_dropped(required):
     with pytest.raises(ValueError, match="package comp"):

@@ -96,6 +96,16 @@ def _exponential_less_one(expression: Expression) -> tuple[Rational, Expression]
     return None
 
 
+def _quotient(top: Expression, bottom: Expression) -> Expression | None:
+    """If that is a number; or if the bottom is a name that each term has as a factor."""
+    if share := ratio(top, bottom):
+        return number(share)
+    if bottom.operation != "name":
+        return None
+    found = divided(top, bottom.value)
+    return None if any(node.is_reciprocal for node in nodes_of([found])) else found
+
+
 def _without_zero_over_zero(node: Expression) -> Expression:
     factors = list(node.operands("*"))
     for k, factor in enumerate(factors):
@@ -105,9 +115,9 @@ def _without_zero_over_zero(node: Expression) -> Expression:
                 # The other factors of the exponent, such as a slope that is a parameter, stay outside.
                 pieces = exponent.operands("*")
                 for place, piece in enumerate(pieces):
-                    if top.names and (share := ratio(top, piece)):
-                        rest = power(multiply(number(c / share), *pieces[:place], *pieces[place + 1 :]), -1)
-                        factors[j], factors[k] = rest, power(call("exprel", exponent), -1)
+                    if top.names and j != k and (share := _quotient(top, piece)):
+                        rest = power(multiply(number(c), *pieces[:place], *pieces[place + 1 :]), -1)
+                        factors[j], factors[k] = multiply(share, rest), power(call("exprel", exponent), -1)
                         return _without_zero_over_zero(multiply(*factors))
     return node
 

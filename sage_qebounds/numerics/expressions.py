@@ -14,6 +14,7 @@ from ..algebra.normal_forms import smoothed
 
 # An integrator cannot slide along a true jump, but it can along a ramp this narrow.
 _RAMP = 1e-12
+_ASIDE = 1e-6  # relatively, how far from a 0/0 its neighbours are taken
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "+": lambda *terms: sum(terms),
     "*": lambda *factors: math.prod(factors),
@@ -41,7 +42,15 @@ class FloatExpressions:
         self._values = compiled(list(map(smoothed, expressions)), names, _meaning)
 
     def at(self, point: Array) -> Array:
-        return numpy.array(self._values(point))
+        """A 0/0 is filled in, if the values on both sides of it agree."""
+        values = numpy.array(self._values(point))
+        if values.ndim == 1 and math.isnan(values.sum()):
+            step = _ASIDE * (1 + abs(point)) * numpy.cos(numpy.arange(len(point)))
+            before, after = (numpy.array(self._values(point + side * step)) for side in (-1, 1))
+            return numpy.where(
+                numpy.isnan(values) & numpy.isclose(before, after, 1e-4, 1e-4), (before + after) / 2, values
+            )
+        return values
 
     def __call__(self, points: Array) -> Array:
         """The last axis holds a point on the way in, and the values on the way out."""

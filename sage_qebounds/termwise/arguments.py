@@ -253,23 +253,27 @@ class _Writer:
 
     def growth(self, step: Step) -> Data:
         replay, found = self.replay, []
-        closure = self.writing(replay.on_the_closure())
+        states = {*step.squares, *[x for one in step.conditions for x in one.weights]}
+        closure = self.writing(
+            replay.on_the_closure(states.union(*[replay.terms.names(replay.field[x]) for x in states]))
+        )
         for one in step.conditions:
             split = replay.slow_growth(one, step)
             assert split is not None
-            writing, names = self.writing(split.on), [atom.value for atom in replay.terms.atoms]
+            writing, atoms = self.writing(split.on), replay.terms.atoms
             products = [
                 {
                     "known": closure.monomial(known),
                     "bounded": writing.term(bounded, c),
-                    "states": [names[atom] for atom, k in states for _ in range(k)],
+                    "states": [atoms[atom].value for atom, k in states for _ in range(k)],
                 }
                 for c, known, bounded, states in split.products
             ]
             data = {
                 "rest": writing.sum(split.rest),
                 "losses": [
-                    {"weight": str(c), "state": names[atom], "power": str(k)} for (atom, k), c in split.losses.items()
+                    {"weight": str(c), "state": atoms[atom].value, "power": str(k)}
+                    for (atom, k), c in split.losses.items()
                 ],
                 "products": products,
                 "slack": self.when_leading(min(one.weights), step.conditions) if step.conditions[1:] else "0",
@@ -278,7 +282,7 @@ class _Writer:
         return _present({"conditions": found, "squares": {x: str(v) for x, v in step.squares.items()}})
 
     def lasts(self, _: Step) -> Data:
-        writing = self.writing(self.replay.on_the_closure())
+        writing = self.writing(self.replay.on_the_closure(self.replay.box))
         bases = [writing.sum(self.replay.terms.of(base)) for base in self.replay.bases()]
         return _present({"bases": [base for base in dict.fromkeys(bases) if isinstance(base, int)]})
 

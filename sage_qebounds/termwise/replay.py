@@ -532,8 +532,8 @@ class Replay:
                 return None
         return found if on.is_regular(change) else None
 
-    def on_the_closure(self) -> Enclosing:
-        closed = {name: x._replace(signs=arithmetic.span(x.low, x.high).hard().signs) for name, x in self.box.items()}
+    def on_the_closure(self, names: Iterable[str]) -> Enclosing:
+        closed = {x: arithmetic.span(self.box[x].low, self.box[x].high).hard() for x in names}
         return Enclosing(self.terms, closed, True)
 
     def _partial_nodes(self) -> list[Any]:
@@ -550,7 +550,7 @@ class Replay:
 
     def lasts(self, _: Step) -> bool:
         """No state blows up, and the field is defined on the closed box."""
-        on = self.on_the_closure()
+        on = self.on_the_closure(self.box)
         for node in self._partial_nodes():
             on.sum(self.terms.of(node))  # on its own, since a pole may cancel in the sum
         return self.is_hard and on.is_defined and all(self.is_finite(x, side) for x in self.field for side in (1, -1))

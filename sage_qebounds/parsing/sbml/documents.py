@@ -18,6 +18,9 @@ _NUMERAL = re.compile(r"(?<![\w.])(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{
 _INTEGER, _REAL = r"[-+]?[0-9]+", r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _CN = {"real": [_REAL], "integer": [_INTEGER], "e-notation": [_REAL, _INTEGER], "rational": [_INTEGER, _INTEGER]}
 _NUMERIC = ("value", "size", "volume", "initialAmount", "initialConcentration", "stoichiometry")
+_BOOLEAN = "true|false|1|0"
+_ATTRIBUTES = dict.fromkeys((*_NUMERIC, "spatialDimensions", "denominator"), f"{_REAL}|-?INF|NaN")
+_ATTRIBUTES |= dict.fromkeys(("constant", "boundaryCondition", "hasOnlySubstanceUnits", "fast"), _BOOLEAN)
 _TRUE = ("true", "1")
 _NAME = re.compile(r"(?<![\w.])[A-Za-z_]\w*\b(?!\s*\()")
 _MOST_DEPTH = 3 * limits.MAX_NESTING
@@ -48,6 +51,7 @@ class _Survey:
         self.names: set[str] = set()  # of Level 1, which has no ids
         self._path: list[tuple[str, dict[str, str]]] = []
         self._children, self._count, self._texts = [0], 0, [""]
+        self._prefix = ""  # of the elements of SBML itself
         parser = expat.ParserCreate()
         parser.StartElementHandler, parser.EndElementHandler = self._opened, self._closed
         parser.StartDoctypeDeclHandler, parser.CharacterDataHandler = self._declared, self._read
@@ -68,6 +72,7 @@ class _Survey:
         (prefix, _, name), children = tag.rpartition(":"), self._children
         if not self._count and name != "sbml":
             raise ValueError(f"the XML is no SBML: its outermost element is <{tag[:40]}>")
+        self._prefix = self._prefix if self._count else prefix
         children[-1], self._count = children[-1] + (name in ("ci", "cn", "apply")), self._count + 1
         if len(children) > _MOST_DEPTH or self._count > _MOST_ELEMENTS or children[-1] > _MOST_OPERANDS:
             raise ValueError(
@@ -85,6 +90,10 @@ class _Survey:
         for package in [key.partition(":")[0] for key in required * (name == "sbml")] + [prefix] * (name == "submodel"):
             raise ValueError(f"the model requires the SBML package {package}, which is not read; flatten or convert it")
         self.names.update([attributes["name"].strip()] if "name" in attributes else [])
+        for key, value in attributes.items() if not prefix or prefix == self._prefix else ():
+            if key in _ATTRIBUTES and not re.fullmatch(_ATTRIBUTES[key], value.strip()):
+                wanted = "true or false" if _ATTRIBUTES[key] == _BOOLEAN else "a number, such as 0.5, 2 or 1e-3"
+                raise ValueError(f"the {key} {value[:40]!r} of a {name} is not {wanted}")
         for key in (*_NUMERIC, "formula"):
             self.numerals.update(_NUMERAL.findall(attributes.get(key, "")))
 
