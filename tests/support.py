@@ -1,6 +1,7 @@
 """Candidates of the paper, and helpers that several test files share."""
 
 import contextlib
+import copy
 import os
 import shutil
 import subprocess
@@ -31,6 +32,15 @@ def same(first, second):
     if first.is_infinity() or second.is_infinity():
         return str(first) == str(second)
     return AA(first) == AA(second)
+
+
+def changed(data, path, value):
+    """A copy of nested data, with the value at the path."""
+    result = inner = copy.deepcopy(data)
+    for key in path[:-1]:
+        inner = inner[key]
+    inner[path[-1]] = value
+    return result
 
 
 def run_python(script):

@@ -1,13 +1,12 @@
 """The checker of ranges: its arithmetic against values, and arguments that must not get past it."""
 
 import ast
-import copy
 import json
 import random
 from fractions import Fraction
 
 import pytest
-from support import DATA, ROOT
+from support import DATA, ROOT, changed
 
 from sage_qebounds import Certificate, PolynomialSystem, checker, range_checker
 from sage_qebounds.range_arithmetic import INF, Evaluation, Undefined, span
@@ -201,14 +200,6 @@ def paths_in(value, path=()):
     yield path, value
     for key, item in enumerate(value) if isinstance(value, list) else value.items() if isinstance(value, dict) else ():
         yield from paths_in(item, (*path, key))
-
-
-def changed(data, path, value):
-    result = inner = copy.deepcopy(data)
-    for key in path[:-1]:
-        inner = inner[key]
-    inner[path[-1]] = value
-    return result
 
 
 @pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)

@@ -1,6 +1,5 @@
 """Sets that subdivision proves, against orbits from all over them; and their checker, by mutation."""
 
-import copy
 import json
 import subprocess
 import sys
@@ -9,7 +8,7 @@ import numpy
 import pytest
 from published import BEYOND_SQUARES
 from sage.all import QQ, arcsin, dumps, latex, load, loads
-from support import DATA, copy_checker
+from support import DATA, changed, copy_checker
 
 from sage_qebounds import Certificate, UndecidedError
 from sage_qebounds import PolynomialSystem as System
@@ -115,14 +114,6 @@ def test_a_spike_far_narrower_than_the_samples_is_not_missed():
         assert (QQ(1) / 2,) not in system.region_of_attraction([0], effort=0.1)
     except UndecidedError as error:
         assert "found no region of attraction" in str(error)
-
-
-def changed(data, path, value):
-    result = inner = copy.deepcopy(data)
-    for key in path[:-1]:
-        inner = inner[key]
-    inner[path[-1]] = value
-    return result
 
 
 @pytest.mark.parametrize(

@@ -11,11 +11,12 @@ from sage.all import QQ
 from ..algebra.aliases import Polynomial, Rational
 from ..algebra.rings import convert, generator, names_in, ring_of, substitute
 from ..algebra.roots import is_rational
+from ..errors import UndecidedError
 from ..logic import tree
 from ..logic.evaluation import holds_at
 from ..logic.tree import EQ, Atom, Node
 from ..qe.examples import example
-from ..runtime.budget import Budget
+from ..runtime.budget import Budget, OutOfTime
 
 _DRAWS = 40  # for each value
 _SIZES = [*map(QQ, (1, 2, 3, 4, 5, 7)), *[QQ(1) / k for k in (2, 3, 4, 10)]]
@@ -46,6 +47,15 @@ def _draws(
             yield values
 
 
+def _example(domain: Node, budget: Budget) -> Values | None:
+    try:
+        return example(domain, "auto", budget)
+    except OutOfTime:
+        raise
+    except UndecidedError:
+        return None  # a result is proved without its guard, which therefore needs no engine
+
+
 def edge_values(
     parameters: Sequence[str], domain: Node, budget: Budget, most: int = 8, typical: Values | None = None
 ) -> list[Values]:
@@ -74,7 +84,7 @@ def edge_values(
                 found.append(values)
 
     add([], 1)
-    if not found and (point := typical or example(domain, "auto", budget)) and all(map(is_rational, point.values())):
+    if not found and (point := typical or _example(domain, budget)) and all(map(is_rational, point.values())):
         found.append({name: QQ(point.get(name, 1)) for name in names})
     add(boundary, most - 1)
     add(pairs, min(len(found) + 2, most))

@@ -15,6 +15,7 @@ from ..algebra.decimals import decimal_text
 from ..algebra.ideals import Ideal
 from ..algebra.rings import coefficients_in, convert, generator, names_in
 from ..algebra.roots import compare
+from ..errors import UndecidedError
 from ..logic import tree
 from ..logic.evaluation import holds_at, sign_of
 from ..logic.signs import tidy
@@ -22,7 +23,7 @@ from ..logic.substitution import substituted
 from ..logic.tree import EQ, GE, LE, NE, Node, all_of, atom
 from ..parsing.expansion import Quotient
 from ..qe.routes import is_satisfiable
-from ..runtime.budget import Budget
+from ..runtime.budget import Budget, OutOfTime
 from ..runtime.isolation import isolated
 from ..symbolic.expression import exact
 from ..symbolic.numbers import from_number, symbol, to_number
@@ -73,7 +74,12 @@ def _may_be_in_region(field: VectorField, point: list[Symbolic], where: Node, bu
     inside = tidy(substituted(field.region, rational), field.assumptions)
     if inside != tree.FALSE and len(rational) < len(point):
         inside = all_of(inside, substituted(where, rational))
-    return inside != tree.FALSE and is_satisfiable(all_of(field.assumptions, inside), budget)
+    try:
+        return inside != tree.FALSE and is_satisfiable(all_of(field.assumptions, inside), budget)
+    except OutOfTime:
+        raise
+    except UndecidedError:
+        return True  # a point is left out only on a proof
 
 
 def read_equilibrium(given: Any, vector_field: VectorField, budget: Budget) -> tuple[list[Value], str]:
