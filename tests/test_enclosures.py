@@ -53,6 +53,7 @@ def test_functions_and_their_derivatives(function):
 def test_the_constants():
     assert holds(functions.PI.low, functions.PI.high, BALLS.pi())
     assert holds(*box_checker.PI, BALLS.pi())
+    assert numpy.nextafter(box_checker.PI[0], 4) == box_checker.PI[1]
 
 
 @pytest.mark.parametrize("function", [*TRUE, *map(Fraction, "2 7 100 -1 -100 1/2 -1/3 5/2 199/2 -199/2".split())])
