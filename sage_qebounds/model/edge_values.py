@@ -11,12 +11,11 @@ from sage.all import QQ
 from ..algebra.aliases import Polynomial, Rational
 from ..algebra.rings import convert, generator, names_in, ring_of, substitute
 from ..algebra.roots import is_rational
-from ..errors import UndecidedError
 from ..logic import tree
 from ..logic.evaluation import holds_at
 from ..logic.tree import EQ, Atom, Node
 from ..qe.examples import example
-from ..runtime.budget import Budget, OutOfTime
+from ..runtime.budget import Budget, unless_undecided
 
 _DRAWS = 40  # for each value
 _SIZES = [*map(QQ, (1, 2, 3, 4, 5, 7)), *[QQ(1) / k for k in (2, 3, 4, 10)]]
@@ -48,12 +47,9 @@ def _draws(
 
 
 def _example(domain: Node, budget: Budget) -> Values | None:
-    try:
+    with unless_undecided():
         return example(domain, "auto", budget)
-    except OutOfTime:
-        raise
-    except UndecidedError:
-        return None  # a result is proved without its guard, which therefore needs no engine
+    return None  # a result is proved without its guard, which therefore needs no engine
 
 
 def edge_values(

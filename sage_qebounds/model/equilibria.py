@@ -15,7 +15,6 @@ from ..algebra.decimals import decimal_text
 from ..algebra.ideals import Ideal
 from ..algebra.rings import coefficients_in, convert, generator, names_in
 from ..algebra.roots import compare
-from ..errors import UndecidedError
 from ..logic import tree
 from ..logic.evaluation import holds_at, sign_of
 from ..logic.signs import tidy
@@ -23,7 +22,7 @@ from ..logic.substitution import substituted
 from ..logic.tree import EQ, GE, LE, NE, Node, all_of, atom
 from ..parsing.expansion import Quotient
 from ..qe.routes import is_satisfiable
-from ..runtime.budget import Budget, OutOfTime
+from ..runtime.budget import Budget, unless_undecided
 from ..runtime.isolation import isolated
 from ..symbolic.expression import exact
 from ..symbolic.numbers import from_number, symbol, to_number
@@ -74,12 +73,9 @@ def _may_be_in_region(field: VectorField, point: list[Symbolic], where: Node, bu
     inside = tidy(substituted(field.region, rational), field.assumptions)
     if inside != tree.FALSE and len(rational) < len(point):
         inside = all_of(inside, substituted(where, rational))
-    try:
+    with unless_undecided():
         return inside != tree.FALSE and is_satisfiable(all_of(field.assumptions, inside), budget)
-    except OutOfTime:
-        raise
-    except UndecidedError:
-        return True  # a point is left out only on a proof
+    return True  # a point is left out only on a proof
 
 
 def read_equilibrium(given: Any, vector_field: VectorField, budget: Budget) -> tuple[list[Value], str]:

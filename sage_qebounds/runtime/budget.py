@@ -6,8 +6,8 @@ import math
 import sys
 import threading
 import time
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
@@ -24,6 +24,18 @@ _GRACE_SECONDS = 1.0
 
 class OutOfTime(UndecidedError):
     """The time limit of a call was reached, or the end of an attempt's share of it."""
+
+
+@contextmanager
+def unless_undecided(*others: type[Exception]) -> Iterator[None]:
+    """Go on after work that is undecided, or raises one of these; but not if time ran out, which chooses nothing."""
+    passed_over: tuple[type[Exception], ...] = (UndecidedError, *others)
+    try:
+        yield
+    except OutOfTime:
+        raise
+    except passed_over:
+        pass
 
 
 @cache

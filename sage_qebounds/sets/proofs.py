@@ -98,16 +98,16 @@ def _by_sums_of_squares(numeric: Numeric, dynamics: Dynamics, function: Polynomi
         found = given.lowest()
         if found is not None and found.gamma < gamma:  # the level was not the least
             return raised(found, gamma, dynamics)
+        levels = [rational_near(gamma + size * _SLACK / k, -1, 8) for k in (100, 2)]
+        a_little_above = filter(None, (given.at(x, extra) for extra in (0, 2) for x in levels))
         if dynamics.is_plain:  # the exponential condition on all of space goes first, as version 1 states it
             if found is None or found.gamma > gamma:
                 found = given.unscaled().at(gamma, None, (0.0,)) or found
             if found and found.gamma - gamma <= _SLACK * size:
                 return found
-            levels = [rational_near(gamma + size * _SLACK / k, -1, 8) for k in (100, 2)]
-            return next(filter(None, (given.at(x, extra) for extra in (0, 2) for x in levels)), None)
+            return next(a_little_above, None)
         if found is None or found.gamma - gamma > _SLACK * size / 100:
-            levels = [rational_near(gamma + size * _SLACK / k, -1, 8) for k in (100, 2)]
-            found = next(filter(None, (given.at(x, extra) for extra in (0, 2) for x in levels)), found)
+            found = next(a_little_above, found)
             if found is not None and found.gamma > levels[-1]:
                 found = given.without_corners(levels[-1], found.alpha / 10, True)
         if found is None:

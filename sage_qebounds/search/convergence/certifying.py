@@ -1,6 +1,5 @@
 """Certificates for convergence at given numbers, when it was proved with free parameters."""
 
-import contextlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,7 +11,7 @@ from ...logic.tree import all_of
 from ...model.values import Value, read_value, value_with
 from ...model.vector_field import VectorField
 from ...parsing.expansion import Quotient
-from ...runtime.budget import Budget, OutOfTime
+from ...runtime.budget import Budget, unless_undecided
 from ...runtime.isolation import isolated
 from ...sets.convergence import Convergent, Origin
 from .posing import ACTIVITY, Posed
@@ -58,12 +57,7 @@ def with_certificate(proved: Convergent, budget: Budget) -> Convergent:
         return proved
     first = proved.chains[0]
     data, function = None, proved.written_out(first.functions[0]) if first.functions else None
-    try:
-        with contextlib.suppress(ValueError):
-            data = certificate_data(proved.field, proved.point, function, budget)
-    except OutOfTime:
-        raise
-    except UndecidedError:
-        pass
+    with unless_undecided(ValueError):
+        data = certificate_data(proved.field, proved.point, function, budget)
     data = data or (proved.origin and _of_the_proof(proved.origin, budget))
     return proved._replace(chains=(first._replace(certificate=data or {}), *proved.chains[1:]))

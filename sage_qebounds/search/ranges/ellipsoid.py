@@ -1,6 +1,5 @@
 """Ends from an absorbing ellipsoid that sums of squares prove, for what the terms alone leave unbounded."""
 
-import contextlib
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,13 +8,12 @@ from sage.all import matrix, vector
 from ...algebra.aliases import Matrix, Polynomial, Rational
 from ...algebra.expressions import Expression, add, multiply, number, of_polynomial, power
 from ...algebra.rings import convert, total
-from ...errors import NoBoundError, UndecidedError
+from ...errors import NoBoundError
 from ...model.dynamics import dynamics_of
 from ...model.forms import as_fraction
 from ...model.vector_field import VectorField
-from ...runtime.budget import Budget, OutOfTime
+from ...runtime.budget import Budget, unless_undecided
 from ...sets.certificates import certificate_data
-from ...sets.sublevel import ProvedSet
 from ...sos.claims import Absorbing, Proof
 from ...subdivision.certificates import expression_data
 from ...termwise.replay import Condition, Step
@@ -56,21 +54,15 @@ def steps_from_an_ellipsoid(field: VectorField, budget: Budget) -> list[Step]:
     is_plain = field.components and not field.terms and not field.parameters and not field.constraints.equations
     if not is_plain or len(field.states) + len(field.inputs) > Ranging.FEW_STATES:
         return []
-    dynamics, found = dynamics_of(field), list[ProvedSet]()
+    dynamics, proof = dynamics_of(field), None
     if (
         len(dynamics.inputs) < len(field.inputs)
         or max(f.degree() for f in dynamics.numerators) > Ranging.HIGHEST_DEGREE
     ):
         return []
-    try:
-        with contextlib.suppress(NoBoundError):
-            found.append(smallest_absorbing_set(field, Search(dynamics, budget), 2))
-    except OutOfTime:
-        raise
-    except UndecidedError:
-        return []
+    with unless_undecided(NoBoundError):
+        proof = smallest_absorbing_set(field, Search(dynamics, budget), 2).proof
     budget.check("bounding the states")  # a search that the clock has cut short must not choose the answer
-    for proof in (one.proof for one in found if isinstance(one.proof, Proof)):
-        if isinstance(claim := proof.claims[0], Absorbing) and claim.growth:
-            return list(_steps(convert(claim.V, dynamics.ring), claim.gamma, certificate_data(proof, budget)))
+    if isinstance(proof, Proof) and isinstance(claim := proof.claims[0], Absorbing) and claim.growth:
+        return list(_steps(convert(claim.V, dynamics.ring), claim.gamma, certificate_data(proof, budget)))
     return []
