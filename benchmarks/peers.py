@@ -12,10 +12,10 @@ from timing import Describe, Work
 
 from sage_qebounds import Formula, LyapunovBoundProblem
 from sage_qebounds.numerics.polynomials import FloatPolynomials
+from sage_qebounds.provers.sos.relaxation import Relaxation
 from sage_qebounds.qe import reduce
 from sage_qebounds.runtime import isolation
 from sage_qebounds.runtime.budget import Budget
-from sage_qebounds.sos.relaxation import Relaxation
 
 
 def with_redlog(peers: dict[str, Any]) -> dict[str, Any]:

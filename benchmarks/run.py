@@ -31,10 +31,10 @@ from sage_qebounds import (
 )
 from sage_qebounds.algebra.decimals import rounded
 from sage_qebounds.qe import reduce
+from sage_qebounds.questions.common.fence import FencedFunctions
+from sage_qebounds.questions.trapping.fences import Fences
+from sage_qebounds.questions.trapping.surroundings import Surroundings
 from sage_qebounds.runtime.budget import Budget
-from sage_qebounds.search.programs.fence import FencedFunctions
-from sage_qebounds.search.trapping.fences import Fences
-from sage_qebounds.search.trapping.surroundings import Surroundings
 
 ROOT = Path(__file__).parent.parent
 MODELS = ROOT.parent / "shared" / "models"

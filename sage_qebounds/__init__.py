@@ -22,18 +22,18 @@ old_paths.install()
 _MODULES = {
     "PolynomialSystem": "system",
     "LyapunovBoundProblem": "problem",
-    "Bound": "bound",
-    "Enclosure": "enclosure",
-    "UpperBound": "upper_bound",
-    "Ranges": "ranges",
-    "Convergence": "convergence",
+    "Bound": "questions.bounds.bound",
+    "Enclosure": "questions.bounds.enclosure",
+    "UpperBound": "questions.quantities.result",
+    "Ranges": "questions.ranges.result",
+    "Convergence": "questions.convergence.result",
     "Estimate": "numerics.estimate",
-    "Certificate": "certificate",
-    "Formula": "formula",
-    "forall": "formula",
-    "exists": "formula",
+    "Certificate": "results.certificate",
+    "Formula": "results.formula",
+    "forall": "results.formula",
+    "exists": "results.formula",
     "real_root": "symbolic.indexed_root",
-    "plot_bounds": "enclosure",
+    "plot_bounds": "questions.bounds.enclosure",
     "NoBoundError": "errors",
     "NoOptimumError": "errors",
     "RejectedProofError": "errors",
@@ -57,7 +57,7 @@ def __dir__() -> list[str]:
 
 def _restore(version: int, data: Any) -> Any:
     """Every pickle names this function, so it stays here."""
-    for module in (".problem", ".sets.barriers"):  # and with them all that can be stored
+    for module in (".problem", ".results.sets.barriers"):  # and with them all that can be stored
         import_module(module, __name__)
     from .algebra import storage
     from .runtime.calls import without_assumptions

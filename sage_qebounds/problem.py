@@ -22,30 +22,30 @@ from sage.all import SageObject
 from .algebra.aliases import Number, Polynomial
 from .algebra.rings import generator, names_in
 from .algebra.storage import stored
-from .bound import Bound
-from .display import equations
-from .display.candidates import candidate_text
-from .display.summary import about_time
-from .enclosure import Enclosure
-from .formula import Formula
-from .levels import questions
-from .levels.general.conditions import raw_condition
-from .levels.general.local import trapping_levels
 from .logic.printing import latex_for
-from .model.functions import task_with_constants
 from .model.quotients import quotient_value
 from .model.task import Task
 from .model.values import read_value, read_values
 from .parsing.expansion import Quotient, read_rational
+from .provers.exact import decisions
+from .provers.exact.conditions import raw_condition
 from .qe.routes import check_engine
+from .questions.absorbing.advice import explaining_candidate
+from .questions.bounds.bound import Bound
+from .questions.bounds.enclosure import Enclosure
+from .questions.bounds.evidence import guarded
+from .questions.common.functions import task_with_constants
+from .questions.levels import bisection, optimum, sampling
+from .questions.levels.trapping_levels import trapping_levels
+from .results.display import equations
+from .results.display.candidates import candidate_text
+from .results.display.summary import about_time
+from .results.formula import Formula
+from .results.sets import old_pickles
+from .results.sets.sublevel import ProvedSet, solved, solved_by_cases
 from .runtime.budget import Budget
 from .runtime.calls import public
 from .runtime.limits import DEFAULT_TIMEOUT, SAMPLING_TIMEOUT
-from .search.advice import explaining_candidate
-from .search.evidence import guarded
-from .search.parameters import bisection, optimum, sampling
-from .sets import old_pickles
-from .sets.sublevel import ProvedSet, solved, solved_by_cases
 from .symbolic.numbers import real_set
 from .system import PolynomialSystem
 
@@ -211,7 +211,7 @@ class LyapunovBoundProblem(SageObject):
             exists alpha: forall x: alpha > 0 and alpha*x^2 <= 2*x^2 + alpha
         """
         task = self._task
-        return Formula([task.assumptions, questions.at_level(task, raw_condition(task), self._level(level))])
+        return Formula([task.assumptions, decisions.at_level(task, raw_condition(task), self._level(level))])
 
     def eliminate(self, level: Any = None, engine: str = "auto", timeout: float = DEFAULT_TIMEOUT) -> Formula:
         r"""
@@ -227,7 +227,7 @@ class LyapunovBoundProblem(SageObject):
             True
         """
         with Budget(timeout) as budget:
-            return Formula(questions.condition(self._task, self._level(level), check_engine(engine), budget))
+            return Formula(decisions.condition(self._task, self._level(level), check_engine(engine), budget))
 
     def holds(self, level: Any, engine: str = "auto", timeout: float = DEFAULT_TIMEOUT) -> bool:
         r"""
@@ -243,7 +243,7 @@ class LyapunovBoundProblem(SageObject):
         if level is None:
             raise TypeError("holds() needs a level; eliminate() gives the condition on all levels")
         with Budget(timeout) as budget:
-            return questions.holds(self._task, self._level(level), check_engine(engine), budget)
+            return decisions.holds(self._task, self._level(level), check_engine(engine), budget)
 
     def admissible(self, engine: str = "auto", timeout: float = DEFAULT_TIMEOUT) -> Formula:
         r"""
@@ -258,7 +258,7 @@ class LyapunovBoundProblem(SageObject):
             True
         """
         with Budget(timeout) as budget:
-            return Formula([self._task.assumptions, questions.admissible(self._task, check_engine(engine), budget)])
+            return Formula([self._task.assumptions, decisions.admissible(self._task, check_engine(engine), budget)])
 
     def bound(self, engine: str = "auto", timeout: float = DEFAULT_TIMEOUT) -> Bound:
         r"""

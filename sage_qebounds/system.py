@@ -14,8 +14,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, cast
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from sage.all import QQ, RR, SageObject
 
@@ -25,48 +25,44 @@ from .algebra.decimals import approximation
 from .algebra.expressions import ZERO
 from .algebra.rings import along, convert, convert_fraction, degree_in, generator, names_in, ring_of
 from .algebra.storage import stored
-from .bound import Bound
-from .certificate import certified
-from .convergence import Convergence
-from .display import equations
-from .display.peaks import Course
-from .enclosure import Enclosure
 from .errors import UndecidedError
-from .formula import Formula
 from .logic.printing import latex_for
 from .logic.tree import TRUE
 from .model.dynamics import Dynamics, dynamics_of
-from .model.equilibria import equilibria
-from .model.functions import read_function
 from .model.pieces import read_set, read_start_set
 from .model.points import Point, approximated, read_start
-from .model.poles import on_strict_region
 from .model.quotients import quotient_value
-from .model.reading import read_vector_field, with_inputs
-from .model.relaxing import relaxed, settled
 from .model.values import read_values
 from .model.vector_field import VectorField
 from .parsing.expansion import read_quotients, read_rational
 from .parsing.names import ByName
 from .parsing.numbers import as_count
-from .ranges import Ranges
+from .provers.poles import on_strict_region
+from .provers.relaxing import relaxed, settled
+from .questions.absorbing.advice import explaining_search
+from .questions.bounds.bound import Bound
+from .questions.bounds.enclosure import Enclosure
+from .questions.bounds.evidence import guarded
+from .questions.common.functions import read_function
+from .questions.common.reading import read_vector_field, with_inputs
+from .questions.convergence.result import Convergence
+from .questions.equilibria.points import equilibria
+from .questions.quantities.peaks import Course
+from .questions.quantities.result import UpperBound, upper_bound_of
+from .questions.ranges.result import Ranges
+from .results.display import equations
+from .results.formula import Formula
+from .results.sets import old_pickles
 from .runtime import limits
 from .runtime.budget import Budget, OutOfTime
 from .runtime.calls import public
 from .runtime.limits import DEFAULT_TIMEOUT
-from .search.advice import explaining_search
-from .search.evidence import guarded
-from .sets import old_pickles
-from .sets.subdivided import SubdividedSet
-from .sos.claims import Proof
-from .subdivision.claims import BoxProof
 from .symbolic.elementary import from_expression
 from .symbolic.numbers import from_polynomial, symbol
-from .upper_bound import UpperBound
 
 if TYPE_CHECKING:
     from .problem import LyapunovBoundProblem
-    from .search.driver import Search
+    from .questions.common.driver import Search
 
 _MAX_POINTS = 10**7
 
@@ -386,7 +382,7 @@ class PolynomialSystem(SageObject):
             ...
         """
         from .problem import LyapunovBoundProblem
-        from .search.symbolic.candidates import general_candidate
+        from .questions.absorbing.families import general_candidate
 
         with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
             task = general_candidate(self._polynomial, as_count(degree, "degree", 1, 2), symmetric, budget)
@@ -425,13 +421,13 @@ class PolynomialSystem(SageObject):
             NoBoundError: no quadratic V meets the global condition: ...
         """
         if _even_degree(degree) == 2 and self._polynomial.occurring_parameters():
-            from .search.symbolic.estimates import estimated_theorem, sharp_theorem
+            from .questions.absorbing.theorems import estimated_theorem, sharp_theorem
 
             with Budget(timeout) as budget, explaining_search(self._polynomial, budget):
                 return Bound(
                     *guarded((sharp_theorem if sharp else estimated_theorem)(self._polynomial, budget), budget)
                 )
-        from .search.absorbing.question import smallest_absorbing_set
+        from .questions.absorbing.question import smallest_absorbing_set
 
         dynamics, degree = self._dynamics("find_bound() above degree 2"), _even_degree(degree)
         with Budget(timeout) as budget, explaining_search(self._polynomial, budget):
@@ -461,9 +457,7 @@ class PolynomialSystem(SageObject):
             sage: system.upper_bound("x", within=system.trapping_region([1/2])).level().n() < 1/1000
             True
         """
-        from .search.quantities.ceiling import ceilings
-
-        return self._lowest(ceilings, "upper_bound()", quantity, degree, within, timeout, effort)
+        return self._lowest(quantity, False, degree, within, timeout, effort)
 
     def mean_bound(
         self,
@@ -486,49 +480,27 @@ class PolynomialSystem(SageObject):
             Upper bound: limsup of the time average of x3 <= 27 along every solution
             It is attained at an equilibrium.
         """
-        from .search.quantities.mean import means
-
-        return self._lowest(
-            partial(means, is_relaxed=bool(self._polynomial.terms)),
-            "mean_bound()",
-            quantity,
-            degree,
-            within,
-            timeout,
-            effort,
-        )
+        return self._lowest(quantity, True, degree, within, timeout, effort)
 
     def _lowest(
-        self, bounds: Any, purpose: str, quantity: Any, degree: int, within: Any, timeout: float, effort: float
+        self, quantity: Any, is_mean: bool, degree: int, within: Any, timeout: float, effort: float
     ) -> UpperBound:
-        from .search.quantities import final_sets
-        from .search.quantities.question import lowest
+        from .questions.quantities.question import by_boxes, lowest_bound
 
-        states, degree, is_mean = self._vector_field.states, _even_degree(degree), purpose == "mean_bound()"
-        polynomial, enclosure = _quantity(quantity, states), None if within is None else Enclosure([within])
-        if enclosure and enclosure._sets[0].system_key != (
-            self._for_local_proofs(purpose)[0].equations_key,
-            frozenset(),
-        ):
-            raise ValueError("within is a set of another system; make it with this system's trapping_region()")
-        if enclosure and isinstance(first := enclosure._narrowest_first[0], SubdividedSet):
-            return _ceiling_on(first, polynomial, is_mean, timeout)
-        field, dynamics = self._polynomial, self._dynamics(purpose)
-        if polynomial.degree() > degree and not is_mean:
-            raise ValueError(f"the quantity has degree {polynomial.degree()}; give a degree= of at least that")
-        with Budget(timeout) as budget, explaining_search(field, budget):
-            search = _search(dynamics, budget, effort)
-            if enclosure is None:
-                sets = partial(final_sets.of_all_solutions, search, degree, is_mean)
-            else:
-                given = enclosure._together, cast(Proof, enclosure._proved(budget))
-                sets = partial(final_sets.of_solutions_within, dynamics, *given, budget)
-            proof = lowest(
-                field, search, sets, lambda final, current: bounds(final, polynomial, current, budget), degree
-            )
-        # The search may have used all the time, and what it proved is not to be lost.
-        with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
-            return UpperBound(polynomial, certified(proof, field, budget))
+        purpose, degree = "mean_bound()" if is_mean else "upper_bound()", _even_degree(degree)
+        polynomial, start = _quantity(quantity, self._vector_field.states), None
+        with Budget(timeout) as budget:
+            if within is not None:
+                first = (enclosure := Enclosure([within]))._narrowest_first[0]
+                if enclosure._sets[0].system_key != (self._for_local_proofs(purpose)[0].equations_key, frozenset()):
+                    raise ValueError("within is a set of another system; make it with this system's trapping_region()")
+                if first.proof:
+                    return by_boxes(first, polynomial, is_mean, budget)
+                start = enclosure._together, enclosure._proved(budget)
+            search = _search(self._dynamics(purpose), budget, effort)
+            with explaining_search(self._polynomial, budget):
+                proof = lowest_bound(self._polynomial, search, polynomial, is_mean, degree, start)
+        return upper_bound_of(polynomial, proof, self._polynomial)
 
     def ranges(self, start: Any = None, timeout: float = DEFAULT_TIMEOUT) -> Ranges:
         r"""
@@ -547,7 +519,7 @@ class PolynomialSystem(SageObject):
             sage: PolynomialSystem("a' = b - a; b' = a - b").ranges(start=(1, 0))["b"]
             (0, 1)
         """
-        from .search.ranges.question import derived
+        from .questions.ranges.question import derived
 
         origin = None if start is None else read_start_set(start, self._vector_field)
         with Budget(timeout) as budget:
@@ -568,7 +540,7 @@ class PolynomialSystem(SageObject):
             sage: PolynomialSystem("x' = y; y' = -k x").conserved_quantities(degree=2)
             [x^2*k + y^2]
         """
-        from .search.ranges.conservation import conserved_quantities
+        from .questions.common.integrals import conserved_quantities
 
         with Budget(timeout) as budget:
             return conserved_quantities(
@@ -604,7 +576,7 @@ class PolynomialSystem(SageObject):
             sage: PolynomialSystem("x' = x^2").peak_bound("x", start=1, until=1/2).level().n(digits=3)
             2.00
         """
-        from .search.reaching.question import peak
+        from .questions.reaching.question import peak
 
         (field, dynamics), states = self._for_local_proofs("peak_bound()"), self._vector_field.states
         polynomial, origin = _quantity(quantity, states), read_start_set(start, self._vector_field)
@@ -613,9 +585,7 @@ class PolynomialSystem(SageObject):
         with Budget(timeout) as budget:
             search = _search(dynamics, budget, effort)
             field, proof, remark = peak(self._vector_field, field, search, polynomial, origin, _highest(degree), until)
-        with Budget(limits.CHECKING_TIMEOUT, adjustable=False) as budget:
-            course = Course(field, origin, until, isinstance(proof, BoxProof), remark)
-            return UpperBound(polynomial, certified(proof, field, budget), None, course)
+        return upper_bound_of(polynomial, proof, field, Course(field, origin, until, proof.is_exact, remark))
 
     def invariant_set(
         self,
@@ -646,7 +616,7 @@ class PolynomialSystem(SageObject):
             ...
             UndecidedError: in floating point, the orbit from (1, 0) reaches avoid at t = 0.69...
         """
-        from .search.reaching.question import invariant_set
+        from .questions.reaching.question import invariant_set
 
         (field, dynamics), origin = self._for_local_proofs("invariant_set()"), read_start_set(start, self._vector_field)
         unsafe = (
@@ -682,7 +652,7 @@ class PolynomialSystem(SageObject):
             ...
             UndecidedError: in floating point, the orbit from x0 escapes...
         """
-        from .search.local import trapping_region
+        from .questions.trapping.question import trapping_region
 
         degree, (field, dynamics) = (
             _highest(degree),
@@ -740,7 +710,7 @@ class PolynomialSystem(SageObject):
             ...
             ValueError: (1, 0) is not an equilibrium: y' = 1 there; equilibria() gives the exact ones
         """
-        from .search.attraction import routes
+        from .questions.attraction import question
 
         stated, degree = self._vector_field, _highest(degree)
         function, constants = (ZERO, {}) if V is None else read_function(V, stated)
@@ -749,10 +719,10 @@ class PolynomialSystem(SageObject):
             *stated.occurring_parameters(),
         }
         with Budget(timeout) as budget:
-            if is_free and routes.is_exact(stated):
-                return Bound(*guarded(routes.with_parameters(stated, equilibrium, V, budget), budget))
+            if is_free and question.is_exact(stated):
+                return Bound(*guarded(question.with_parameters(stated, equilibrium, V, budget), budget))
             field, dynamics = self._for_local_proofs("region_of_attraction()" + " without V" * (V is None))
-            return Bound(*routes.with_numbers(field, _search(dynamics, budget, effort), equilibrium, degree, V))
+            return Bound(*question.with_numbers(field, _search(dynamics, budget, effort), equilibrium, degree, V))
 
     def converges_to(self, equilibrium: Any, V: Any = None, timeout: float = DEFAULT_TIMEOUT) -> Convergence:
         r"""
@@ -775,7 +745,7 @@ class PolynomialSystem(SageObject):
             That condition is also necessary: elsewhere, the point is unstable.
             Proved by V = (S - 1)^2 + 2*I
         """
-        from .search.convergence.radicals import of_any_point
+        from .questions.convergence.question import of_any_point
 
         with Budget(timeout) as budget:
             return Convergence(of_any_point(self._vector_field, equilibrium, V, budget))
@@ -797,7 +767,7 @@ class PolynomialSystem(SageObject):
             sage: (3/5, 4/5) in ring, (0, 0) in ring, ring.certificate().verify()
             (True, False, True)
         """
-        from .search.cycles.question import periodic_orbit
+        from .questions.cycles.question import periodic_orbit
 
         if (size := len(self._vector_field.states)) != 2:
             raise ValueError(f"periodic_orbit() needs two states, not {size}; trapping_region(x0) takes any number")
@@ -818,7 +788,7 @@ class PolynomialSystem(SageObject):
             sage: bool(E.volume() < 0.7 * E.best().volume())  # long time
             True
         """
-        from .search.absorbing.question import enclosing_sets
+        from .questions.absorbing.question import enclosing_sets
 
         dynamics, degree = self._dynamics("find_enclosure()"), _even_degree(degree)
         with Budget(timeout) as budget, explaining_search(self._polynomial, budget):
@@ -834,19 +804,8 @@ def _quantity(given: Any, states: tuple[str, ...]) -> Polynomial:
     return convert(top, ring_of(states))
 
 
-def _ceiling_on(within: SubdividedSet, quantity: Polynomial, is_mean: bool, timeout: float) -> UpperBound:
-    from .subdivision.ceilings import ceiling
-
-    if is_mean:
-        raise ValueError("mean_bound() needs a set that sums of squares have proved; upper_bound() bounds the mean too")
-    with Budget(timeout) as budget:
-        proof = BoxProof((ceiling(within.claim, quantity, budget), within.claim))
-    with Budget(limits.CHECKING_TIMEOUT, adjustable=False) as budget:
-        return UpperBound(quantity, certified(proof, within.task.vector_field, budget))
-
-
 def _search(dynamics: Dynamics | None, budget: Budget, effort: Any) -> Search:
-    from .search.driver import Search
+    from .questions.common.driver import Search
 
     if isinstance(effort, bool) or effort not in RR or not 0 < (factor := RR(effort)) <= limits.MAX_EFFORT:
         raise ValueError(f"effort must be a positive number up to {limits.MAX_EFFORT}, not {effort}; the usual is 1")

@@ -148,3 +148,21 @@ def chain(size):
     """Species that each turn into the next, on an orthant."""
     equations = ["x1' = 1 - x1", *[f"x{k}' = x{k - 1} - x{k}" for k in range(2, size + 1)]]
     return PolynomialSystem("; ".join(equations), assume=", ".join(f"x{k}" for k in range(1, size + 1)) + " >= 0")
+
+
+def random_term(chance, depth):
+    """Text that Python reads too, and that is defined everywhere."""
+    if not depth:
+        return chance.choice(["x", "y", "(3/7)", "(x - y/2)"])
+    a, b = (random_term(chance, chance.randrange(depth)) for _ in range(2))
+    function = chance.choice(FUNCTIONS)
+    argument = {"sqrt": f"1 + ({a})**2", "log": f"2 + sin({a})", "tan": f"sin({a})"}.get(function, f"({a})/3 + 1/11")
+    forms = [
+        f"({a} - {b})",
+        f"{a}*{b}",
+        f"({a}/(2 + cos({b})))",
+        f"max({a}, {b})",
+        f"min({a}, {b})",
+        f"(1 + ({a})**2)**0.3",
+    ]
+    return chance.choice([*forms, *[f"{function}({argument})"] * 6])

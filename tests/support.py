@@ -64,7 +64,6 @@ def descendants(name=""):
 
 
 def copy_checker(folder):
-    """The files that the manual says to keep together."""
-    for pattern in ("checker.py", "lasalle_checker.py", "box_*.py", "range_*.py"):
-        for path in (ROOT / "sage_qebounds").glob(pattern):
-            shutil.copy(path, folder)
+    """What the manual says to keep together."""
+    shutil.copy(ROOT / "sage_qebounds" / "checker.py", folder)
+    shutil.copytree(ROOT / "sage_qebounds" / "check", folder / "check")

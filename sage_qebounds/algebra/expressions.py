@@ -210,3 +210,48 @@ def compiled(
         return [values[k] for k in results]
 
     return evaluate
+
+
+def _sign_between(x: Expression, y: Expression) -> Expression:
+    return multiply(number(QQ(1) / 2), add(ONE, call("sign", subtract(x, y))))
+
+
+# Of each function, its derivatives by its arguments. At a kink they are the mean of both sides, and at a jump 0.
+_SLOPES: dict[str, Callable[..., Sequence[Expression]]] = {
+    "exp": lambda x: [call("exp", x)],
+    "log": lambda x: [power(x, -1)],
+    "sin": lambda x: [call("cos", x)],
+    "cos": lambda x: [multiply(MINUS_ONE, call("sin", x))],
+    "tan": lambda x: [power(call("cos", x), -2)],
+    "atan": lambda x: [power(add(ONE, power(x, 2)), -1)],
+    "sinh": lambda x: [call("cosh", x)],
+    "cosh": lambda x: [call("sinh", x)],
+    "tanh": lambda x: [power(call("cosh", x), -2)],
+    "abs": lambda x: [call("sign", x)],
+    "sign": lambda x: [ZERO],
+    "heav": lambda x: [ZERO],
+    "sat": lambda x: [_sign_between(ONE, call("abs", x))],
+    "exprel": lambda x: [multiply(subtract(call("exp", x), call("exprel", x)), power(x, -1))],
+    "min": lambda x, y: [_sign_between(y, x), _sign_between(x, y)],
+    "max": lambda x, y: [_sign_between(x, y), _sign_between(y, x)],
+    "pow": lambda x, y: [multiply(y, raised(x, add(y, MINUS_ONE))), multiply(call("log", x), raised(x, y))],
+}
+
+
+def derivative(node: Expression, variable: str) -> Expression:
+    if variable not in node.names:
+        return ZERO
+    if not (parts := node.parts):
+        return ONE
+    if node.operation == "+":
+        slopes: Sequence[Expression] = [ONE] * len(parts)
+    elif node.operation == "*":
+        slopes = [multiply(*parts[:k], *parts[k + 1 :]) for k in range(len(parts))]
+    elif node.operation == "^":
+        lower = (
+            power(parts[0], node.value - 1) if node.value > -limits.MAX_DEGREE else multiply(node, power(parts[0], -1))
+        )
+        slopes = [multiply(number(node.value), lower)]
+    else:
+        slopes = _SLOPES[node.operation](*parts)
+    return add(*[multiply(slope, derivative(part, variable)) for slope, part in zip(slopes, parts)])

@@ -4,17 +4,24 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
+from sage.all import QQ
+
 from ..algebra.aliases import Polynomial, Ring
-from ..algebra.rings import coefficients_in, generator, ring_of, sorted_names
+from ..algebra.rings import coefficients_in, fresh_name, generator, ring_of, sorted_names
 from ..parsing.expansion import checked_names, expand
 from ..parsing.names import NAME, Vocabulary
 from ..parsing.objects import statement_of
 from ..parsing.syntax import parse_statement, words_in
 from ..parsing.terms import (
     MINUS_ONE,
+    Allowance,
+    Call,
     Connective,
+    Constant,
     Name,
     Negation,
     Power,
@@ -26,18 +33,84 @@ from ..parsing.terms import (
     Sum,
     Term,
     Truth,
+    parts_of,
     rewritten,
 )
 from ..parsing.tokens import tokenize
 from ..runtime import limits
 from . import tree
-from .absolute import without_abs
-from .counting import counted
-from .tree import NE, SIGNS, Node, RootAtom, all_of, any_of, atom, implication, negated
+from .tree import EQ, GT, LT, NE, SIGNS, Node, RootAtom, all_of, any_of, atom, implication, negated, quantified
 
+_MOST_IN_A_RELATION = 8
 # Stands for the root while a relation is expanded.
 _ROOT = "root__"
 _MAX_EQUIVALENCES = 10
+
+
+_ZERO = Constant(QQ.zero())
+
+
+def _absolute_values(*terms: Term) -> list[Call]:
+    """Each comes before those inside it."""
+    return [part for term in terms for part in parts_of(term) if isinstance(part, Call) and part.function == "abs"]
+
+
+def _by_cases(relation: Relation, allowance: Allowance) -> Statement:
+    sides = relation.left, relation.right
+    if not (found := _absolute_values(*sides)):
+        return relation
+    if len(set(map(repr, found))) > _MOST_IN_A_RELATION:
+        raise ValueError(f"a relation has more absolute values than the limit of {_MOST_IN_A_RELATION}; split it")
+    inner, (smaller, greater) = found[-1], sides if "<" in relation.operator else sides[::-1]
+    values = inner.argument, Product([MINUS_ONE, inner.argument])
+    if relation.operator not in ("=", "!=") and found == [smaller]:
+        # As a conjunction, |x| <= 1 can be a region.
+        return Connective("and", [Relation(relation.operator.replace(">", "<"), value, greater) for value in values])
+
+    def case(sign: str, value: Term) -> Statement:
+        left, right = (
+            rewritten(allowance.spent_on(side), lambda part: value if part == inner else part) for side in sides
+        )
+        rest = _by_cases(Relation(relation.operator, left, right), allowance)
+        return Connective("and", [Relation(sign, inner.argument, _ZERO), rest])
+
+    return Connective("or", list(map(case, (">=", "<"), values)))
+
+
+def without_abs(statement: Statement, allowance: Allowance | None = None) -> Statement:
+    allowance = allowance or Allowance()
+    if isinstance(statement, Relation):
+        return _by_cases(statement, allowance)
+    if isinstance(statement, Negation | Quantifier):
+        return replace(statement, statement=without_abs(statement.statement, allowance))
+    if isinstance(statement, Connective):
+        return Connective(statement.kind, [without_abs(part, allowance) for part in statement.parts])
+    return statement
+
+
+def counted(kind: str, name: str, body: Node) -> Node:
+    """A, E, F (infinitely many), G (all but finitely many), C (a connected set) or Xk (exactly k)."""
+    if kind in ("A", "E"):
+        return quantified(kind == "A", [name], body)
+    if kind == "G":
+        return negated(counted("F", name, negated(body)))
+    points: list[str] = []
+    for _ in range({"F": 2, "C": 1}.get(kind) or int(kind[1:])):
+        points.append(fresh_name("p", {name, *points, *tree.all_names(body)}))
+    x, *marks = ring_of((name, *points)).gens()
+    if kind == "F":
+        # An infinite semialgebraic set of numbers holds an interval.
+        claim = quantified(True, [name], implication(all_of(atom(x - marks[0], GT), atom(x - marks[1], LT)), body))
+    elif kind == "C":
+        around = [(LT, body), (EQ, negated(body)), (GT, body)]
+        claim = all_of(*[quantified(False, [name], all_of(atom(x - marks[0], sign), part)) for sign, part in around])
+    else:
+        among = any_of(*[atom(x - mark, EQ) for mark in marks])
+        claim = quantified(True, [name], all_of(implication(among, body), implication(body, among)))
+    found = quantified(False, points, all_of(*[atom(low - high, LT) for low, high in pairwise(marks)], claim))
+    return negated(found) if kind == "C" else found
+
+
 _QUANTIFIER = rf"\( ?([AEFGC]|X[0-9]{{1,2}}) ({NAME}) ?\)"
 # Before a condition in brackets, or with no space before a name or number. Otherwise, (A x) is a product.
 _PREFIX = re.compile(rf"(?:\s*{_QUANTIFIER}){{1,{limits.MAX_NESTING}}}(?=\s*\[[^\]]*(?:[<=>]|TRUE|FALSE)|\w|-\S)")

@@ -1,7 +1,8 @@
-"""Inputs: signals of which only the range is known."""
+"""Inputs: signals of which only the range is known. Some stand for bounded terms of the equations."""
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,18 +10,25 @@ from typing import Any
 
 from ..algebra.aliases import Polynomial
 from ..algebra.expressions import Expression
-from ..algebra.rings import coefficients_in, convert, generator, names_in, ring_of, sorted_names, total
+from ..algebra.rings import coefficients_in, convert, fresh_name, generator, names_in, ring_of, sorted_names, total
 from ..algebra.storage import stored
 from ..logic import tree
 from ..logic.expressions import expression_text
 from ..logic.printing import written
 from ..logic.signs import tidy
 from ..logic.tree import GE, Node, all_of, atom
-from ..parsing.expansion import Quotient, read_quotients
-from ..parsing.names import name_of
+from ..parsing.expansion import Quotient, lowest_terms, read_quotients
+from ..parsing.names import name_of, spelling_of
 from ..parsing.right_sides import BoundedTerm
 from ..qe import routes
-from .quotients import checking_time, composed, over_positive_denominator, polynomial_key, quotient_value
+from .quotients import (
+    checking_time,
+    composed,
+    names_of_quotients,
+    over_positive_denominator,
+    polynomial_key,
+    quotient_value,
+)
 
 Range = tuple[Quotient, Quotient]
 
@@ -141,3 +149,50 @@ def as_inputs(ranges: Mapping[str, Range], varying: Collection[str], assumptions
             )
         assumptions = all_of(assumptions, kept)
     return inputs, assumptions
+
+
+def _renamed(quotient: Quotient, names: Mapping[str, str], states: tuple[str, ...]) -> Quotient:
+    """Two names may become one."""
+    present = {names.get(name, name) for name in names_in(*quotient)}
+    ring = ring_of((*states, *sorted_names(present.difference(states))))
+
+    def moved(polynomial: Polynomial) -> Polynomial:
+        own = [names.get(name, name) for name in polynomial.parent().variable_names()]
+        terms = polynomial.dict().items()
+        return ring(sum(c * math.prod(generator(ring, own[i]) ** k for i, k in e.sparse_iter()) for e, c in terms))
+
+    top, bottom = map(moved, quotient)
+    if not bottom:
+        raise ValueError(f"these values make the denominator {quotient.denominator} vanish")
+    return lowest_terms(top, bottom)
+
+
+def with_standard_terms(
+    states: tuple[str, ...], rights: Sequence[Quotient], inputs: Sequence[Input], taken: Collection[str]
+) -> tuple[Sequence[Quotient], list[Input]]:
+    """Each term once, if it occurs. Inner terms come first, before and after."""
+    declared, used, waiting = [one for one in inputs if not one.term], names_of_quotients(rights), {}
+    for one in reversed(inputs):
+        if one.term and one.name in used:
+            waiting[one.name] = one.term
+            used |= names_in(*one.term.argument)
+    others = used.difference(waiting).union(states, taken, *[{one.name, *one.parameters} for one in declared])
+    names: dict[str, str] = {}
+    terms: dict[object, Input] = {}
+    while waiting:
+        ready = {
+            name: term._replace(argument=_renamed(term.argument, names, ()))
+            for name, term in waiting.items()
+            if names_in(*term.argument).isdisjoint(waiting)
+        }
+        spelling = spelling_of(others.union(names.values()))
+        for key, name in sorted((term_key(term, spelling), name) for name, term in ready.items()):
+            if key not in terms:
+                terms[key] = input_for(fresh_name("u", others.union(names.values())), ready[name])
+            names[name] = terms[key].name
+            del waiting[name]
+    if any(old != new for old, new in names.items()):
+        rights = [_renamed(right, names, states) for right in rights]
+    if len(terms) < len(names):  # equal terms may have cancelled
+        return with_standard_terms(states, rights, [*declared, *terms.values()], taken)
+    return rights, [*declared, *terms.values()]

@@ -23,10 +23,10 @@ from ..qe.examples import example, point_text
 from ..qe.routes import is_satisfiable
 from ..runtime.limits import MAX_PIECES
 from ..symbolic.numbers import from_number
-from .constants import PRECISIONS, nearly
 from .points import approximated, listed_coordinates, read_point, read_start, transcendental
 from .quotients import checking_time, respelled
 from .state_space import Constraints
+from .values import PRECISIONS, nearly
 from .vector_field import VectorField
 
 _DIGITS = 18  # of the box around an irrational point

@@ -22,8 +22,7 @@ from ..parsing.elementary import expression_of
 from ..parsing.expansion import Quotient, read_terms
 from ..parsing.names import by_known_name, is_sympy, require_known
 from ..symbolic.elementary import from_expression
-from .constants import is_algebraic, nearly
-from .values import Value, read_value
+from .values import Value, is_algebraic, nearly, read_value
 from .vector_field import VectorField
 
 _ROUNDING = QQ(10) ** -9

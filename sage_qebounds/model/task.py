@@ -24,25 +24,20 @@ from ..algebra.storage import stored
 from ..errors import UndecidedError
 from ..logic import tree
 from ..logic.tree import Node, all_of
-from ..parsing.expansion import Quotient, read_quotients
+from ..parsing.expansion import Quotient
 from ..parsing.names import spelling_of
 from .inputs import Input
 from .quotients import (
     assumptions_key,
     checking_time,
     composed,
-    consistent,
     constant_sign,
     names_of_quotients,
     over_positive_denominator,
     polynomial_key,
-    read_assumptions,
-    respelled,
     substituted_assumptions,
 )
-from .reading import restricted
-from .state_space import Constraints, conjunction, constraints_of, separated
-from .unused import signs_of_symbols
+from .state_space import Constraints, conjunction, constraints_of
 from .vector_field import VectorField
 
 
@@ -183,27 +178,10 @@ class Task:
         vector_field = self.vector_field.subs(values)
         if not values.keys().isdisjoint(self.vector_field.input_names):
             assumptions = conjunction(assumptions, vector_field.assumptions)
-        return _task(vector_field, candidate, assumptions, self.exponential)
+        return task_of_quotient(vector_field, candidate, assumptions, self.exponential)
 
 
-def read_task(vector_field: VectorField, candidate: Any, assume: Any, exponential: bool) -> Task:
-    states, known = vector_field.states, vector_field.ring.variable_names()
-    if signs := signs_of_symbols(candidate):
-        vector_field = replace(vector_field, signs=tuple(sorted({*vector_field.signs, *signs})))
-    conditions = respelled(read_assumptions(assume, known), known)
-    (quotient,) = read_quotients([candidate], states, {*known, *tree.free_names(conditions)})[1]
-    assumptions, region = separated(respelled(conditions, {*known, *names_of_quotients([quotient])}), states)
-    vector_field.require_no_input(tree.free_names(assumptions), "an assumption")
-    if region != tree.TRUE:
-        shared = tree.free_names(region).union(known)
-        own = [part for part in tree.conjuncts(assumptions) if tree.free_names(part) <= shared]
-        vector_field = restricted(vector_field, all_of(*own, region))
-    if assumptions == tree.TRUE:
-        return _task(vector_field, quotient, vector_field.assumptions, exponential)
-    return _task(vector_field, quotient, consistent(conjunction(vector_field.assumptions, assumptions)), exponential)
-
-
-def _task(vector_field: VectorField, candidate: Quotient, assumptions: Node, exponential: bool) -> Task:
+def task_of_quotient(vector_field: VectorField, candidate: Quotient, assumptions: Node, exponential: bool) -> Task:
     states = vector_field.states
     if divided_by := names_in(candidate.denominator).intersection(states):
         raise ValueError(f"division by the state {min(divided_by)} is not polynomial; V must be, so multiply it out")

@@ -17,7 +17,7 @@ from ..logic.printing import written
 from ..logic.tree import Node, all_of
 from ..parsing.expansion import Quotient, lowest_terms
 from ..parsing.names import spelling_of
-from .inputs import Input, with_true_terms
+from .inputs import Input, with_standard_terms, with_true_terms
 from .quotients import (
     assumptions_key,
     composed,
@@ -30,7 +30,6 @@ from .quotients import (
     substituted_assumptions,
 )
 from .state_space import Constraints, conjunction, constraints_of, separated, strict_conditions
-from .terms import with_standard_terms
 
 
 @stored("vector field")

@@ -8,12 +8,11 @@ from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
 import numpy
-from scipy.optimize import root
 
 from ..algebra.aliases import Array
+from .equilibria import jacobian, rates_at
 from .integrator import Run, integrated
 from .polynomials import Field
-from .surfaces import gradients
 
 _FAR = 1e7
 _CHUNK = 1500
@@ -34,10 +33,6 @@ class Orbit(NamedTuple):
     duration: float
 
 
-def jacobian(field: Field, point: Array) -> Array:
-    return numpy.nan_to_num(gradients(field, point[None])[:, 0].T)
-
-
 def _run(field: Field, start: Array, times: Array, far: float) -> Run:
     return integrated(lambda _, point: field.at(point), start, times, far, 1e-7, mxstep=20_000)
 
@@ -50,7 +45,7 @@ def follow(
     With more ``room``, it may go that much further before it has escaped.
     """
     far = _FAR * (1 + abs(start).max()) * room
-    span = 10 / max(numpy.abs(numpy.linalg.eigvals(jacobian(field, start))).max(), 0.1)
+    span = 10 / max(numpy.abs(rates_at(field, start)).max(), 0.1)
     chunks, duration, steps, turned = [start[None]], 0.0, 0, 0.0
     for _ in range(_MOST_CHUNKS):
         tick()
@@ -80,7 +75,7 @@ def switched(fields: Sequence[Field], nominal: Orbit, tick: Callable[[], None]) 
     """The nominal orbit, and then its continuation under a random one of these fields after another."""
     chance, chunks = numpy.random.default_rng(0), [nominal.points]
     far = _FAR * (1 + abs(nominal.points[0]).max())
-    rates = numpy.abs([numpy.linalg.eigvals(jacobian(f, x)) for f in fields for x in nominal.tail[:: _CHUNK // 5]])
+    rates = numpy.abs([rates_at(f, x) for f in fields for x in nominal.tail[:: _CHUNK // 5]])
     unit = 1 / max(float(numpy.median(rates)), 1e-3)
     for _ in range(_SWITCHES):
         tick()
@@ -112,17 +107,6 @@ def flowed(field: Field, points: Array, duration: float, limit: float) -> Array:
     )
     orbits = run.points.reshape(-1, *points.shape)
     return orbits[:, (numpy.linalg.norm(orbits, axis=-1) < limit).all(axis=0)].reshape(-1, points.shape[1])
-
-
-def equilibria_within(field: Field, radius: float) -> list[Array]:
-    """Those that Newton's method finds from some random points."""
-    found: list[Array] = []
-    for start in numpy.random.default_rng(0).normal(size=(40, field.dimension)) * radius / 2:
-        point = root(field.at, start).x
-        is_new = all(numpy.linalg.norm(point - other) > 1e-5 for other in found)
-        if is_new and numpy.abs(field.at(point)).max() < 1e-9 and numpy.linalg.norm(point) < radius:
-            found.append(point)
-    return found[:12]
 
 
 def unstable_manifold(

@@ -9,7 +9,6 @@ from scipy.optimize import minimize
 
 from ..algebra.aliases import Array
 from .polynomials import FloatPolynomials
-from .surfaces import gradients
 
 _STARTS = 12
 _ON_EQUATIONS = 1e-9
@@ -31,7 +30,7 @@ class Walk:
             values = numpy.nan_to_num(self.equations(points))
             if numpy.abs(values).max() < _ON_EQUATIONS / 10:
                 break
-            slopes = numpy.nan_to_num(gradients(self.equations, points).transpose(1, 2, 0))
+            slopes = numpy.nan_to_num(self.equations.jacobians(points))
             squares = slopes @ slopes.transpose(0, 2, 1)
             squares += (1e-12 * numpy.trace(squares, axis1=1, axis2=2) + 1e-30)[:, None, None] * numpy.eye(
                 len(values[0])

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy
 
 from ..algebra.aliases import Array
-from ..algebra.expressions import Expression, compiled
+from ..algebra.expressions import Expression, compiled, derivative
 from ..algebra.normal_forms import smoothed
 
 # An integrator cannot slide along a true jump, but it can along a ramp this narrow.
@@ -39,7 +40,17 @@ def _meaning(node: Expression) -> Callable[..., Any]:
 
 class FloatExpressions:
     def __init__(self, expressions: Sequence[Expression], names: Sequence[str]) -> None:
-        self._values = compiled(list(map(smoothed, expressions)), names, _meaning)
+        self._expressions, self._names = list(map(smoothed, expressions)), names
+        self._values = compiled(self._expressions, names, _meaning)
+
+    @cached_property
+    def _slopes(self) -> FloatExpressions:
+        return FloatExpressions([derivative(f, x) for f in self._expressions for x in self._names], self._names)
+
+    def jacobians(self, points: Array) -> Array:
+        """For each point, a row for each expression and a column for each name."""
+        values = self._slopes.at(points) if points.ndim == 1 else self._slopes(points)
+        return values.reshape(*points.shape[:-1], len(self._expressions), len(self._names))
 
     def at(self, point: Array) -> Array:
         """A 0/0 is filled in, if the values on both sides of it agree."""

@@ -10,13 +10,11 @@ from sage.all import QQ, diagonal_matrix
 from ..algebra.aliases import Array, Polynomial, Rational
 from ..algebra.coordinates import AffineCoordinates, balanced, natural_centre
 from ..algebra.decimals import as_exact
-from ..algebra.rings import names_in, positions
 from ..errors import UndecidedError
 from ..runtime.budget import Budget
-from .faces import Logarithms
 from .integrator import integrated
-from .motion import Motion
-from .polynomials import FloatPolynomials
+from .motion import Logarithms, Motion
+from .polynomials import FloatPolynomials, finite
 
 _ESCAPE_FACTOR = 1e12
 _TOLERANCE = 1e-11
@@ -74,11 +72,7 @@ class Orbits:
 
     def _rates(self, point: Array) -> Array:
         """The sizes of the Jacobian's eigenvalues, rising, without those that are zero beside the others."""
-        step = 1e-6 * (1 + numpy.abs(point).max())
-        moved = self.motion.at_start(point + step * numpy.eye(len(point)))
-        rates = numpy.sort(
-            numpy.abs(numpy.linalg.eigvals(numpy.nan_to_num(moved - self.motion.slope(0, point)) / step))
-        )
+        rates = numpy.sort(abs(numpy.linalg.eigvals(finite(self.motion.jacobian(point)))))
         return rates[rates >= 1e-7 * rates[-1]]
 
     def natural_duration(self, points: Array) -> float:
@@ -92,16 +86,14 @@ class Orbits:
 
 def _first_moves(field: Sequence[Polynomial], point: Sequence[Rational]) -> Array:
     """About how far each state moves in the shortest time scale of the linearisation, whatever the units are."""
-    size, place = len(field), positions(field[0].parent())
-    pairs = [(i, place[name], f) for i, f in enumerate(field) for name in names_in(f)]
-    derivatives = [f.derivative(f.parent().gen(j)) for _, j, f in pairs]
-    values = numpy.nan_to_num(abs(FloatPolynomials([*field, *derivatives], size).at(numpy.array(point, dtype=float))))
-    slopes, moves = numpy.zeros((size, size)), numpy.zeros(size)
-    for (i, j, _), slope in zip(pairs, values[size:]):
-        slopes[i, j] = slope
+    size, floats, at = len(field), FloatPolynomials(field, len(field)), numpy.array(point, dtype=float)
+    speeds, slopes, moves = (
+        *(numpy.nan_to_num(abs(x)) for x in (floats.at(at), floats.jacobians(at))),
+        numpy.zeros(size),
+    )
     rate = abs(numpy.linalg.eigvals(slopes)).max() or 1.0
     for _ in range(min(size, _MOST_OFFSETS)):
-        moves = (values[:size] + slopes @ moves) / (2 * rate)
+        moves = (speeds + slopes @ moves) / (2 * rate)
     return moves
 
 

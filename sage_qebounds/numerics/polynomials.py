@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Protocol
 
 import numpy
@@ -20,6 +21,9 @@ class Field(Protocol):
     def dimension(self) -> int: ...
     def __call__(self, points: Array) -> Array: ...
     def at(self, point: Array) -> Array: ...
+
+    def jacobians(self, points: Array) -> Array:
+        """For each point, a row for each value and a column for each coordinate."""
 
 
 class FloatPolynomials:
@@ -62,6 +66,28 @@ class FloatPolynomials:
         points, coefficients = numpy.asarray(points, dtype=float), self._coefficients[:, which]
         values = self._sums(points.reshape(-1, self.dimension), coefficients)
         return values.reshape(*points.shape[:-1], coefficients.shape[1])
+
+    def jacobians(self, points: Array) -> Array:
+        """For each point, a row for each polynomial and a column for each variable. By the product rule."""
+        flat, count = numpy.reshape(points, (-1, self.dimension)), self._coefficients.shape[1]
+        padded, slopes = numpy.vstack([flat.T, numpy.ones(len(flat))]), numpy.zeros((len(flat), count, self.dimension))
+        for k, (rows, powers, others) in enumerate(self._derivatives):
+            monomials = padded[others[:, 0]]
+            for column in others.T[1:]:
+                monomials *= padded[column]
+            slopes[..., k] = monomials.T @ (powers[:, None] * self._coefficients[rows])
+        return slopes.reshape(*numpy.shape(points)[:-1], count, self.dimension)
+
+    @cached_property
+    def _derivatives(self) -> list[tuple[Array, Array, Array]]:
+        """For each variable: the rows of the monomials that have it, its powers there, and their other factors."""
+        found = []
+        for k in range(self.dimension):
+            (rows,) = numpy.nonzero(powers := (self._factors == k).sum(axis=1))
+            others = self._factors[rows]
+            others[range(len(rows)), (others == k).argmax(axis=1)] = self.dimension
+            found.append((rows, powers[rows], others))
+        return found
 
     def combined(self, coefficients: Array) -> FloatPolynomials:
         """The one polynomial that is this combination."""
@@ -106,3 +132,8 @@ class FloatPolynomials:
 
 def as_floats(matrix: Matrix) -> Array:
     return numpy.array([float(x) for x in matrix.list()]).reshape(matrix.dimensions())
+
+
+def finite(slopes: Array) -> Array:
+    """One that is infinite or undefined, as that of a root at 0, tells nothing of a time scale."""
+    return numpy.where(numpy.isfinite(slopes), slopes, 0.0)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy
 
 from ..algebra.aliases import Array
-from .polynomials import Field, FloatPolynomials
+from .polynomials import FloatPolynomials
 from .rays import directions
 
 _STEPS = 256
@@ -65,9 +65,3 @@ class Lines:
         volume = float(weights @ numpy.where(before <= 0, along, -along) + cut_off)
         points = self.feet[line] + along[:, None] * self.directions[line]
         return Surface(points, weights / weights.sum(), volume, 1.5 * volume / weights.sum())
-
-
-def gradients(polynomials: Field, points: Array) -> Array:
-    """By state, point and polynomial; central differences are accurate enough in coordinates that fit."""
-    steps = 1e-5 * numpy.eye(polynomials.dimension)[:, None]
-    return (polynomials(points + steps) - polynomials(points - steps)) / 2e-5

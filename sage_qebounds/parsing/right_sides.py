@@ -1,4 +1,4 @@
-"""From equations to a quotient of polynomials, or an expression, for each state."""
+"""From equations to a real right side for each state."""
 
 from __future__ import annotations
 
@@ -12,15 +12,47 @@ from ..algebra.aliases import Rational
 from ..algebra.expressions import Expression
 from ..algebra.rings import fresh_name, names_in
 from ..algebra.storage import stored
-from .complex_equations import real_equations
-from .complex_names import UNIT
+from .complex_names import UNIT, imaginary_part, in_real_names, part_names, real_part
 from .definitions import with_integer_powers, written_out
 from .elementary import expression_of, solved_expressions
 from .equations import Equations, one_time
 from .expansion import Quotient, checked_names, expanded, read_rational, read_terms, without_calls
 from .implicit import not_linear, solved_for
-from .names import derivative_name, match, matches, require_known
-from .terms import BOUNDED_FUNCTIONS, Applied, Call, Name, NotRational, Term, parts_of, rewritten
+from .names import ambiguous, derivative_name, match, matches, require_known
+from .terms import BOUNDED_FUNCTIONS, Allowance, Applied, Call, Name, NotRational, Term, parts_of, rewritten
+
+
+def real_equations(
+    equations: Equations, terms: Sequence[Term], complex_names: Collection[str], known: Collection[str]
+) -> tuple[Equations, list[Term]]:
+    """Each equation for a complex state becomes two."""
+    used = checked_names(map(without_calls, terms)).union(equations.states)
+    wholes = [require_known(name, sorted(used), "variable") for name in complex_names]
+    if "i" in (*equations.states, *known, *wholes):
+        raise ValueError("with complex variables, i is the imaginary unit; give the variable i another name")
+    if taken := used.intersection(part for name in wholes for part in part_names(name)):
+        raise ValueError(f"{min(taken)} is the name of a part of a complex variable here; give that variable another")
+    if assumed := set(wholes).intersection(known):
+        raise ValueError(
+            "{} is complex; state conditions and ranges for {} and {}".format(min(assumed), *part_names(min(assumed)))
+        )
+    if doubtful := used.intersection(["I", "j"]).difference(equations.states, known, wholes):
+        raise ambiguous(min(doubtful), "the imaginary unit (write i)", "a parameter (name it in assume=)")
+    parts = {
+        derivative_name(name, k): (derivative_name(part_names(name)[0], k), derivative_name(part_names(name)[1], k))
+        for name in wholes
+        for k in range(equations.orders.get(name, 0) + 1)
+    }
+    allowance, sides = Allowance(), []
+    orders: dict[str, int] = {}
+    for (name, order), term in zip(equations.orders.items(), terms):
+        orders |= dict.fromkeys(parts.get(name, [name]), order)
+        derivatives = checked_names([without_calls(term)]).intersection(equations.unknowns)
+        real = in_real_names(term, parts, allowance)
+        is_complex = name in parts if equations.are_solved else not derivatives.isdisjoint(parts)
+        sides += [real_part(real), imaginary_part(real)] if is_complex else [real]
+    return equations._replace(orders=orders), sides
+
 
 Side = TypeVar("Side")
 

@@ -18,8 +18,7 @@ from .names import NAME
 from .syntax import unknown_function
 from .terms import FUNCTIONS, Call, Term, rewritten
 from .tokens import NUMBER
-from .xpp_conditions import without_conditions
-from .xpp_lines import Line, arguments_in, lines_of
+from .xpp_lines import Line, arguments_in, lines_of, without_conditions
 
 _MOST_LINES = 10_000
 _TELLING = re.compile(

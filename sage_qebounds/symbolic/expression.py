@@ -1,4 +1,4 @@
-"""Sage's ``cases(...)`` and algebraic numbers in ``SR``, made to work throughout.
+"""Sage's ``cases(...)`` and algebraic numbers in ``SR``, made to work throughout, and stored as plain data.
 
 As they come, ``cases`` can be neither differentiated nor plotted and does not compare radicals, and
 an algebraic number does not turn into SymPy, and a radical changes with what the user has told Sage to
@@ -13,7 +13,26 @@ import operator
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from sage.all import CDF, SR, NaN, abs_symbolic, cases, conjugate, fast_callable, max_symbolic
+from sage.all import (
+    AA,
+    CDF,
+    QQ,
+    SR,
+    ZZ,
+    Infinity,
+    NaN,
+    abs_symbolic,
+    cases,
+    conjugate,
+    dumps,
+    fast_callable,
+    loads,
+    max_symbolic,
+    min_symbolic,
+    parent,
+    pi,
+)
+from sage.functions.log import function_log
 from sage.rings.qqbar import AlgebraicNumber_base
 from sage.symbolic.expression import Expression
 from sage.symbolic.operators import add_vararg, mul_vararg
@@ -32,7 +51,32 @@ from .arranged import arranged, as_sage_writes
 from .conditions import OPERATORS, Comparison, Condition
 from .indexed_root import real_root, sympy_real_root
 from .numbers import from_number, symbol, to_number
-from .storage import as_tree, from_tree
+
+_CONSTANTS = {"pi": pi, "NaN": NaN, "+Infinity": Infinity, "-Infinity": -Infinity}
+_OPERATORS = {"+": add_vararg, "*": mul_vararg, "^": operator.pow, "abs": abs_symbolic, "real_root": real_root}
+_OPERATORS |= {"max": max_symbolic, "min": min_symbolic, "log": function_log}
+
+
+def as_tree(expression: Symbolic) -> list[Any]:
+    if expression.is_symbol():
+        return ["symbol", str(expression)]
+    if expression.operator() is None and str(expression) in _CONSTANTS:
+        return ["constant", str(expression)]
+    if expression.is_numeric() and parent(expression.pyobject()) in (ZZ, QQ, AA):
+        return ["number", expression.pyobject()]
+    for name, kind in _OPERATORS.items():
+        if expression.operator() is kind:
+            return [name, *map(as_tree, expression.operands())]
+    return ["other", dumps(Expression(SR, expression))]  # only what a user has put in
+
+
+def from_tree(tree: list[Any]) -> Symbolic:
+    kind, first = tree[:2]
+    if kind in _OPERATORS:
+        operands = list(map(from_tree, tree[1:]))
+        return math.prod(operands[1:], start=operands[0]) if kind == "*" else _OPERATORS[kind](*operands)
+    return {"symbol": symbol, "constant": lambda name: SR(_CONSTANTS[name]), "number": SR, "other": loads}[kind](first)
+
 
 Branch = tuple[Condition, Symbolic]
 NO_RADIUS = SR(NaN)

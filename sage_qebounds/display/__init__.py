@@ -1,1 +1,0 @@
-"""Text, LaTeX and pictures of results."""

@@ -1,1 +1,0 @@
-"""Drawing, in floating point and from plain polynomials."""

@@ -1,1 +1,0 @@
-"""Levels that need not be the least, from estimates of V' as authors make them by hand."""

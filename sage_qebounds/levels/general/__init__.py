@@ -1,1 +1,0 @@
-"""Any degree: the conditions as formulas, and quick proofs of growth and of failure."""

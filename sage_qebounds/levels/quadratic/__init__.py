@@ -1,1 +1,0 @@
-"""Quadratic V and V' with numbers for coefficients: linear algebra alone."""

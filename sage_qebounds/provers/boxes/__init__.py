@@ -1,0 +1,1 @@
+"""Inequalities on a compact set with few states, by bisecting boxes."""

@@ -1,0 +1,167 @@
+"""Witnesses for a given polynomial that touches zero, where rounding would have no room."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import reduce
+from itertools import combinations_with_replacement
+from operator import mul
+
+from sage.all import QQ, MixedIntegerLinearProgram, matrix
+from sage.numerical.mip import MIPSolverException
+
+from ...algebra.aliases import Polynomial
+from ...algebra.coordinates import AffineCoordinates, balanced, normalised
+from ...algebra.critical_points import real_points
+from ...algebra.ideals import Ideal
+from ...algebra.number_fields import AlgebraicPoint
+from ...algebra.rings import bounds_a_variable, names_in, square_and_rest
+from ...runtime.budget import Budget
+from .claims import Square, Squares, Witness, constant_square
+from .linear import known
+from .program import Program
+from .relaxation import MARGINS, Relaxation
+from .touching import touching
+
+_MOST_PRODUCTS = 600
+Multipliers = dict[tuple[int, ...], Squares]
+
+
+def _products(inequalities: Mapping[int, Polynomial], degree: int) -> dict[tuple[int, ...], Polynomial]:
+    found: dict[tuple[int, ...], Polynomial] = {}
+    for count in range(1, degree + 1):
+        if math.comb(len(inequalities) + count, count) > _MOST_PRODUCTS:
+            break
+        for factors in combinations_with_replacement(inequalities, count):
+            if sum(inequalities[k].degree() for k in factors) <= degree:
+                found[factors] = reduce(mul, [inequalities[k] for k in factors])
+    return found
+
+
+def _term_by_term(p: Polynomial, inequalities: Mapping[int, Polynomial], side: int) -> Multipliers | None:
+    """If, in the distances of the variables from their bounds, no term is negative. This works at any size.
+
+    Of two bounds on a variable, ``side`` chooses: 1 is for the lower.
+    """
+    ring = p.parent()
+    bounds = [(k, g) for k, g in inequalities.items() if bounds_a_variable(g)]
+    numbers = {g.lm(): k for k, g in sorted(bounds, key=lambda bound: side * bound[1].lc())}
+    distances = [inequalities[numbers[x]] if x in numbers else x for x in ring.gens()]
+    shifted = ring(p(*[(x - g.constant_coefficient()) * ~g.lc() for x, g in zip(ring.gens(), distances)]))
+    found: Multipliers = {}
+    for coefficient, monomial in zip(shifted.coefficients(), shifted.monomials()):
+        root, odd = square_and_rest(monomial)
+        if coefficient < 0 or not all(x in numbers for x in odd):
+            return None
+        factors = tuple(sorted(numbers[x] for x in odd))
+        found[factors] = (*found.get(factors, ()), Square((ring(root(*distances)),), matrix(QQ, [[coefficient]])))
+    return found
+
+
+def _by_linear_program(p: Polynomial, products: Mapping[tuple[int, ...], Polynomial]) -> Multipliers | None:
+    """As a combination of the products with constant weights (Handelman, 1988), by the exact simplex method."""
+    terms = {(): p**0, **products}
+    program = MixedIntegerLinearProgram(solver="PPL")
+    weights = program.new_variable(nonnegative=True)
+    rows: dict[object, list[object]] = {exponents: [] for exponents in p.exponents()}
+    for factors, product in terms.items():
+        for exponents, coefficient in product.dict().items():
+            rows.setdefault(exponents, []).append(coefficient * weights[factors])
+    if not all(rows.values()):
+        return None
+    for exponents, row in rows.items():
+        program.add_constraint(program.sum(row) == p[exponents])
+    try:
+        program.solve()
+    except MIPSolverException:
+        return None
+    values = program.get_values(weights).items()
+    return {factors: (constant_square(p.parent(), QQ(weight)),) for factors, weight in values if weight}
+
+
+def _by_squares(
+    p: Polynomial,
+    products: Mapping[tuple[int, ...], Polynomial],
+    may_be_odd: bool,
+    budget: Budget,
+    equations: Sequence[Polynomial] = (),
+    degree: int = 0,
+) -> Multipliers | None:
+    """Up to multiples of the equations. With them, the variables are scaled, since their set has a size."""
+    ring = p.parent()
+    chart = balanced((), None, [*equations, *products.values()]) if equations else AffineCoordinates(ring)
+    (target,), unit = normalised([chart.inward(p)])
+    simple = {factors: chart.inward(g) for factors, g in products.items() if len(set(factors)) == len(factors)}
+    program, on = Program(ring), list(map(chart.inward, equations))
+    constraint = program.nonnegative(known(target), list(simple.values()), on, degree, may_be_odd)
+    for margin in (MARGINS[2], 0.0):
+        relaxation = Relaxation(program, margin=margin)
+        solution = relaxation.minimise(relaxation.trace(constraint), budget)
+        exact = solution and (solution.proved() if margin else solution.proved_with_fractions(1e-4))
+        if not exact and not margin and equations:
+            exact = touching(program, {constraint: _zeros(target, on, simple.values())}, budget)
+        if exact:
+            witness = exact.witness(constraint, chart, unit).map(chart.outward)
+            return dict(zip([(), *simple], [witness.squares, *witness.multipliers]))
+    return None
+
+
+def _zeros(p: Polynomial, equations: list[Polynomial], inequalities: Collection[Polynomial]) -> list[AlgebraicPoint]:
+    """On the set, if they are few."""
+    ideal = Ideal(p.parent(), [p, *equations])
+    points = real_points(ideal) if ideal.dimension() == 0 else []
+    return [point for point in points if all(point.sign(g) >= 0 for g in inequalities)]
+
+
+def _attempts(
+    p: Polynomial, inequalities: Mapping[int, Polynomial], squares: bool, budget: Budget
+) -> Iterator[Multipliers | None]:
+    yield from (_term_by_term(p, inequalities, side) for side in (1, -1))
+    near = {k: g for k, g in inequalities.items() if names_in(g) <= names_in(p)}
+    for chosen in [near, inequalities] if len(near) < len(inequalities) else [near]:
+        degree = max([1, p.degree(), *[g.degree() for g in chosen.values()]])
+        yield _by_linear_program(p, products := _products(chosen, degree))
+        if squares:
+            yield _by_squares(p, products, True, budget)
+            yield _by_squares(p, _products(chosen, degree + 2), False, budget)
+
+
+def _attempts_on_curves(
+    p: Polynomial, inequalities: Mapping[int, Polynomial], equations: Sequence[Polynomial], budget: Budget
+) -> Iterator[Multipliers | None]:
+    """A remainder on division by a curved equation may be negative off the curve, so these use cofactors."""
+    yield from _attempts(p, inequalities, True, budget)
+    degree = max(q.degree() for q in (p, *equations, *inequalities.values()))
+    for raised in (degree + degree % 2, degree + degree % 2 + 2):
+        yield _by_squares(p, _products(inequalities, raised), False, budget, equations, raised)
+
+
+def exact_witness(
+    p: Polynomial,
+    inequalities: Mapping[int, Polynomial],
+    equations: Sequence[Polynomial],
+    budget: Budget,
+    squares: bool = True,
+) -> Witness | None:
+    """All are of one ring, and the inequalities are given by their numbers. Call it ``isolated``.
+
+    The equations are divided out first, since with free cofactors every matrix may have to vanish.
+    """
+    ring = p.parent()
+    ideal = Ideal(ring, equations)
+    reduced = {k: ideal.remainder(g) for k, g in inequalities.items()}
+    usable = {k: g for k, g in reduced.items() if not g.is_constant() or g.lc() < 0}  # a negative one proves anything
+    found: Multipliers | None = {}
+    if rest := ideal.remainder(p):
+        found = next(filter(None, _attempts(rest, usable, squares, budget)), None)
+    if found is None and squares and any(h.degree() > 1 for h in equations):
+        others = {k: inequalities[k] for k in usable}
+        found = next(filter(None, _attempts_on_curves(p, others, equations, budget)), None)
+    if found is None:
+        return None
+    for factors, group in found.items():
+        p -= math.prod(inequalities[k] for k in factors) * sum(map(Square.expanded, group), ring.zero())
+    cofactors = tuple(ideal.cofactors(p)) if p else (ring.zero(),) * len(equations)
+    products = tuple(factors for factors, group in found.items() if factors and group)
+    return Witness(found.get((), ()), tuple(found[factors] for factors in products), cofactors, None, products)

@@ -1,0 +1,1 @@
+"""Compact sets that absorb every solution; with free parameters, theorems in closed form."""

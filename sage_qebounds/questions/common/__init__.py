@@ -1,0 +1,1 @@
+"""What the questions share: the reading of a system, the driver, its settings, and programs for V."""

@@ -1,0 +1,1 @@
+"""Where a system is at rest, and whether it is stable there."""

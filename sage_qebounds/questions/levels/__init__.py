@@ -1,0 +1,1 @@
+"""For a given V: the best parameters, bisection on the level, sampling, and the levels that trap."""

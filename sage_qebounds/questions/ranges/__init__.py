@@ -1,0 +1,1 @@
+"""A range for each state, by comparisons and totals. ``provers.termwise`` proves each step."""

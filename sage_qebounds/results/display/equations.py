@@ -1,0 +1,141 @@
+"""A vector field with its hypotheses, as text that reads back, and as LaTeX."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from ...algebra.expressions import ZERO
+from ...algebra.rings import generator, names_in, ring_of, sorted_names
+from ...logic import tree
+from ...logic.expressions import expression_text
+from ...logic.printing import TEXT, Notation, written
+from ...logic.tree import GE, GT, Atom, Node
+from ...model.inputs import Input
+from ...model.quotients import quotient_value
+from ...model.vector_field import VectorField
+from ...parsing.names import Vocabulary, is_piece
+from ...parsing.syntax import is_reserved
+from .summary import about_controls
+
+
+def listed(conditions: Node, notation: Notation = TEXT) -> str:
+    """With the signs of single variables gathered, as in x, y >= 0."""
+    parts, texts = list(tree.conjuncts(conditions)), []
+    for signs in (GT, GE):
+        alike = [
+            p for p in parts if isinstance(p, Atom) and p.signs == signs and p.polynomial in p.polynomial.variables()
+        ]
+        if alike:
+            parts = [part for part in parts if not any(part is other for other in alike)]
+            texts.append(f"{', '.join(notation.name(str(p.polynomial)) for p in alike)} {notation.relations[signs]} 0")
+    return (", " if notation is TEXT else r",\quad ").join(texts + [written(part, notation) for part in parts])
+
+
+def with_terms(value: Any, field: VectorField, notation: Notation = TEXT) -> str:
+    """A polynomial or quotient, with the true term in the place of each input that stands for one."""
+    text = notation.polynomial(value)
+    terms = {notation.name(one.name): one for one in field.terms}
+
+    def true_term(found: re.Match[str]) -> str:
+        if (one := terms[found[0]]).term is None:
+            return expression_text(one.meaning or ZERO, notation)
+        function, argument = one.term
+        inner = with_terms(quotient_value(*argument), field, notation)
+        return f"{function}({inner})" if notation is TEXT else rf"\{function}\left({inner}\right)"
+
+    names = "|".join(map(re.escape, terms))
+    return re.sub(rf"(?<![\w\\])(?<!_{{)(?<!mathit{{)(?:{names})(?!\w)", true_term, text) if terms else text
+
+
+def meanings_of_inputs(field: VectorField) -> str:
+    """For the note of a certificate, which knows only the relaxed system."""
+    return " ".join(f"The input {one.name} stands for {with_terms(one.name, field)}." for one in field.terms)
+
+
+def input_text(one: Input, field: VectorField) -> str:
+    between = "between {} and {}".format(*one.ends)
+    if not one.is_declared:
+        return f"{with_terms(one.name, field)} is read as an input {one.name} {between}"
+    return f"{one.name} is an input {between}"
+
+
+def input_latex(one: Input, field: VectorField, notation: Notation) -> str:
+    ends = map(notation.polynomial, one.ends)
+    ranged = r"\text{{input }} {} \in \left[{}, {}\right]".format(notation.name(one.name), *ends)
+    term = with_terms(ring_of((one.name,)).gen(), field, notation)
+    return rf"{ranged} \text{{, such as }} {term}" if not one.is_declared else ranged
+
+
+def _input_row(one: Input, field: VectorField, notation: Notation) -> str:
+    name, (low, high) = notation.name(one.name), map(notation.polynomial, one.ends)
+    between = rf"\text{{ between }} {low} \text{{ and }} {high}"
+    if not one.is_declared:
+        term = with_terms(generator(field.ring, one.name), field, notation)
+        return rf"{term} \text{{ is read as an input }} {name} {between}"
+    return rf"{name} \text{{ is an input}} {between}"
+
+
+def _term_names(field: VectorField) -> set[str]:
+    names = names_in(*[part for one in field.inputs if one.term for part in one.term.argument])
+    return names.union(*[right.names for right in field.expressions])
+
+
+def _rights(field: VectorField, notation: Notation) -> list[str]:
+    true = [expression_text(right, notation) for right in field.expressions]
+    return true or [with_terms(quotient_value(*f), field, notation) for f in field.rights]
+
+
+def _time(field: VectorField) -> str | None:
+    """Its name, if a reader would not take it for time unless the equations say so."""
+    return field.time if field.time != "t" and field.time in _term_names(field) else None
+
+
+def _misread(field: VectorField, assumptions: Node) -> list[str]:
+    """The parameters that a reader would take for a product, a function, another variable or time."""
+    names = sorted_names({*field.parameters, *tree.free_names(assumptions)})
+    known = [*field.declared_inputs, *tree.free_names(assumptions), *tree.free_names(field.region)]
+    readers = [
+        Vocabulary(field.states, [name for name in given if name not in field.states], names) for given in ((), known)
+    ]
+
+    def is_read(name: str) -> bool:
+        try:
+            return all(reader.read(name) == (name,) for reader in readers) and not is_reserved(name)
+        except ValueError:
+            return False
+
+    constants = ("e", "pi") if field.expressions else ()
+    return [
+        name for name in names if not is_read(name) or name in constants or (name == "t" and name in _term_names(field))
+    ]
+
+
+def text(field: VectorField, assumptions: Node) -> str:
+    lefts = [f"d{x}/d{_time(field)}" if _time(field) else f"{x}'" for x in field.states]
+    lines = [f"{left} = {right}" for left, right in zip(lefts, _rights(field, TEXT))]
+    lines += [f"with the parameters {', '.join(names)}"] if (names := _misread(field, assumptions)) else []
+    assumed = [] if assumptions == tree.TRUE else [f"assuming {written(assumptions)}"]
+    region = [] if field.region == tree.TRUE else [f"in the region {listed(field.stated_region)}"]
+    remark = [f"# {about_controls(field.controls)}"] if field.controls else []
+    return "\n".join([*lines, *[input_text(one, field) for one in field.inputs], *region, *assumed, *remark])
+
+
+def _dotted(state: str, notation: Notation) -> str:
+    """The dot stands over the letter, and not over its index too."""
+    letter, mark, index = (*re.split(r"(?<!\\)(_)", notation.name(state), maxsplit=1), "", "")[:3]
+    return rf"\dot{{{letter}}}{mark}{index}"
+
+
+def typeset(field: VectorField, assumptions: Node, notation: Notation) -> str:
+    time, name = _time(field), notation.name
+    lefts = [rf"\frac{{d {name(x)}}}{{d {name(time)}}}" if time else _dotted(x, notation) for x in field.states]
+    rows = [f"{left} &= {right}" for left, right in zip(lefts, _rights(field, notation))]
+    if names := [one for one in _misread(field, assumptions) if is_piece(one)]:
+        rows.append(rf"& \text{{with the parameters }} {', '.join(map(name, names))}")
+    rows += [f"& {_input_row(one, field, notation)}" for one in field.inputs]
+    hypotheses = {"in the region": field.stated_region, "assuming": assumptions}
+    rows += [
+        rf"& \text{{{words} }} {listed(node, notation)}" for words, node in hypotheses.items() if node != tree.TRUE
+    ]
+    return r"\begin{aligned} " + r" \\ ".join(rows) + r" \end{aligned}"

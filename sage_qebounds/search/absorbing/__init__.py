@@ -1,1 +1,0 @@
-"""Compact sets that absorb every solution."""

@@ -1,1 +1,0 @@
-"""Short numbers, proved again."""

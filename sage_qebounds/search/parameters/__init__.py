@@ -1,1 +1,0 @@
-"""Searches over the parameters of a given candidate, and over its level."""

@@ -1,1 +1,0 @@
-"""Each constraint once, with the lemma that makes a solution of it a proof."""

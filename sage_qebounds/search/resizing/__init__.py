@@ -1,1 +1,0 @@
-"""Local searches that make a proved set smaller, or larger."""

@@ -1,1 +1,0 @@
-"""Candidates and theorems in which the parameters stay free."""

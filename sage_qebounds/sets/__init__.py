@@ -1,1 +1,0 @@
-"""A proved set as data, and what it can answer: membership, extent, volume and its proof."""

@@ -1,1 +1,0 @@
-"""A second prover: inequalities on a compact set with few states, by bisecting boxes."""
