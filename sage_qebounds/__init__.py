@@ -6,8 +6,8 @@ Exact, proved bounds on the trajectories of ODEs.
     sage: from sage_qebounds import *
     sage: system = PolynomialSystem({"x": "1 - x - y^2", "y": "x*y - y"})
     sage: LyapunovBoundProblem(system, "x^2 + y^2").bound()
-    Bound V <= 1 for V = x^2 + y^2
-    The set is compact, invariant and attracting.
+    The set V <= 1 is compact, invariant and attracting.
+      V = x^2 + y^2
 """
 
 from importlib import import_module
@@ -22,6 +22,7 @@ old_paths.install()
 _MODULES = {
     "PolynomialSystem": "system",
     "LyapunovBoundProblem": "problem",
+    "Result": "results.result",
     "Bound": "questions.bounds.bound",
     "Enclosure": "questions.bounds.enclosure",
     "UpperBound": "questions.quantities.result",

@@ -7,15 +7,16 @@ from __future__ import annotations
 
 import os
 import sys
+from importlib import import_module
 
 if __package__:
-    from .check import certificates
+    from .check import certificates, range_format
     from .check.certificates import describe, parse
     from .check.format import FORMAT, VERSION, Content, load
     from .check.polynomials import Tick
 else:
     sys.path.append(os.path.dirname(os.path.abspath(__file__)))  # python -I leaves it out
-    from check import certificates  # type: ignore[no-redef]
+    from check import certificates, range_format  # type: ignore[no-redef]
     from check.certificates import describe, parse  # type: ignore[no-redef]
     from check.format import FORMAT, VERSION, Content, load  # type: ignore[no-redef]
     from check.polynomials import Tick  # type: ignore[no-redef]
@@ -28,10 +29,10 @@ def _with_arguments(content: Content, tick: Tick) -> Content:
     if not __package__:
         sys.path.append(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
     try:
-        from .provers.termwise.migration import with_arguments
+        migration = import_module("sage_qebounds.provers.termwise.migration")
     except ImportError:
         raise ImportError("ranges of version 5 need the folder sage_qebounds, which supplies their arguments") from None
-    return with_arguments(content, tick)
+    return range_format.with_steps_of(migration.claim_data(content, tick), content)
 
 
 def verify(content: Content, tick: Tick = lambda: None) -> bool:

@@ -315,8 +315,9 @@ class LyapunovBoundProblem(SageObject):
 
             sage: from sage_qebounds import *
             sage: LyapunovBoundProblem({"x": "2 - x^3"}, "x^2").bisect(1/100, engine="qepcad")
-            Bound V <= 27/17 = 1.58823529412... for V = x^2
-            The set is compact, invariant and attracting. The level is within 1/100 of the least.
+            The set V <= 27/17 = 1.58823529412... is compact, invariant and attracting.
+              V = x^2
+            The level is within 1/100 of the least.
         """
         task, width = self._numeric_task("bisect()"), read_rational(tolerance, "tolerance")
         if width <= 0:
@@ -372,7 +373,8 @@ class LyapunovBoundProblem(SageObject):
             sage: from sage_qebounds import *
             sage: problem = LyapunovBoundProblem(systems.lorenz(s=10, r=28, b=8/3), "x1^2 + x2^2 + (x3 - x30)^2")
             sage: problem.monte_carlo({"x30": (30, 50)}, 20, seed=1)
-            Enclosure: the intersection of 9 bounds, from 20 draws (11 inadmissible)
+            The intersection of 9 bounds is invariant, and attracts what all of them attract.
+            They come from 20 draws (11 inadmissible).
         """
         with Budget(timeout) as budget:
             found, draws = sampling.monte_carlo(

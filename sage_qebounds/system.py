@@ -47,7 +47,7 @@ from .questions.common.functions import read_function
 from .questions.common.reading import read_vector_field, with_inputs
 from .questions.convergence.result import Convergence
 from .questions.equilibria.points import equilibria
-from .questions.quantities.peaks import Course
+from .questions.quantities.display import Course
 from .questions.quantities.result import UpperBound, upper_bound_of
 from .questions.ranges.result import Ranges
 from .results.display import equations
@@ -192,9 +192,9 @@ class PolynomialSystem(SageObject):
             sage: from sage_qebounds import *
             sage: uncertain = systems.lorenz(s=10, b=8/3).with_inputs(r=(20, 30))
             sage: LyapunovBoundProblem(uncertain, "x1^2 + x2^2 + (x3 - 35)^2").bound()
-            Bound V <= 22400/171*sqrt(106) + 226240/171 = 2671.70827578... for V = x1^2 + x2^2 + (x3 - 35)^2
-            for every input r between 20 and 30
-            The set is compact, invariant and attracting.
+            The set V <= 22400/171*sqrt(106) + 226240/171 = 2671.70827578... is compact, invariant and attracting,
+            for every input r between 20 and 30.
+              V = x1^2 + x2^2 + (x3 - 35)^2
         """
         return self._with(with_inputs(self._vector_field, {**(ranges or {}), **named}))
 
@@ -477,7 +477,7 @@ class PolynomialSystem(SageObject):
 
             sage: from sage_qebounds import *
             sage: systems.lorenz(s=10, r=28, b=8/3).mean_bound("x3")
-            Upper bound: limsup of the time average of x3 <= 27 along every solution
+            Upper bound: limsup of the time average of x3 <= 27 along every solution.
             It is attained at an equilibrium.
         """
         return self._lowest(quantity, True, degree, within, timeout, effort)
@@ -500,7 +500,7 @@ class PolynomialSystem(SageObject):
             search = _search(self._dynamics(purpose), budget, effort)
             with explaining_search(self._polynomial, budget):
                 proof = lowest_bound(self._polynomial, search, polynomial, is_mean, degree, start)
-        return upper_bound_of(polynomial, proof, self._polynomial)
+        return upper_bound_of(polynomial, proof, self._polynomial, within=start[0].sets if start else ())
 
     def ranges(self, start: Any = None, timeout: float = DEFAULT_TIMEOUT) -> Ranges:
         r"""
@@ -571,8 +571,8 @@ class PolynomialSystem(SageObject):
             sage: from sage_qebounds import *
             sage: sir = PolynomialSystem("S' = -3 S I; I' = 3 S I - I", assume="S, I >= 0")
             sage: sir.peak_bound("I", start=(0.99, 0.01)).n(3)
-            Upper bound: I <= 0.304 for all t >= 0, along every solution from (99/100, 1/100), while it exists
-            in the region S, I >= 0, which no solution leaves
+            Upper bound: I <= 0.304 for all t >= 0, along every solution in the region S, I >= 0 from (0.99, 0.01),
+            while it exists.
             sage: PolynomialSystem("x' = x^2").peak_bound("x", start=1, until=1/2).level().n(digits=3)
             2.00
         """
@@ -606,9 +606,9 @@ class PolynomialSystem(SageObject):
             sage: from sage_qebounds import *
             sage: plant = PolynomialSystem("x' = -x + x y; y' = -y")
             sage: safe = plant.invariant_set("x >= 1 and y^2 <= 1", avoid="x <= 0"); safe
-            Bound V < 0 for V = -x
-            No solution leaves the set, and it holds every point with x >= 1 and y^2 <= 1.
-            It misses every point with x <= 0.
+            The set V < 0 is invariant, holds every point with x >= 1 and y^2 <= 1, and misses every point with x <=
+            0.
+              V = -x
             sage: safe.certificate().verify()
             True
             sage: plant.invariant_set((1, 0), avoid="x <= 1/2")
@@ -741,9 +741,14 @@ class PolynomialSystem(SageObject):
             sage: from sage_qebounds import *
             sage: sir = PolynomialSystem("S' = m - b S I - m S; I' = b S I - k I", assume="S, I >= 0, b, k, m > 0")
             sage: sir.converges_to((1, 0))
-            Every solution in the region S, I >= 0 converges to (1, 0) if b <= k, assuming b > 0 and k > 0 and m > 0.
+            Every solution in the region S, I >= 0 converges to (1, 0) if b <= k, assuming b > 0 and k > 0 and m >
+            0.
+            Proof:
+              V = (S - 1)^2 + 2*I
+              V' = -2*b*I*(S - 1)^2 - (2*k - 2*b)*I - 2*m*(S - 1)^2 <= 0
+              so by LaSalle's principle, the limit sets have S = 1.
+              The only whole orbit there is the point.
             That condition is also necessary: elsewhere, the point is unstable.
-            Proved by V = (S - 1)^2 + 2*I
         """
         from .questions.convergence.question import of_any_point
 

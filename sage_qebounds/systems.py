@@ -6,8 +6,8 @@ The Lorenz family has the states ``x1``, ``x2``, ... A parameter stays symbolic 
     sage: from sage_qebounds import *
     sage: systems.lorenz(s=10)
     x1' = -10*x1 + 10*x2
-    x2' = -x1*x3 + x1*r - x2
-    x3' = x1*x2 - x3*b
+    x2' = -x1*x3 + r*x1 - x2
+    x3' = x1*x2 - b*x3
     assuming r > 0 and b > 0
 
 Where a function names default values, a parameter becomes symbolic when it is given a name.
@@ -60,8 +60,8 @@ def lorenz_haken(**values: Any) -> PolynomialSystem:
         sage: from sage_qebounds import *
         sage: systems.lorenz_haken(s=10, r=28, b=8/3)
         x1' = -10*x1 + 10*x2
-        x2' = -x1*x4 - x3*d + 28*x1 - x2
-        x3' = x2*d - x3
+        x2' = -x1*x4 - d*x3 + 28*x1 - x2
+        x3' = d*x2 - x3
         x4' = x1*x2 - 8/3*x4
     """
     return _system(["s*(x2 - x1)", "(r - x4)*x1 - x2 - d*x3", "d*x2 - x3", "x1*x2 - b*x4"], "s, r, b > 0", values)

@@ -150,6 +150,9 @@ def chain(size):
     return PolynomialSystem("; ".join(equations), assume=", ".join(f"x{k}" for k in range(1, size + 1)) + " >= 0")
 
 
+FUNCTIONS = "exp sin cos tan atan sinh cosh tanh abs sign heav sat sqrt log".split()
+
+
 def random_term(chance, depth):
     """Text that Python reads too, and that is defined everywhere."""
     if not depth:

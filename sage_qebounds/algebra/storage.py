@@ -35,12 +35,16 @@ def register(tag: str, kind: type, write: Callable[[Any], Any], read: Callable[[
 
 
 def stored(tag: str, attributes: Sequence[str] = ()) -> Callable[[Stored], Stored]:
-    """Registers a data class or a named tuple by its fields, or a public class by these private attributes."""
+    """Registers a data class or a named tuple by its fields, or a public class by these private attributes.
+
+    A public class may have a method ``_upgrade``, which mends the attributes that an earlier release has stored.
+    """
 
     def decorate(kind: Any) -> Any:
         def rebuilt(data: dict[str, Any]) -> Any:
             thing = kind.__new__(kind)
             vars(thing).update({f"_{name}": value for name, value in data.items()})
+            getattr(thing, "_upgrade", lambda: None)()
             return thing
 
         if attributes:

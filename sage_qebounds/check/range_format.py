@@ -154,6 +154,18 @@ def read_claim(given: Record, content: Content, data: dict[str, Any]) -> Record:
     }
 
 
+def with_steps_of(given: Record | None, content: Content) -> Content:
+    """For a claim of version 5, whose steps have no arguments. It stays as it is unless these say the same."""
+    (old,) = content.claims
+    new = old if given is None else read_claim(given, content, {"version": 6, "claims": [given]})
+    said = [{step["kind"] for step in claim["steps"]} & {"limit", "lasts"} for claim in (old, new)]
+    return (
+        content._replace(claims=[old | {key: new[key] for key in ("steps", "version")}])
+        if said[0] == said[1]
+        else content
+    )
+
+
 def read_system(stated: Any) -> tuple[dict[str, Expression], dict[str, Any]]:
     reader = Reader(stated)
     require_keys(stated, "system", "states field inputs", "time")

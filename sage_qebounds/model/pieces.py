@@ -3,7 +3,7 @@
 import contextlib
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -195,3 +195,8 @@ def read_start_set(given: Any, field: VectorField) -> StateSet:
                     f"{point_text(point)}; add that condition to start"
                 )
     return start
+
+
+def interior(region: Node) -> StateSet:
+    """For pictures, in which an orbit on a face would show little."""
+    return StateSet(tree.map_leaves(region, lambda leaf: replace(leaf, signs=leaf.signs & ~EQ or EQ)))

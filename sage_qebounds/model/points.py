@@ -21,6 +21,7 @@ from ..logic.tree import NE, Atom, Node, any_of, atom
 from ..parsing.elementary import expression_of
 from ..parsing.expansion import Quotient, read_terms
 from ..parsing.names import by_known_name, is_sympy, require_known
+from ..symbolic.arranged import without_minus
 from ..symbolic.elementary import from_expression
 from .values import Value, is_algebraic, nearly, read_value
 from .vector_field import VectorField
@@ -39,6 +40,10 @@ class Point(tuple):
         return point
 
     __reduce__ = reduced
+
+    def __repr__(self) -> str:
+        texts = [without_minus(x) if isinstance(x, Expression) and x.variables() else repr(x) for x in self]
+        return f"({', '.join(texts)}{',' * (len(self) == 1)})"
 
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, str) or hasattr(key, "variables") or hasattr(key, "free_symbols"):

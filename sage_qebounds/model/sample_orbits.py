@@ -16,10 +16,12 @@ from ..numerics.orbits import Orbits, coordinates_near, shrinkage
 from ..numerics.pieces import FloatPiece
 from ..numerics.polynomials import FloatPolynomials
 from ..numerics.regions import inward_points, unit_ball_of
+from ..parsing.expansion import read_rational
 from ..runtime.budget import Budget
+from ..runtime.limits import DEFAULT_TIMEOUT
 from .dynamics import dynamics_of
 from .pieces import Piece, StateSet
-from .signals import motion_of
+from .signals import motion_of, parameters_of_terms
 from .vector_field import VectorField
 
 _STARTS, _SAMPLES, _TIMES, _DRAWN_TIMES = 20, 600, 2500, 20_000
@@ -147,3 +149,15 @@ class SampleOrbits:
         held = ", ".join(f"{name} = {value}" for name, value in orbit.inputs.items())
         inputs = f" with {held}" if held else " with switching inputs" * bool(self.field.declared_inputs)
         return f"in floating point, the orbit from ({point}){inputs}"
+
+
+def drawn_orbits(
+    field: VectorField, start: StateSet, options: dict[str, Any], most: int = _STARTS
+) -> list[SampleOrbit]:
+    """For a picture against time. It takes its own options out: ``t_end``, ``inputs`` and ``timeout``."""
+    if names := sorted({*field.occurring_parameters(), *parameters_of_terms(field)}):
+        raise ValueError(f"a picture needs a value for {', '.join(names)}; use subs() first")
+    end = options.pop("t_end", None)
+    with Budget(options.pop("timeout", DEFAULT_TIMEOUT)) as budget:
+        until = end and read_rational(end, "t_end")
+        return SampleOrbits(field, start, until, budget, options.pop("inputs", None), True, most).orbits

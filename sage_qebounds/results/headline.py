@@ -9,7 +9,7 @@ from typing import Any
 
 from sage.all import QQ, SR, latex
 
-from ..algebra.aliases import Polynomial, Rational, Symbolic
+from ..algebra.aliases import Polynomial, Symbolic
 from ..algebra.rings import TIME_LETTERS, free_letter, generator, ring_of, squared_norm
 from ..check import polynomials
 from ..check.boxes import coordinate_names
@@ -22,14 +22,14 @@ from ..logic.tree import EQ, GE, GT, LE, all_of, any_of, atom
 from ..model.pieces import Piece
 from ..symbolic.numbers import with_decimal
 from .display.equations import listed
+from .display.layout import inline
 from .display.summary import WIDTH, brief
-from .display.wording import inline
 
 _SETS = {"trapping": "trapping region", "attraction": "region of attraction", "absorbing": "absorbing set"}
 _ENDINGS = {"attraction": ", and its solutions converge to one equilibrium", "ring": ", and it holds a periodic orbit"}
 
 
-def rational(number: Any) -> Rational:
+def rational(number: Any) -> Any:
     return QQ(number.as_integer_ratio())
 
 

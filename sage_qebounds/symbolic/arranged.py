@@ -24,7 +24,12 @@ def as_sage_writes(expression: Symbolic, notation: Notation) -> str:
     plain = Expression(SR, expression)
     if notation is TEXT:
         return repr(plain)
-    return re.sub(r"(?:(?<=\.\d)|(?<=\d\d))\d\?|\?", r"\\ldots", notation.polynomial(plain))
+    return with_dots(notation.polynomial(plain))
+
+
+def with_dots(source: str) -> str:
+    source = re.sub(r"(?:(?<=\.\d)|(?<=\d\d))\d\?|\?", r"\\ldots", source)
+    return re.sub(r"(?<=\\ldots)e(-?\d+)", r" \\cdot 10^{\1}", source)
 
 
 def _is_negative(factor: Symbolic, point: Point | None) -> bool:
@@ -68,3 +73,17 @@ def arranged(expression: Symbolic, typical: Callable[[], Point | None], notation
     changed = rebuilt(plain) if plain.variables() else plain
     text = as_sage_writes(changed if texts else plain, notation)
     return re.sub(r"sum\d+turned", lambda found: texts[found[0]], text)
+
+
+def without_minus(expression: Symbolic, notation: Notation = TEXT) -> str:
+    """A product with a minus sign gives it to its first difference, and a sum begins with a term that has none."""
+    plain = Expression(SR, expression)
+    if plain.operator() is add_vararg:
+        terms = sorted(plain.operands(), key=_has_minus)
+        return " + ".join(as_sage_writes(term, notation) for term in terms).replace("+ -", "- ")
+    for part in plain.operands() if plain.operator() is mul_vararg and _has_minus(plain) else ():
+        if part.operator() is add_vararg and any(map(_has_minus, part.operands())):
+            others = math.prod((x for x in plain.operands() if not x.is_trivially_equal(part)), start=SR(-1))
+            text = as_sage_writes(others * SR.symbol("sum0turned", latex_name="sum0turned"), notation)
+            return text.replace("sum0turned", notation.brackets.format(without_minus(-part, notation)))
+    return as_sage_writes(plain, notation)

@@ -10,6 +10,7 @@ from __future__ import annotations
 import contextlib
 import math
 import operator
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -21,6 +22,7 @@ from sage.all import (
     ZZ,
     Infinity,
     NaN,
+    RealIntervalField,
     abs_symbolic,
     cases,
     conjugate,
@@ -47,7 +49,7 @@ from ..logic.tree import RELATION
 from ..parsing.names import matches
 from ..runtime.calls import public
 from . import conditions
-from .arranged import arranged, as_sage_writes
+from .arranged import arranged, as_sage_writes, with_dots
 from .conditions import OPERATORS, Comparison, Condition
 from .indexed_root import real_root, sympy_real_root
 from .numbers import from_number, symbol, to_number
@@ -98,12 +100,30 @@ def piecewise(branches: Iterable[Branch]) -> Symbolic:
     return ExactExpression(cases([(conditions.as_relation(c), value) for c, value in kept]), tuple(kept))
 
 
+def _is_long(expression: Symbolic) -> bool:
+    """Whether it is an irrational constant with more digits than anyone reads."""
+    is_constant = not expression.is_numeric() and not expression.variables()
+    return is_constant and bool(re.search(r"[0-9]{13}", re.sub(r"[0-9.]+\?", "", repr(_plain(expression)))))
+
+
+def _in_decimals(expression: Symbolic, notation: Notation = TEXT) -> str | None:
+    """A long constant prints as Sage's algebraic numbers do: all its digits are right but the last."""
+    if not _is_long(expression):
+        return None
+    text = str(RealIntervalField(40)(RealIntervalField(4 * len(repr(_plain(expression))) + 64)(_plain(expression))))
+    return text if notation is TEXT else with_dots(text)
+
+
 def exact(expression: Any) -> Symbolic:
     """The expression itself, or an ``ExactExpression`` if it needs one."""
     if not isinstance(expression, Expression) or isinstance(expression, ExactExpression):
         return expression
     has_look_alikes = latex_for(map(str, expression.variables())) is not LATEX
-    return ExactExpression(expression) if has_look_alikes or _needs_mending(expression) else expression
+    return (
+        ExactExpression(expression)
+        if has_look_alikes or _needs_mending(expression) or _is_long(expression)
+        else expression
+    )
 
 
 def specialised(expression: Symbolic, table: Mapping[Symbolic, Symbolic], point: Mapping[str, Number]) -> Symbolic:
@@ -205,7 +225,7 @@ class ExactExpression(Expression):
     @public
     def _repr_(self) -> str:
         if not self._branches:
-            return repr(_plain(self))
+            return _in_decimals(self) or repr(_plain(self))
         rows = [f"({conditions.written(c, TEXT)}, {_written(value, c, TEXT)})" for c, value in self._branches]
         return "cases((" + ",\n       ".join(rows) + "))"
 
@@ -213,7 +233,7 @@ class ExactExpression(Expression):
     def _latex_(self) -> str:
         notation = latex_for(map(str, self.variables()))
         if not self._branches:
-            return as_sage_writes(self, notation)
+            return _in_decimals(self, notation) or as_sage_writes(self, notation)
         rows = [rf"{_written(x, c, notation)} & {conditions.written(c, notation)}" for c, x in self._branches]
         return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
 

@@ -40,6 +40,8 @@ _TRIAL_PRIMES = 10_000
 # Radicals that cancel by more than this would lose their digits in ``float``.
 _MOST_CANCELLATION = 10**4
 
+_SHORT_FRACTION = 12  # characters
+
 
 def symbol(name: str) -> Symbolic:
     # Unlike SR.var, this takes names such as lambda.
@@ -223,7 +225,7 @@ def factored(numerator: Polynomial, denominator: Polynomial | None = None) -> Sy
 
 def with_decimal(value: Any) -> str:
     """An exact value, followed by its decimals where they help; the decimals alone if it is long."""
-    value = SR(value)
+    value = Expression(SR, SR(value))  # a subclass may shorten its print
     text = str(value)
     if value.variables() or value.is_infinity() or value.is_integer() or text.endswith("?"):
         return text
@@ -231,7 +233,11 @@ def with_decimal(value: Any) -> str:
         return text
     decimal = decimal_text(number, 12)
     is_exact = is_rational(number) and rounded(number, 12) == number
-    return (f"{text} = " if len(text) < 50 else "") + decimal + ("" if is_exact else "...")
+    return (
+        (f"{text} = " if len(text) < (_SHORT_FRACTION if is_exact else 50) else "")
+        + decimal
+        + ("" if is_exact else "...")
+    )
 
 
 def _end_point(number: Any) -> Any:

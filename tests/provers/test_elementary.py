@@ -13,7 +13,6 @@ from scipy.integrate import solve_ivp
 from sage_qebounds import LyapunovBoundProblem, NoBoundError
 from sage_qebounds import PolynomialSystem as System
 
-FUNCTIONS = "exp sin cos tan atan sinh cosh tanh abs sign heav sat sqrt log".split()
 BY_HAND = vars(math) | {"abs": abs, "min": min, "max": max, "sign": lambda x: (x > 0) - (x < 0)}
 BY_HAND |= {"heav": lambda x: float(x >= 0), "sat": lambda x: max(-1, min(x, 1))}
 

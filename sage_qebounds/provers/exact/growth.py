@@ -73,7 +73,9 @@ def _has_definite_leading_part(polynomial: Polynomial, states: list[str], budget
         return True
     try:
         return all(
-            isolated(lambda side=side: _is_nonnegative(substitute(rest, {states[0]: side})), budget, "checking growth")  # type: ignore[misc]
+            isolated(
+                lambda side=side: _is_nonnegative(substitute(rest, {states[0]: side})), budget, ("checking growth")
+            )  # type: ignore[misc]
             for side in (1, -1)
         )
     except OutOfTime:

@@ -5,7 +5,6 @@ from typing import Any
 
 from ...check.format import Content
 from ...check.polynomials import Tick
-from ...check.range_format import read_claim
 from . import arguments
 from .arithmetic import ZERO
 from .replay import Condition, Problem, Replay, Step
@@ -15,8 +14,7 @@ def _conditions(records: list[dict[str, Any]]) -> list[Condition]:
     return [Condition(one["weights"], one["level"], one.get("strict", False)) for one in records]
 
 
-def with_arguments(content: Content, tick: Tick) -> Content:
-    """If none are found for the same claim, it stays as it is, and is rejected."""
+def claim_data(content: Content, tick: Tick) -> dict[str, Any] | None:
     (claim,), system = content.claims, content.system
     signals = {u["name"]: (u["low"], u["high"]) for u in system["inputs"]} | dict.fromkeys(
         system["time"], (ZERO, math.inf)
@@ -32,8 +30,4 @@ def with_arguments(content: Content, tick: Tick) -> Content:
         for one in claim["steps"]
     ]
     problem = Problem(content.field, signals, _conditions(claim["start"]), _conditions(claim["region"]))
-    if (data := arguments.claim_data(Replay(problem, tick), steps)) is None:
-        return content
-    new = read_claim(data, content, {"version": 6, "claims": [data]})
-    said = [{step["kind"] for step in one["steps"]} & {"limit", "lasts"} for one in (claim, new)]
-    return content._replace(claims=[claim | {"steps": new["steps"], "version": 6}]) if said[0] == said[1] else content
+    return arguments.claim_data(Replay(problem, tick), steps)

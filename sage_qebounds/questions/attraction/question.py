@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations_with_replacement, islice
 from typing import Any
 
@@ -18,7 +19,7 @@ from ...model.points import approximated, read_start
 from ...model.vector_field import VectorField
 from ...provers.sos.program import Program
 from ...provers.sos.relaxation import MARGINS, Relaxation
-from ...results.sets.sublevel import ProvedSet
+from ...results.sets.sublevel import ProvedSet, Writing
 from ...runtime.budget import Budget, OutOfTime
 from ...runtime.isolation import isolated
 from ...symbolic.numbers import from_number, from_polynomial, symbol
@@ -142,4 +143,5 @@ def _by_subdivision(
     own = SubdividedAttraction(search, true.dynamics, point)
     attempts = own.attempts(degree) if function is None else [Attempt("the levels of V", own.levels_of(function))]
     advice = "try trapping_region() from a point nearby" if function is None else "leave V out, and one will be sought"
-    return true.best(Question("region of attraction", lambda _: attempts, lambda _: advice))
+    found = true.best(Question("region of attraction", lambda _: attempts, lambda _: advice))
+    return found if function is None else found._replace(sublevel=replace(found.sublevel, writing=Writing()))  # type: ignore[arg-type]

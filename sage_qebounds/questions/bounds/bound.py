@@ -5,11 +5,11 @@ The paper's Theorem 2, and its value at the classic parameters::
 
     sage: from sage_qebounds import *
     sage: B = LyapunovBoundProblem(systems.lorenz(), "x1^2 + x2^2 + (x3 - r - s)^2").bound(); B
-    Bound V <= gamma for V = x1^2 + x2^2 + (x3 - r - s)^2, assuming s > 0 and r > 0 and b > 0
+    The set V <= gamma is compact, invariant and attracting, assuming s > 0 and r > 0 and b > 0.
+      V = x1^2 + x2^2 + (x3 - r - s)^2
       gamma = 1/4*b^2*(r + s)^2/(b - 1) if s >= 1 and b >= 2
       gamma = 1/4*b^2*(r + s)^2/((b - s)*s) if s < 1 and b >= 2*s
       gamma = (r + s)^2 if b < 2 and b < 2*s
-    The set is compact, invariant and attracting.
     sage: B.subs(s=10, r=28, b=8/3).radius()
     152/15*sqrt(15)
 """
@@ -20,7 +20,7 @@ import contextlib
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, cast
 
-from sage.all import AA, PolynomialRing, SageObject
+from sage.all import AA, PolynomialRing
 
 from ...algebra.aliases import Graphics, Symbolic
 from ...algebra.rings import convert, names_in, ring_of, split_by
@@ -31,10 +31,10 @@ from ...model.quotients import quotient_value
 from ...model.values import read_values
 from ...parsing.names import ByName, require_known
 from ...parsing.numbers import as_count
-from ...provers.certificates import Proof
+from ...provers.certificates import Proof, WrittenProof
 from ...results.certificate import Certificate, certified
-from ...results.display import typesetting, wording
 from ...results.formula import Formula
+from ...results.result import Lemma, Printout, Result
 from ...results.sets import geometry, old_pickles
 from ...results.sets.basins import basin_of
 from ...results.sets.guarantees import HoldsStart, TrappingRegion
@@ -48,6 +48,7 @@ from ...symbolic.expression import exact, piecewise
 from ...symbolic.numbers import from_polynomial, symbol
 from ..common.driver import accepted
 from ..common.settings import Guarding
+from . import typesetting, wording
 from .evidence import evidence_for
 
 if TYPE_CHECKING:
@@ -56,7 +57,7 @@ if TYPE_CHECKING:
 
 @stored("Bound", ["set", "values", "remark", "proof", "evidence"])
 @public
-class Bound(SageObject):
+class Bound(Result):
     r"""
     The set `V \le \gamma`. No solution leaves it; it prints what more is proved.
 
@@ -68,8 +69,9 @@ class Bound(SageObject):
         sage: from sage_qebounds import *
         sage: lorenz = systems.lorenz(s=10, r=28, b=8/3)
         sage: B = LyapunovBoundProblem(lorenz, "x2^2 + (x3 - 28)^2").bound(); B
-        Bound V <= 12544/15 = 836.266666667... for V = x2^2 + (x3 - 28)^2
-        The set is unbounded and invariant; it attracts the solutions that exist for all time.
+        The set V <= 12544/15 = 836.266666667... is unbounded and invariant; it attracts the solutions that exist
+        for all time.
+          V = x2^2 + (x3 - 28)^2
         sage: (1000, 0, 0) in B, (0, 30, 28) in B
         (True, False)
         sage: latex(B)
@@ -105,8 +107,17 @@ class Bound(SageObject):
         self._set, self._values, self._remark = old_pickles.sublevel_of(old["_set"]), old["_values"], old["_remark"]
         self._proof = old["_proof"] and old_pickles.proof_of(old["_proof"])
 
-    def _repr_(self) -> str:
-        return wording.text(self._set, self._values, self._remark)
+    def _upgrade(self) -> None:
+        if isinstance(self._evidence, dict):
+            self._evidence = WrittenProof(self._evidence)
+
+    def _printout(self, is_whole: bool) -> Printout:
+        return wording.printout(self._set, self._values, self._remark, is_whole)
+
+    def _lemma(self, budget: Budget) -> Lemma:
+        from .lemma import lemma_of
+
+        return lemma_of(self._set, self._proof or self._set.proof, budget)
 
     def _latex_(self) -> str:
         return typesetting.typeset(self._set, self._proof)
@@ -332,8 +343,8 @@ class Bound(SageObject):
 
             sage: from sage_qebounds import *
             sage: LyapunovBoundProblem(systems.lorenz(s=10, r=28, b=8/3), "x1^2 + x2^2 + (x3 - c)^2").optimize().n(4)
-            Bound V <= 1457 for V = x1^2 + x2^2 + (x3 - 36.12)^2
-            The set is compact, invariant and attracting.
+            The set V <= 1457 is compact, invariant and attracting.
+              V = x1^2 + x2^2 + (x3 - 36.12)^2
         """
         from .shortening import shortened
 

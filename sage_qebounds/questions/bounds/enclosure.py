@@ -20,34 +20,34 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
-from sage.all import SageObject
-
 from ...algebra.aliases import Graphics
 from ...algebra.storage import stored
 from ...logic import tree
+from ...logic.printing import TEXT, Notation, latex_for
 from ...model.points import read_point
 from ...numerics.estimate import Estimate
 from ...provers.certificates import Proof
 from ...results.certificate import Certificate, certified
-from ...results.display import typesetting, wording
+from ...results.display.wording import provisos, region_text, sentence
 from ...results.formula import Formula
+from ...results.result import Lemma, Printout, Result
 from ...results.sets import geometry
 from ...results.sets.intersection import Intersection
 from ...results.sets.sublevel import CUT_SHORT, Numeric
 from ...runtime.budget import Budget
 from ...runtime.calls import public
 from ...runtime.limits import CHECKING_TIMEOUT, DEFAULT_TIMEOUT
+from . import typesetting
 from .bound import Bound
 
 _LOCAL_CLAIM = (
-    "The set is invariant, and may be empty. A solution approaches it if it starts in the "
-    "basin of each trapping region, and in each other local member."
+    "A solution approaches it if it starts in the basin of each trapping region, and in each other local member."
 )
 
 
 @stored("Enclosure", ["bounds", "draws"])
 @public
-class Enclosure(SageObject):
+class Enclosure(Result):
     r"""
     The intersection of bounds on one system. It is invariant, and attracts what all of them attract.
 
@@ -58,7 +58,7 @@ class Enclosure(SageObject):
         sage: from sage_qebounds import *
         sage: B = LyapunovBoundProblem({"x": "x - x^3"}, "(x - a)^2").bound()
         sage: Enclosure([B.subs(a=1/2), B.subs(a=-1/2)])
-        Enclosure: the intersection of 2 bounds
+        The intersection of 2 bounds is invariant, and attracts what all of them attract.
     """
 
     def __init__(self, bounds: Iterable[Bound | Enclosure], draws: dict[str, int] | None = None) -> None:
@@ -81,27 +81,37 @@ class Enclosure(SageObject):
     def _together(self) -> Intersection:
         return Intersection(self._sets)
 
-    def _repr_(self) -> str:
-        text = f"Enclosure: the intersection of {len(self._bounds)} bound{'s' * (len(self._bounds) > 1)}"
-        lines = wording.hypotheses(self._narrowest_first[0].proved_for)
-        others = [f"{count} {kind}" for kind, count in self._draws.items() if count or kind == "inadmissible"]
-        if any(numeric.local for numeric in self._sets):
-            lines.append(_LOCAL_CLAIM)
-        elif others:
-            text += f", from {sum(self.draws().values())} draws ({', '.join(others)})"
-        lines += sorted({bound._remark for bound in self._bounds if bound._remark.startswith(CUT_SHORT)})
-        return "\n".join([text, *lines])
+    def _claim(self, notation: Notation) -> str:
+        field, count = self._narrowest_first[0].proved_for, len(self._bounds)
+        region = region_text(field.region, notation)
+        subject = (
+            f"The intersection of {count} bound{'s' * (count > 1)}{region}{region and ', which no solution leaves,'}"
+        )
+        is_local = any(numeric.local for numeric in self._sets)
+        ending = ", and may be empty" if is_local else ", and attracts what all of them attract"
+        claim = sentence(f"{subject} is invariant{ending}", provisos(field, notation))
+        return claim + f" {_LOCAL_CLAIM}" * is_local
+
+    def _printout(self, is_whole: bool) -> Printout:
+        others = ", ".join(f"{count} {kind}" for kind, count in self._draws.items() if count or kind == "inadmissible")
+        remarks = [f"They come from {sum(self.draws().values())} draws ({others})."] if others else []
+        remarks += sorted({bound._remark for bound in self._bounds if bound._remark.startswith(CUT_SHORT)})
+        members = [f"{k}. {bound.details()}" for k, bound in enumerate(self._bounds, 1)] if is_whole else []
+        return Printout(self._claim(TEXT), members, " ".join(remarks))
+
+    def _lemma(self, budget: Budget) -> Lemma:
+        from .lemma import lemma_of_intersection
+
+        lemmas = (bound._lemma(budget) for bound in self._bounds)
+        return lemma_of_intersection(self._claim(latex_for(self._sets[0].task.names)), lemmas, len(self._bounds))
 
     def _latex_(self) -> str:
         is_local = any(numeric.local for numeric in self._sets)
-        claim = _LOCAL_CLAIM if is_local else "No solution leaves the set."
+        claim = f"The set is invariant, and may be empty. {_LOCAL_CLAIM}" if is_local else "No solution leaves the set."
         return typesetting.intersection(self._narrowest_first, claim)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Enclosure) and set(self._bounds) == set(other._bounds)
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self._bounds))
+    def _key(self) -> frozenset[Bound]:
+        return frozenset(self._bounds)
 
     def __and__(self, other: Bound | Enclosure) -> Enclosure:
         return Enclosure([self, other])
@@ -264,6 +274,7 @@ def plot_bounds(bounds: Iterable[Bound | Enclosure], states: Any = None, **optio
     - ``states`` -- the states whose planes are shown (default: all up to four, else the first three)
     - ``orbit`` -- ``True`` for an orbit that starts inside, ``False`` for none, or its starting point.
       There is none while the equations have a free parameter.
+    - ``portrait`` -- whether an orbit in the plane comes with the nullclines, equilibria and separatrices
     - ``inputs`` -- signals for the orbit, as for :meth:`~sage_qebounds.system.PolynomialSystem.trajectory`
     - ``ranges`` -- ``{state: (low, high)}``, where to clip; by default the figure fits the compact sets
     - ``legend_label``, ``color``, ``linestyle`` -- a list with an entry for each bound, or one for all

@@ -38,6 +38,7 @@ from ...symbolic.numbers import from_number, symbol
 from ..common.functions import read_function
 from ..common.settings import Guarding, Limits
 from ..equilibria.stability import not_an_equilibrium
+from .argument import Argument, lines_of
 from .lasalle.certificates import claim_data, instance
 from .lasalle.functions import cap, function_of, starred, symbolic
 from .lasalle.knowledge import Knowledge
@@ -169,7 +170,8 @@ class Posed:
             functions += [symbolic(one, self.setting, named) for one in proof.functions[len(functions) :]]
             condition = tidy(all_of(self.defined, *dict.fromkeys(proof.conditions)), self.assumptions)
             caps = [cap(k, self.setting) for k in proof.caps if k not in self.setting.region]
-            return Chain(condition, tuple(functions), tuple(caps))
+            lines = tuple(lines_of(proof, named, functions[0] if self.given else None, condition))
+            return Chain(condition, tuple(functions), tuple(caps), None, (Argument(condition, lines),))
 
         return isolated(work, self.budget, ACTIVITY)
 

@@ -21,6 +21,7 @@ from ...qe.routes import is_satisfiable
 from ...results.sets.sublevel import value_expression, with_values
 from ...runtime.budget import Budget
 from ...symbolic.numbers import to_number
+from .argument import Argument, mapped
 from .lasalle.functions import starred
 
 
@@ -47,10 +48,17 @@ class Chain(NamedTuple):
     functions: tuple[Symbolic, ...]
     caps: tuple[tuple[Symbolic, ...], ...] = ()
     certificate: dict[str, Any] | None = None
+    arguments: tuple[Argument, ...] = ()  # their conditions cover its own; an earlier release has stored none
+
+    def where(self, change: Callable[[Node], Node]) -> "Chain":
+        arguments = (one._replace(condition=change(one.condition)) for one in self.arguments)
+        kept = tuple(one for one in arguments if one.condition != tree.FALSE)
+        return self._replace(condition=change(self.condition), arguments=kept)
 
     def rewritten(self, change: Callable[[Symbolic], Symbolic]) -> "Chain":
         caps = tuple(tuple(map(change, sides)) for sides in self.caps)
-        return self._replace(functions=tuple(map(change, self.functions)), caps=caps)
+        arguments = tuple(one._replace(lines=mapped(one.lines, change)) for one in self.arguments)
+        return self._replace(functions=tuple(map(change, self.functions)), caps=caps, arguments=arguments)
 
     def has_functions_of(self, other: "Chain") -> bool:
         own, others = ([*one.functions, *[total for total, _ in one.caps]] for one in (self, other))
@@ -90,7 +98,7 @@ class Convergent(NamedTuple):
         def at_values(node: Node) -> Node:
             return tidy(substituted(node, values), field.assumptions)
 
-        chains = [one._replace(condition=at_values(one.condition)) for one in self.chains]
+        chains = [one.where(at_values) for one in self.chains]
         chains = [one for one in chains if is_satisfiable(all_of(field.assumptions, one.condition), budget)]
         if not chains:
             shown = ", ".join(f"{name} = {value_expression(value)}" for name, value in values.items())
@@ -98,8 +106,11 @@ class Convergent(NamedTuple):
             if self.otherwise:
                 raise NoBoundError(f"{outside}; there, {self.otherwise}")
             raise UndecidedError(f"nothing is claimed: {outside}", "try converges_to() for these values")
-        chains = [one.rewritten(lambda v: with_values(self.written_out(v), values)) for one in chains]
         point = tuple(_coordinate_with(x, values) for x in self.point)
+        named = starred(field.states, list(map(value_expression, point)), field.names)
+        old = starred(self.field.states, self.coordinates, self.field.names)
+        stars = {star: new for star, new in zip(old, named) if star in self.stars}
+        chains = [one.rewritten(lambda v: with_values(SR(v).subs(stars), values)) for one in chains]
         condition = at_values(self.condition) if chains[1:] else any_of(chains[0].condition)
         if not set(values).isdisjoint(self.field.input_names):  # a certificate is about the system with the input
             chains = [one._replace(certificate=None) for one in chains]

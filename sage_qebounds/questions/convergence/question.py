@@ -1,6 +1,7 @@
 """Proofs at samples of the parameters, until their conditions cover all for which the claim may be true."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -123,7 +124,7 @@ class _Search:
                 continue
             on = all_of(*[leaf for leaf in tree.conjuncts(part) if isinstance(leaf, Atom) and leaf.signs == EQ])
             chains = [one.rewritten(found.written_out) for one in found.chains]
-            self.found += [one._replace(condition=all_of(on, one.condition), certificate=None) for one in chains]
+            self.found += [one.where(partial(all_of, on))._replace(certificate=None) for one in chains]
 
     def with_numbers(self) -> None:
         if self.disproof.unstable != tree.FALSE:
@@ -161,12 +162,20 @@ class _Search:
         for one in self.found:
             alike = [other for other in self.found if other.has_functions_of(one)]
             if alike[0] is one:
-                chains.append(one._replace(condition=any_of(*[other.condition for other in alike])))
+                arguments = tuple(argument for other in alike for argument in other.arguments)
+                chains.append(
+                    one._replace(condition=any_of(*[other.condition for other in alike]), arguments=arguments)
+                )
         for chain in sorted(chains, key=lambda one: tree.size(one.condition), reverse=True):
             others = [one for one in chains if one is not chain]
             if others and self.posed.proves(chain.condition, any_of(*[one.condition for one in others])):
                 chains = others
-        return [one._replace(condition=self.shortest(one.condition)) for one in chains]
+        return list(map(self.shortened, chains))
+
+    def shortened(self, chain: Chain) -> Chain:
+        condition, arguments = self.shortest(chain.condition), chain.arguments
+        own = arguments if arguments[1:] else tuple(one._replace(condition=condition) for one in arguments)
+        return chain._replace(condition=condition, arguments=own)
 
 
 def convergence(stated: VectorField, point: Sequence[Value], V: Any, remark: str, budget: Budget) -> Convergent:
@@ -224,7 +233,7 @@ def _with_root(
         return eliminated(tree.quantified(False, [root], body), field.assumptions, "auto", budget)
 
     chains = [one.rewritten(lambda v: found.written_out(v).subs(meaning)) for one in found.chains]
-    chains = [one._replace(condition=condition(one.condition)) for one in chains]
+    chains = [one.where(condition) for one in chains]
     otherwise = found.otherwise or "the point is " * (found.condition == tree.TRUE)
     if otherwise and condition(tree.TRUE) != tree.TRUE:
         otherwise += " or " * bool(found.otherwise) + "not real"

@@ -6,14 +6,18 @@ That every solution converges to an equilibrium.
     sage: from sage_qebounds import *
     sage: systems.lorenz().converges_to((0, 0, 0))
     Every solution converges to (0, 0, 0) if r <= 1, assuming s > 0 and r > 0 and b > 0.
+    Proof:
+      V = r*x1^2 + s*x2^2 + s*x3^2
+      V' = -2*s*(x2 - r*x1)^2 - 2*b*s*x3^2 - 2*r*s*(1 - r)*x1^2 <= 0
+      so by LaSalle's principle, the limit sets have x1 = x2/r, x3 = 0.
+      The only whole orbit there is the point.
     That condition is also necessary: elsewhere, the point is unstable.
-    Proved by V = r*x1^2 + s*x2^2 + s*x3^2
 """
 
 from collections.abc import Mapping
 from typing import Any
 
-from sage.all import SR, SageObject
+from sage.all import SR
 
 from ...algebra.aliases import Graphics, Symbolic
 from ...algebra.roots import is_rational
@@ -26,6 +30,7 @@ from ...model.values import read_values
 from ...parsing.expansion import Quotient
 from ...results.certificate import Certificate
 from ...results.formula import Formula
+from ...results.result import Lemma, Printout, Result
 from ...runtime.budget import Budget
 from ...runtime.calls import public
 from ...runtime.limits import CHECKING_TIMEOUT, DEFAULT_TIMEOUT
@@ -37,7 +42,7 @@ from .proved import Convergent
 
 @stored("Convergence", ["proved"])
 @public
-class Convergence(SageObject):
+class Convergence(Result):
     r"""
     What ``converges_to()`` has proved: every solution in the region exists for all time, and tends to the point.
 
@@ -46,7 +51,11 @@ class Convergence(SageObject):
         sage: from sage_qebounds import *
         sage: C = PolynomialSystem("x' = x (2 - x - y); y' = y (x - 1)", assume="x, y > 0").converges_to((1, 1)); C
         Every solution in the region x, y > 0 converges to (1, 1).
-        Proved by V = x + y - log(x) - log(y) - 2
+        Proof:
+          V = (x - 1 - log(x)) + (y - 1 - log(y))
+          V' = -(x - 1)^2 <= 0
+          so by LaSalle's principle, the limit sets have x = 1.
+          The only whole orbit there is the point.
         sage: loads(dumps(C)) == C
         True
     """
@@ -54,20 +63,21 @@ class Convergence(SageObject):
     def __init__(self, proved: Convergent) -> None:
         self._proved = proved
 
-    def _repr_(self) -> str:
-        return display.text(self._proved)
+    def _printout(self, is_whole: bool) -> Printout:
+        return display.printout(self._proved, is_whole)
+
+    def _lemma(self, budget: Budget) -> Lemma:
+        from .question import of_any_point
+
+        own = self._proved
+        is_old = not all(chain.arguments for chain in own.chains)  # an earlier release has stored no argument
+        return display.lemma_of(of_any_point(own.field, own.coordinates, None, budget) if is_old else own)
 
     def _latex_(self) -> str:
         return display.typeset(self._proved)
 
     def _key(self) -> tuple[Any, ...]:
         return self._proved.field.key, str(self.equilibrium()), str(self.domain())
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Convergence) and self._key() == other._key()
-
-    def __hash__(self) -> int:
-        return hash(self._key())
 
     def equilibrium(self) -> Point:
         r"""

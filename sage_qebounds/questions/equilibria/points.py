@@ -32,14 +32,14 @@ from ...model.points import approximated, read_coordinates
 from ...model.state_space import Constraints
 from ...model.values import Value, read_value
 from ...model.vector_field import VectorField
-from ...parsing.expansion import Quotient
+from ...parsing.expansion import Quotient, lowest_terms, read_quotients
 from ...provers.exact.constrained.strata import extreme_points
 from ...qe.examples import example
 from ...qe.routes import is_satisfiable
 from ...runtime.budget import Budget, unless_undecided
 from ...runtime.isolation import isolated
 from ...symbolic.expression import exact
-from ...symbolic.numbers import from_number, symbol, to_number
+from ...symbolic.numbers import factored, from_number, symbol, to_number
 from ...symbolic.radicals import root_expression
 
 _ACTIVITY = "solving for equilibria"
@@ -156,6 +156,14 @@ def _generic(vector_field: VectorField) -> list[tuple[list[Symbolic], Node]]:
     return sorted(points, key=lambda pair: (len(str(pair[0])), str(pair[0])))
 
 
+def _factored(coordinate: Symbolic) -> Symbolic:
+    """As one fraction in lowest terms, unless it has a root."""
+    try:
+        return factored(*lowest_terms(*read_quotients([coordinate])[1][0]))
+    except ValueError:
+        return coordinate
+
+
 def _solutions(
     vector_field: VectorField, basis: list[Any], states: tuple[str, ...]
 ) -> Iterator[tuple[dict[Symbolic, Symbolic], Node]]:
@@ -178,7 +186,7 @@ def _solutions(
             return
     for rest, where in _solutions(vector_field, [p for p in basis if p not in own], states[1:]):
         for index in range(1, len(coefficients)):
-            root = root_expression(coefficients, index, vector_field.assumptions, True).subs(rest)
+            root = _factored(root_expression(coefficients, index, vector_field.assumptions, True).subs(rest))
             side = atom(coefficients[-1] * least.derivative(x), GE if index == len(coefficients) - 1 else LE)
             yield rest | {symbol(states[0]): root}, all_of(where, atom(least, EQ), atom(coefficients[-1], NE), side)
 

@@ -147,7 +147,7 @@ def instability(field: VectorField, point: Sequence[Value]) -> Node:
         names = sorted_names({*fixed.ring.variable_names()[len(point) :], *moving})
         mu = (ring := ring_of((*names, fresh_name("mu", names)))).gens()[-1]
         coefficients = _jacobian(fixed, point, ring).charpoly(algorithm="df").list()
-        for factor in distinct_factors(sum(c * mu**k for k, c in enumerate(coefficients)).numerator()):
+        for factor in distinct_factors(sum((c * mu**k for k, c in enumerate(coefficients)), ring.zero()).numerator()):
             if len(own := coefficients_in(factor, mu)) > 1:
                 conditions.append(_has_root_to_the_right(own))
     return any_of(*conditions)

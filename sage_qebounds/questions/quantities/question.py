@@ -200,7 +200,7 @@ def by_boxes(within: Any, quantity: Polynomial, is_mean: bool, budget: Budget) -
     if is_mean:
         raise ValueError("mean_bound() needs a set that sums of squares have proved; upper_bound() bounds the mean too")
     proof = BoxProof((ceiling(within.claim, quantity, budget), within.claim))
-    return upper_bound_of(quantity, proof, within.system)
+    return upper_bound_of(quantity, proof, within.system, within=[within])
 
 
 def lowest_bound(

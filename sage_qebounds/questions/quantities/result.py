@@ -2,30 +2,40 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, cast
 
-from sage.all import QQ, SR, SageObject
+from sage.all import QQ, SR, latex
 
 from ...algebra.aliases import Graphics, Polynomial, Rational, Symbolic
 from ...algebra.decimals import decimal_beside
 from ...algebra.storage import stored
-from ...logic.printing import TEXT
+from ...logic.printing import TEXT, Notation, latex_for
+from ...logic.tree import LE
 from ...model.vector_field import VectorField
 from ...parsing.numbers import as_count
 from ...provers.certificates import Proof
 from ...results.certificate import Certificate, certified
 from ...results.display.candidates import decimal
+from ...results.display.equations import considered
+from ...results.display.layout import Paragraph, aligned, inline, text_rows
+from ...results.display.summary import brief
+from ...results.display.wording import invariance, provisos, sentence
+from ...results.headline import LevelHeadline
+from ...results.proofs import written_proof
+from ...results.result import Lemma, Printout, Result
+from ...results.sets.sublevel import Numeric
 from ...runtime.budget import Budget
 from ...runtime.calls import public
 from ...runtime.limits import CHECKING_TIMEOUT, MAX_ROUNDING_DIGITS
 from ...symbolic.numbers import with_decimal
-from . import peaks
-from .peaks import Course
+from . import display
+from .display import Course
 
 
-@stored("UpperBound", ["quantity", "certificate", "rounded", "course"])
+@stored("UpperBound", ["quantity", "certificate", "rounded", "course", "field", "within"])
 @public
-class UpperBound(SageObject):
+class UpperBound(Result):
     r"""
     A proved bound on the limsup of a polynomial or of its time average, along every solution or those from a set.
 
@@ -35,11 +45,13 @@ class UpperBound(SageObject):
 
         sage: from sage_qebounds import *
         sage: PolynomialSystem({"x": "4*x - x^3"}).upper_bound("x")
-        Upper bound: limsup x <= ...2.0000... along every solution
+        Upper bound: limsup x <= 2.00000005067 along every solution.
     """
 
     _rounded: Rational | None = None  # a short level, at least that of the certificate
     _course: Course | None = None  # of a peak
+    _field: VectorField | None = None  # an earlier release has not stored it
+    _within: tuple[Numeric, ...] = ()  # the sets in which the solutions start
 
     def __init__(
         self,
@@ -47,36 +59,52 @@ class UpperBound(SageObject):
         certificate: Certificate,
         rounded: Rational | None = None,
         course: Course | None = None,
+        field: VectorField | None = None,
+        within: Sequence[Numeric] = (),
     ) -> None:
-        self._course = course
-        self._quantity = quantity
-        self._certificate = certificate
-        self._rounded = rounded
+        self._quantity, self._certificate, self._rounded = quantity, certificate, rounded
+        self._course, self._field, self._within = course, field, tuple(within)
 
-    def _repr_(self) -> str:
-        proof, headline = self._certificate, self._certificate._headline
-        level = with_decimal(self.level()) if self._rounded is None else decimal(self._rounded, TEXT)
-        claim = f"Upper bound: {headline.limit()} <= {level} along {headline.solutions()}"
-        note = proof.note()
-        if self._course:
-            return peaks.text(self._quantity, level, self._course)
-        if note and self.level() != proof.level():
+    def _claim(self, notation: Notation) -> str:
+        headline, at_most = cast(LevelHeadline, self._certificate._headline), notation.relations[LE]
+        if self._rounded is not None or (self._course and notation is not TEXT):
+            level = decimal(QQ(self.level()), notation)
+        else:
+            level = with_decimal(self.level()) if notation is TEXT else latex(self.level())
+        if course := self._course:
+            bounded = brief(self._quantity) if notation is TEXT else notation.polynomial(self._quantity)
+            span, field = inline(course.span(notation), notation), course.proved_for
+            clause = (
+                f"{inline(f'{bounded} {at_most} {level}', notation)} for all {span}, along {course.solutions(notation)}"
+            )
+            return sentence(clause, ["while it exists", *provisos(field, notation)])
+        solutions = headline.solutions()
+        if self._within:
+            sets = " and ".join(dict.fromkeys(display.set_name(one, notation) for one in self._within))
+            solutions = f"every solution that starts in the given {sets}"
+        clause = f"{inline(f'{headline.limit(notation)} {at_most} {level}', notation)} along {solutions}"
+        return sentence(clause, headline.hypotheses(notation))
+
+    def _printout(self, is_whole: bool) -> Printout:
+        proof = self._certificate
+        note = self._course.remark if self._course else proof.note()
+        if note and not self._course and self.level() != proof.level():
             # What it says of its level, such as that it is attained, is not true of a higher one.
             note = f"The certificate has the level {with_decimal(proof.level())}, and this note: {note}"
-        return "\n".join([claim, *headline.hypotheses(), *filter(None, [note])])
+        return Printout(f"Upper bound: {self._claim(TEXT)}", (), note)
 
     def _latex_(self) -> str:
-        if self._course:
-            return peaks.typeset(self._quantity, QQ(self.level()), self._course)
-        return self._certificate._headline.in_latex()
+        return aligned(text_rows(self._claim(self._certificate._headline.notation)))
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, UpperBound):
-            return False
-        return self._certificate == other._certificate and bool(self.level() == other.level())
+    def _lemma(self, budget: Budget) -> Lemma:
+        headline, field = self._certificate._headline, self._course.field if self._course else self._field
+        notation = latex_for(field.names) if field else headline.notation
+        opening = considered(field, notation) if field else []
+        claim = Paragraph(f"{'Then' if opening else 'We have'} {self._claim(notation)}")
+        return Lemma([*opening, claim], [*(invariance(field, notation) if field else ()), *written_proof(headline)])
 
-    def __hash__(self) -> int:
-        return hash(self._certificate)
+    def _key(self) -> tuple[Certificate, Rational]:
+        return self._certificate, QQ(self.level())
 
     def quantity(self) -> Polynomial:
         r"""
@@ -111,14 +139,14 @@ class UpperBound(SageObject):
 
             sage: from sage_qebounds import *
             sage: PolynomialSystem({"x": "2*x - x^3"}).upper_bound("x").n(3)
-            Upper bound: limsup x <= 1.42 along every solution
+            Upper bound: limsup x <= 1.42 along every solution.
         """
         level = decimal_beside(QQ(self.level()), as_count(digits, "digits", 1, MAX_ROUNDING_DIGITS), 1)
-        return UpperBound(self._quantity, self._certificate, level, self._course)
+        return UpperBound(self._quantity, self._certificate, level, self._course, self._field, self._within)
 
     def plot(self, **options: Any) -> Graphics:
         r"""
-        Draw the quantity along sample orbits from the start of a ``peak_bound()``, under the bound.
+        Draw the quantity, or its running average, along sample orbits, with the bound.
 
         ``t_end`` is the last time that is shown, and ``inputs`` are signals. Further options go to the figure.
 
@@ -128,11 +156,14 @@ class UpperBound(SageObject):
             sage: PolynomialSystem("x' = y; y' = -x - y").peak_bound("x", (0, 1), degree=4).plot()
             Graphics object consisting of 2 graphics primitives
         """
-        if self._course is None:
-            raise ValueError("only a peak_bound() has orbits to draw; for those of this system, use trajectory()")
-        return peaks.picture(self._quantity, QQ(self.level()), self._course, **options)
+        level, is_mean = QQ(self.level()), self._certificate._content.claims[0]["kind"] == "mean"
+        if course := self._course:
+            return display.picture(self._quantity, level, course, **options)
+        if self._field is None:
+            raise ValueError("this bound was stored without its system, so it has no orbits to draw; compute it again")
+        return display.in_the_long_run(self._quantity, level, self._field, self._within, is_mean, **options)
 
-    def certificate(self) -> Certificate:
+    def certificate(self, timeout: float = CHECKING_TIMEOUT) -> Certificate:
         r"""
         Return the proof. For a limit, it includes that the solutions exist for all time, or are bounded.
 
@@ -145,7 +176,9 @@ class UpperBound(SageObject):
         return self._certificate
 
 
-def upper_bound_of(quantity: Polynomial, proof: Proof, field: VectorField, course: Course | None = None) -> UpperBound:
+def upper_bound_of(
+    quantity: Polynomial, proof: Proof, field: VectorField, course: Course | None = None, within: Sequence[Numeric] = ()
+) -> UpperBound:
     """The search may have used all its time, and what it proved is not to be lost."""
     with Budget(CHECKING_TIMEOUT, adjustable=False) as budget:
-        return UpperBound(quantity, certified(proof.checked(budget), field, budget), None, course)
+        return UpperBound(quantity, certified(proof.checked(budget), field, budget), None, course, field, within)

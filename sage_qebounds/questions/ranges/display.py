@@ -2,7 +2,6 @@
 
 import html as markup
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from sage.all import QQ, SR
@@ -11,13 +10,13 @@ from ...algebra.aliases import Graphics, Rational, Symbolic
 from ...algebra.decimals import decimal_beside, significant_digits
 from ...algebra.expressions import Expression, nodes_of
 from ...logic.printing import TEXT, Notation, written
-from ...logic.tree import EQ, TRUE, Node, map_leaves
-from ...model.pieces import StateSet, read_start_set
-from ...parsing.expansion import read_quotients, read_rational
+from ...logic.tree import TRUE
+from ...model.pieces import interior, read_start_set
+from ...parsing.expansion import read_quotients
 from ...results.display import candidates, wording
-from ...results.display.equations import listed
-from ...runtime.budget import Budget
-from ...runtime.limits import DEFAULT_TIMEOUT
+from ...results.display.layout import inline
+from ...results.display.wording import provisos, region_text
+from ...results.result import Printout
 from ...symbolic.elementary import FUNCTIONS, from_expression
 from ...symbolic.expression import exact
 from ...symbolic.numbers import factored
@@ -60,39 +59,38 @@ def end_text(end: End, side: int, notation: Notation) -> str:
 
 def solutions(proved: Derivation, notation: Notation) -> str:
     """Which ones the ranges are of, with every hypothesis."""
-    field, start, inline = proved.field, proved.start, lambda formula: wording.inline(formula, notation)
+    field, start = proved.field, proved.start
     parts = ["every solution"]
     if start is not None and start.point is not None:
         is_long = len(start.point) > _LONG_POINT and notation is TEXT
         parts.append("from the given start" if is_long else f"from {wording.set_text(start, notation)}")
     elif start is not None:
-        parts.append(f"that starts where {inline(written(start.formula, notation))}")
+        parts.append(f"that starts where {inline(written(start.formula, notation), notation)}")
     if start is None and field.region != TRUE:
-        parts.append(f"in the region {inline(listed(field.stated_region, notation))}")
+        parts.append(region_text(field.stated_region, notation).strip())
     if not proved.lasts:
         parts.append("that exists for all time" if proved.is_eventual else "while it exists")
-    hypotheses = [" ".join(parts)]
-    for one in (one for one in field.inputs if one.is_declared):
-        low, high = (inline(notation.polynomial(end)) for end in one.ends)
-        hypotheses.append(f"for every input {inline(notation.name(one.name))} between {low} and {high}")
-    assumed = listed(field.assumptions, notation) if notation is not TEXT else written(field.assumptions)
-    return ", ".join([*hypotheses, *([] if field.assumptions == TRUE else [f"assuming {inline(assumed)}"])])
+    return ", ".join([" ".join(parts), *provisos(field, notation, field.assumptions, is_relaxed=False)])
 
 
 def _frame(proved: Derivation) -> tuple[str, list[list[str]], str]:
-    subject = "Ranges of liminf and limsup" if proved.is_eventual else "Ranges at all times from 0 on"
+    subject = "Liminf and limsup of each state are" if proved.is_eventual else "At all times from 0 on, each state is"
     rows = [[x, end_text(low, -1, TEXT), end_text(high, 1, TEXT)] for x, (low, high) in proved.ends.items()]
     remarks = ["These solutions exist for all time."] * proved.lasts
     if not all(isinstance(end, Expression) for pair in proved.ends.values() for end in pair):
         remarks.append("An infinite end says only that no bound was found.")
-    return f"{subject}, along {solutions(proved, TEXT)}", [["state", "low", "high"], *rows], " ".join(remarks)
+    return (
+        f"{subject} in this range, along {solutions(proved, TEXT)}.",
+        [["state", "low", "high"], *rows],
+        " ".join(remarks),
+    )
 
 
-def text(proved: Derivation) -> str:
+def printout(proved: Derivation) -> Printout:
     claim, rows, remark = _frame(proved)
     widths = [max(map(len, column)) for column in zip(*rows)]
     lines = ["  " + "  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip() for row in rows]
-    return "\n".join(filter(None, [claim, *lines, remark]))
+    return Printout(claim, lines, remark)
 
 
 def html(proved: Derivation) -> str:
@@ -109,32 +107,20 @@ def html(proved: Derivation) -> str:
     return f"<p>{markup.escape(claim)}</p><table>{table}</table><p>{remark}</p>"
 
 
-def _interior(region: Node) -> StateSet:
-    """An orbit on a face would show little."""
-    return StateSet(map_leaves(region, lambda leaf: replace(leaf, signs=leaf.signs & ~EQ or EQ)))
-
-
 def picture(proved: Derivation, initial: Mapping[str, Rational], states: Any, **options: Any) -> Graphics:
-    from ...model.sample_orbits import SampleOrbits
-    from ...model.signals import parameters_of_terms
+    from ...model.sample_orbits import drawn_orbits
     from ...results.plotting import courses
     from ...results.plotting.pictures import chosen_names, state_label
 
     field = proved.field
-    if names := sorted({*field.occurring_parameters(), *parameters_of_terms(field)}):
-        raise ValueError(f"a picture needs a value for {', '.join(names)}; use subs() first")
     shown = chosen_names(field.states[: courses.MOST_PANELS] if states is None else states, field.states, "state")
-    orbit, end = options.pop("orbit", None), options.pop("t_end", None)
+    orbit = options.pop("orbit", None)
     orbit = initial if orbit is None and proved.start is None and len(initial) == len(field.states) else orbit
-    start = read_start_set(orbit, field) if orbit is not None else proved.start or _interior(field.region)
-    with Budget(options.pop("timeout", DEFAULT_TIMEOUT)) as budget:
-        until = end and read_rational(end, "t_end")
-        orbits = SampleOrbits(
-            field, start, until, budget, options.pop("inputs", None), is_drawn=True, most=_ORBITS
-        ).orbits
+    start = read_start_set(orbit, field) if orbit is not None else proved.start or interior(field.region)
+    is_whole, orbits = bool(options.get("t_end")), drawn_orbits(field, start, options, _ORBITS)
     bands = []
     for x in shown:
         curves = [(one.times, one.points[:, field.states.index(x)]) for one in orbits]
         low, high = (float(QQ(one.value) if isinstance(one, Expression) else one) for one in proved.ends[x])
         bands.append(courses.Band(state_label(x, field.names), curves, low, high))
-    return courses.within_bands(bands, "range in the long run" if proved.is_eventual else "range", bool(end), options)
+    return courses.within_bands(bands, "range in the long run" if proved.is_eventual else "range", is_whole, options)

@@ -3,34 +3,26 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from sage.all import SR
 
 from ... import checker
 from ...algebra.expressions import Expression
 from ...algebra.rings import TIME_LETTERS, free_letter
-from ...logic.expressions import expression_text
 from ...logic.printing import latex_for
 from ...provers.termwise.arithmetic import ONE, ZERO, is_at_most, is_infinite
 from ...provers.termwise.posing import is_face
 from ...provers.termwise.replay import Condition, Step, side_of
-from ...results.display.candidates import joined
-from ...results.display.typesetting import aligned, broken, text_rows
+from ...results.display.equations import considered
+from ...results.display.layout import Paragraph, joined
+from ...results.result import Lemma
 from ...runtime.budget import Budget
 from ...symbolic.elementary import from_expression
 from .derivations import Derivation
 from .display import end_text, solutions
 
-_MOST_EQUATIONS = 12  # of a system that the lemma repeats
 _MOST_REPEATS = 2  # comparisons for one end that are told in full
-
-
-class _Paragraph(NamedTuple):
-    """Text, with formulas between dollar signs; and then displayed rows."""
-
-    text: str
-    rows: Sequence[str] = ()
 
 
 class _Teller:
@@ -71,18 +63,18 @@ class _Teller:
             return self.bound(*side_of(one), one.strict)
         return rf"{self.sum(one.weights, {})} \leq {self.number(one.level)}"
 
-    def faces(self, step: Step) -> _Paragraph:
+    def faces(self, step: Step) -> Paragraph:
         bounds = ", ".join(f"${self.condition(one)}$" for one in step.conditions)
         if len(step.conditions) > 1:
             opening = "Where one of these bounds is attained and the others hold, the field does not point outwards:"
-            return _Paragraph(f"{opening} {bounds}. They hold at the start, so they hold at all times.")
+            return Paragraph(f"{opening} {bounds}. They hold at the start, so they hold at all times.")
         (one,), (state, side, end) = step.conditions, side_of(step.conditions[0])
         speed = self.replay.on_face(one._replace(strict=False), self.replay.box, [state])[0]
         relation, name = r"\leq" if side > 0 else r"\geq", self.notation.name(state)
         estimate = f"{self.dotted(state)} {relation} " + (
             f"{self.number(side * speed, side)} {relation} 0" if speed else "0"
         )
-        return _Paragraph(
+        return Paragraph(
             f"Where ${name} = {self.number(end, side)}$, we have ${estimate}$. As {bounds} at the start, that "
             f"holds at all times."
         )
@@ -122,7 +114,7 @@ class _Teller:
         sums = [self.sum(one.weights, step.squares) for one in step.conditions]
         return rf"\max\left({', '.join(sums)}\right)" if sums[1:] else sums[0]
 
-    def comparison(self, step: Step) -> _Paragraph:
+    def comparison(self, step: Step) -> Paragraph:
         group, (state, side, end) = step.conditions, side_of(step.conditions[0])
         beyond = r"\geq" if side > 0 else r"\leq"
         text = f"Where ${self.notation.name(state)} {beyond} {self.number(end, side)}$, we have"
@@ -131,12 +123,10 @@ class _Teller:
                 f"Let ${self.total} = {self.greatest(step)}$. The state that attains this maximum bounds the others. "
                 f"So where ${self.total} {beyond} {self.number(group[0].level)}$, it obeys its own line of"
             )
-        rows = [row for one in group for row in broken(f"{self.estimate(step, one)},")]
-        return _Paragraph(
-            text, [*rows, *broken(rf"\text{{so by comparison }} {', '.join(map(self.condition, group))}.")]
-        )
+        ending = rf"\text{{so by comparison }} {', '.join(map(self.condition, group))}."
+        return Paragraph(text, [*[f"{self.estimate(step, one)}," for one in group], ending])
 
-    def total_of(self, step: Step) -> _Paragraph:
+    def total_of(self, step: Step) -> Paragraph:
         (one,), replay, total = step.conditions, self.replay, self.total
         supply, before = replay.supplied(one.weights, step.squares, step.rate)[0], dict(replay.box)
         is_conserved = not replay.derivative(one.weights, step.squares, ZERO)
@@ -160,24 +150,24 @@ class _Teller:
             if replay.is_hard
             else rf"$\limsup {total} \leq {self.number(one.level)}$"
         )
-        definition = self.sum(one.weights, step.squares).replace(" + ", "$ $+ ")
-        return _Paragraph(f"Let ${total} = {definition}$. {reason} ${total}' {change}$. Hence {limit}, and so {ends}.")
+        definition = self.sum(one.weights, step.squares)
+        return Paragraph(f"Let ${total} = {definition}$. {reason} ${total}' {change}$. Hence {limit}, and so {ends}.")
 
-    def cited(self, step: Step) -> _Paragraph:
+    def cited(self, step: Step) -> Paragraph:
         assert step.argument is not None
         first, (state,) = checker.parse(step.argument["certificate"]).claims[0], step.squares
         terms = [self.term(c, self.monomial(monomial)) for monomial, c in first["V"].items()]
         self.replay.apply(step)
         ends = ", ".join(f"${self.bound(state, side, self.replay.box[state][side > 0])}$" for side in (-1, 1))
         if step is not next(one for one in self.steps if one.kind == "cited" and one.conditions):
-            return _Paragraph(f"The same ellipsoid gives {ends}.")
-        return _Paragraph(
-            f"Let ${self.total} = {joined(terms).replace(' + ', '$ $+ ')}$. The sum of squares in the certificate "
+            return Paragraph(f"The same ellipsoid gives {ends}.")
+        return Paragraph(
+            f"Let ${self.total} = {joined(terms)}$. The sum of squares in the certificate "
             f"shows that ${self.total}$ decays towards ${self.number(first['gamma'])}$ wherever it is greater. "
             f"That ellipsoid gives {ends}."
         )
 
-    def existence(self, growth: Sequence[Step]) -> _Paragraph:
+    def existence(self, growth: Sequence[Step]) -> Paragraph:
         sums = ", ".join(f"${self.greatest(step)}$" for step in growth)
         reason = (
             f"On a bounded interval of time, each ${self.total}$ of {sums} in turn has ${self.total}' \\leq C "
@@ -185,13 +175,13 @@ class _Teller:
             f"wherever it is positive, for some $C$. So no state blows up"
         )
         if any(step.kind == "cited" for step in self.steps):
-            return _Paragraph("The ellipsoid below attracts the solution, so it exists for all time.")
-        return _Paragraph(f"{reason if growth else 'The solution is bounded'}, and it exists for all time.")
+            return Paragraph("The ellipsoid below attracts the solution, so it exists for all time.")
+        return Paragraph(f"{reason if growth else 'The solution is bounded'}, and it exists for all time.")
 
-    def proof(self) -> Iterator[_Paragraph]:
+    def proof(self) -> Iterator[Paragraph]:
         if region := self.replay.problem.region:
             known = ", ".join(f"${self.condition(one)}$" for one in region)
-            yield _Paragraph(f"The field does not point out of the region, in which {known}.")
+            yield Paragraph(f"The field does not point out of the region, in which {known}.")
         told: dict[tuple[str, int], int] = {}
         repeated: list[str] = []
         for step in self.steps:
@@ -210,7 +200,7 @@ class _Teller:
                 yield self.existence([one for one in self.steps if one.kind == "growth"])
             elif step.kind == "limit":
                 told = {}
-                yield _Paragraph(
+                yield Paragraph(
                     r"From now on, an earlier bound is used with an $\varepsilon$ added, for large times. "
                     r"Each inequality "
                     r"below holds up to an error that vanishes with $\varepsilon$."
@@ -220,17 +210,8 @@ class _Teller:
             self.replay.apply(step)
         yield from _in_turn(repeated)
 
-    def statement(self) -> list[_Paragraph]:
-        proved, notation, rights = (
-            self.proved,
-            self.notation,
-            dict(zip(self.proved.ends, self.proved.field.plain_rights)),
-        )
-        equations = [
-            row for x, f in rights.items() for row in broken(f"{self.dotted(x)} = {expression_text(f, notation)}")
-        ]
-        opening = [_Paragraph("Consider the system", equations)] if len(rights) <= _MOST_EQUATIONS else []
-        rows = []
+    def statement(self) -> list[Paragraph]:
+        proved, notation, rows = self.proved, self.notation, []
         for x, (low, high) in proved.ends.items():
             name, limit = notation.name(x), rf"\lim{{}}_{{{{{self.time} \to \infty}}}}"
             middle = rf"{limit.format('inf')} {name} \leq {limit.format('sup')} {name}" if proved.is_eventual else name
@@ -239,40 +220,21 @@ class _Teller:
         times = "" if proved.is_eventual else rf"for all ${self.time} \geq 0$, "
         ending = "The solution exists for all time, and" if proved.lasts else "Then"
         return [
-            *opening,
-            _Paragraph(
+            *considered(proved.field, notation),
+            Paragraph(
                 f"Take {solutions(proved, notation).replace('every', 'any', 1)}. {ending} {times}we have",
                 rows or [r"\text{no bound that is claimed.}"],
             ),
         ]
 
 
-def _in_turn(bounds: list[str]) -> Iterator[_Paragraph]:
+def _in_turn(bounds: list[str]) -> Iterator[Paragraph]:
     """It empties the list."""
     if bounds:
-        yield _Paragraph(f"The same comparisons, each with the bounds before it, give in turn {', '.join(bounds)}.")
+        yield Paragraph(f"The same comparisons, each with the bounds before it, give in turn {', '.join(bounds)}.")
     bounds.clear()
 
 
-def as_formula(proved: Derivation, budget: Budget) -> str:
-    """For math mode and for text alike."""
-    teller, rows = _Teller(proved, budget), []
-    for title, paragraphs in ((r"\textbf{Lemma.}", teller.statement()), (r"\textit{Proof.}", list(teller.proof()))):
-        rows.append(title)
-        for text, displayed in paragraphs:
-            rows += [*text_rows(text), *[rf"\qquad {row}" for row in displayed]]
-    return rf"\ensuremath{{{aligned(rows)}}}"
-
-
-def as_paragraphs(proved: Derivation, budget: Budget) -> str:
-    teller, lines = _Teller(proved, budget), []
-    for kind, paragraphs in (("lemma", teller.statement()), ("proof", list(teller.proof()))):
-        lines.append(rf"\begin{{{kind}}}")
-        for text, rows in paragraphs:
-            lines += [
-                *[""] * lines[-1].endswith((".", "}")) * (not lines[-1].startswith(r"\begin")),
-                text,
-                *([r"\begin{align*}", " \\\\\n".join(f"& {row}" for row in rows), r"\end{align*}"] if rows else []),
-            ]
-        lines.append(rf"\end{{{kind}}}")
-    return "\n".join(lines) + "\n"
+def lemma_of(proved: Derivation, budget: Budget) -> Lemma:
+    teller = _Teller(proved, budget)
+    return Lemma(teller.statement(), list(teller.proof()))

@@ -5,8 +5,8 @@ A range for each state.
 
     sage: from sage_qebounds import *
     sage: PolynomialSystem("x' = b - a x; y' = x - y", assume="x, y >= 0, a, b > 0").ranges()
-    Ranges of liminf and limsup, along every solution in the region x, y >= 0,
-    assuming a > 0 and b > 0
+    Liminf and limsup of each state are in this range, along every solution in the region x, y >= 0, assuming a > 0
+    and b > 0.
       state  low  high
       x      b/a  b/a
       y      b/a  b/a
@@ -15,8 +15,6 @@ A range for each state.
 
 from collections.abc import Mapping
 from typing import Any
-
-from sage.all import SageObject
 
 from ...algebra.aliases import Graphics, Rational, Symbolic
 from ...algebra.expressions import Expression, number, of_quotient
@@ -29,6 +27,7 @@ from ...parsing.names import require_known
 from ...provers.relaxing import settled
 from ...results.certificate import Certificate
 from ...results.formula import Formula
+from ...results.result import Lemma, Printout, Result
 from ...runtime.budget import Budget
 from ...runtime.calls import public
 from ...runtime.limits import CHECKING_TIMEOUT, DEFAULT_TIMEOUT
@@ -38,7 +37,7 @@ from .derivations import Derivation, certificate_of
 
 @stored("Ranges", ["derivation", "initial"])
 @public
-class Ranges(SageObject):
+class Ranges(Result):
     r"""
     What ``ranges()`` has proved. ``R[state]`` is ``(low, high)``, and ``point in R`` says whether all states are in
     range.
@@ -56,8 +55,11 @@ class Ranges(SageObject):
     def __init__(self, derivation: Derivation, initial: Mapping[str, Rational]) -> None:
         self._derivation, self._initial = derivation, dict(initial)
 
-    def _repr_(self) -> str:
-        return display.text(self._derivation)
+    def _printout(self, is_whole: bool) -> Printout:
+        return display.printout(self._derivation)
+
+    def _lemma(self, budget: Budget) -> Lemma:
+        return lemma.lemma_of(self._derivation, budget)
 
     def _rich_repr_(self, display_manager: Any, **_: Any) -> Any:
         kind = display_manager.types.OutputHtml
@@ -66,19 +68,9 @@ class Ranges(SageObject):
     def _repr_html_(self) -> str:
         return public(display.html)(self._derivation)
 
-    def _latex_(self) -> str:
-        with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
-            return lemma.as_formula(self._derivation, budget)
-
     def _key(self) -> tuple[Any, ...]:
         own = self._derivation
         return own.field.key, str(own.start), own.is_eventual, tuple(own.ends.values())
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Ranges) and self._key() == other._key()
-
-    def __hash__(self) -> int:
-        return hash(self._key())
 
     def __getitem__(self, state: Any) -> tuple[Symbolic, Symbolic]:
         ends = self._derivation.ends
@@ -174,23 +166,6 @@ class Ranges(SageObject):
             found = own.with_values(field, table, budget) or derived(field, own.start, own.is_eventual, budget)
         return Ranges(found, self._initial)
 
-    def lemma(self) -> str:
-        r"""
-        Return the lemma and its proof as paragraphs of LaTeX, which break across pages.
-
-        They need amsmath, amsthm and ``\newtheorem{lemma}{Lemma}``.
-
-        EXAMPLES::
-
-            sage: from sage_qebounds import *
-            sage: print(PolynomialSystem("x' = 2 - x", assume="x >= 0").ranges(start=1).lemma())
-            \begin{lemma}
-            ...
-            \end{proof}
-        """
-        with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
-            return lemma.as_paragraphs(self._derivation, budget)
-
     def certificate(self, timeout: float = CHECKING_TIMEOUT) -> Certificate:
         r"""
         Return the steps of the proof, for the checker to replay. The parameters need values.
@@ -199,7 +174,7 @@ class Ranges(SageObject):
 
             sage: from sage_qebounds import *
             sage: PolynomialSystem("x' = 2 - x").ranges().certificate()
-            Certificate of ranges: Every solution exists for all time, and has liminf x >= 2, limsup x <= 2.
+            Certificate that every solution exists for all time, and has liminf x >= 2, limsup x <= 2
         """
         with Budget(timeout) as budget:
             return Certificate(certificate_of(self._derivation, budget))

@@ -121,7 +121,7 @@ def _peak(
             )
     function = convert(quantity, question.ring)
     result = question.answer("peak bound", partial(peak_attempts, quantity=function, degree=degree), degree, function)
-    return result.best.proof(search), result.remark
+    return result.best.proof(result.search), result.remark
 
 
 def invariant_set(

@@ -22,23 +22,13 @@ from ...symbolic.arranged import as_sage_writes
 from ...symbolic.numbers import from_number, with_decimal
 from ...symbolic.radicals import from_fraction
 from ..sets.sublevel import Numeric
+from .layout import TYPESET_LINE, joined, typeset_width
 from .summary import WIDTH, as_squares, brief
 
 _SQUARED_STATES = 12
-_MOST_PRINTED_TERMS = 100
-_LINE, TYPESET_LINE = 100, 60
+_LINE = 100
 _SHOWN_DIGITS = 10
 _COORDINATE_LETTERS = ("xi", "eta", "zeta", "chi", "coordinate")
-
-
-def joined(terms: Sequence[str]) -> str:
-    return " + ".join(terms).replace("+ -", "- ") or "0"
-
-
-def typeset_width(source: str) -> int:
-    """About how many characters of an article's line it takes."""
-    seen = re.sub(r"\\(left|right|text|frac|displaystyle)|\^\{?\w+\}?|[{}_ ]", "", source.replace(r"\quad", "mm"))
-    return len(re.sub(r"\\[a-zA-Z]+", "m", seen)) + len(re.findall(r"[-+=<>]|\\[lg]eq", seen))
 
 
 def _times(weight: str, factor: str, notation: Notation) -> str:
@@ -55,7 +45,7 @@ def _weighted(weight: Any, factor: str, notation: Notation) -> str:
     return _times(notation.brackets.format(text) if is_sum and factor != "1" else text, factor, notation)
 
 
-def _collected(candidate: Polynomial, unit: Polynomial, states: tuple[str, ...], notation: Notation) -> str:
+def collected(candidate: Polynomial, unit: Polynomial, states: tuple[str, ...], notation: Notation) -> str:
     ring, terms = ring_of(states), split_by(candidate, states)
     order = sorted(terms, key=lambda exponents: ring({exponents: 1}), reverse=True)
     return joined([_weighted(terms[e] / unit, notation.polynomial(ring({e: 1})), notation) for e in order])
@@ -85,7 +75,7 @@ def candidate_text(candidate: Polynomial, unit: Polynomial, states: tuple[str, .
     if unit.is_one() and (has_squares or names_in(candidate) <= set(states)):
         return usual
     is_quadric = degree_in(candidate, states) == 2 and len(states) <= _SQUARED_STATES
-    return (is_quadric and _completed(candidate, unit, states, notation)) or _collected(
+    return (is_quadric and _completed(candidate, unit, states, notation)) or collected(
         candidate, unit, states, notation
     )
 
@@ -149,6 +139,21 @@ class Written(NamedTuple):
     constant: Rational = 0
 
 
+def function_rows(name: str, polynomial: Polynomial, chart: AffineCoordinates | None, notation: Notation) -> list[str]:
+    """Its definition, for a lemma: exact if that is short, and otherwise in decimals, in the chart if there is one."""
+    if len(str(polynomial)) < WIDTH and not re.search(r"[0-9]{8}", str(polynomial)):
+        return [f"{name} = {as_squares(polynomial, polynomial.parent().variable_names(), notation)}"]
+    states = polynomial.parent().variable_names()
+    names = _coordinate_names(len(states), states, notation) if chart else list(map(notation.name, states))
+    function = joined(_terms(chart.inward(polynomial) if chart else polynomial, names, notation))
+    return [f"{name} = {function}", *(_definitions(chart, names, (), notation) if chart else ())]
+
+
+def _coordinate_names(count: int, taken: Sequence[str], notation: Notation) -> list[str]:
+    letter = next(x for x in _COORDINATE_LETTERS if not any(name.startswith(x) for name in taken))
+    return [notation.name(f"{letter}{k}") for k in range(1, count + 1)]
+
+
 def _definitions(
     chart: AffineCoordinates, new: Sequence[str], logarithms: Sequence[int], notation: Notation
 ) -> list[str]:
@@ -160,7 +165,8 @@ def _definitions(
     return [f"{state} = {joined(_terms(row, new, notation))}" for state, row in zip(states, rows)]
 
 
-def written(numeric: Numeric, notation: Notation) -> Written:
+def written(numeric: Numeric, notation: Notation, is_whole: bool = False) -> Written:
+    """Unless it ``is_whole``, text may be shortened."""
     task, ring = numeric.task, ring_of(numeric.task.states)
     written_in, is_found, in_decimals = numeric.writing
     polynomials = [numeric.rounded_candidate, *([] if numeric.fence is None else [numeric.fence])]
@@ -168,6 +174,8 @@ def written(numeric: Numeric, notation: Notation) -> Written:
     usual += [candidate_text(fence, ring.one(), task.states, notation) for fence in polynomials[1:]]
     is_wide = notation is not TEXT and max(map(typeset_width, usual)) > TYPESET_LINE + 15
     is_unwieldy = is_found and bool(re.search(r"[0-9]{8}|shortened", usual[0]))
+    if is_whole and not is_found and not (numeric.pinned or task.unknowns):
+        usual = [str(p) if "shortened" in text else text for text, p in zip(usual, polynomials)]
     is_long = is_wide or is_unwieldy or max(len(str(p)) for p in polynomials) > WIDTH
     is_long = is_long and not (numeric.pinned or task.unknowns)
     exact = from_number(numeric.level)
@@ -181,15 +189,12 @@ def written(numeric: Numeric, notation: Notation) -> Written:
         ]
         names = [notation.brackets.format(joined(terms)) if terms[1:] else terms[0] for terms in shifts]
     else:
-        letter = next(x for x in _COORDINATE_LETTERS if not any(name.startswith(x) for name in task.names))
-        names = [notation.name(f"{letter}{k}") for k in range(1, ring.ngens() + 1)]
+        names = _coordinate_names(ring.ngens(), task.names, notation)
         definitions = _definitions(chart, names, numeric.logarithms, notation)
     inner, constant = list(map(chart.inward, polynomials)), 0
     if not is_infinite(numeric.level) and is_rational(numeric.level) and (in_decimals or notation is not TEXT):
         constant = inner[0].constant_coefficient() if numeric.level and not in_decimals else 0
         inner[0], level = inner[0] - constant, decimal(numeric.level - constant, notation)
     groups = [_terms(p, names, notation) for p in inner]
-    if notation is TEXT and len(groups[0]) > _MOST_PRINTED_TERMS:
-        groups[0] = [*groups[0][:6], f"... ({len(groups[0])} terms; candidate() and latex() have all)"]
     first, *fence = (_lines(terms, notation) for terms in groups)
     return Written(level, first, fence[0] if fence else [], definitions, constant)

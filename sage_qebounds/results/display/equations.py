@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
-from ...algebra.expressions import ZERO
-from ...algebra.rings import generator, names_in, ring_of, sorted_names
+from ...algebra.aliases import Polynomial
+from ...algebra.expressions import ZERO, Expression
+from ...algebra.rings import convert, generator, names_in, ring_of, sorted_names
 from ...logic import tree
 from ...logic.expressions import expression_text
 from ...logic.printing import TEXT, Notation, written
@@ -16,7 +18,10 @@ from ...model.quotients import quotient_value
 from ...model.vector_field import VectorField
 from ...parsing.names import Vocabulary, is_piece
 from ...parsing.syntax import is_reserved
+from .layout import Paragraph, joined
 from .summary import about_controls
+
+_MOST_EQUATIONS = 12
 
 
 def listed(conditions: Node, notation: Notation = TEXT) -> str:
@@ -81,9 +86,30 @@ def _term_names(field: VectorField) -> set[str]:
     return names.union(*[right.names for right in field.expressions])
 
 
-def _rights(field: VectorField, notation: Notation) -> list[str]:
-    true = [expression_text(right, notation) for right in field.expressions]
-    return true or [with_terms(quotient_value(*f), field, notation) for f in field.rights]
+def rates_first(right: Expression, states: Sequence[str]) -> Expression:
+    """In each of its products."""
+
+    def in_order(node: Expression) -> Expression:
+        if node.operation != "*":
+            return node
+        return node.with_parts(sorted(node.parts, key=lambda part: not part.names.isdisjoint(states)))
+
+    return right.rewritten(in_order)
+
+
+def rights_of(field: VectorField, notation: Notation) -> list[str]:
+    """A sum of fractions stays one, as it was typed. In a product, the rates come before the states."""
+    typed = field.plain_rights if field.written and not field.terms else ()
+    if true := field.expressions or typed:
+        return [expression_text(rates_first(f, field.states), notation) for f in true]
+    ring = ring_of((*field.parameters, *field.input_names, *field.states))
+
+    def right_side(top: Polynomial) -> str:
+        terms = (c * convert(monomial, ring) for c, monomial in zip(top.coefficients(), top.monomials()))
+        return joined([with_terms(term, field, notation) for term in terms])
+
+    values = [quotient_value(*f) for f in field.rights]
+    return [right_side(f) if hasattr(f, "monomials") else with_terms(f, field, notation) for f in values]
 
 
 def _time(field: VectorField) -> str | None:
@@ -113,7 +139,7 @@ def _misread(field: VectorField, assumptions: Node) -> list[str]:
 
 def text(field: VectorField, assumptions: Node) -> str:
     lefts = [f"d{x}/d{_time(field)}" if _time(field) else f"{x}'" for x in field.states]
-    lines = [f"{left} = {right}" for left, right in zip(lefts, _rights(field, TEXT))]
+    lines = [f"{left} = {right}" for left, right in zip(lefts, rights_of(field, TEXT))]
     lines += [f"with the parameters {', '.join(names)}"] if (names := _misread(field, assumptions)) else []
     assumed = [] if assumptions == tree.TRUE else [f"assuming {written(assumptions)}"]
     region = [] if field.region == tree.TRUE else [f"in the region {listed(field.stated_region)}"]
@@ -130,7 +156,7 @@ def _dotted(state: str, notation: Notation) -> str:
 def typeset(field: VectorField, assumptions: Node, notation: Notation) -> str:
     time, name = _time(field), notation.name
     lefts = [rf"\frac{{d {name(x)}}}{{d {name(time)}}}" if time else _dotted(x, notation) for x in field.states]
-    rows = [f"{left} &= {right}" for left, right in zip(lefts, _rights(field, notation))]
+    rows = [f"{left} &= {right}" for left, right in zip(lefts, rights_of(field, notation))]
     if names := [one for one in _misread(field, assumptions) if is_piece(one)]:
         rows.append(rf"& \text{{with the parameters }} {', '.join(map(name, names))}")
     rows += [f"& {_input_row(one, field, notation)}" for one in field.inputs]
@@ -139,3 +165,9 @@ def typeset(field: VectorField, assumptions: Node, notation: Notation) -> str:
         rf"& \text{{{words} }} {listed(node, notation)}" for words, node in hypotheses.items() if node != tree.TRUE
     ]
     return r"\begin{aligned} " + r" \\ ".join(rows) + r" \end{aligned}"
+
+
+def considered(field: VectorField, notation: Notation) -> list[Paragraph]:
+    """The opening of a lemma, unless the equations would fill a page."""
+    rows = [f"{{{notation.name(x)}}}' = {f}" for x, f in zip(field.states, rights_of(field, notation))]
+    return [Paragraph("Consider the system", rows)] if len(rows) <= _MOST_EQUATIONS else []

@@ -9,7 +9,7 @@ from sage.all import QQ
 
 from ...algebra.aliases import Polynomial
 from ...algebra.decimals import decimal_text
-from ...algebra.rings import coefficients_in, exact_quotient, positions
+from ...algebra.rings import coefficients_in, exact_quotient, names_in, positions
 from ...logic.printing import TEXT, Notation, product_form
 
 WIDTH = 200
@@ -34,19 +34,20 @@ def as_squares(polynomial: Polynomial, states: tuple[str, ...], notation: Notati
     expanded, ring = notation.polynomial(polynomial), polynomial.parent()
     if len(states) > _SQUARED_STATES or polynomial.base_ring() is not QQ:
         return expanded
-    pieces = []
+    pieces, room = [], 10  # characters that the squares may take more, unless they mix the states
     for name in states:
         x = ring.gen(positions(ring)[name])
         coefficients = coefficients_in(polynomial, x)
         if len(coefficients) == 3 and coefficients[2].divides(coefficients[1]):
             base = x + exact_quotient(coefficients[1], 2 * coefficients[2])
             polynomial -= coefficients[2] * base**2
+            room = room if len(names_in(base).intersection(states)) == 1 else 0
             square = notation.polynomial(base) if base == x else notation.brackets.format(notation.polynomial(base))
             weight = notation.polynomial(coefficients[2])
             weight = weight if coefficients[2].number_of_terms() == 1 else notation.brackets.format(weight)
             pieces.append({"1": "", "-1": "-"}.get(weight, weight + notation.times) + notation.power.format(square, 2))
     squares = " + ".join(pieces + [product_form(polynomial, notation)] * bool(polynomial)).replace("+ -", "- ")
-    return squares if pieces and len(squares) < len(expanded) + 10 else expanded
+    return squares if pieces and len(squares) < len(expanded) + room else expanded
 
 
 def brief(polynomial: Any, states: tuple[str, ...] = ()) -> str:

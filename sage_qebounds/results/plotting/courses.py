@@ -5,12 +5,15 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy
+from scipy.integrate import cumulative_trapezoid
 
 from ...algebra.aliases import Array, Graphics
 from .marks import Mark, Panels, as_graphics, joined
 from .subject import COLOURS, ORBIT_COLOUR
 
 _SETTLED = 0.02  # of its spread, within which a curve has nothing more to show
+_ARRIVED, _BEYOND = 0.01, 1.2  # likewise, for one with a limit; and how much longer it is then shown
+_SLOW = 30  # if the last part of the way takes so many times as long as the first, time is logarithmic
 _MOST_TURNS, MOST_PANELS = 12, 36
 _FURTHEST = 8  # in sizes of its orbits, how far an end of a band may be and still be drawn
 
@@ -73,16 +76,38 @@ def _draw_band(axes: Any, band: Band, end: float, name: str) -> None:
     axes.set_title(band.label, size="medium")
 
 
-def within_bands(bands: Sequence[Band], name: str, is_whole: bool, options: dict[str, Any]) -> Panels:
+def within_bands(
+    bands: Sequence[Band], name: str, is_whole: bool, options: dict[str, Any], arrives: bool = False
+) -> Panels:
     columns, title = min(len(bands), 3 if len(bands) <= 9 else 4), options.pop("title", None)
     rows, curves = math.ceil(len(bands) / columns), [curve for band in bands for curve in band.curves]
-    end = max(times[-1] for times, _ in curves) if is_whole else telling_time(curves)
+    end = (
+        max(times[-1] for times, _ in curves)
+        if is_whole
+        else arrives and max(map(arrival, bands)) or telling_time(curves)
+    )
     figure = Panels(**({"figsize": (max(3.6 * columns, 5), 2.5 * rows + 0.4), "constrained_layout": True} | options))
     for place, band in enumerate(bands, 1):
-        _draw_band(figure.add_subplot(rows, columns, place), band, end, name)
+        _draw_band(axes := figure.add_subplot(rows, columns, place), band, end, name)
+        if arrives and not is_whole and 0 < _SLOW * (early := min(arrival(one, 0.3) or end for one in bands)) < end:
+            axes.set_xscale("symlog", linthresh=10 ** math.floor(math.log10(early)))
     strip = 0.35 / figure.get_figheight()
     figure.get_layout_engine().set(rect=(0, strip, 1, 1 - strip))
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="lower center", ncol=2, frameon=False)
     if title:
         figure.suptitle(title)
     return figure
+
+
+def running_average(curve: tuple[Array, Array]) -> tuple[Array, Array]:
+    times, values = curve
+    return times[1:], cumulative_trapezoid(values, times) / times[1:]
+
+
+def arrival(band: Band, share: float = _ARRIVED) -> float:
+    """From when on its curves are within this share of their spread from its limit; infinite if one ends before."""
+    spread, ends = max(abs(values - band.low).max() for _, values in band.curves), [0.0]
+    for times, values in band.curves:
+        if len(away := times[abs(values - band.low) > share * spread]):
+            ends.append(_BEYOND * float(away[-1]) if _BEYOND * away[-1] <= times[-1] else math.inf)
+    return max(ends)

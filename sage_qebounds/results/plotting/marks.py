@@ -19,7 +19,7 @@ from ...algebra.aliases import Array, Graphics
 
 
 class Mark(NamedTuple):
-    """A line, broken where a point is not a number, or with ``width`` 0 a filled area."""
+    """A line, broken where a point is not a number, or with ``width`` 0 a filled area. With a ``fill``, dots."""
 
     points: Array
     colour: Any
@@ -27,6 +27,7 @@ class Mark(NamedTuple):
     dashes: str = "-"
     opacity: float = 1.0
     label: str | None = None
+    fill: Any = None  # of dots
 
 
 def joined(lines: Sequence[Array]) -> Array:
@@ -69,7 +70,11 @@ def as_graphics(marks: Sequence[Mark], labels: Sequence[str], options: dict[str,
         if not len(mark.points):
             continue
         shared = {"rgbcolor": mark.colour, "alpha": mark.opacity, "legend_label": mark.label}
-        if mark.width:
+        if mark.fill:
+            dots = {"marker": mark.dashes, "markersize": mark.width, "markerfacecolor": mark.fill, "linestyle": ""}
+            style = dots | {"thickness": 1, "markeredgecolor": mark.colour, "legend_color": None, "zorder": 5}
+            picture.add_primitive(_BrokenLine(*mark.points.T.tolist(), shared | style))
+        elif mark.width:
             style = {"thickness": mark.width, "linestyle": mark.dashes, "legend_color": None, "zorder": 3}
             picture.add_primitive(_BrokenLine(*mark.points.T.tolist(), shared | style))
         else:
@@ -81,7 +86,9 @@ def as_graphics(marks: Sequence[Mark], labels: Sequence[str], options: dict[str,
     picture.legend(True)
     # Below the label of the axis, where it neither hides nor narrows the picture.
     below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 5.0, "ncol": 3, "frameon": False}
-    picture.set_legend_options(**below, back_color="white", shadow=False, handlelength=2.5, font_size="small")
+    picture.set_legend_options(
+        **below, back_color="white", shadow=False, handlelength=2.5, font_size="small", numpoints=1
+    )
     return picture
 
 

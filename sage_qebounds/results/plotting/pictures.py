@@ -122,9 +122,8 @@ def _subject(groups: Sequence[Sequence[Numeric]], options: Options, budget: Budg
         motion = motion_of(field, dynamics, view.chart, options.inputs, constants)
     walk = walk_on([], first.rounded_region, view.chart)
     windows = {name: view.inward_range(name, ends) for name, ends in ranges.items()}
-    return Subject(
-        states, motion, shapes, styles_for(shapes, options), start, windows, budget, view, walk, (), _ends(first, view)
-    )
+    styles, ends = styles_for(shapes, options), _ends(first, view)
+    return Subject(states, motion, shapes, styles, start, windows, budget, view, walk, (), ends, options.portrait)
 
 
 def with_basin(region: Numeric, basin: Numeric, states: Any, **given: Any) -> Graphics:

@@ -15,11 +15,13 @@ from sage.plot.streamline_plot import streamline_plot
 from ...algebra.aliases import Array, Graphics
 from ...numerics.regions import Ellipsoid
 from .marks import Mark, Panels, areas, as_graphics, draw_on, joined, outline
+from .portraits import portrait
 from .shadows import convex_shadow, ellipsoid_shadow, projected, shadow
-from .subject import ORBIT_COLOUR, Subject, aspect_for
+from .subject import ORBIT_COLOUR, Subject, aspect_for, axis_label
 
 _RESOLUTION = 200
 _MARGIN = 0.03
+_ON_A_FACE = 1e-9
 _FILL = 0.08
 _DOT = 0.004  # of the view, for a set that is too small to see
 _MEMBER_COLOUR = "#b4b4b4"
@@ -104,9 +106,15 @@ def _one_plane(subject: Subject, plane: Sequence[int], options: dict[str, Any]) 
     window = {"xmin": xmin, "xmax": xmax, "ymin": ymin, "ymax": ymax} if clips or is_walled else {}
     window |= {"axes_pad": 0} if is_walled else {}
     drawn, aspect = subject.view.axes(plane), aspect_for(numpy.ptp(limits, axis=1))
-    picture = as_graphics(marks, drawn.labels, window | {"aspect_ratio": aspect} | options)
     motion, order = subject.motion, list(plane)
-    if len(subject.states) == 2 and motion is not None and not motion.signals and subject.start is not False:
+    has_flow = len(subject.states) == 2 and motion is not None and not motion.signals and subject.start is not False
+    if motion and has_flow and subject.has_portrait:
+        inner = drawn.inward(numpy.transpose(limits)).T[order]
+        names = [axis_label(x, subject.states) for x in subject.states]
+        own = portrait(motion, inner, lambda points: (subject.walk.upper(points) <= _ON_A_FACE).all(axis=-1), names)
+        marks += [mark._replace(points=drawn(mark.points[:, order])) for mark in own]
+    picture = as_graphics(marks, drawn.labels, window | {"aspect_ratio": aspect} | options)
+    if motion and has_flow:
 
         def slope(x: float, y: float) -> Array:
             point = drawn.inward(numpy.array([x, y]))[order]

@@ -139,6 +139,7 @@ class Options:
     legend_label: str | list[str] | None = None
     color: object = None
     linestyle: str | list[str] | None = None
+    portrait: bool = True
     timeout: float | None = DEFAULT_TIMEOUT
     figure: dict[str, Any] = dataclasses.field(default_factory=dict)
 
@@ -179,6 +180,7 @@ class Subject:
     walk: Walk  # on the region of the states
     further_orbits: Sequence[Array] = ()
     ends: Sequence[tuple[int, int, float]] = ()  # of the region: a state, 0 for below or 1 for above, and the place
+    has_portrait: bool = False
 
     @cached_property
     def clouds(self) -> list[Array]:

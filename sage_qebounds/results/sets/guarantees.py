@@ -1,4 +1,4 @@
-"""What is proved of a set V <= level: a type for each guarantee, which knows its sentence and its label."""
+"""What is proved of a set V <= level: a type for each guarantee, which knows its clause and its label."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from ...model.pieces import StateSet
 class Words(Protocol):
     """The parts of a sentence about one set, in text or in LaTeX."""
 
+    subject: str  # such as "The set V <= 1"
     in_region: str
     is_everything: bool
     function: str
@@ -37,8 +38,10 @@ class Guarantee:
     fence: Polynomial | None = None
     is_open: bool = False  # then the set is V < level
     is_better_large: ClassVar[bool] = False
+    label: ClassVar[str]
+    remark: ClassVar[str] = ""
 
-    def sentence(self, words: Words) -> str:
+    def clause(self, words: Words) -> str:
         raise NotImplementedError
 
 
@@ -47,8 +50,9 @@ class AbsorbingSet(Guarantee):
     """Each greater level satisfies the implication; or, if it is ``exponential``, that condition."""
 
     exponential: bool = False
+    label: ClassVar[str] = "absorbing set"
 
-    def sentence(self, words: Words) -> str:
+    def clause(self, words: Words) -> str:
         return words.absorption()
 
 
@@ -61,10 +65,10 @@ class HoldsStart(Guarantee):
     avoid: StateSet | None
     label: ClassVar[str] = "invariant set"
 
-    def sentence(self, words: Words) -> str:
-        opening = "The set is bounded, no solution leaves it," if self.grows else "No solution leaves the set,"
-        missed = f" It misses {words.states(self.avoid)}." if self.avoid else ""
-        return f"{opening} and it holds {words.states(self.start)}.{missed}"
+    def clause(self, words: Words) -> str:
+        missed = f", and misses {words.states(self.avoid)}" if self.avoid else ""
+        opening = f"{words.subject} is {'bounded and ' * self.grows}invariant"
+        return f"{opening}, {'' if missed else 'and '}holds {words.states(self.start)}{missed}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,18 +76,19 @@ class Local(Guarantee):
     """The set is bounded, and nothing is claimed of the solutions that are far from its ``point``."""
 
     point: tuple[Number, ...]
-    label: ClassVar[str]
+    preposition: ClassVar[str] = "around the orbit from"  # from its label to its point
 
-    @property
-    def opening(self) -> str:
-        return f"The set is {'bounded' if self.is_open else 'compact'} and invariant"
+    def opening(self, words: Words) -> str:
+        return f"{words.subject} is {'bounded' if self.is_open else 'compact'} and invariant"
 
 
 class TrappingRegion(Local):
     label = "trapping region"
 
-    def sentence(self, words: Words) -> str:
-        return f"{self.opening}, and attracts the solutions from its basin(), which holds {words.point(self.point)}."
+    def clause(self, words: Words) -> str:
+        return (
+            f"{self.opening(words)}, and attracts the solutions from its basin(), which holds {words.point(self.point)}"
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,49 +98,56 @@ class Basin(Local):
     target: Rational
     label = "basin"
 
-    def sentence(self, words: Words) -> str:
-        return f"{self.opening}, and its solutions approach its part {words.below(self.target)}."
+    def clause(self, words: Words) -> str:
+        return f"{self.opening(words)}, and its solutions approach its part {words.below(self.target)}"
 
 
 class InvariantSet(Local):
-    label = "invariant set"
+    label, remark = "invariant set", "It is not claimed to attract."
 
-    def sentence(self, words: Words) -> str:
+    def clause(self, words: Words) -> str:
         reason = f"since {words.function} is conserved"
-        return f"{self.opening}, {reason}, and holds {words.point(self.point)}. It is not claimed to attract."
+        return f"{self.opening(words)}, {reason}, and holds {words.point(self.point)}"
 
 
 class HoldsCycle(Local):
     """The set is the ring -level <= V <= level."""
 
-    label = "ring"
+    label, preposition = "ring", "through"
 
-    def sentence(self, words: Words) -> str:
-        return f"{self.opening}, holds {words.decimals(self.point)} and no equilibrium, and so holds a periodic orbit."
+    def clause(self, words: Words) -> str:
+        return (
+            f"{self.opening(words)}, holds {words.decimals(self.point)} and no equilibrium, and so holds a periodic "
+            "orbit"
+        )
 
 
 class RegionOfAttraction(Local):
-    label = "region of attraction"
+    label, preposition = "region of attraction", "of"
     is_better_large = True
 
-    def sentence(self, words: Words) -> str:
+    def clause(self, words: Words) -> str:
         if words.is_everything:
-            return f"Every solution{words.in_region} converges to the equilibrium at {words.point(self.point)}."
-        return f"{self.opening}, and its solutions converge to the equilibrium at {words.point(self.point)}."
+            return f"Every solution{words.in_region} converges to the equilibrium at {words.point(self.point)}"
+        return f"{self.opening(words)}, and its solutions converge to the equilibrium at {words.point(self.point)}"
 
 
 class RegionByCases(RegionOfAttraction):
     """For some parameters, it may be the whole region."""
 
-    def sentence(self, words: Words) -> str:
-        return f"The set is invariant, and its solutions converge to the equilibrium at {words.point(self.point)}."
+    def clause(self, words: Words) -> str:
+        return (
+            f"{words.subject} is invariant, and its solutions converge to the equilibrium at {words.point(self.point)}"
+        )
 
 
 class NearEquilibrium(RegionOfAttraction):
     """Its point is only near the equilibrium, which has no closed form that is known."""
 
-    def sentence(self, words: Words) -> str:
-        return f"{self.opening}, and its solutions converge to one equilibrium, near {words.decimals(self.point)}."
+    def clause(self, words: Words) -> str:
+        return (
+            f"{self.opening(words)}, and its solutions converge to one equilibrium, near {words.decimals(self.point)}"
+        )
 
 
 _KINDS: dict[str, type[Local]] = {

@@ -26,6 +26,7 @@ _MOST_PARTS = 64
 _LAYER = QQ(1) / 100
 _SHALLOW = 1e-9
 _CLOUD = 1000
+_RAYS, _POINTS_ON_A_RAY = 4096, 8
 
 
 def region_of(numeric: Numeric, budget: Budget | None = None, in_all_of_space: bool = False) -> Region:
@@ -147,3 +148,9 @@ def _all_minima(polynomial: Polynomial, budget: Budget) -> Sequence[Vector] | No
         return isolated(work, budget.share(0.3, _EXACT_SECONDS), "locating a set")
     except UndecidedError:
         return None
+
+
+def sampled_extents(numeric: Numeric) -> list[tuple[Rational, Rational]]:
+    """Of each state on a compact set; none if no point of it is found."""
+    points = region_of(numeric).sample(_RAYS, _POINTS_ON_A_RAY, 0)[0]
+    return [(as_exact(float(x.min())), as_exact(float(x.max()))) for x in points.T] if len(points) else []

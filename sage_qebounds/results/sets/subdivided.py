@@ -63,16 +63,22 @@ class SubdividedSet(Numeric):
 
 
 def subdivided_set(
-    field: VectorField, inputs: Sequence[Input], claim: Subdivided, level: Rational, guarantee: Guarantee
+    field: VectorField,
+    inputs: Sequence[Input],
+    claim: Subdivided,
+    level: Rational,
+    guarantee: Guarantee,
+    is_given: bool = False,
 ) -> SubdividedSet:
+    """A V that the user has given prints as it was given."""
     chart = claim.chart.coordinates
     guarantee = replace(guarantee, fence=chart.outward(1 - squared_norm(chart.ring)))
-    task, writing = task_for(field, chart.outward(claim.V)), Writing(chart, is_found=True, in_decimals=True)
+    task, writing = task_for(field, chart.outward(claim.V)), Writing() if is_given else Writing(chart, True, True)
     return SubdividedSet(task, {}, level, guarantee, chart, writing, claim=claim, inputs=tuple(inputs))
 
 
 def _data(one: SubdividedSet) -> dict[str, Any]:
-    return {"field": one.task.vector_field} | {
+    return {"field": one.task.vector_field, "is_given": not one.writing.is_found} | {
         name: getattr(one, name) for name in ("inputs", "claim", "level", "guarantee")
     }
 

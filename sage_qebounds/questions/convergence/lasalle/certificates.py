@@ -1,7 +1,6 @@
 """From a proof to the claim of a certificate: at values of its parameters, and with the multiples of its facts."""
 
 import copy
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from typing import Any
@@ -15,7 +14,20 @@ from ....algebra.roots import rational_near
 from ....errors import UndecidedError
 from ....model.dynamics import Dynamics
 from ....provers.certificates import Data, terms_of
-from .knowledge import Bounding, Cap, Decrease, Derivative, Knowledge, Positive, Repulsion, Speed, Step, Sum, Zero
+from .knowledge import (
+    Bounding,
+    Cap,
+    Decrease,
+    Derivative,
+    Knowledge,
+    Positive,
+    Repulsion,
+    Speed,
+    Step,
+    Sum,
+    Zero,
+    merged,
+)
 from .limits import facts_of
 from .scalars import Scalar, Scalars
 from .setting import Function, Setting
@@ -100,18 +112,8 @@ class _Writer:
             return None
         return [{"of": self.written(h), "times": terms_of(c)} for h, c in zip(facts, ideal.cofactors(target)) if c]
 
-    def merged(self, sums: Sequence[Sum]) -> Sum:
-        """Each vertex counts with the product of its sides, which are divided by the widths of their inputs."""
-        setting, terms, rest = self.setting, [], self.setting.ring.zero()
-        for one in sums:
-            ranges = [setting.ranges[(k - len(setting.region)) // 2] for k in one.sides]
-            share = 1 / math.prod((high - low for low, high in ranges), start=self.scalars.field.one())
-            terms += [Term(share * term.weight, (*term.factors, *one.sides), term.base) for term in one.terms]
-            rest += share * setting.product(one.sides) * (one.rest or 0)
-        return Sum(terms, [mean for one in sums for mean in one.means], rest)
-
     def sum(self, left: Polynomial, sums: Sequence[Sum], facts: Sequence[Polynomial]) -> Data:
-        setting, (terms, means, rest, _) = self.setting, self.merged(sums)
+        setting, (terms, means, rest, _) = self.setting, merged(sums, self.setting)
         left -= total(
             [setting.ring.zero(), *[term.weight * setting.product(term.factors) * term.base**2 for term in terms]]
         )
@@ -193,7 +195,7 @@ class _Writer:
 
     def add(self, data: Data, left: Polynomial, sums: Sequence[Sum]) -> None:
         self.steps.append(data | {"sum": self.sum(left, sums, self.facts)})
-        self.facts += facts_of(self.merged(sums), self.proof)
+        self.facts += facts_of(merged(sums, self.setting), self.proof)
 
     def vanishes(self, h: Polynomial) -> None:
         """By square roots, from a power that the facts give."""

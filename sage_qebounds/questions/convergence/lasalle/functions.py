@@ -1,7 +1,10 @@
 """Between the expressions that users see and the functions of a proof."""
 
 import math
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from functools import partial
+from itertools import chain, repeat
 from typing import Any
 
 from sage.all import SR, ZZ
@@ -10,7 +13,9 @@ from ....algebra.aliases import Number, Polynomial, Symbolic
 from ....algebra.expressions import Expression
 from ....algebra.rings import fresh_name, ring_of, total
 from ....logic.expressions import expression_text
+from ....results.display.terms import Signed, total_of
 from ....symbolic.numbers import symbol
+from .knowledge import Sum
 from .scalars import Scalar
 from .setting import Function, Setting, variables_of
 from .terms import Decomposition
@@ -93,22 +98,72 @@ def cap(index: int, setting: Setting) -> tuple[Symbolic, Symbolic]:
     return symbolic(Function(top - g), setting, origin), setting.scalars.symbolic(top)
 
 
-def symbolic(function: Function, setting: Setting, point: Sequence[Symbolic]) -> Symbolic:
+def in_offsets(p: Polynomial, setting: Setting, point: Sequence[Symbolic]) -> Symbolic:
+    """From the point; inputs stay as they are."""
+    offsets = [symbol(name) - at for name, at in zip(setting.ring.variable_names(), chain(point, repeat(0)))]
+    monomials = [(c, math.prod(x**k for x, k in zip(offsets, e) if k)) for e, c in setting.ring(p).dict().items()]
+    return sum((setting.scalars.symbolic(c) * monomial for c, monomial in monomials), SR.zero())
+
+
+def shortest(p: Polynomial, setting: Setting, point: Sequence[Symbolic]) -> Symbolic:
+    """In the offsets, or in the states themselves."""
+    forms = in_offsets(p, setting, point), in_offsets(setting.outward(p), setting, ())
+    return min(forms, key=lambda form: len(str(form)))
+
+
+def parts_of(function: Function, setting: Setting, point: Sequence[Symbolic]) -> list[Signed]:
     """In the offsets from the point, and with Volterra's terms x - x* - x*log(x/x*) for its logarithms."""
-    value, states = setting.scalars.symbolic, list(map(symbol, setting.field.states))
-
-    def of(p: Polynomial) -> Symbolic:
-        monomials = [(c, math.prod((x - at) ** k for x, at, k in zip(states, point, e))) for e, c in p.dict().items()]
-        return sum((value(c) * monomial for c, monomial in monomials), SR.zero())
-
-    rest, logarithms = function.polynomial, SR.zero()
-    for index, weight in function.logarithms.items():
+    value, of = setting.scalars.symbolic, partial(in_offsets, setting=setting, point=point)
+    rest, logarithms = function.polynomial, []
+    for index, weight in sorted(function.logarithms.items()):
         (k,) = variables_of(setting.known[index])
-        slope, x, at = -weight / setting.point[k], states[k], point[k]
-        rest, logarithms = rest - slope * setting.states[k], logarithms + value(slope) * (x - at - at * (x / at).log())
-    forms = [of(rest)]
+        rest -= (slope := -weight / setting.point[k]) * setting.states[k]
+        logarithms.append(Signed(value(slope), (), (symbol(setting.field.states[k]), point[k])))
+
+    def expanded(p: Polynomial) -> list[Signed]:
+        """The terms of the highest degree come first."""
+        powers = [(c, zip(setting.ring.gens(), e)) for c, e in zip(p.coefficients(), p.exponents())]
+        return [Signed(value(c), tuple((of(x), k) for x, k in own if k)) for c, own in powers]
+
+    forms = [expanded(rest)]
     quadratic = setting.ring({e: c for e, c in rest.dict().items() if sum(e) == 2})
     for part in dict.fromkeys([rest, quadratic]):
         if squares := Decomposition({}, setting.scalars, None).terms(part):
-            forms.append(sum(value(weight) * of(base) ** 2 for weight, _, base in squares) + of(rest - part))
-    return min(forms, key=lambda form: len(str(form))) + logarithms
+            forms.append(
+                [*[Signed(value(weight), ((of(base), 2),)) for weight, _, base in squares], *expanded(rest - part)]
+            )
+    return [*logarithms, *min(forms, key=lambda form: len(str(total_of(form))))]
+
+
+def symbolic(function: Function, setting: Setting, point: Sequence[Symbolic]) -> Symbolic:
+    return total_of(parts_of(function, setting, point))
+
+
+def signed_terms(
+    total: Sum, setting: Setting, point: Sequence[Symbolic], over: Sequence[int] = (), divisor: Polynomial | None = None
+) -> list[Signed]:
+    """Those of a sum, divided by the known inequalities that ``over`` numbers, and by the divisor."""
+    value, states, found = setting.scalars.symbolic, list(map(symbol, setting.field.states)), []
+    share, below = setting.scalars.field.one(), []
+    if divisor is not None and divisor.is_constant():
+        share /= divisor.constant_coefficient()
+    elif divisor is not None:
+        share, below = ~divisor.lc(), [(shortest(divisor * ~divisor.lc(), setting, point), -1)]
+        share, below = (share, below) if setting.scalars.sign(share) > 0 else (-share, [(-below[0][0], -1)])
+
+    def powers(factors: Counter[Symbolic]) -> tuple[tuple[Symbolic, int], ...]:
+        factors.subtract(shortest(setting.known[k], setting, point) for k in over)
+        return *[(base, k) for base, k in factors.items() if k], *below
+
+    for weight, factors, base in total.terms:
+        own = Counter(shortest(setting.known[k], setting, point) for k in factors)
+        if base.number_of_terms() == 1:
+            weight *= base.lc() ** 2
+            own.update({shortest(x, setting, point): 2 * k for x, k in zip(setting.ring.gens(), base.degrees()) if k})
+        else:
+            own[shortest(base, setting, point)] += 2
+        found.append(Signed(value(weight * share), powers(own)))
+    for _, above, b, lower in total.means:
+        ratio = math.prod((x / at) ** (j - k) for x, at, j, k in zip(states, point, above, lower) if j != k)
+        found.append(Signed(value(b * share), powers(Counter(dict(zip(states, map(int, lower))))), (ratio, SR.one())))
+    return found

@@ -320,3 +320,14 @@ class Knowledge:
 
 def _times(terms: Sequence[Term], factors: tuple[int, ...]) -> list[Term]:
     return [term._replace(factors=(*term.factors, *factors)) for term in terms]
+
+
+def merged(sums: Sequence[Sum], setting: Setting) -> Sum:
+    """Each vertex counts with the product of its sides, which are divided by the widths of their inputs."""
+    terms, rest = [], setting.ring.zero()
+    for one in sums:
+        ranges = [setting.ranges[(k - len(setting.region)) // 2] for k in one.sides]
+        share = 1 / math.prod((high - low for low, high in ranges), start=setting.scalars.field.one())
+        terms += [Term(share * term.weight, (*term.factors, *one.sides), term.base) for term in one.terms]
+        rest += share * setting.product(one.sides) * (one.rest or 0)
+    return Sum(terms, [mean for one in sums for mean in one.means], rest)

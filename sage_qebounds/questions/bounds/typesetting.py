@@ -12,22 +12,27 @@ from ...errors import NoBoundError, UndecidedError
 from ...logic import tree
 from ...logic.printing import Notation, latex_for
 from ...provers.certificates import Proof
+from ...results.display import candidates
+from ...results.display.equations import input_latex, listed
+from ...results.display.layout import (
+    TYPESET_LINE,
+    aligned,
+    broken,
+    text_rows,
+    typeset_width,
+)
+from ...results.display.summary import about_time
+from ...results.display.wording import point_text
+from ...results.sets.guarantees import AbsorbingSet, Local
+from ...results.sets.rates import rates_of
+from ...results.sets.sublevel import ByCases, Numeric, Sublevel
 from ...symbolic.arranged import as_sage_writes
 from ...symbolic.numbers import from_number, to_number
-from ..sets.guarantees import AbsorbingSet, Local
-from ..sets.rates import rates_of
-from ..sets.sublevel import ByCases, Numeric, Sublevel
-from . import candidates, wording
-from .equations import input_latex, listed
-from .summary import about_time
+from . import wording
 
-_TEXT_LINE = 68
-_MOST_SETS = 4
+_WIDEST_CASE = 90  # a fraction is narrower than its characters
+_MOST_SETS = _MOST_ROWS = 4
 _RATE_SECONDS, _SHORT_RATE = 3.0, 8  # the second in characters
-
-
-def aligned(rows: Sequence[str]) -> str:
-    return "\\begin{aligned}\n" + " \\\\\n".join(f"& {row}" for row in rows) + "\n\\end{aligned}"
 
 
 def _hypotheses(sublevel: Sublevel, notation: Notation) -> list[str]:
@@ -44,30 +49,17 @@ def _hypotheses(sublevel: Sublevel, notation: Notation) -> list[str]:
 def _in_rows(parts: Sequence[str]) -> list[str]:
     rows: list[str] = []
     for part in parts:
-        if rows and candidates.typeset_width(rows[-1] + part) < candidates.TYPESET_LINE - 6:
+        if rows and typeset_width(rows[-1] + part) < TYPESET_LINE - 6:
             rows[-1] += rf",\quad {part}"
         else:
             rows.append(part)
     return rows
 
 
-def broken(row: str) -> list[str]:
-    """At the signs between its terms, if it is too long for a line."""
-    rows, depth = [""], 0
-    terms = [""]
-    for piece in re.split(r"(?= [-+] )", row):
-        terms[-1:] = [terms[-1] + piece] if depth else [terms[-1], piece]
-        depth += len(re.findall(r"\\left|\{", piece)) - len(re.findall(r"\\right|\}", piece))
-    for term in terms:
-        fits = not rows[-1] or candidates.typeset_width(rows[-1] + term) < candidates.TYPESET_LINE
-        rows[-1:] = [rows[-1] + term] if fits else [rows[-1], r"\quad {}" + term]
-    return rows
-
-
 def _root_rows(definition: str, ending: str) -> list[str]:
     """A long polynomial gets a name, since nothing breaks between brackets."""
     parts = re.fullmatch(r"(.*?)\\left\((.*), (.*)\\right\)", definition)
-    if parts is None or candidates.typeset_width(definition) < candidates.TYPESET_LINE - 15:
+    if parts is None or typeset_width(definition) < TYPESET_LINE - 15:
         return [rf"\text{{with }} {definition}{ending}"]
     opening, polynomial, variable = parts.groups()
     named = rf"\text{{with }} {opening}(\mathcal{{P}}, {variable}){ending} \text{{ for}}"
@@ -78,7 +70,7 @@ def _set_rows(numeric: Numeric, notation: Notation) -> list[str]:
     level, candidate, fence, coordinates, _ = candidates.written(numeric, notation)
     rows = [rf"-{level} \leq " * numeric.is_ring + candidate[0], *[rf"\quad {{}} {line}" for line in candidate[1:]]]
     ending = f" {'<' if numeric.is_open else notation.relations[tree.LE]} {level}"
-    fits = len(rows) == 1 or candidates.typeset_width(rows[-1] + ending) < candidates.TYPESET_LINE
+    fits = len(rows) == 1 or typeset_width(rows[-1] + ending) < TYPESET_LINE
     rows[-1:] = [rows[-1] + ending] if fits else [rows[-1], rf"\quad {{}}{ending}"]
     if fence:
         rows += [fence[0], *[rf"\quad {{}} {line}" for line in fence[1:]]]
@@ -93,20 +85,15 @@ def _set_rows(numeric: Numeric, notation: Notation) -> list[str]:
     return _in_rows([*rows, *further]) if len(rows) == 1 else [*rows, *_in_rows(further)]
 
 
-def text_rows(sentences: str) -> list[str]:
-    """Formulas stand between dollar signs, and are not broken."""
-    rows = [""]
-    for word in re.findall(r"(?:\$[^$]*\$|[^\s$])+", sentences):
-        fits = len(rows[-1]) + candidates.typeset_width(word) < _TEXT_LINE
-        rows[-1:] = [f"{rows[-1]} {word}".lstrip()] if fits else [rows[-1], word]
-    return [rf"\text{{{row}}}" for row in rows]
-
-
-def _by_cases(cases: Sequence[tuple[str, tree.Node]], notation: Notation) -> str:
+def by_cases(left: str, cases: Sequence[tuple[str, tree.Node]], notation: Notation) -> list[str]:
+    """The rows of an equation. Long cases stand below each other."""
     if len(cases) == 1:
-        return cases[0][0]
-    lines = [rf"\displaystyle {value} & \text{{if }} {listed(where, notation)}" for value, where in cases]
-    return "\\begin{cases}\n  " + " \\\\[2ex]\n  ".join(lines) + "\n\\end{cases}"
+        return broken(f"{left} = {cases[0][0]}")
+    pairs = [(value, rf"\text{{if }} {listed(where, notation)}") for value, where in cases]
+    if max(typeset_width(value + where) for value, where in pairs) > _WIDEST_CASE:
+        return [row for value, where in pairs for row in (*broken(f"{left} = {value}"), *broken(rf"\qquad {where}"))]
+    lines = " \\\\[2ex]\n  ".join(rf"\displaystyle {value} & {where}" for value, where in pairs)
+    return [f"{left} = \\begin{{cases}}\n  {lines}\n\\end{{cases}}"]
 
 
 def _statement(sublevel: ByCases, notation: Notation) -> list[str]:
@@ -116,13 +103,17 @@ def _statement(sublevel: ByCases, notation: Notation) -> list[str]:
     hypotheses = _hypotheses(sublevel, notation) + (
         [] if sublevel.common == tree.TRUE else [listed(sublevel.common, notation)]
     )
-    rows = [rf"\text{{{'and' if k else 'For'} }} {row}," for k, row in enumerate(_in_rows(hypotheses))]
+    rows = [
+        part
+        for k, row in enumerate(_in_rows(hypotheses))
+        for part in broken(rf"\text{{{'and' if k else 'For'} }} {row},")
+    ]
     function = candidates.candidate_text(task.candidate, task.unit, task.states, notation)
     rows += broken(rf"\text{{{'let' if rows else 'Let'} }} {name} = {function}.")
     region = task.vector_field.region
     within = "" if region == tree.TRUE else rf" \text{{ with }} {listed(region, notation)}"
     if isinstance(sublevel.guarantee, Local):
-        point = wording.point_text(sublevel.guarantee.point, notation)
+        point = point_text(sublevel.guarantee.point, notation)
         rows.append(
             rf"\text{{Then every solution}}{within} \text{{ from }} {name} < {level} \text{{ converges to {point},}}"
         )
@@ -132,7 +123,7 @@ def _statement(sublevel: ByCases, notation: Notation) -> list[str]:
         rows.append(rf"\text{{Then every solution{lasting}}}{within} \text{{ has }} {limit},")
     else:
         rows.append(rf"\text{{Then no solution}}{within} \text{{ leaves }} {name} \leq {level},")
-    rows.append(rf"\text{{where }} {level} = {_by_cases([one[:2] for one in cases], notation)}")
+    rows += by_cases(rf"\text{{where }} {level}", [one[:2] for one in cases], notation)
     for number, one in enumerate(cases, 1):
         if one.root:
             rows += _root_rows(one.root, rf" \text{{ in case }} {number}" if cases[1:] else "")
@@ -159,10 +150,7 @@ def _estimate(sublevel: Sublevel, proof: Proof | None, notation: Notation) -> li
         # A lower rate holds too, but only above the level.
         lower = decimal_beside(rational_near(number, -1, 10), 3, -1)
         cases, is_lowered = [(candidates.decimal(lower, notation), tree.TRUE)], True
-    if (
-        max(candidates.typeset_width(value + listed(where, notation)) for value, where in cases)
-        > candidates.TYPESET_LINE
-    ):
+    if max(typeset_width(value + listed(where, notation)) for value, where in cases) > TYPESET_LINE:
         return []
     opening = (
         r"\text{Moreover, }"
@@ -170,7 +158,8 @@ def _estimate(sublevel: Sublevel, proof: Proof | None, notation: Notation) -> li
         else rf"\text{{Written as }} {v} \leq {level}, \text{{ it has }}"
     )
     proviso = rf" \text{{ if }} {v}(0) \geq {level}" * is_lowered
-    return [f"{opening} {estimate}", rf"\text{{with }} {alpha} = {_by_cases(cases, notation)}{proviso}"]
+    *rows, last = by_cases(rf"\text{{with }} {alpha}", cases, notation)
+    return [f"{opening} {estimate}", *rows, last + proviso]
 
 
 def typeset(sublevel: Sublevel, proof: Proof | None) -> str:
@@ -178,7 +167,8 @@ def typeset(sublevel: Sublevel, proof: Proof | None) -> str:
     if isinstance(sublevel, ByCases):
         rows = _statement(sublevel, notation)
     else:
-        rows = [*_set_rows(sublevel, notation), *text_rows(wording.claims(sublevel, notation))]
+        own, words = _set_rows(sublevel, notation), text_rows(wording.claims(sublevel, notation))
+        rows = [*words, r"\text{The set is where}", *own] if len(own) > _MOST_ROWS else [*own, *words]
     return aligned([*rows, *_estimate(sublevel, proof, notation)])
 
 
@@ -195,6 +185,6 @@ def intersection(sets: Sequence[Numeric], claim: str) -> str:
     else:
         groups = [_set_rows(numeric, latex_for(numeric.task.names)) for numeric in sets]
         parts = [rf"\left\{{{aligned(rows) if rows[1:] else rows[0]}\right\}}" for rows in groups]
-        fits = candidates.typeset_width("".join(parts)) < candidates.TYPESET_LINE
+        fits = typeset_width("".join(parts)) < TYPESET_LINE
         rows = [r" \cap ".join(parts)] if fits else [parts[0], *[rf"{{}} \cap {part}" for part in parts[1:]]]
     return aligned([*rows, *text_rows(claim)])
