@@ -19,6 +19,7 @@ VERSION = 6
 MAX_CHARACTERS = 50_000_000
 MAX_DIGITS = 4000
 MAX_DEGREE = 100
+_NUMBER = re.compile(rf"(-?[0-9]{{1,{MAX_DIGITS}}})(?:/([1-9][0-9]{{0,{MAX_DIGITS - 1}}}))?")
 
 Squares = list[tuple[list[Polynomial], Matrix]]
 Claim = dict[str, Any]
@@ -80,9 +81,9 @@ def require_keys(value: Any, where: str, required: str, optional: str = "") -> N
 
 
 def rational(value: Any, where: str) -> Fraction:
-    pattern = rf"-?[0-9]{{1,{MAX_DIGITS}}}(/[1-9][0-9]{{0,{MAX_DIGITS - 1}}})?"
-    need(isinstance(value, str) and re.fullmatch(pattern, value), f'a number in {where} is not like "-3/4"')
-    return Fraction(value)
+    found = _NUMBER.fullmatch(value) if isinstance(value, str) else None
+    need(found, f'a number in {where} is not like "-3/4"')
+    return Fraction(*map(int, found.groups("1") if found else ()))
 
 
 def polynomial_of(value: Any, states: set[str], where: str) -> Polynomial:

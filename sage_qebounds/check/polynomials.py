@@ -17,19 +17,21 @@ ONE: Polynomial = {(): Fraction(1)}
 
 
 def summed(*terms: tuple[Fraction | int, Polynomial]) -> Polynomial:
-    total: Polynomial = defaultdict(Fraction)
+    total: Polynomial = {}
     for factor, polynomial in terms:
         for monomial, coefficient in polynomial.items() if factor else ():
-            total[monomial] += factor * coefficient
+            term = coefficient if factor == 1 else factor * coefficient
+            total[monomial] = total[monomial] + term if monomial in total else term
     return {monomial: coefficient for monomial, coefficient in total.items() if coefficient}
 
 
 def times(left: Polynomial, right: Polynomial, tick: Tick) -> Polynomial:
-    total: Polynomial = defaultdict(Fraction)
+    total: Polynomial = {}
     for first, a in left.items():
         tick()
         for second, b in right.items():
-            total[tuple(sorted(first + second))] += a * b
+            monomial = tuple(sorted(first + second))
+            total[monomial] = total[monomial] + a * b if monomial in total else a * b
     return total
 
 

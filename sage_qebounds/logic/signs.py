@@ -49,7 +49,7 @@ class Facts:
     """What some atoms of one ring say about signs."""
 
     def __init__(self, known: dict[Polynomial, tuple[tuple[Rational, int], ...]] | None = None) -> None:
-        self._known = known or {}
+        self._known, self._signs = known or {}, dict[Polynomial, int]()
 
     def given(self, nodes: Iterable[Node]) -> Facts:
         known = dict(self._known)
@@ -79,6 +79,11 @@ class Facts:
 
     def signs_of(self, polynomial: Polynomial) -> int:
         """The signs that are not ruled out."""
+        if polynomial not in self._signs:
+            self._signs[polynomial] = self._by_factors(polynomial)
+        return self._signs[polynomial]
+
+    def _by_factors(self, polynomial: Polynomial) -> int:
         if polynomial.is_constant():
             return tree.sign_bit(polynomial.constant_coefficient())
         total = GT
@@ -90,7 +95,25 @@ class Facts:
 
 def facts_of(context: Node, ring: Ring) -> Facts:
     """The facts about polynomials of ``ring`` that the conjuncts of ``context`` state."""
-    names = set(ring.variable_names())
+    return _facts_of(_Same(context), ring)
+
+
+class _Same:
+    """A key for one object. Comparing formulas would cost more than a cache of them saves."""
+
+    def __init__(self, node: Node) -> None:
+        self.node = node
+
+    def __hash__(self) -> int:
+        return id(self.node)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and self.node is other.node
+
+
+@lru_cache(maxsize=64)
+def _facts_of(key: _Same, ring: Ring) -> Facts:
+    context, names = key.node, set(ring.variable_names())
     usable = [p for p in tree.conjuncts(context) if isinstance(p, Atom) and tree.free_names(p) <= names]
     return Facts().given(tree.conjuncts(_simplify(tree.moved(tree.all_of(*usable), ring), Facts(), None)))
 

@@ -118,6 +118,13 @@ class Dynamics:
         return not self.ranges and not self.region.polynomials and self.divisor.is_one()
 
     @property
+    def is_small(self) -> bool:
+        """Whether a program of its own degree takes only milliseconds."""
+        polynomials = [*self.numerators, self.divisor, *self.inequalities]
+        is_short = all(p.degree() <= 3 and all(c.height().nbits() < 200 for c in p.coefficients()) for p in polynomials)
+        return is_short and not self.equations and self.divisor.parent().ngens() <= 4 >= len(self.inequalities)
+
+    @property
     def box(self) -> list[Polynomial]:
         """For each input, u - low and high - u."""
         inputs = self.divisor.parent().gens()[self.size :]

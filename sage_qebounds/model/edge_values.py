@@ -67,6 +67,8 @@ def edge_values(
     ]
     own = [generator(ring, name) for name in parameters]
     boundary = list(dict.fromkeys([*own, *[convert(leaf.polynomial, ring) for leaf in closed]]))
+    excluded = [convert(x.polynomial, ring) for x in tree.conjuncts(domain) if isinstance(x, Atom) and not x.signs & EQ]
+    boundary = [edge for edge in boundary if edge not in excluded]
     pairs = [a - b for a, b in combinations(own[:most], 2)]
     for edges in (boundary, pairs):
         chance.shuffle(edges)

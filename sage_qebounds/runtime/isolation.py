@@ -24,9 +24,15 @@ _RESULT, _END, _ERROR = range(3)
 _inside_child = False
 
 
-def isolated(work: Callable[[], Result], budget: Budget, activity: str) -> Result:
-    """Return ``work()``, computed in a fork. ``work`` must not start an outside program."""
+def isolated(work: Callable[[], Result], budget: Budget, activity: str, is_quick: bool = False) -> Result:
+    """Return ``work()``, computed in a fork. ``work`` must not start an outside program.
+
+    A fork costs some 50 ms, so work whose size shows that it ``is_quick`` runs here.
+    """
     results: list[Result] = []
+    if is_quick:
+        budget.check(activity)
+        return work()
     _run(lambda: [work()], results.append, budget, lambda: activity)
     return results[0]
 

@@ -137,6 +137,17 @@ def _attempts_on_curves(
         yield _by_squares(p, _products(inequalities, raised), False, budget, equations, raised)
 
 
+def _as_witness(found: Multipliers, cofactors: tuple[Polynomial, ...] = ()) -> Witness:
+    products = tuple(factors for factors, group in found.items() if factors and group)
+    return Witness(found.get((), ()), tuple(found[factors] for factors in products), cofactors, None, products)
+
+
+def plain_witness(p: Polynomial, inequalities: Mapping[int, Polynomial], is_termwise: bool) -> Witness | None:
+    """Term by term, or else by a linear program."""
+    found = _term_by_term(p, inequalities, 1) if is_termwise else _by_linear_program(p, _products(inequalities, 2))
+    return None if found is None else _as_witness(found)
+
+
 def exact_witness(
     p: Polynomial,
     inequalities: Mapping[int, Polynomial],
@@ -163,5 +174,4 @@ def exact_witness(
     for factors, group in found.items():
         p -= math.prod(inequalities[k] for k in factors) * sum(map(Square.expanded, group), ring.zero())
     cofactors = tuple(ideal.cofactors(p)) if p else (ring.zero(),) * len(equations)
-    products = tuple(factors for factors, group in found.items() if factors and group)
-    return Witness(found.get((), ()), tuple(found[factors] for factors in products), cofactors, None, products)
+    return _as_witness(found, cofactors)

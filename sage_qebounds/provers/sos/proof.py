@@ -58,6 +58,7 @@ class SquaresProof(Proof):
                 lambda: hypotheses_of(dynamics, proved_divisor(dynamics, budget), budget),
                 budget,
                 "certifying the region",
+                dynamics.is_small,
             )
             whole = replace(self, hypotheses=found)
         accepted(whole.data(budget), budget)

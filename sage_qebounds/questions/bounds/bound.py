@@ -46,7 +46,6 @@ from ...runtime.limits import CHECKING_TIMEOUT, DEFAULT_TIMEOUT, MAX_ROUNDING_DI
 from ...symbolic.conditions import from_node
 from ...symbolic.expression import exact, piecewise
 from ...symbolic.numbers import from_polynomial, symbol
-from ..common.driver import accepted
 from ..common.settings import Guarding
 from . import typesetting, wording
 from .evidence import evidence_for
@@ -369,7 +368,9 @@ class Bound(Result):
         numeric = self._set
         if not isinstance(numeric, Numeric) or not isinstance(numeric.guarantee, TrappingRegion):
             raise ValueError("only a trapping region that attracts has a basin; this set prints what is proved of it")
-        return Bound(*accepted(basin_of(numeric, cast(Proof, self._proof or numeric.proof))))
+        basin = basin_of(numeric, cast(Proof, self._proof or numeric.proof))
+        with Budget(CHECKING_TIMEOUT, adjustable=False) as budget:
+            return Bound(basin.sublevel, proof=cast(Proof, basin.proof).checked(budget))
 
     def _proved(self, budget: Budget) -> Proof:
         found = self._proof or self._set.proof or self._evidence

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from sage.all import QQ
 
-from ...algebra.aliases import Polynomial, Rational
+from ...algebra.aliases import Number, Polynomial, Rational
+from ...algebra.decimals import decimal_text, rounded
 from ...algebra.rings import along, convert, degree_in
 from ...algebra.roots import compare, is_infinite, is_rational, rational_near
 from ...errors import NoBoundError, UndecidedError
@@ -21,13 +22,13 @@ from ...provers.exact.numeric import by_linear_algebra
 from ...provers.exact.quadratic import quadratic_decay, quadric_growth
 from ...provers.sos.claims import Absorbing, raised
 from ...provers.sos.proof import SquaresProof, proof_for
+from ...provers.sos.totals import linear_decay
 from ...results.sets import geometry
 from ...results.sets.basins import BasinByCases
 from ...results.sets.guarantees import RegionOfAttraction
 from ...results.sets.sublevel import ByCases, Numeric, ProvedSet, Sublevel, nearby_rational, solved
 from ...runtime.budget import Budget, OutOfTime
 from ...runtime.isolation import isolated
-from ...symbolic.numbers import from_number, with_decimal
 from ..common.settings import Guarding
 
 _DIGITS = 12
@@ -49,13 +50,14 @@ def proof_of(numeric: Numeric, budget: Budget) -> SquaresProof:
     if dynamics.is_plain and max(function.degree(), derivative.degree()) <= 2:
         decay = _by_linear_algebra(numeric, function, derivative, budget)
     else:
-        decay = _by_sums_of_squares(numeric, dynamics, function, budget)
+        direct = is_rational(level) and linear_decay(dynamics, function, level, budget)
+        decay = direct or _by_sums_of_squares(numeric, dynamics, function, budget)
     if is_infinite(level):
         return proof_for(dynamics, decay, note="Every level works; gamma is one of them.")
     if compare(decay.gamma, level) == 0:
         return proof_for(dynamics, decay)
     reason = "has no exact proof of this form that was found" if is_rational(level) else "is irrational"
-    shown = with_decimal(from_number(level)).split(" = ")[-1]
+    shown = decimal_text(level, _DIGITS) + "..." * (not is_rational(level) or rounded(level, _DIGITS) != level)
     return proof_for(dynamics, decay, note=f"The level {shown} {reason}; gamma is a rational just above it.")
 
 
@@ -83,15 +85,20 @@ def _targets(numeric: Numeric) -> list[Rational]:
 
 
 def _by_linear_algebra(numeric: Numeric, function: Polynomial, derivative: Polynomial, budget: Budget) -> Absorbing:
-    least = by_linear_algebra(function, derivative, True, budget)
-    if least is None or least.multipliers is None or compare(least.level, numeric.level) > 0:
-        raise ValueError(
-            "a certificate states the exponential condition, and that fails at this level; "
-            "try form='exponential', or another candidate"
-        )
-    for gamma in _targets(numeric):
-        if decay := quadratic_decay(function, derivative, gamma, least.multipliers, budget):
-            return decay
+    def multipliers() -> Iterator[tuple[Number, Rational]]:
+        yield from filter(None, [numeric.multipliers])
+        least = by_linear_algebra(function, derivative, True, budget)
+        if least is None or least.multipliers is None or compare(least.level, numeric.level) > 0:
+            raise ValueError(
+                "a certificate states the exponential condition, and that fails at this level; "
+                "try form='exponential', or another candidate"
+            )
+        yield least.multipliers
+
+    for pair in multipliers():
+        for gamma in _targets(numeric):
+            if decay := quadratic_decay(function, derivative, gamma, pair, budget):
+                return decay
     raise UndecidedError(
         "no rational alpha was found for the exponential condition, and a certificate cannot state an irrational one"
     )
@@ -136,7 +143,11 @@ def _by_sums_of_squares(numeric: Numeric, dynamics: Dynamics, function: Polynomi
                 return replace(found, growth=growth or (given.growth() if is_coercive else None))
         return None
 
-    if (claim := isolated(search, budget, "searching for a sum of squares")) is None:
+    if (
+        claim := isolated(
+            search, budget, "searching for a sum of squares", dynamics.is_small and function.degree() <= 2
+        )
+    ) is None:
         may_be_stricter = dynamics.is_plain and not numeric.exponential
         raise UndecidedError(
             "the level is proved, but no sum of squares was found for the exponential condition near it",

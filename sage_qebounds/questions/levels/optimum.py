@@ -9,7 +9,6 @@ from itertools import islice
 
 import numpy
 from sage.all import QQ, matrix
-from scipy.optimize import minimize
 
 from ...algebra.aliases import Array, Number, Polynomial, Rational
 from ...algebra.decimals import rounded
@@ -45,6 +44,8 @@ def descend(
     cost: Callable[[Values], float], names: Sequence[str], starts: Iterable[Values], budget: Budget
 ) -> Values | None:
     """The cheapest point that Nelder and Mead's method meets in the time given; ``cost`` is infinite outside."""
+    from scipy.optimize import minimize
+
     seen: dict[tuple[Rational, ...], float] = {}
 
     def at(point: tuple[Rational, ...]) -> float:

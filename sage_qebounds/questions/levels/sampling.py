@@ -26,8 +26,7 @@ from ...parsing.names import by_known_name
 from ...parsing.numbers import as_count
 from ...provers.exact.numeric import least_level
 from ...provers.exact.outcomes import Least
-from ...results.sets.guarantees import AbsorbingSet
-from ...results.sets.sublevel import Numeric, ProvedSet, value_expression
+from ...results.sets.sublevel import ProvedSet, at_least_level, value_expression
 from ...runtime import interrupts, limits
 from ...runtime.budget import QUIET_SECONDS, Budget, progress_bar
 from ..common.settings import Sampling
@@ -156,9 +155,7 @@ def monte_carlo(
             for index, draw, outcome in results:
                 if isinstance(outcome, Least):
                     values = {name: value_expression(value) for name, value in draw.items()}
-                    bounds[index] = ProvedSet(
-                        Numeric(task.subs(draw), {}, outcome.level, AbsorbingSet(outcome.exponential)), values
-                    )
+                    bounds[index] = ProvedSet(at_least_level(task.subs(draw), outcome), values)
                 else:
                     others[outcome] += 1
                 bar.update()

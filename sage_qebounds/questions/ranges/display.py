@@ -74,13 +74,15 @@ def solutions(proved: Derivation, notation: Notation) -> str:
 
 
 def _frame(proved: Derivation) -> tuple[str, list[list[str]], str]:
-    subject = "Liminf and limsup of each state are" if proved.is_eventual else "At all times from 0 on, each state is"
+    subject = (
+        "The liminf and limsup of each state are" if proved.is_eventual else "At all times from 0 on, each state is"
+    )
     rows = [[x, end_text(low, -1, TEXT), end_text(high, 1, TEXT)] for x, (low, high) in proved.ends.items()]
     remarks = ["These solutions exist for all time."] * proved.lasts
     if not all(isinstance(end, Expression) for pair in proved.ends.values() for end in pair):
         remarks.append("An infinite end says only that no bound was found.")
     return (
-        f"{subject} in this range, along {solutions(proved, TEXT)}.",
+        f"{subject} in its range, along {solutions(proved, TEXT)}.",
         [["state", "low", "high"], *rows],
         " ".join(remarks),
     )

@@ -32,7 +32,7 @@ from ...parsing.expansion import Quotient
 from ...provers.certificates import Proof
 from ...provers.exact.constrained.closed_forms import parametric
 from ...provers.exact.numeric import least_level
-from ...provers.exact.outcomes import Case
+from ...provers.exact.outcomes import Case, Least
 from ...qe.routes import eliminated, entails, is_satisfiable
 from ...runtime.budget import Budget
 from ...symbolic.conditions import Combination, from_node
@@ -148,6 +148,7 @@ class Numeric(_Sublevel):
     guarantee: Guarantee
     view: AffineCoordinates | None = field(default=None, repr=False)
     writing: Writing = field(default=Writing(), repr=False)
+    multipliers: tuple[Number, Rational] | None = field(default=None, repr=False)  # of ``Least``; only a hint
 
     @property
     def local(self) -> Local | None:
@@ -434,8 +435,11 @@ def solved_by_cases(task: Task, engine: str, budget: Budget) -> ByCases:
 
 
 def solved(task: Task, engine: str, budget: Budget, explain: bool = True) -> Numeric:
-    least = least_level(task, engine, budget, explain)
-    return Numeric(task, {}, least.level, AbsorbingSet(least.exponential))
+    return at_least_level(task, least_level(task, engine, budget, explain))
+
+
+def at_least_level(task: Task, least: Least) -> Numeric:
+    return Numeric(task, {}, least.level, AbsorbingSet(least.exponential), multipliers=least.multipliers)
 
 
 class ProvedSet(NamedTuple):
