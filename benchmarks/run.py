@@ -31,7 +31,7 @@ from sage_qebounds import (
 )
 from sage_qebounds.algebra.decimals import rounded
 from sage_qebounds.qe import reduce
-from sage_qebounds.questions.common.fence import FencedFunctions
+from sage_qebounds.questions.common.decay import FencedFunctions
 from sage_qebounds.questions.trapping.fences import Fences
 from sage_qebounds.questions.trapping.surroundings import Surroundings
 from sage_qebounds.runtime.budget import Budget

@@ -58,7 +58,11 @@ def __dir__() -> list[str]:
 
 def _restore(version: int, data: Any) -> Any:
     """Every pickle names this function, so it stays here."""
-    for module in (".problem", ".results.sets.barriers"):  # and with them all that can be stored
+    for module in (
+        ".problem",
+        ".results.sets.basins",
+        ".results.sets.subdivided",
+    ):  # and with them all that can be stored
         import_module(module, __name__)
     from .algebra import storage
     from .runtime.calls import without_assumptions

@@ -36,7 +36,7 @@ from .questions.bounds.enclosure import Enclosure
 from .questions.bounds.evidence import guarded
 from .questions.common.functions import task_with_constants
 from .questions.levels import bisection, optimum, sampling
-from .questions.levels.trapping_levels import trapping_levels
+from .questions.levels.bisection import trapping_levels
 from .results.display import equations
 from .results.display.candidates import candidate_text
 from .results.display.summary import about_time

@@ -47,8 +47,7 @@ from .questions.common.functions import read_function
 from .questions.common.reading import read_vector_field, with_inputs
 from .questions.convergence.result import Convergence
 from .questions.equilibria.points import equilibria
-from .questions.quantities.display import Course
-from .questions.quantities.result import UpperBound, upper_bound_of
+from .questions.quantities.result import Course, UpperBound, upper_bound_of
 from .questions.ranges.result import Ranges
 from .results.display import equations
 from .results.formula import Formula

@@ -2,13 +2,17 @@
 
 import contextlib
 import copy
+import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-from sage.all import AA, SR
+import pytest
+
+from sage_qebounds import checker
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -28,6 +32,8 @@ def norm(count):
 
 def same(first, second):
     """Exact equality of two constants, either of which may be infinite."""
+    from sage.all import AA, SR
+
     first, second = SR(first), SR(second)
     if first.is_infinity() or second.is_infinity():
         return str(first) == str(second)
@@ -41,6 +47,38 @@ def changed(data, path, value):
         inner = inner[key]
     inner[path[-1]] = value
     return result
+
+
+def places(value, path=()):
+    """Each part of nested data, after the path to it."""
+    yield path, value
+    for key, item in enumerate(value) if isinstance(value, list) else value.items() if isinstance(value, dict) else ():
+        yield from places(item, (*path, key))
+
+
+def stored(name):
+    return json.loads((DATA / f"certificate_{name}.json").read_text())
+
+
+def content_of(data):
+    return checker.parse(checker.load(json.dumps(data)))
+
+
+def verified(data):
+    """The checker's verdict on the data of a certificate."""
+    return checker.verify(content_of(data))
+
+
+def typeset(body, folder):
+    """Compile this in an article with what the manual asks for. Return how many points the worst line is too wide."""
+    if not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is not installed")
+    opening = r"\documentclass{article}\usepackage{amsmath,amsthm}\newtheorem{lemma}{Lemma}\begin{document}"
+    (folder / "paper.tex").write_text(rf"{opening}{body}\end{{document}}")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "paper.tex"]
+    run = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=60, stdin=subprocess.DEVNULL)
+    assert run.returncode == 0, run.stdout[-2000:]
+    return max(map(float, re.findall(r"Overfull \\hbox \(([\d.]+)pt", run.stdout)), default=0)
 
 
 def run_python(script):
@@ -61,9 +99,3 @@ def descendants(name=""):
     for member in family:
         family += [pid for pid, parent, _ in rows if parent == member]
     return [pid for pid, _, command in rows if pid in family[1:] and name.encode() in command]
-
-
-def copy_checker(folder):
-    """What the manual says to keep together."""
-    shutil.copy(ROOT / "sage_qebounds" / "checker.py", folder)
-    shutil.copytree(ROOT / "sage_qebounds" / "check", folder / "check")

@@ -3,7 +3,11 @@ import shutil
 import subprocess
 import sys
 
+import numpy
 import pytest
+from matplotlib.colors import to_rgb
+from matplotlib.image import imread
+from PIL import Image
 from support import ROOT
 
 EXAMPLES = ROOT / "examples"
@@ -26,10 +30,30 @@ def test_two_lorenz_systems_synchronise(tmp_path):
     assert "at the rate 2" in output and "for k = 153: True" in output
 
 
+def share_of(colour, path):
+    return (abs(imread(path)[..., :3] - to_rgb(colour)).max(axis=-1) < 0.05).mean()
+
+
+def likeness(first, second):
+    """The correlation of two pictures, seen from afar."""
+    small = [numpy.ravel(Image.open(path).convert("L").resize((48, 48), Image.BOX)) for path in (first, second)]
+    return numpy.corrcoef(*small)[0, 1]
+
+
 @pytest.mark.slow
 def test_the_script_recreates_the_figures(tmp_path):
-    python(EXAMPLES / "paper.py", tmp_path, folder=tmp_path)
-    assert [path.stat().st_size > 10_000 for path in tmp_path.glob("figure*.png")] == [True] * 4
+    output = python(EXAMPLES / "paper.py", tmp_path, folder=tmp_path)
+    regions, radius, projections, ellipsoids = sorted(tmp_path.glob("figure*.png"))
+    colours, counts = numpy.unique(imread(regions)[..., :3].reshape(-1, 3), axis=0, return_counts=True)
+    assert ((counts > 0.03 * counts.sum()) & (colours.min(axis=1) < 1)).sum() == 3, "one colour for each case"
+    assert share_of("#08306b", radius) > 1e-3 and "38.163617" in output
+    assert all(share_of(colour, projections) > 1e-3 for colour in ("#08306b", "#41ab5d"))
+    assert all(share_of(colour, ellipsoids) > 3e-4 for colour in ("#08306b", "#1b7837", "#d95f02"))
+    assert (
+        likeness(tmp_path / "lorenz.png", ROOT / "doc" / "lorenz.png")
+        > 0.9
+        > likeness(projections, ROOT / "doc" / "lorenz.png")
+    )
 
 
 @pytest.mark.slow
@@ -39,7 +63,9 @@ def test_the_gallery_is_what_its_script_writes(tmp_path):
     assert all(part in page for part in (tmp_path / "gallery.rst").read_text().split("\n\n"))
     for title in re.findall(r'-> Entry:\n    """(.*)"""', (EXAMPLES / "gallery.py").read_text()):
         assert f":alt: {title}\n" in page
-    assert [path.stat().st_size > 5_000 for path in tmp_path.glob("gallery/*.png")] == [True] * 2
+    assert [likeness(path, ROOT / "doc" / "gallery" / path.name) > 0.9 for path in tmp_path.glob("gallery/*.png")] == [
+        True
+    ] * 2
 
 
 @pytest.mark.parametrize("name", ["lorenz_tour", "your_own_system", "sbml_to_lemma"])

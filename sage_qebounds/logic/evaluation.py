@@ -1,14 +1,15 @@
-"""Truth of quantifier-free formulas at a point, and their solution set on a line."""
+"""Truth of quantifier-free formulas at a point, their solutions on a line, and simple points that often solve them."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import random
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
 from sage.all import QQ, Infinity, RealIntervalField
 
-from ..algebra.aliases import Number, Polynomial, Univariate
+from ..algebra.aliases import Number, Polynomial, Rational, Univariate
 from ..algebra.number_fields import in_one_field, roots_with_coefficients
 from ..algebra.rings import (
     LINE,
@@ -22,6 +23,7 @@ from ..algebra.rings import (
     to_univariate,
 )
 from ..algebra.roots import enclosure, is_rational, isolate, points_between, real_roots
+from . import tree
 from .tree import Atom, Junction, Node, Quantified, RootAtom, leaves, polynomials_of, sign_bit
 
 Point = Mapping[str, Number]
@@ -129,3 +131,22 @@ def solution_intervals(node: Node, name: str) -> list[Interval]:
             intervals.append(cell)
         touching = inside
     return intervals
+
+
+_GUESSES = [QQ(x) for x in ("1", "2", "1/2", "3", "10", "1/10", "0", "-1", "3/2", "5", "30", "1/100", "-3", "100")]
+
+
+def guessed_points(names: Sequence[str], count: int) -> Iterator[dict[str, Rational]]:
+    """The same simple points on every call."""
+    chance = random.Random(0)
+    yield dict.fromkeys(names, QQ.one())
+    for _ in range(count - 1):
+        yield {name: chance.choice(_GUESSES) for name in names}
+
+
+def guess_solution(node: Node, tries: int = 40) -> dict[str, Rational] | None:
+    """A point that satisfies a formula, if one of a few simple points does."""
+    if tree.has_quantifier(node):
+        return None
+    points = guessed_points(sorted(tree.free_names(node)), tries)
+    return next((point for point in points if holds_at(node, point)), None)

@@ -1,4 +1,4 @@
-"""Formulas as text that reads back, and as LaTeX."""
+"""Expressions and formulas as text that reads back, and as LaTeX."""
 
 from __future__ import annotations
 
@@ -8,10 +8,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sage.all import SR, latex
+from sage.all import QQ, SR, latex
 from sage.misc.latex import latex_variable_name
 
 from ..algebra.aliases import Polynomial
+from ..algebra.expressions import MINUS_ONE, Expression, multiply, number, power
 from ..algebra.rings import (
     coefficients_in,
     convert,
@@ -185,13 +186,13 @@ def _as_ball(polynomial: Polynomial, notation: Notation, signs: int) -> str:
 
 def _collected(polynomial: Polynomial, variable: Polynomial, notation: Notation) -> str:
     terms = []
-    for power, coefficient in reversed(list(enumerate(coefficients_in(polynomial, variable)))):
+    for degree, coefficient in reversed(list(enumerate(coefficients_in(polynomial, variable)))):
         if coefficient:
             sign, size = (" - ", -coefficient) if coefficient.lc() < 0 else (" + ", coefficient)
             text = product_form(size, notation)
             if size.number_of_terms() > 1 and text == notation.polynomial(size):
                 text = notation.brackets.format(text)
-            parts = [text] * (not power or size != 1) + [notation.polynomial(variable**power)] * bool(power)
+            parts = [text] * (not degree or size != 1) + [notation.polynomial(variable**degree)] * bool(degree)
             terms.append(sign + notation.times.join(parts))
     return "".join(terms).removeprefix(" + ").replace(" - ", "-", int(terms[0].startswith(" - ")))
 
@@ -203,11 +204,69 @@ def product_form(polynomial: Polynomial, notation: Notation = TEXT) -> str:
         return expanded
     unit, pieces = polynomial.lc(), []
     found = sorted(factors(polynomial), key=lambda pair: (pair[0].number_of_terms(), str(pair[0])))
-    for factor, power in found:
-        unit /= factor.lc() ** power
+    for factor, times in found:
+        unit /= factor.lc() ** times
         text = notation.polynomial(factor)
         text = text if factor.number_of_terms() == 1 else notation.brackets.format(text)
-        pieces.append(text if power == 1 else notation.power.format(text, power))
+        pieces.append(text if times == 1 else notation.power.format(text, times))
     prefix = {1: "", -1: "-"}.get(unit, notation.polynomial(polynomial.parent()(unit)) + notation.times)
     product = prefix + notation.times.join(pieces)
     return product if len(re.sub(r"\\left|\\right", "", product)) < len(expanded) else expanded
+
+
+_COMMANDS = {name: name for name in "exp log sin cos tan sinh cosh tanh min max".split()} | {"atan": "arctan"}
+
+
+def expression_text(node: Expression, notation: Notation = TEXT) -> str:
+    parts, is_text = node.parts, notation is TEXT
+    if node.operation in ("name", "pi"):
+        return notation.name(node.value or "pi")
+    if node.is_number and node.value.denominator() == 1:
+        return str(node.value)
+    if node.operation == "+":
+        first, *others = (expression_text(part, notation) for part in parts)
+        return first + "".join(f" - {text[1:]}" if text[0] == "-" else f" + {text}" for text in others)
+    if node.is_number or node.operation == "*" or node.is_reciprocal:
+        return _quotient(node, notation)
+    if node.operation == "^" and node.value == QQ(1) / 2:
+        return ("sqrt({})" if is_text else r"\sqrt{{{}}}").format(expression_text(parts[0], notation))
+    if node.operation in ("^", "pow"):
+        exponent = parts[1] if parts[1:] else number(node.value)
+        upper = _operand(exponent, notation) if is_text else expression_text(exponent, notation)
+        return notation.power.format(_operand(parts[0], notation), upper)
+    arguments = ", ".join(expression_text(part, notation) for part in parts)
+    if is_text:
+        return f"{node.operation}({arguments})"
+    if node.operation == "abs":
+        return rf"\left|{arguments}\right|"
+    command = _COMMANDS.get(node.operation, f"operatorname{{{node.operation}}}")
+    return rf"\{command}\left({arguments}\right)"
+
+
+def _operand(node: Expression, notation: Notation) -> str:
+    text = expression_text(node, notation)
+    is_whole = text.isdigit() if node.is_number else node.operation not in ("+", "*", "^", "pow")
+    return text if is_whole else notation.brackets.format(text)
+
+
+def _quotient(node: Expression, notation: Notation) -> str:
+    factors = node.operands("*")
+    coefficient = factors[0].value if factors[0].is_number else QQ.one()
+    if coefficient < 0:
+        return "-" + _factors([multiply(MINUS_ONE, node)], notation)
+    upper = [number(coefficient.numerator()), *[f for f in factors if not f.is_number and not f.is_reciprocal]]
+    lower = [number(coefficient.denominator()), *[power(f.parts[0], -f.value) for f in factors if f.is_reciprocal]]
+    upper, lower = ([f for f in group if f != number(1)] for group in (upper, lower))
+    if not lower:
+        return _factors(upper, notation)
+    if notation is not TEXT:
+        top, bottom = (
+            expression_text(g[0], notation) if len(g) == 1 else _factors(g, notation) for g in (upper, lower)
+        )
+        return rf"\frac{{{top}}}{{{bottom}}}"
+    return f"{_factors(upper, notation)}/" + ("({})" if lower[1:] else "{}").format(_factors(lower, notation))
+
+
+def _factors(factors: list[Expression], notation: Notation) -> str:
+    texts = [(_operand if factor.operation == "+" else expression_text)(factor, notation) for factor in factors]
+    return notation.times.join(texts) or "1"

@@ -13,8 +13,7 @@ from ..algebra.expressions import Expression
 from ..algebra.rings import coefficients_in, convert, fresh_name, generator, names_in, ring_of, sorted_names, total
 from ..algebra.storage import stored
 from ..logic import tree
-from ..logic.expressions import expression_text
-from ..logic.printing import written
+from ..logic.printing import expression_text, written
 from ..logic.signs import tidy
 from ..logic.tree import GE, Node, all_of, atom
 from ..parsing.expansion import Quotient, lowest_terms, read_quotients

@@ -11,7 +11,7 @@ import numpy
 
 from ..algebra.aliases import Array
 from .equilibria import jacobian, rates_at
-from .integrator import Run, integrated
+from .orbits import Run, integrated
 from .polynomials import Field
 
 _FAR = 1e7

@@ -1,21 +1,26 @@
-"""Orbits of the true equations, for users and pictures."""
+"""Orbits of the true equations, by the one integrator: LSODA, slowed down where a solution blows up."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple
 
 import numpy
 from sage.all import QQ, diagonal_matrix
+from scipy.integrate import odeint
 
 from ..algebra.aliases import Array, Polynomial, Rational
 from ..algebra.coordinates import AffineCoordinates, balanced, natural_centre
 from ..algebra.decimals import as_exact
 from ..errors import UndecidedError
 from ..runtime.budget import Budget
-from .integrator import integrated
 from .motion import Logarithms, Motion
 from .polynomials import FloatPolynomials, finite
 
+_LARGE = 100  # times the start; only beyond this is a solution slowed down
+_FASTEST = 1e9  # relative change over the whole time; at more, steps would vanish beside the time itself
+_TRIALS = 100  # slopes in a row beyond the limit are no mere trial steps; the solution is then held
 _ESCAPE_FACTOR = 1e12
 _TOLERANCE = 1e-11
 _TURNS, _SLOW_TURNS = 700, 30
@@ -25,6 +30,52 @@ _NEAR, _NEGLIGIBLE = 100, 1000
 _MOST_OFFSETS = 50
 _REFINEMENTS, _LONGEST_STEP, _MOST_DRAWN = 3, 0.015, 40_000  # the second in the size of the orbit
 _TINY_START = 1e-3
+
+
+class Run(NamedTuple):
+    """Unless it ``ends`` as asked, there are only the ``points`` before it escaped or the integrator gave up."""
+
+    fate: Literal["ends", "escapes", "is lost"]
+    points: Array
+    steps: int
+
+
+def integrated(
+    slope: Callable[[float, Array], Array],
+    start: Array,
+    times: Array,
+    far: float,
+    tolerance: float,
+    magnitude: Callable[[Array], float] = lambda point: abs(point).max(),
+    **options: float,
+) -> Run:
+    """A solution escapes once its ``magnitude`` exceeds ``far``. The options are those of SciPy's ``odeint``."""
+    large, fastest = min(_LARGE * (1 + magnitude(start)), far), _FASTEST / times[-1]
+    beyond = 0
+
+    def slowed(time: float, point: Array) -> Array:
+        nonlocal beyond
+        size = magnitude(point)
+        beyond = beyond + 1 if size > far or beyond > _TRIALS else 0
+        if beyond > _TRIALS:
+            return numpy.zeros(len(point))
+        change = slope(time, point)
+        if size > large:
+            change = numpy.nan_to_num(change)
+            haste = abs(change).max() / (1 + abs(point).max()) / fastest
+            change = change / max(haste, 1) ** min(size / large - 1, 1) / max(size / far, 1) ** 8
+        return change
+
+    options = {"rtol": tolerance, "atol": tolerance / 1e4, "mxstep": 2**30, **options}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        points, report = odeint(slowed, start, times, tfirst=True, full_output=True, **options)
+    reached = numpy.append(True, report["tcur"] >= times[1:]) & numpy.isfinite(points).all(axis=1)
+    count = len(times) if report["message"] == "Integration successful." and reached[-1] else int(reached.argmin())
+    inside = next((k for k in range(1, count) if magnitude(points[k]) > far), count) if count else 1
+    if inside == len(times):
+        return Run("ends", points, int(report["nst"][-1]))
+    return Run("escapes" if inside < count else "is lost", numpy.vstack([start, points[1:inside]]), 0)
 
 
 class Orbits:

@@ -21,8 +21,8 @@ from .names import (
     name_of,
     names_of,
 )
+from .numbers import entries
 from .objects import has_derivative, is_equation, residuals_of, term_of
-from .sequences import entries
 from .terms import Applied, Name, Term, parts_of
 from .tokens import in_ascii
 from .xpp import is_xpp, read_xpp

@@ -12,7 +12,7 @@ from sage.symbolic.expression import Expression
 from sage.symbolic.function import SymbolicFunction
 
 from ..algebra.storage import reduced, register
-from .sequences import entries
+from .numbers import entries
 
 Value = TypeVar("Value")
 _GREEK_NAMES = (

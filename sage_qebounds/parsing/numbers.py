@@ -1,4 +1,4 @@
-"""Numbers of any type become rationals."""
+"""Numbers of any type become rationals; vectors, matrices and arrays of Sage, SymPy and NumPy become lists."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import Any, cast
 
 from sage.all import QQ, RR, ZZ, RealField
 from sage.rings.real_mpfr import RealNumber
+from sage.structure.element import Matrix, Vector
 
 from ..algebra.aliases import Rational
 from ..algebra.decimals import rounded
@@ -73,3 +74,19 @@ def as_count(value: Any, name: str, least: int, most: int) -> int:
 
 def too_many_digits() -> ValueError:
     return ValueError(f"a number exceeds the limit of {limits.MAX_DIGITS} digits; round it or rescale")
+
+
+def entries(value: Any) -> list[Any] | None:
+    """``None`` for what is a single object."""
+    if isinstance(value, (list, tuple, set, frozenset, Vector)):
+        return list(value)
+    shape = value.dimensions() if isinstance(value, Matrix) else getattr(value, "shape", ())
+    if not isinstance(shape, tuple) or not shape:
+        return None
+    if len(shape) > 2 or sum(size > 1 for size in shape) > 1:
+        raise ValueError(f"an array of shape {shape} is no list; give one row or column, such as A*x for a matrix A")
+    return (
+        value.list()
+        if isinstance(value, Matrix)
+        else list(getattr(value, "flat", value) if hasattr(value, "dtype") else value)
+    )

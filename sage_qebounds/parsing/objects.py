@@ -17,8 +17,7 @@ from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
 from ..runtime import limits
 from .names import derivative_name, is_function_of_time, is_sympy, name_of
-from .numbers import as_rational
-from .sequences import entries
+from .numbers import as_rational, entries
 from .syntax import too_deep, unknown_function
 from .terms import (
     COMPLEX_FUNCTIONS,

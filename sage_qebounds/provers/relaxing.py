@@ -21,7 +21,7 @@ from ..algebra.aliases import Rational
 from ..algebra.expressions import ONE, Expression, add, call, multiply, name, power, subtract
 from ..algebra.normal_forms import ratio, smoothed
 from ..algebra.rings import fresh_name, ring_of
-from ..logic.expressions import expression_text
+from ..logic.printing import expression_text
 from ..logic.tree import TRUE, all_of
 from ..model.inputs import Input
 from ..model.quotients import quotients_of

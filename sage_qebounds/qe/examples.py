@@ -1,23 +1,47 @@
-"""Find values that satisfy a formula."""
+"""Find values that satisfy a formula, or rational sample points for sign conditions."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 
-from ..algebra.aliases import Number, Rational
+from ..algebra.aliases import Number, Polynomial, Rational
 from ..algebra.decimals import decimal_text
-from ..algebra.rings import sorted_names
-from ..algebra.roots import is_rational, rational_between
+from ..algebra.rings import distinct_factors, generator, sorted_names, substitute, to_univariate
+from ..algebra.roots import is_rational, isolate, points_between, rational_between
 from ..errors import UndecidedError
 from ..logic import tree
-from ..logic.evaluation import Interval, solution_intervals
-from ..logic.guessing import guess_solution, guessed_points
+from ..logic.evaluation import Interval, guess_solution, guessed_points, projection, solution_intervals
 from ..logic.substitution import substituted
 from ..logic.tree import Node
 from ..runtime.budget import Budget
 from . import routes
 
 _TRIES = 150
+
+
+def open_cells(polynomials: Sequence[Polynomial], names: Sequence[str]) -> Iterator[dict[str, Rational]]:
+    """A point in each connected part of the set on which none of the polynomials vanishes.
+
+    This is the full-dimensional part of a cylindrical decomposition (Strzebonski, "Solving systems
+    of strict polynomial inequalities", 2000). It can take long, so run it ``isolated``.
+    """
+    current = distinct_factors(*polynomials)
+    layers: list[list[Polynomial]] = []
+    for name in reversed(names):
+        variable = generator(polynomials[0].parent(), name)
+        layers.insert(0, [p for p in current if p.degree(variable) > 0])
+        if name != names[0]:
+            current = projection(current, variable)
+
+    def lift(point: dict[str, Rational]) -> Iterator[dict[str, Rational]]:
+        if len(point) == len(names):
+            yield point
+            return
+        fibre = [to_univariate(substitute(p, point)) for p in layers[len(point)]]
+        for value in points_between(isolate(*fibre)):
+            yield from lift(point | {names[len(point)]: value})
+
+    return lift({})
 
 
 def _inside(interval: Interval) -> Number:

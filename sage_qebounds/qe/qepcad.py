@@ -31,8 +31,7 @@ from ..logic import tree
 from ..logic.reading import read_text
 from ..logic.tree import Atom, Junction, Node, RootAtom
 from ..runtime.budget import Budget, OutOfTime
-from ..runtime.children import none_left
-from ..runtime.programs import Dialogue, EngineFailure, last_words
+from ..runtime.children import Dialogue, EngineFailure, last_words, none_left
 from .prenex import generated_names, prenex, projection_order, with_named_roots
 
 HEAP_CELLS = (2_000_000, 30_000_000, 400_000_000)

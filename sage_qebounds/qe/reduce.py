@@ -19,8 +19,7 @@ from ..logic import tree
 from ..logic.tree import Atom, Junction, Node, Quantified
 from ..runtime import interrupts
 from ..runtime.budget import Budget, OutOfTime
-from ..runtime.children import none_left
-from ..runtime.programs import Dialogue, EngineFailure, last_words
+from ..runtime.children import Dialogue, EngineFailure, last_words, none_left
 from .prenex import generated_names, without_roots
 from .qepcad import read_answer
 

@@ -5,14 +5,13 @@ from __future__ import annotations
 from ..algebra.rings import coefficients_in, generator
 from ..errors import UndecidedError
 from ..logic import tree
-from ..logic.evaluation import holds_at, solution_intervals
-from ..logic.guessing import guess_solution
+from ..logic.evaluation import guess_solution, holds_at, solution_intervals
 from ..logic.signs import tidy
 from ..logic.substitution import substituted
 from ..logic.tree import EQ, Atom, Junction, Node, Quantified
 from ..parsing.expansion import Quotient
 from ..runtime.budget import Budget, OutOfTime
-from ..runtime.programs import EngineFailure
+from ..runtime.children import EngineFailure
 from . import qepcad, reduce
 from .simplifier import simplify
 

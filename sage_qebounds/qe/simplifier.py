@@ -12,8 +12,7 @@ from collections.abc import Iterable
 from ..algebra.aliases import Polynomial
 from ..errors import UndecidedError
 from ..logic import tree
-from ..logic.evaluation import holds_at, solution_intervals
-from ..logic.guessing import guess_solution
+from ..logic.evaluation import guess_solution, holds_at, solution_intervals
 from ..logic.signs import tidy
 from ..logic.tree import Atom, Junction, Node, Quantified, all_of, negated
 from ..runtime.budget import Budget

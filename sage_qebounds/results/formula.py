@@ -39,8 +39,8 @@ from ..qe.routes import eliminated
 from ..qe.simplifier import simplify
 from ..runtime.budget import Budget, OutOfTime
 from ..runtime.calls import public
+from ..runtime.children import without_colours
 from ..runtime.limits import DEFAULT_TIMEOUT
-from ..runtime.programs import without_colours
 from ..symbolic.expression import exact
 from ..symbolic.numbers import from_number, real_set, symbol
 

@@ -133,7 +133,7 @@ class Result(SageObject):
             \begin{align*}
             & V' = -2 x^{2} + 2 x
             \end{align*}
-            Take $\alpha = 1$. Completing squares gives
+            Take $\alpha = 1$. Then
             \begin{align*}
             & V' + \alpha \left(V - \gamma\right) = -\left(x - 1\right)^{2}
             \end{align*}

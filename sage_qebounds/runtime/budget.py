@@ -1,4 +1,4 @@
-"""Time limits, and the progress that long work shows."""
+"""What a call may spend: time, which can only abort work, and effort, which may choose it."""
 
 from __future__ import annotations
 
@@ -6,18 +6,52 @@ import math
 import sys
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from enum import Enum
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from cysignals.signals import AlarmInterrupt
 
 from ..errors import UndecidedError
 from . import interrupts, processor
-from .effort import Ledger
 
-Result = TypeVar("Result")
+
+class Status(Enum):
+    """Why a solver or an attempt gave nothing. Each is false, so that ``if solution`` tests for a solution."""
+
+    INFEASIBLE = "infeasible"
+    STALLED = "the solver stalled"
+    UNROUNDED = "solved, but too narrowly to be made exact"
+    TOO_LARGE = "too large"
+    EXHAUSTED = "the effort was spent"
+
+    def __bool__(self) -> Literal[False]:
+        return False
+
+
+class Ledger:
+    """The work of one call, and how its programs have ended. A unit of work takes about a second on a laptop."""
+
+    def __init__(self) -> None:
+        self.work = 0.0
+        self.statuses: Counter[Status] = Counter()
+
+
+class Allowance:
+    """The work that may be done from now on."""
+
+    def __init__(self, ledger: Ledger, work: float) -> None:
+        self._ledger, self._end = ledger, ledger.work + work
+
+    @property
+    def left(self) -> float:
+        return self._end - self._ledger.work
+
+
+Value = TypeVar("Value")
 QUIET_SECONDS = 2.0
 _GRACE_SECONDS = 1.0
 
@@ -111,7 +145,7 @@ class Budget:
         part._is_awaited = is_awaited
         return part
 
-    def in_turn(self, fraction: float, first: Callable[[Budget], Result], second: Callable[[Budget], Result]) -> Result:
+    def in_turn(self, fraction: float, first: Callable[[Budget], Value], second: Callable[[Budget], Value]) -> Value:
         """The result of whichever attempt succeeds. If ``first`` only lacked time, it gets what ``second`` leaves."""
         try:
             return first(self.share(fraction))

@@ -17,19 +17,19 @@ from . import interrupts, processor
 from .budget import Budget
 from .children import Fork, none_left
 
-Result = TypeVar("Result")
+Value = TypeVar("Value")
 _LENGTH = struct.Struct("<Q")
 _RESULT, _END, _ERROR = range(3)
 
 _inside_child = False
 
 
-def isolated(work: Callable[[], Result], budget: Budget, activity: str, is_quick: bool = False) -> Result:
+def isolated(work: Callable[[], Value], budget: Budget, activity: str, is_quick: bool = False) -> Value:
     """Return ``work()``, computed in a fork. ``work`` must not start an outside program.
 
     A fork costs some 50 ms, so work whose size shows that it ``is_quick`` runs here.
     """
-    results: list[Result] = []
+    results: list[Value] = []
     if is_quick:
         budget.check(activity)
         return work()
@@ -38,10 +38,10 @@ def isolated(work: Callable[[], Result], budget: Budget, activity: str, is_quick
 
 
 def gathered(
-    search: Callable[[], Iterable[Result]], budget: Budget, activity: Callable[[list[Result]], str]
-) -> tuple[list[Result], UndecidedError | None]:
+    search: Callable[[], Iterable[Value]], budget: Budget, activity: Callable[[list[Value]], str]
+) -> tuple[list[Value], UndecidedError | None]:
     """What ``search()`` yields in a fork, and what stopped it early. A time-out loses nothing that was yielded."""
-    results: list[Result] = []
+    results: list[Value] = []
     try:
         _run(search, results.append, budget, lambda: activity(results))
     except UndecidedError as error:
@@ -50,8 +50,8 @@ def gathered(
 
 
 def _run(
-    search: Callable[[], Iterable[Result]],
-    receive: Callable[[Result], None],
+    search: Callable[[], Iterable[Value]],
+    receive: Callable[[Value], None],
     budget: Budget,
     activity: Callable[[], str],
 ) -> None:

@@ -38,7 +38,7 @@ _MOVED = {
     "plotting": "results.plotting",
     "points": "model.points",
     "proofs": "questions.bounds.evidence",
-    "qe.process": "runtime.programs",
+    "qe.process": "runtime.children",
     "ranges": "questions.ranges.result",
     "sublevel": "results.sets.sublevel",
     "summary": "results.display.summary",

@@ -43,7 +43,7 @@ from ..algebra.aliases import Number, Symbolic
 from ..algebra.roots import is_rational, minimal_polynomial, root_index
 from ..algebra.storage import reduced, register
 from ..errors import NoBoundError
-from ..logic.guessing import guessed_points
+from ..logic.evaluation import guessed_points
 from ..logic.printing import LATEX, TEXT, Notation, latex_for
 from ..logic.tree import RELATION
 from ..parsing.names import matches

@@ -108,6 +108,9 @@ def test_latex_tells_look_alikes_apart():
 
 
 def test_a_state_may_be_called_v():
-    assert repr(System("V' = 1 - V; w' = V - w").find_bound()).startswith("Bound W <= 0 for W = (V - 1)^2")
+    assert repr(System("V' = 1 - V; w' = V - w").find_bound()).splitlines()[:2] == [
+        "The set W <= 0 is compact, invariant and attracting.",
+        "  W = (V - 1)^2 + (w - 1)^2",
+    ]
     with pytest.raises(NoBoundError, match=r"W grows without limit along \(V\) = \(t\), where W' >= 0"):
         Problem({"V": "V"}, "V^2").bound()

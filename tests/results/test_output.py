@@ -1,12 +1,10 @@
 """Results as papers print them: short numbers, signs that show, and LaTeX that compiles."""
 
 import re
-import shutil
-import subprocess
 
 import pytest
 from sage.all import QQ, dumps, latex, loads
-from support import SPHERE, V1, V2
+from support import SPHERE, V1, V2, typeset
 
 from sage_qebounds import Formula, UndecidedError, systems
 from sage_qebounds import LyapunovBoundProblem as Problem
@@ -39,11 +37,17 @@ def longest_number(text):
     return max(len(number.replace(".", "").strip("0")) for number in re.findall(r"(?<![A-Za-z_])\d[\d.]*", text))
 
 
+def set_of(bound):
+    """Its level and its functions, without the point that it was asked for."""
+    claim, *lines = bound.details().splitlines()
+    return "\n".join([claim.partition(" is ")[0], *[line for line in lines if " = " in line]])
+
+
 def test_short_numbers_are_proved_again_for_about_the_same_set(results):
     for name, bound in results.items():
         short = bound.n(5)
         assert short.certificate().verify(), name
-        assert longest_number(repr(short).rpartition("\nThe set")[0]) <= 5 >= longest_number(latex(short)), name
+        assert longest_number(set_of(short)) <= 5 >= longest_number(latex(short)), name
         assert "..." not in repr(short) and repr(loads(dumps(short))) == repr(short), name
         assert 0.75 < float(short.volume()) / float(bound.volume()) < 1.3, name
 
@@ -51,7 +55,7 @@ def test_short_numbers_are_proved_again_for_about_the_same_set(results):
 def test_a_basin_is_rounded_with_its_region(results):
     short = results["trapping"].basin().n(5)
     assert short.certificate().verify() and (2, 0) in short and "approach its part V <= " in repr(short)
-    assert longest_number(repr(short)) <= 5 >= longest_number(latex(short))
+    assert longest_number(set_of(short)) <= 5 >= longest_number(latex(short))
 
 
 def test_rounding_passes_on_what_stopped_it(results, monkeypatch):
@@ -104,12 +108,6 @@ def test_latex_has_short_lines_and_no_question_marks(results):
     assert r"x, y \geq 0" in latex(results["region"]) and r"\cos" in latex(results["forced"])
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_latex_compiles_in_an_article_with_amsmath(results, tmp_path):
     body = "\n".join(rf"\[{latex(thing)}\]" for thing in statements(results))
-    source = rf"\documentclass{{article}}\usepackage{{amsmath}}\begin{{document}}{body}\end{{document}}"
-    (tmp_path / "paper.tex").write_text(source)
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "paper.tex"]
-    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=60, stdin=subprocess.DEVNULL)
-    assert run.returncode == 0, run.stdout[-2000:]
-    assert max(map(float, re.findall(r"Overfull \\hbox \(([\d.]+)pt", run.stdout)), default=0) < 30
+    assert typeset(body, tmp_path) < 30

@@ -118,12 +118,34 @@ def test_the_map_of_cases(tmp_path):
         LyapunovBoundProblem(systems.lorenz(), V2).bound().plot()
 
 
-@pytest.mark.parametrize("options", [{"frame": False}, {"zoom": 2}, {"aspect_ratio": [1, 1, 2]}])
-def test_a_scene_takes_the_options_of_sages_own(sphere, tmp_path, options):
+def test_a_scene_takes_the_options_of_sages_own(sphere, tmp_path):
+    def drawn(**options):
+        """The width and the height of the sphere, and the number of dark pixels, which are those of the frame."""
+        scene.save(tmp_path / "scene.png", **options)
+        pixels = imread(tmp_path / "scene.png")[50:, :, :3]  # below the legend
+        rows, columns = numpy.nonzero(pixels[..., 2] - pixels[..., 0] > 0.05)
+        return numpy.ptp(columns), numpy.ptp(rows), (pixels.max(axis=-1) < 0.3).sum()
+
     scene = sphere.plot3d(orbit=False)
-    scene.save(tmp_path / "plain.png")
-    scene.save(tmp_path / "other.png", **options)
-    assert not numpy.array_equal(imread(tmp_path / "plain.png"), imread(tmp_path / "other.png"))
+    (width, height, dark), zoomed, stretched = drawn(), drawn(zoom=0.5), drawn(aspect_ratio=[1, 1, 2])
+    assert height == pytest.approx(width, rel=0.05) and drawn(frame=False)[2] == 0 < dark
+    assert zoomed[:2] == pytest.approx((width / 2, height / 2), rel=0.1) and 1.6 < stretched[1] / stretched[0] <= 2
+
+
+def test_a_portrait_has_what_a_textbook_draws():
+    """The separatrices of the saddle of x' = x - x^3, y' = -y lie on the axes."""
+    picture = LyapunovBoundProblem("x' = x - x^3; y' = -y", "x^2 + y^2").bound().plot()
+    marks = lines(picture)
+    assert (
+        numpy.nanmax(abs(marks["separatrices"]).min(axis=1))
+        < 1e-3
+        < 0.9
+        < numpy.nanmax(marks["separatrices"], axis=0).min()
+    )
+    x, y = marks["$x$-nullcline"][:, 0], marks["$y$-nullcline"][:, 1]
+    assert numpy.nanmax(abs(x - x**3)) < 1e-2 and numpy.nanmax(abs(y)) < 1e-6
+    assert marks["saddle"] == pytest.approx(numpy.zeros((1, 2)), abs=1e-9)
+    assert sorted(marks["stable equilibrium"][:, 0]) == pytest.approx([-1, 1])
 
 
 def test_an_unknown_option_is_named(sphere):
@@ -137,7 +159,7 @@ def test_an_unknown_option_is_named(sphere):
 def test_a_far_or_tiny_set_is_drawn_like_any_other(centre, size, power, tmp_path):
     field = {"x": f"{centre + size} - x", "y": "-y"}
     picture = LyapunovBoundProblem(field, f"(x - {centre})^{power} + y^{power}").bound().plot()
-    orbit, edge = lines(picture).values()
+    orbit, edge, *_ = lines(picture).values()
     is_shifted = picture._extra_kwds["axes_labels"][0] != "$x$"
     assert is_shifted == (centre > 10**9 * size)
     x = edge[:, 0] if is_shifted else (edge[:, 0] - centre) / float(size)

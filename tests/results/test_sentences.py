@@ -97,8 +97,8 @@ def test_an_optimum_of_a_relaxed_system_says_so():
 
 def test_nothing_is_said_of_the_outside_of_a_region():
     system = System("x' = (4 - x)/(x - 2)", assume="x >= 3")
-    assert repr(system.region_of_attraction([4])).endswith(
-        "Every solution in the region converges to the equilibrium at (4)."
+    assert repr(system.region_of_attraction([4])).startswith(
+        "Every solution in the region x >= 3 converges to the equilibrium at (4)."
     )
     assert "largest" not in repr(System("x' = x - x^2", assume="x >= 0").region_of_attraction([1], V="(x - 1)^2"))
     with pytest.raises(ValueError, match="x' = -1/2 there"):

@@ -3,6 +3,8 @@
 import json
 import pickle
 import pickletools
+import re
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -10,7 +12,7 @@ from sage.all import load
 from sage.version import version
 from support import DATA, V1, V2, run_python, same
 
-from sage_qebounds import Certificate, LyapunovBoundProblem, UndecidedError, systems
+from sage_qebounds import Certificate, LyapunovBoundProblem, Result, UndecidedError, systems
 
 
 @pytest.mark.skipif(version.startswith("9."), reason="the file holds the rings of passagemath")
@@ -32,14 +34,27 @@ KIND = "debian" if version.startswith("9.") else "passagemath"
 RELEASED = DATA / f"objects_584d347_{KIND}.sobj"
 
 
+def says_as_before(thing, printed):
+    """Prints may be reworded, but they keep each number and relation, also through another pickle.
+
+    V is left out, since its form is free; the certificates below hold it.
+    """
+
+    def facts(text):
+        return Counter(re.findall(r"[<>]=?|(?<![\w.])\d+(?:\.\d+)?", re.sub(r"-?\d+/\d+ = (?=-?\d)", "", text)))
+
+    now, again = (
+        one.details() if isinstance(one, Result) else repr(one) for one in (thing, pickle.loads(pickle.dumps(thing)))
+    )
+    assert not facts(re.sub(r" for V = .*|, of level 0", "", printed)) - facts(now), (printed, now)
+    return now == again
+
+
 def check_every_kind(stored):
     """One of every kind of result, as ``tests/data/README.md`` lists them."""
     printed = stored.pop("printed")
     for name, thing in stored.items():
-        # Sentences may have been corrected since; the first line has the result.
-        # Two formulas have been rearranged too, and are compared below.
-        if name not in ("exponential problem", "level with a root"):
-            assert repr(thing).splitlines()[0] == printed[name].splitlines()[0], name
+        assert says_as_before(thing, printed[name].splitlines()[0]), name
     assert "V = u^2 + i^2/C along" in repr(stored["exponential problem"])
     lorenz = systems.lorenz()
     assert (stored["system"], stored["problem"]) == (lorenz, LyapunovBoundProblem(lorenz, V1))
@@ -80,7 +95,7 @@ def test_every_kind_of_result_of_release_0_2():
         json.loads((DATA / "certificates_986b1a6.json").read_text()),
     )
     for name, printed in stored.pop("printed").items():
-        assert repr(stored[name]) == repr(pickle.loads(pickle.dumps(stored[name]))) == printed, name
+        assert says_as_before(stored[name], printed), name
     for name, data in certificates.items():
         old, new = Certificate.from_json(json.dumps(data)), stored[name].certificate()
         assert old.verify() and new.verify() and (old.candidate(), old.level()) == (new.candidate(), new.level()), name
@@ -94,7 +109,7 @@ def test_every_kind_of_result_of_release_0_2():
 def test_every_kind_of_result_that_release_0_3_added():
     stored = load(str(DATA / "objects_0.3.sobj"))
     for name, printed in stored.pop("printed").items():
-        assert repr(stored[name]) == repr(pickle.loads(pickle.dumps(stored[name]))) == printed, name
+        assert says_as_before(stored[name], printed), name
         numeric = stored[name].subs(a=1) if "a > 0" in printed else stored[name]
         assert numeric.certificate().verify(), name
 

@@ -1,18 +1,24 @@
-"""A whole proof by subdivision."""
+"""A whole proof by subdivision, and how great a polynomial in the states is on the set of its claim."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import cast
 
-from ...algebra.aliases import Rational
+import numpy
+
+from ...algebra.aliases import Polynomial, Rational
+from ...algebra.decimals import as_exact, power_of_ten_below, to_step
 from ...algebra.storage import stored
 from ...check import certificates
 from ...check.attraction import Attraction
 from ...check.boxes import coordinate_names
 from ...check.format import Content
-from ...runtime.budget import Budget
+from ...errors import UndecidedError
+from ...numerics.polynomials import FloatPolynomials
+from ...numerics.regions import unit_ball_of
+from ...runtime.budget import Budget, Status
 from ..certificates import (
     Data,
     Proof,
@@ -26,6 +32,10 @@ from ..certificates import (
 )
 from ..sos.claims import Invariant, Peak
 from .claims import Subdivided
+from .prover import Failure, proved
+
+_POINTS, _MOST_BOXES, _TRIES = 100_000, 100_000, 12
+_FIRST_ROOM = 1e-3  # of the quantity's spread on the set
 
 
 def _claim_data(claim: Subdivided, place: int, y: Sequence[str]) -> Data:
@@ -83,3 +93,28 @@ def core_contracts(claim: Subdivided) -> bool:
     """That takes one box, so the checker's own test serves."""
     content = content_of(BoxProof((claim,)).data())
     return Attraction(content.claims[0], content, lambda: None).contracts()
+
+
+def ceiling(claim: Subdivided, quantity: Polynomial, budget: Budget) -> Subdivided:
+    """Each failure shows points with higher values, and doubles the room above them."""
+    size, logarithms = quantity.parent().ngens(), list(claim.chart.logarithms)
+
+    def values(y: numpy.ndarray) -> numpy.ndarray:
+        states = unit_ball_of(claim.chart.coordinates)(y[:, :size])
+        states[:, logarithms] = numpy.exp(states[:, logarithms])
+        return FloatPolynomials([quantity], size)(states)[:, 0]
+
+    y = numpy.random.default_rng(0).uniform(-1, 1, (_POINTS, size))
+    y = y[(y**2).sum(axis=1) <= 1]
+    heights = FloatPolynomials([claim.V - claim.gamma], size)(y)[:, 0]
+    heights = numpy.maximum(heights, -heights - 2 * float(claim.gamma)) if claim.inside else heights
+    seen = values(y[heights <= max(0, numpy.sort(heights)[10])])
+    highest, room = seen.max(), _FIRST_ROOM * min(numpy.ptp(seen), 10 * abs(seen.max())) or 1e-9
+    for _ in range(_TRIES):
+        level = to_step(as_exact(float(highest + room)), power_of_ten_below(float(room)))
+        found = proved(replace(claim, rim=None, core=None, quantity=quantity, ceiling=level), _MOST_BOXES, budget)
+        if not isinstance(found, Failure):
+            return found
+        inside = found.points if found.status is Status.INFEASIBLE else found.points[:0]
+        highest, room = values(inside).max(initial=highest), 2 * room
+    raise UndecidedError(f"no bound on {quantity} was proved on the set")

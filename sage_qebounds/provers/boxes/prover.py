@@ -19,8 +19,7 @@ import numpy
 
 from ...algebra.aliases import Array, Polynomial, Rational
 from ...algebra.expressions import add, compiled, number, of_polynomial
-from ...runtime.budget import Budget
-from ...runtime.effort import Status
+from ...runtime.budget import Budget, Status
 from .claims import Subdivided
 from .intervals import Interval
 from .taylor import ROUNDING, Model, meaning, pairs_of

@@ -23,7 +23,7 @@ from ...logic.signs import tidy
 from ...logic.tree import GE, GT, LE, LT, Node, all_of, atom
 from ...model.task import Task
 from ...runtime.budget import Budget
-from ...symbolic.radicals import from_fraction
+from ...symbolic.indexed_root import from_fraction
 from .constrained.greatest import Level, Surd, greatest, has_sign, level_of
 from .constrained.setting import vertices
 from .outcomes import Case

@@ -8,6 +8,7 @@ grows on a polyhedron exactly if it is positive on each of its unbounded directi
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 from sage.all import QQ, vector
 
@@ -19,7 +20,7 @@ from ...logic.evaluation import value_of
 from ...logic.signs import tidy
 from ...logic.tree import GE, GT, Node, all_of, any_of, atom
 from ...model.state_space import Constraints
-from ...qe.cells import open_cells
+from ...qe.examples import open_cells
 from ...runtime.budget import Budget, OutOfTime
 from ...runtime.isolation import isolated
 from .constrained.polyhedra import AffinePart
@@ -71,13 +72,9 @@ def _has_definite_leading_part(polynomial: Polynomial, states: list[str], budget
     rest = leading - _MARGIN * sum(powers.values())
     if all(c > 0 and all(k % 2 == 0 for k in e) for e, c in rest.dict().items()):
         return True
+    faces = [substitute(rest, {states[0]: side}) for side in (1, -1)]
     try:
-        return all(
-            isolated(
-                lambda side=side: _is_nonnegative(substitute(rest, {states[0]: side})), budget, ("checking growth")
-            )  # type: ignore[misc]
-            for side in (1, -1)
-        )
+        return all(isolated(partial(_is_nonnegative, face), budget, "checking growth") for face in faces)
     except OutOfTime:
         return False
 

@@ -18,8 +18,7 @@ from ...algebra.rings import along, convert
 from ...runtime.budget import Budget
 from .claims import Absorbing, Growth, Numbering, Witness, constant_square
 from .exact import exact_witness
-from .linear import LinearPolynomial, known
-from .monomials import sign_symmetries
+from .polynomials import LinearPolynomial, known, sign_symmetries
 from .program import Program
 from .relaxation import MARGINS, Relaxation
 from .rounding import Exact

@@ -13,8 +13,7 @@ from scipy import sparse
 from ...algebra.aliases import Exponents, Polynomial, Sparse
 from ...algebra.rings import degree_in
 from ...runtime.limits import MAX_GRAM_BLOCK
-from .linear import Table
-from .monomials import Symmetries, monomials_up_to, parity, too_large
+from .polynomials import Symmetries, Table, monomials_up_to, parity, too_large
 
 _MOST_PRUNED = 12 * MAX_GRAM_BLOCK
 

@@ -18,7 +18,7 @@ from ...algebra.storage import stored
 from ...model.dynamics import Dynamics
 from ...runtime.budget import Budget
 from .claims import Witness
-from .monomials import TooLarge
+from .polynomials import TooLarge
 
 
 @stored("range of an input")
@@ -68,11 +68,6 @@ class Hypotheses:
     inequalities: tuple[Inequality, ...] = ()
     equations: tuple[Equation, ...] = ()
     divisor: Divisor | None = None
-
-    @property
-    def assumes(self) -> bool:
-        parts: list[Inequality | Equation | Divisor] = [*self.inequalities, *self.equations]
-        return any(one.assumed for one in parts + ([self.divisor, *self.divisor.factors] if self.divisor else []))
 
 
 def _witness(p: Polynomial, dynamics: Dynamics, budget: Budget, *on: Polynomial) -> Witness | None:

@@ -15,7 +15,7 @@ from ...model.pieces import Piece
 from ...runtime.budget import Budget
 from .claims import Inference, Witness
 from .exact import exact_witness
-from .linear import LinearPolynomial, known
+from .polynomials import LinearPolynomial, known
 from .program import Program
 from .relaxation import MARGINS, Relaxation
 from .rounding import Exact

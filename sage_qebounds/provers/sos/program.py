@@ -34,8 +34,18 @@ from ...algebra.sparse import Row, kernel
 from ...numerics.polynomials import FloatPolynomials
 from ...runtime.limits import MAX_GRAM_BLOCK
 from .gram import Block, Equations, Matching, full_blocks, pruned
-from .linear import CONSTANT, LinearPolynomial, Table, known, substituted, substituted_table
-from .monomials import Symmetries, monomials_up_to, parity, too_large
+from .polynomials import (
+    CONSTANT,
+    LinearPolynomial,
+    Symmetries,
+    Table,
+    known,
+    monomials_up_to,
+    parity,
+    substituted,
+    substituted_table,
+    too_large,
+)
 
 _log = logging.getLogger(__name__)
 

@@ -15,11 +15,10 @@ from threadpoolctl import ThreadpoolController
 
 from ...algebra.aliases import Array, Rational, Sparse
 from ...algebra.decimals import rounded
-from ...runtime.budget import Budget
-from ...runtime.effort import Status
+from ...runtime.budget import Budget, Status
 from .program import Constraint, Program
 from .rounding import Solution
-from .solvers import schur, sparse_kkt
+from .solvers import conic, schur
 from .solvers.conic import ACTIVITY, Cone, ConicProblem
 
 _log = logging.getLogger(__name__)
@@ -166,7 +165,7 @@ class Relaxation:
             found = schur.solve(problem, budget)
         else:
             problem = with_determinant(problem, *determinant) if determinant else problem
-            found = sparse_kkt.solve(problem, budget, decompose=bool(sizes.max() > _SPARSE_BLOCK))
+            found = conic.solve(problem, budget, decompose=bool(sizes.max() > _SPARSE_BLOCK))
         return found and change @ numpy.append(1, found.x[: change.shape[1] - 1])
 
     def _terms(self) -> Sparse:

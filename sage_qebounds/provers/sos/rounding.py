@@ -18,10 +18,10 @@ from ...algebra.coordinates import AffineCoordinates
 from ...algebra.decimals import as_exact, power_of_ten_below, simplest_near, to_step
 from ...algebra.sparse import Row
 from ...numerics.polynomials import as_floats
-from ...runtime.effort import Ledger, Status
+from ...runtime.budget import Ledger, Status
 from .claims import Square, Witness
 from .gram import Block
-from .linear import LinearPolynomial
+from .polynomials import LinearPolynomial
 from .program import Constraint, Program
 
 _log = logging.getLogger(__name__)

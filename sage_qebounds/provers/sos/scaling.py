@@ -19,7 +19,7 @@ from ...algebra.ideals import Ideal
 from ...algebra.rings import total
 from ...model.dynamics import Dynamics
 from .corners import Corner, Quotients, corners, curved_inputs, deviations, quotients
-from .monomials import Symmetries, sign_symmetries
+from .polynomials import Symmetries, sign_symmetries
 
 _NEAR = 8  # in widths
 _REACH = QQ(3) / 2

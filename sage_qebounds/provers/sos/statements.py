@@ -20,7 +20,7 @@ from ...algebra.aliases import Polynomial, Rational, Ring
 from ...algebra.rings import convert, generator, square_and_rest, substitute
 from .claims import Numbering, Square, Squares, Witness
 from .corners import Corner, Piece, Quotients, middles_and_radii, ring_with_curved
-from .linear import LinearPolynomial, known
+from .polynomials import LinearPolynomial, known
 from .program import Constraint, Program
 from .rounding import Exact
 from .scaling import ScaledField

@@ -33,7 +33,7 @@ from ...algebra.rings import (
 from ...errors import UndecidedError
 from ...logic import tree
 from ...logic.evaluation import holds_at
-from ...logic.expressions import expression_text
+from ...logic.printing import expression_text
 from ...logic.signs import Facts, facts_of
 from ...logic.tree import ANY, EQ, GE, GT, LE, LT, Atom, Node, all_of, atom, mirrored
 from ...model.ranges import Undefined, box_of, interval_of

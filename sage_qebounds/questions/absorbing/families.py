@@ -39,7 +39,7 @@ from ...model.vector_field import VectorField
 from ...provers.exact.growth import Growth
 from ...provers.exact.parametric.definite import definiteness
 from ...provers.sos.gram import full_blocks, pruned
-from ...provers.sos.monomials import parity, sign_symmetries
+from ...provers.sos.polynomials import parity, sign_symmetries
 from ...runtime.budget import Budget
 from ..common.functions import read_task
 

@@ -13,13 +13,13 @@ from ...algebra.coordinates import AffineCoordinates
 from ...algebra.decimals import rounded
 from ...model.vector_field import VectorField
 from ...numerics.locating import floats_in
+from ...numerics.rays import Lines
 from ...numerics.regions import Region, unit_ball_of
-from ...numerics.surfaces import Lines
 from ...provers.sos.relaxation import MARGINS, Outcome, Relaxation
 from ...provers.sos.scaling import ScaledField, natural_scalings
 from ...results.sets.regions import compact_region
 from ...results.sets.sublevel import ProvedSet
-from ...runtime.effort import Status
+from ...runtime.budget import Status
 from ..common.decay import DecayingFunctions
 from ..common.driver import Answer, Attempt, Found, Question, Search, answer, best_of
 from ..common.resizing import Rates, Step, Tightening, boundary_of, boxed, proved_now_and_then, resized

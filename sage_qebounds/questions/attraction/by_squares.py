@@ -21,9 +21,8 @@ from ...model.dynamics import plain
 from ...model.task import task_for
 from ...model.vector_field import VectorField
 from ...numerics.locating import floats_in
-from ...numerics.rays import directions
-from ...numerics.surfaces import Lines, Surface
-from ...provers.sos.monomials import may_couple
+from ...numerics.rays import Lines, Surface, directions
+from ...provers.sos.polynomials import may_couple
 from ...provers.sos.scaling import ScaledField
 from ...results.sets.guarantees import RegionOfAttraction
 from ...results.sets.sublevel import ProvedSet
@@ -31,8 +30,7 @@ from ...runtime.budget import Budget
 from ..common.driver import Attempt, Found, Question, Search, answer
 from ..common.resizing import Step, boundary_of, proved_now_and_then, pushed, resized
 from ..common.settings import Attraction
-from ..equilibria.linearisation import Core, Linearisation, is_positive_on
-from ..equilibria.stability import stable_linearisation
+from ..equilibria.stability import Core, Linearisation, is_positive_on, stable_linearisation
 from .certifying import Descending, DescendingFunctions, attraction_claim
 from .given import region_of_candidate
 

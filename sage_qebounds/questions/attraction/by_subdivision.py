@@ -29,7 +29,7 @@ from ...provers.boxes.claims import Chart, Subdivided, TrueDynamics, holds
 from ...provers.boxes.proof import core_contracts
 from ...provers.boxes.prover import Failure, proved
 from ...results.sets.guarantees import NearEquilibrium, RegionOfAttraction
-from ...runtime.effort import Status
+from ...runtime.budget import Status
 from ..common.driver import Attempt, Found, FoundByBoxes, Search
 from ..common.samples import (
     Basis,

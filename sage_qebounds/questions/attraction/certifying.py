@@ -22,7 +22,7 @@ from ...model.dynamics import plain
 from ...numerics.locating import chart_at
 from ...provers.certificates import WrittenProof
 from ...provers.sos.claims import Attraction, Witness
-from ...provers.sos.linear import known
+from ...provers.sos.polynomials import known
 from ...provers.sos.program import Program
 from ...provers.sos.proof import SquaresProof, proof_for
 from ...provers.sos.relaxation import MARGINS, Relaxation
@@ -31,10 +31,9 @@ from ...results.sets.regions import region_of
 from ...results.sets.sublevel import Numeric
 from ...runtime.budget import Budget, OutOfTime
 from ..common import settings
-from ..common.fence import reach_of
+from ..common.decay import reach_of
 from ..common.settings import Programs
-from ..equilibria.linearisation import Core, Linearisation
-from ..equilibria.stability import stable_linearisation
+from ..equilibria.stability import Core, Linearisation, stable_linearisation
 
 
 class Descent(NamedTuple):

@@ -31,9 +31,8 @@ from ..convergence.candidates import candidates
 from ..convergence.lasalle.functions import symbolic
 from ..convergence.lasalle.knowledge import Knowledge
 from ..convergence.lasalle.setting import Setting
-from ..equilibria.linearisation import Linearisation
 from ..equilibria.points import read_equilibrium
-from ..equilibria.stability import check_equilibrium, not_an_equilibrium, only_as_proved, unless_unstable
+from ..equilibria.stability import Linearisation, check_equilibrium, not_an_equilibrium, only_as_proved, unless_unstable
 from .by_subdivision import SubdividedAttraction
 from .given import region_by_cases, region_of_candidate
 

@@ -16,8 +16,7 @@ from ...algebra.rings import TIME_LETTERS, free_letter, generator
 from ...algebra.roots import is_rational
 from ...errors import NoBoundError, UndecidedError
 from ...logic import tree
-from ...logic.expressions import expression_text
-from ...logic.printing import latex_for
+from ...logic.printing import expression_text, latex_for
 from ...logic.tree import GE, Node, all_of
 from ...model.pieces import interior
 from ...model.task import Task
@@ -31,8 +30,7 @@ from ...results.certificate import certified
 from ...results.display import candidates
 from ...results.display.candidates import collected
 from ...results.display.equations import considered
-from ...results.display.layout import Paragraph, joined
-from ...results.display.terms import Signed, sum_text
+from ...results.display.layout import Paragraph, Signed, joined, sum_text
 from ...results.display.wording import conditions_text, invariance
 from ...results.proofs import written_proof
 from ...results.result import Lemma
@@ -183,9 +181,7 @@ class _Teller:
         for one in identities:
             where = f"If {conditions_text(one.condition, notation)}, take" if identities[1:] else "Take"
             identity = rf"{v}' + {rate} \left({v} - {level}\right) = {sum_text(one.terms, notation, -1)}"
-            yield Paragraph(
-                f"{where} ${rate} = {as_sage_writes(one.rate, notation)}$. Completing squares gives", [identity]
-            )
+            yield Paragraph(f"{where} ${rate} = {as_sage_writes(one.rate, notation)}$. Then", [identity])
         estimate = rf"{v}({self.t}) - {level} \leq \left({v}(0) - {level}\right) e^{{-{rate} {self.t}}}"
         yield Paragraph(
             f"No term on the right is positive, and ${rate} > 0$. By Gronwall's inequality, ${estimate}$. So no "

@@ -24,7 +24,7 @@ from ...model.dynamics import Dynamics, plain
 from ...model.task import task_for
 from ...provers.sos.claims import Absorbing, Attraction, Trapping, raised
 from ...provers.sos.given import GivenFunction, Growing
-from ...provers.sos.linear import LinearPolynomial
+from ...provers.sos.polynomials import LinearPolynomial
 from ...provers.sos.program import Program
 from ...provers.sos.proof import proof_for
 from ...provers.sos.relaxation import MARGINS, Relaxation
@@ -35,10 +35,10 @@ from ...results.sets.sublevel import Numeric, ProvedSet, Writing
 from ...runtime.budget import Budget
 from ..absorbing.readable import form_and_centre, roundable_forms
 from ..attraction.certifying import Descending, attraction_claim
-from ..common.fence import fenced_claim
+from ..common.decay import fenced_claim
 from ..common.integrals import first_integrals, with_products
 from ..common.settings import Decimals
-from ..equilibria.linearisation import Core, is_positive_on
+from ..equilibria.stability import Core, is_positive_on
 from ..trapping.energy import trapping_ellipsoid
 
 

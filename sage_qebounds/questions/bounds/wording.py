@@ -13,7 +13,7 @@ from sage.all import QQ
 from ...algebra.aliases import Number, Rational, Symbolic
 from ...algebra.decimals import exact_decimal, power_of_ten_below
 from ...algebra.rings import FENCE_LETTERS, free_letter
-from ...algebra.roots import is_infinite, rational_near
+from ...algebra.roots import is_infinite, is_rational, rational_near
 from ...errors import UndecidedError
 from ...logic import tree
 from ...logic.printing import TEXT, Notation, written
@@ -87,6 +87,7 @@ class _Words:
         region = region_text(sublevel.proved_for.region, notation) if conditions else ""
         self.subject = f"The set {conditions}".strip() + (region and f"{region}, which no solution leaves,")
         self.in_region = " in the region" if sublevel.task.constraints.polynomials else ""
+        self.in_named_region = region or self.in_region
         self.is_everything = isinstance(sublevel, Numeric) and sublevel.is_everything
         self.function = inline(sublevel.task.function_name, notation) if conditions else "the first left side"
 
@@ -212,7 +213,8 @@ def assumed(sublevel: Sublevel) -> Node:
 
 
 def _beside(end: Symbolic, side: int) -> Rational:
-    return rational_near(cast(Number, to_number(end)), side, 12)
+    number = cast(Number, to_number(end))
+    return QQ(number) if is_rational(number) else rational_near(number, side, 12)
 
 
 def _span(numeric: Numeric) -> list[str]:

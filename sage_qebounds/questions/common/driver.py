@@ -23,14 +23,13 @@ from ...provers.boxes.proof import BoxProof
 from ...provers.certificates import Proof
 from ...provers.relaxing import true_dynamics
 from ...provers.sos.claims import Claim
-from ...provers.sos.monomials import TooLarge
+from ...provers.sos.polynomials import TooLarge
 from ...provers.sos.proof import proof_for
 from ...provers.sos.relaxation import one_thread
 from ...results.sets.guarantees import AbsorbingSet, Guarantee
 from ...results.sets.subdivided import subdivided_set
 from ...results.sets.sublevel import CUT_SHORT, Numeric, ProvedSet, Writing
-from ...runtime.budget import Budget, OutOfTime
-from ...runtime.effort import Allowance, Status
+from ...runtime.budget import Allowance, Budget, OutOfTime, Status
 from ...runtime.isolation import gathered
 from ...runtime.limits import DEFAULT_TIMEOUT
 

@@ -19,7 +19,7 @@ from ...algebra.sparse import kernel
 from ...model.quotients import quotients_of
 from ...model.vector_field import VectorField
 from ...parsing.expansion import common_multiple
-from ...provers.sos.monomials import monomials_up_to
+from ...provers.sos.polynomials import monomials_up_to
 from ...provers.termwise.arithmetic import LT, ONE, Sum, added, merged, multiplied, signs
 from ...provers.termwise.forms import Form, Forms, Value, as_fraction, as_rational
 from ...provers.termwise.posing import Termwise

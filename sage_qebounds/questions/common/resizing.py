@@ -20,15 +20,14 @@ from ...algebra.aliases import Array, Polynomial, Rational
 from ...algebra.decimals import rounded
 from ...numerics.locating import floats_in
 from ...numerics.polynomials import FloatPolynomials
+from ...numerics.rays import Lines, Surface
 from ...numerics.regions import unit_ball_of
-from ...numerics.surfaces import Lines, Surface
 from ...provers.sos.claims import Absorbing
 from ...provers.sos.relaxation import MARGINS, Outcome, Relaxation
 from ...provers.sos.rounding import Solution
 from ...provers.sos.scaling import ScaledField
 from ...results.sets.regions import walk_on
-from ...runtime.budget import Budget
-from ...runtime.effort import Status
+from ...runtime.budget import Budget, Status
 from .decay import DecayingFunctions
 from .driver import Found, Search
 from .settings import Pace, Resizing

@@ -20,10 +20,9 @@ from ...algebra.rings import ring_of
 from ...numerics.expressions import FloatExpressions
 from ...numerics.regions import unit_ball_of
 from ...provers.boxes.claims import Chart, TrueDynamics
-from ...provers.sos.monomials import monomials_up_to
+from ...provers.sos.polynomials import monomials_up_to
 from ...provers.sos.solvers import dense
-from ...runtime.budget import Budget
-from ...runtime.effort import Status
+from ...runtime.budget import Budget, Status
 from .settings import Samples
 
 _log = logging.getLogger(__name__)

@@ -12,7 +12,7 @@ from ...algebra.aliases import Polynomial, Symbolic
 from ...algebra.storage import stored
 from ...logic.signs import tidy
 from ...logic.tree import NE, TRUE, Node, all_of
-from ...results.display.terms import Signed
+from ...results.display.layout import Signed
 from .lasalle.functions import parts_of, shortest, signed_terms
 from .lasalle.knowledge import Bounding, Cap, Decrease, Derivative, Knowledge, Sum, Zero, merged
 from .lasalle.limits import facts_of

@@ -14,8 +14,7 @@ from ...logic.printing import TEXT, Notation, latex_for, written
 from ...logic.tree import GE, all_of, any_of, atom
 from ...model.pieces import StateSet, interior, read_start_set
 from ...results.display.equations import considered, listed
-from ...results.display.layout import Paragraph, aligned, broken, inline, text_rows
-from ...results.display.terms import Signed
+from ...results.display.layout import Paragraph, Signed, aligned, broken, inline, text_rows
 from ...results.display.wording import conditions_text, point_text, provisos, region_text, sentence
 from ...results.result import Lemma, Printout
 from ...symbolic.arranged import as_sage_writes

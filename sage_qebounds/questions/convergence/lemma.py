@@ -10,8 +10,7 @@ from sage.symbolic.operators import add_vararg
 from ...algebra.aliases import Symbolic
 from ...algebra.rings import FUNCTION_LETTERS, free_letter
 from ...logic.printing import TEXT, Notation
-from ...results.display.layout import Paragraph, inline, joined
-from ...results.display.terms import Signed, sum_text
+from ...results.display.layout import Paragraph, Signed, inline, joined, sum_text
 from ...results.display.wording import conditions_text, invariance
 from ...symbolic.arranged import as_sage_writes, without_minus
 from .argument import Argument, Line

@@ -25,7 +25,7 @@ from ...provers.certificates import accepted, certificate_data, rejected
 from ...provers.poles import on_strict_region, slowed
 from ...provers.relaxing import in_sectors, relaxed
 from ...provers.sos.hypotheses import hypotheses_of
-from ...provers.sos.monomials import TooLarge
+from ...provers.sos.polynomials import TooLarge
 from ...provers.sos.proof import polynomial_system
 from ...provers.sos.relaxation import one_thread
 from ...qe.routes import entails

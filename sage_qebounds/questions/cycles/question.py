@@ -19,14 +19,14 @@ from ...algebra.expressions import nodes_of
 from ...errors import UndecidedError
 from ...logic.evaluation import holds_at
 from ...model.vector_field import VectorField
-from ...numerics.integrator import integrated
+from ...numerics.orbits import integrated
 from ...numerics.polynomials import Field
 from ...numerics.regions import in_u
 from ...provers.boxes.claims import Chart, Subdivided, holds
 from ...provers.boxes.prover import Failure, proved
 from ...results.sets.guarantees import HoldsCycle
 from ...results.sets.sublevel import ProvedSet
-from ...runtime.effort import Status
+from ...runtime.budget import Status
 from ..common.driver import Attempt, Found, FoundByBoxes, Question, Search
 from ..common.samples import Basis, Condition, Flow, Linear, in_ball, into_ball, on_sphere, rows, solved
 from ..common.settings import Rings, Samples

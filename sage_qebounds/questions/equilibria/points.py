@@ -39,8 +39,8 @@ from ...qe.routes import is_satisfiable
 from ...runtime.budget import Budget, unless_undecided
 from ...runtime.isolation import isolated
 from ...symbolic.expression import exact
+from ...symbolic.indexed_root import root_expression
 from ...symbolic.numbers import factored, from_number, symbol, to_number
-from ...symbolic.radicals import root_expression
 
 _ACTIVITY = "solving for equilibria"
 _SAMPLES = 100  # of the parameters, which spare an elimination for most points that can be in the region

@@ -52,7 +52,7 @@ from ...logic.evaluation import holds_at, value_of
 from ...logic.tree import EQ, GE, GT, LT, Atom, Junction, Node, all_of, any_of, atom
 from ...provers.exact.parametric.closed_form import before_roots
 from ...provers.exact.parametric.definite import Structure
-from ...qe.cells import open_cells
+from ...qe.examples import open_cells
 from ..common.settings import Optima
 
 Box = dict[Polynomial, tuple[Rational, Rational]]

@@ -26,21 +26,19 @@ from ...algebra.rings import convert, generator, substitute
 from ...algebra.roots import compare, is_rational
 from ...model.state_space import Constraints
 from ...model.vector_field import VectorField
-from ...provers.boxes.ceilings import ceiling
-from ...provers.boxes.proof import BoxProof
+from ...provers.boxes.proof import BoxProof, ceiling
 from ...provers.certificates import Proof
 from ...provers.sos.claims import Ceiling, Mean
 from ...provers.sos.corners import middles_and_radii, ring_with_curved
-from ...provers.sos.linear import known
+from ...provers.sos.exact import touching
+from ...provers.sos.polynomials import known
 from ...provers.sos.program import Program
 from ...provers.sos.relaxation import MARGINS, Relaxation
 from ...provers.sos.rounding import Exact
 from ...provers.sos.scaling import best_rate
 from ...provers.sos.statements import Statement
-from ...provers.sos.touching import touching
 from ...results.sets.intersection import Intersection
-from ...runtime.budget import Budget
-from ...runtime.effort import Status
+from ...runtime.budget import Budget, Status
 from ...runtime.limits import MAX_SEARCH_DEGREE
 from ..common.driver import Attempt, Found, Question, Search, answer
 from ..common.settings import Quantities

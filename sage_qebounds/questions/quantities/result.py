@@ -1,36 +1,119 @@
-"""The result of ``upper_bound()``, ``mean_bound()`` and ``peak_bound()``."""
+"""The result of ``upper_bound()``, ``mean_bound()`` and ``peak_bound()``, in words and in a picture."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, cast
+from dataclasses import replace
+from typing import Any, NamedTuple, cast
 
 from sage.all import QQ, SR, latex
 
 from ...algebra.aliases import Graphics, Polynomial, Rational, Symbolic
-from ...algebra.decimals import decimal_beside
+from ...algebra.decimals import decimal_beside, decimal_text, significant_digits
+from ...algebra.rings import TIME_LETTERS, free_letter
 from ...algebra.storage import stored
-from ...logic.printing import TEXT, Notation, latex_for
-from ...logic.tree import LE
+from ...logic.printing import TEXT, Notation, latex_for, written
+from ...logic.tree import LE, all_of
+from ...model.pieces import StateSet, interior, read_start_set
 from ...model.vector_field import VectorField
 from ...parsing.numbers import as_count
 from ...provers.certificates import Proof
 from ...results.certificate import Certificate, certified
+from ...results.display import candidates, wording
 from ...results.display.candidates import decimal
 from ...results.display.equations import considered
 from ...results.display.layout import Paragraph, aligned, inline, text_rows
 from ...results.display.summary import brief
-from ...results.display.wording import invariance, provisos, sentence
+from ...results.display.wording import invariance, provisos, region_text, sentence
 from ...results.headline import LevelHeadline
 from ...results.proofs import written_proof
 from ...results.result import Lemma, Printout, Result
+from ...results.sets.guarantees import HoldsStart, Local
 from ...results.sets.sublevel import Numeric
 from ...runtime.budget import Budget
 from ...runtime.calls import public
 from ...runtime.limits import CHECKING_TIMEOUT, MAX_ROUNDING_DIGITS
 from ...symbolic.numbers import with_decimal
-from . import display
-from .display import Course
+
+_ORBITS = 4
+
+
+@stored("course")
+class Course(NamedTuple):
+    """The solutions that a peak is of. If it ``is_exact``, no term was read as an input."""
+
+    field: VectorField
+    start: StateSet
+    until: Rational | None
+    is_exact: bool
+    remark: str
+
+    @property
+    def proved_for(self) -> VectorField:
+        declared = tuple(one for one in self.field.inputs if one.is_declared)
+        return replace(self.field, inputs=declared) if self.is_exact else self.field
+
+    @property
+    def time(self) -> str:
+        return self.field.time or free_letter(TIME_LETTERS, self.field.names)
+
+    def span(self, notation: Notation) -> str:
+        time, at_most = notation.name(self.time), "<=" if notation is TEXT else r"\leq"
+        if self.until is None:
+            return f"{time} >= 0" if notation is TEXT else rf"{time} \geq 0"
+        end = candidates.decimal(self.until, notation) if significant_digits(self.until) else self.until
+        return f"0 {at_most} {time} {at_most} {end}"
+
+    def solutions(self, notation: Notation) -> str:
+        region = region_text(self.field.region, notation)
+        if self.start.point is not None:
+            return f"every solution{region} from {wording.set_text(self.start, notation)}"
+        return f"every solution{region} that starts where {inline(written(self.start.formula, notation), notation)}"
+
+
+def set_name(numeric: Numeric, notation: Notation) -> str:
+    """What the reader knows it by."""
+    guarantee = numeric.guarantee
+    if isinstance(guarantee, HoldsStart):
+        return f"{guarantee.label} around {wording.set_text(guarantee.start, notation)}"
+    if isinstance(guarantee, Local):
+        return f"{guarantee.label} {guarantee.preposition} {wording.point_text(guarantee.point, notation)}"
+    return guarantee.label
+
+
+def picture(quantity: Polynomial, level: Rational, course: Course, limit: str = "", **options: Any) -> Graphics:
+    """``limit`` is "limsup" or "mean" for a bound in the long run."""
+    from ...model.sample_orbits import drawn_orbits
+    from ...numerics.polynomials import FloatPolynomials
+    from ...results.plotting import courses
+
+    options.setdefault("t_end", course.until)
+    is_whole, orbits = (
+        bool(options["t_end"]),
+        drawn_orbits(course.field, course.start, options, *[_ORBITS] * bool(limit)),
+    )
+    notation, floats = latex_for(course.field.names), FloatPolynomials([quantity], len(course.field.states))
+    curves = [(orbit.times, floats(orbit.points)[:, 0]) for orbit in orbits]
+    curves = list(map(courses.running_average, curves)) if limit == "mean" else curves
+    labels = [
+        f"${notation.name(course.time)}$",
+        f"{'time average of ' * (limit == 'mean')}${notation.polynomial(quantity)}$",
+    ]
+    name = f"bound {decimal_text(level, 6)}{' in the long run' * bool(limit)}"
+    return courses.under_bound(curves, float(level), name, labels, is_whole, options)
+
+
+def in_the_long_run(
+    quantity: Polynomial, level: Rational, field: VectorField, within: Sequence[Numeric], is_mean: bool, **options: Any
+) -> Graphics:
+    guarantee = within[0].guarantee if within else None
+    if isinstance(guarantee, Local) and not guarantee.is_better_large:
+        start = read_start_set(guarantee.point, field)
+    elif isinstance(guarantee, HoldsStart):
+        start = guarantee.start
+    else:
+        start = interior(all_of(field.region, *[one.formula() for one in within]))
+    return picture(quantity, level, Course(field, start, None, False, ""), "mean" if is_mean else "limsup", **options)
 
 
 @stored("UpperBound", ["quantity", "certificate", "rounded", "course", "field", "within"])
@@ -80,7 +163,7 @@ class UpperBound(Result):
             return sentence(clause, ["while it exists", *provisos(field, notation)])
         solutions = headline.solutions()
         if self._within:
-            sets = " and ".join(dict.fromkeys(display.set_name(one, notation) for one in self._within))
+            sets = " and ".join(dict.fromkeys(set_name(one, notation) for one in self._within))
             solutions = f"every solution that starts in the given {sets}"
         clause = f"{inline(f'{headline.limit(notation)} {at_most} {level}', notation)} along {solutions}"
         return sentence(clause, headline.hypotheses(notation))
@@ -158,10 +241,10 @@ class UpperBound(Result):
         """
         level, is_mean = QQ(self.level()), self._certificate._content.claims[0]["kind"] == "mean"
         if course := self._course:
-            return display.picture(self._quantity, level, course, **options)
+            return picture(self._quantity, level, course, **options)
         if self._field is None:
             raise ValueError("this bound was stored without its system, so it has no orbits to draw; compute it again")
-        return display.in_the_long_run(self._quantity, level, self._field, self._within, is_mean, **options)
+        return in_the_long_run(self._quantity, level, self._field, self._within, is_mean, **options)
 
     def certificate(self, timeout: float = CHECKING_TIMEOUT) -> Certificate:
         r"""

@@ -23,7 +23,7 @@ from ...provers.boxes.claims import Chart, Subdivided, TrueDynamics
 from ...provers.boxes.prover import Failure, proved
 from ...provers.sos.claims import Barrier, Invariant, Peak, set_of
 from ...provers.sos.inferences import Inferring
-from ...runtime.effort import Status
+from ...runtime.budget import Status
 from ..common.driver import Attempt, Found, FoundByBoxes, Search
 from ..common.samples import Basis, Condition, Flow, Linear, in_ball, into_ball, on_sphere, onto_sphere, rows, solved
 from ..common.settings import Reaching, Samples

@@ -20,7 +20,7 @@ from ...model.pieces import Piece
 from ...numerics.polynomials import FloatPolynomials
 from ...numerics.regions import inward_points
 from ...provers.sos.claims import Barrier
-from ...provers.sos.monomials import monomials_up_to
+from ...provers.sos.polynomials import monomials_up_to
 from ...provers.sos.scaling import ScaledField
 from ..common.driver import Search
 from ..common.integrals import first_integrals

@@ -19,7 +19,7 @@ from ...model.pieces import Piece
 from ...numerics.regions import inward_points
 from ...provers.sos.claims import Barrier, Inference, constant_square
 from ...provers.sos.inferences import OnPiece
-from ...provers.sos.linear import LinearPolynomial, known
+from ...provers.sos.polynomials import LinearPolynomial, known
 from ...provers.sos.program import Program
 from ...provers.sos.relaxation import MARGINS, Outcome, Relaxation
 from ...provers.sos.rounding import Exact, Solution

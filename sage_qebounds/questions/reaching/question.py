@@ -18,8 +18,7 @@ from ...provers.certificates import Proof
 from ...provers.poles import away_from_poles
 from ...results.sets.guarantees import HoldsStart
 from ...results.sets.sublevel import ProvedSet
-from ...runtime.budget import OutOfTime
-from ...runtime.effort import Status
+from ...runtime.budget import OutOfTime, Status
 from ..common.driver import Answer, Attempt, Question, Search, answer
 from ..common.settings import Reaching
 from ..common.true_system import TrueSystem

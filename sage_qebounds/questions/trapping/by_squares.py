@@ -22,15 +22,15 @@ from ...algebra.rings import along, total
 from ...model.vector_field import VectorField
 from ...numerics.locating import fitted_chart
 from ...numerics.polynomials import FloatPolynomials
+from ...numerics.rays import Lines
 from ...numerics.regions import Region
-from ...numerics.surfaces import Lines
 from ...provers.sos.relaxation import MARGINS, Outcome, Relaxation
 from ...provers.sos.rounding import Solution
 from ...provers.sos.statements import Statement
 from ...results.sets.guarantees import InvariantSet, TrappingRegion
-from ...runtime.effort import Status
+from ...runtime.budget import Status
+from ..common.decay import FencedFunctions
 from ..common.driver import Attempt, Found, Search
-from ..common.fence import FencedFunctions
 from ..common.integrals import first_integrals, with_products
 from ..common.resizing import Boundary, Rates, Step, Tightening, boundary_of, proved_now_and_then, resized
 from ..common.settings import Resizing, Trapping

@@ -22,7 +22,7 @@ from ...numerics.regions import in_u, log_ball_volume
 from ...provers.boxes.claims import Subdivided, TrueDynamics, holds
 from ...provers.boxes.prover import Failure, proved
 from ...results.sets.guarantees import TrappingRegion
-from ...runtime.effort import Allowance, Status
+from ...runtime.budget import Allowance, Status
 from ..common.driver import Attempt, Found, FoundByBoxes, Search
 from ..common.resizing import Rates, Step, resized
 from ..common.samples import Basis, Condition, Flow, Linear, in_ball, into_ball, on_sphere, onto_sphere, rows, solved

@@ -17,7 +17,7 @@ from ...numerics import attractors
 from ...numerics.equilibria import equilibria_from
 from ...numerics.locating import floats_in
 from ...numerics.polynomials import FloatPolynomials
-from ...provers.sos.monomials import monomials_up_to, parity
+from ...provers.sos.polynomials import monomials_up_to, parity
 from ..common.settings import Trapping
 from .surroundings import Surroundings, thinned
 

@@ -8,7 +8,7 @@ from functools import cache
 from ...algebra.aliases import Number
 from ...model.vector_field import VectorField
 from ...results.sets.sublevel import ProvedSet
-from ...runtime.effort import Status
+from ...runtime.budget import Status
 from ..common.driver import Attempt, Question, Search
 from ..common.settings import Samples, Trapping
 from ..common.true_system import TrueSystem

@@ -24,7 +24,7 @@ from ...numerics.orbits import coordinates_near, shrinkage
 from ...numerics.polynomials import FloatPolynomials
 from ...numerics.regions import in_u, unit_ball_of
 from ...provers.boxes.claims import Chart, TrueDynamics
-from ...provers.sos.monomials import Symmetries, may_couple
+from ...provers.sos.polynomials import Symmetries, may_couple
 from ...provers.sos.scaling import ScaledField
 from ...runtime.budget import Budget
 from ..common.samples import Flow, plain_flow

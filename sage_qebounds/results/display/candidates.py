@@ -19,8 +19,8 @@ from ...logic.printing import TEXT, Notation
 from ...logic.printing import written as written_formula
 from ...model.pieces import Piece
 from ...symbolic.arranged import as_sage_writes
+from ...symbolic.indexed_root import from_fraction
 from ...symbolic.numbers import from_number, with_decimal
-from ...symbolic.radicals import from_fraction
 from ..sets.sublevel import Numeric
 from .layout import TYPESET_LINE, joined, typeset_width
 from .summary import WIDTH, as_squares, brief

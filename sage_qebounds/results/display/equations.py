@@ -6,16 +6,15 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from ...algebra.aliases import Polynomial
-from ...algebra.expressions import ZERO, Expression
-from ...algebra.rings import convert, generator, names_in, ring_of, sorted_names
+from ...algebra.expressions import ZERO, Expression, add, multiply, of_polynomial, of_quotient
+from ...algebra.rings import convert, names_in, ring_of, sorted_names, split_by
 from ...logic import tree
-from ...logic.expressions import expression_text
-from ...logic.printing import TEXT, Notation, written
+from ...logic.printing import TEXT, Notation, expression_text, written
 from ...logic.tree import GE, GT, Atom, Node
 from ...model.inputs import Input
 from ...model.quotients import quotient_value
 from ...model.vector_field import VectorField
+from ...parsing.expansion import Quotient, lowest_terms
 from ...parsing.names import Vocabulary, is_piece
 from ...parsing.syntax import is_reserved
 from .layout import Paragraph, joined
@@ -53,22 +52,27 @@ def with_terms(value: Any, field: VectorField, notation: Notation = TEXT) -> str
     return re.sub(rf"(?<![\w\\])(?<!_{{)(?<!mathit{{)(?:{names})(?!\w)", true_term, text) if terms else text
 
 
+def term_of(one: Input, field: VectorField, notation: Notation = TEXT) -> str:
+    """What an input that was not declared stands for."""
+    return with_terms(ring_of((one.name,)).gen(), field, notation)
+
+
 def meanings_of_inputs(field: VectorField) -> str:
     """For the note of a certificate, which knows only the relaxed system."""
-    return " ".join(f"The input {one.name} stands for {with_terms(one.name, field)}." for one in field.terms)
+    return " ".join(f"The input {one.name} stands for {term_of(one, field)}." for one in field.terms)
 
 
 def input_text(one: Input, field: VectorField) -> str:
     between = "between {} and {}".format(*one.ends)
     if not one.is_declared:
-        return f"{with_terms(one.name, field)} is read as an input {one.name} {between}"
+        return f"{term_of(one, field)} is read as an input {one.name} {between}"
     return f"{one.name} is an input {between}"
 
 
 def input_latex(one: Input, field: VectorField, notation: Notation) -> str:
     ends = map(notation.polynomial, one.ends)
     ranged = r"\text{{input }} {} \in \left[{}, {}\right]".format(notation.name(one.name), *ends)
-    term = with_terms(ring_of((one.name,)).gen(), field, notation)
+    term = term_of(one, field, notation)
     return rf"{ranged} \text{{, such as }} {term}" if not one.is_declared else ranged
 
 
@@ -76,7 +80,7 @@ def _input_row(one: Input, field: VectorField, notation: Notation) -> str:
     name, (low, high) = notation.name(one.name), map(notation.polynomial, one.ends)
     between = rf"\text{{ between }} {low} \text{{ and }} {high}"
     if not one.is_declared:
-        term = with_terms(generator(field.ring, one.name), field, notation)
+        term = term_of(one, field, notation)
         return rf"{term} \text{{ is read as an input }} {name} {between}"
     return rf"{name} \text{{ is an input}} {between}"
 
@@ -97,6 +101,18 @@ def rates_first(right: Expression, states: Sequence[str]) -> Expression:
     return right.rewritten(in_order)
 
 
+def _spread(right: Quotient, states: Sequence[str]) -> Expression:
+    """A denominator without states goes to the terms that need it."""
+    top, bottom = lowest_terms(*right)
+    if not names_in(bottom).isdisjoint(states):
+        return of_quotient(top, bottom)
+    ring, terms = ring_of(tuple(states)), []
+    for monomial, rate in sorted([(ring({e: 1}), c) for e, c in split_by(top, states).items()], reverse=True):
+        parts = [c * m for c, m in zip(rate.coefficients(), rate.monomials())] if bottom.is_term() else [rate]
+        terms += [multiply(of_quotient(*lowest_terms(part, bottom)), of_polynomial(monomial)) for part in parts]
+    return add(*terms)
+
+
 def rights_of(field: VectorField, notation: Notation) -> list[str]:
     """A sum of fractions stays one, as it was typed. In a product, the rates come before the states."""
     typed = field.plain_rights if field.written and not field.terms else ()
@@ -104,12 +120,15 @@ def rights_of(field: VectorField, notation: Notation) -> list[str]:
         return [expression_text(rates_first(f, field.states), notation) for f in true]
     ring = ring_of((*field.parameters, *field.input_names, *field.states))
 
-    def right_side(top: Polynomial) -> str:
-        terms = (c * convert(monomial, ring) for c, monomial in zip(top.coefficients(), top.monomials()))
-        return joined([with_terms(term, field, notation) for term in terms])
+    def right_side(right: Quotient) -> str:
+        if hasattr(value := quotient_value(*right), "monomials"):
+            terms = (c * convert(monomial, ring) for c, monomial in zip(value.coefficients(), value.monomials()))
+            return joined([with_terms(term, field, notation) for term in terms])
+        if field.terms:
+            return with_terms(value, field, notation)
+        return expression_text(rates_first(_spread(right, field.states), field.states), notation)
 
-    values = [quotient_value(*f) for f in field.rights]
-    return [right_side(f) if hasattr(f, "monomials") else with_terms(f, field, notation) for f in values]
+    return list(map(right_side, field.rights))
 
 
 def _time(field: VectorField) -> str | None:

@@ -11,10 +11,9 @@ from sage.rings.rational import Rational as SageRational
 from ...algebra.aliases import Number
 from ...algebra.decimals import approximation, rounded
 from ...algebra.expressions import ZERO
-from ...algebra.rings import bounds_a_variable, generator
+from ...algebra.rings import bounds_a_variable
 from ...logic import tree
-from ...logic.expressions import expression_text
-from ...logic.printing import TEXT, Notation, written
+from ...logic.printing import TEXT, Notation, expression_text, written
 from ...logic.tree import Node
 from ...model.pieces import StateSet
 from ...model.values import is_algebraic
@@ -22,7 +21,7 @@ from ...model.vector_field import VectorField
 from ...symbolic.arranged import as_sage_writes, without_minus
 from ..sets.sublevel import value_expression
 from . import candidates
-from .equations import listed, rates_first, with_terms
+from .equations import listed, rates_first, term_of
 from .layout import Paragraph, inline, typeset_width
 
 _SHORT, _LONG = 80, 400  # characters
@@ -81,7 +80,7 @@ def provisos(
     found = []
     for one in (one for one in field.inputs if one.is_declared or is_relaxed):
         name, low, high = (inline(x, notation) for x in (notation.name(one.name), *map(notation.polynomial, one.ends)))
-        term = "" if one.is_declared else inline(with_terms(generator(field.ring, one.name), field, notation), notation)
+        term = "" if one.is_declared else inline(term_of(one, field, notation), notation)
         found.append(f"for every input {name} between {low} and {high}{term and ', such as '}{term}")
     assumed = conditions_text(assumptions, notation, "the system's assumptions()")
     return found + [f"assuming {assumed}"] * (assumptions != tree.TRUE)

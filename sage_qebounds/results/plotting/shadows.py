@@ -13,7 +13,7 @@ from scipy.spatial import ConvexHull, cKDTree
 
 from ...algebra.aliases import Array
 from ...numerics.regions import Ellipsoid, Region, quadric_shadow
-from ...provers.sos.solvers import sparse_kkt
+from ...provers.sos.solvers import conic
 from ...provers.sos.solvers.conic import Cone, ConicProblem
 from ...runtime.budget import Budget
 from .subject import Subject
@@ -57,7 +57,7 @@ def _in_cones(blocks: Sequence[Array], budget: Budget) -> Minimiser:
     slopes = sparse.csr_matrix(rows[:, :-1])
 
     def minimiser(cost: Array) -> Array | None:
-        found = sparse_kkt.solve(ConicProblem(cost, slopes, rows[:, -1], cones), budget)
+        found = conic.solve(ConicProblem(cost, slopes, rows[:, -1], cones), budget)
         return found.x if found else None
 
     return minimiser

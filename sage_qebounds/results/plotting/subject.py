@@ -19,9 +19,9 @@ from ...algebra.aliases import Array, Number, Polynomial, Rational
 from ...algebra.coordinates import AffineCoordinates, balanced, natural_centre
 from ...algebra.decimals import approximation, decimal_text, exponent_of, power_of_ten_below, to_step
 from ...logic.printing import latex_for
-from ...numerics.clouds import Walk
 from ...numerics.motion import Motion
 from ...numerics.orbits import Orbits
+from ...numerics.pieces import Walk
 from ...numerics.regions import Ellipsoid, Region, quadric_shadow
 from ...runtime.budget import Budget
 from ...runtime.limits import DEFAULT_TIMEOUT

@@ -1,25 +1,94 @@
-"""Basins: that of a trapping region, at a level nearer to its rim; and that of an equilibrium, by cases."""
+"""Sets made of others: that of several barriers, and the basins of a trapping region and of an equilibrium.
+
+Of several barriers the last is the V; the others join the region, which no solution leaves either.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, cast
 
-from sage.all import Infinity
+from sage.all import QQ, Infinity
 
-from ...algebra.aliases import Rational, Symbolic
-from ...algebra.storage import stored
-from ...logic.tree import TRUE
+from ...algebra.aliases import Number, Polynomial, Rational, Symbolic
+from ...algebra.coordinates import AffineCoordinates
+from ...algebra.storage import register, stored
+from ...logic.evaluation import holds_at
+from ...logic.tree import TRUE, Node, all_of
+from ...model.pieces import Piece
+from ...model.task import task_for
 from ...model.values import Value, value_with
+from ...model.vector_field import VectorField
 from ...provers.certificates import Proof
+from ...provers.sos.claims import Barrier, set_of
 from ...provers.sos.proof import SquaresProof
 from ...runtime.budget import Budget
 from ...symbolic.conditions import from_node
 from ...symbolic.expression import piecewise
 from ...symbolic.numbers import to_number
 from .guarantees import Basin, Guarantee, Local, RegionByCases, RegionOfAttraction, TrappingRegion
-from .sublevel import ByCases, LevelFunction, Numeric, ProvedSet, Sublevel, value_expression
+from .sublevel import ByCases, LevelFunction, Numeric, ProvedSet, Sublevel, Writing, value_expression
+
+_SHORT = 10**6  # numerators and denominators below it print as they are
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BarrierSet(Numeric):
+    """``others`` is the set of all barriers but the last. The task adds its closure to the region of ``whole``."""
+
+    whole: VectorField = field(repr=False)
+    others: Piece
+
+    @property
+    def system(self) -> VectorField:
+        return self.whole
+
+    @property
+    def further(self) -> Piece:
+        return self.others
+
+    @cached_property
+    def system_key(self) -> tuple[Any, ...]:
+        return self.system.equations_key, frozenset()
+
+    def has_level_of(self, other: Sublevel) -> bool:
+        return isinstance(other, BarrierSet) and self.others == other.others and super().has_level_of(other)
+
+    def contains(self, coordinates: Sequence[Number]) -> bool:
+        return super().contains(coordinates) and holds_at(
+            self.others.formula(), dict(zip(self.task.states, coordinates))
+        )
+
+    def formula(self) -> Node:
+        alone = replace(self, task=task_for(self.system, self.task.candidate))
+        return all_of(self.others.formula(), Numeric.formula(alone))
+
+
+def _of(system: VectorField, g: Polynomial, others: Piece, guarantee: Guarantee, view: AffineCoordinates) -> BarrierSet:
+    within = replace(system, region=all_of(system.region, others.closed.formula()))
+    is_short = 0 < g.degree() <= 2 and all(c.height() < _SHORT for c in g.coefficients())
+    level, writing = g.constant_coefficient() if is_short else QQ.zero(), Writing(None if is_short else view, True)
+    return BarrierSet(task_for(within, level - g), {}, level, guarantee, view, writing, whole=system, others=others)
+
+
+def barrier_set(
+    system: VectorField, barriers: Sequence[Barrier], guarantee: Guarantee, view: AffineCoordinates
+) -> BarrierSet:
+    """With no barrier, it is the whole region."""
+    *others, last = sorted(barriers, key=lambda one: (one.alpha is not None, one.g.degree())) or [
+        Barrier(view.ring.one(), ())
+    ]
+    view = (last.kept and last.kept.proof.coordinates) or view  # in which a sought barrier was rounded
+    return _of(system, last.g, set_of(others), replace(guarantee, is_open=last.strict), view)
+
+
+def _data(one: BarrierSet) -> dict[str, Any]:
+    return {"g": -one.rounded_excess} | {name: getattr(one, name) for name in ("system", "others", "guarantee", "view")}
+
+
+register("barrier set", BarrierSet, _data, lambda data: _of(**data))
 
 
 @stored("basin by cases")

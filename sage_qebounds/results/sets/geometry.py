@@ -32,8 +32,8 @@ from ...runtime.budget import Budget
 from ...runtime.isolation import isolated
 from ...symbolic.conditions import Comparison
 from ...symbolic.expression import NO_RADIUS, Branch, exact
+from ...symbolic.indexed_root import from_fraction, readable_root
 from ...symbolic.numbers import from_number, square_root, to_number
-from ...symbolic.radicals import from_fraction, readable_root
 from .sublevel import LevelFunction, Numeric, Sublevel
 
 _EXACT_EXTENT_SECONDS = 3.0

@@ -15,7 +15,7 @@ class Words(Protocol):
     """The parts of a sentence about one set, in text or in LaTeX."""
 
     subject: str  # such as "The set V <= 1"
-    in_region: str
+    in_named_region: str
     is_everything: bool
     function: str
 
@@ -128,7 +128,7 @@ class RegionOfAttraction(Local):
 
     def clause(self, words: Words) -> str:
         if words.is_everything:
-            return f"Every solution{words.in_region} converges to the equilibrium at {words.point(self.point)}"
+            return f"Every solution{words.in_named_region} converges to the equilibrium at {words.point(self.point)}"
         return f"{self.opening(words)}, and its solutions converge to the equilibrium at {words.point(self.point)}"
 
 

@@ -13,8 +13,8 @@ from ...algebra.critical_points import CriticalPoints
 from ...algebra.decimals import approximation, as_exact, simplest_near
 from ...errors import UndecidedError
 from ...model.state_space import Constraints
-from ...numerics.clouds import Walk
 from ...numerics.locating import chart_at, ellipsoid_chart, fitted_chart, floats_in, lowest_point
+from ...numerics.pieces import Walk
 from ...numerics.regions import MappedRegion, Region
 from ...runtime.budget import Budget
 from ...runtime.isolation import isolated

@@ -55,7 +55,7 @@ class SubdividedSet(Numeric):
 
     def proved_extent(self, name: str, budget: Budget) -> tuple[Symbolic, Symbolic]:
         """Rational ends that are proved to lie outside the exact ones."""
-        from ...provers.boxes.ceilings import ceiling
+        from ...provers.boxes.proof import ceiling
 
         claim, x = replace(self.claim, gamma=self.level), generator(self.claim.V.parent(), name)
         low, high = (side * SR(ceiling(claim, side * x, budget).ceiling) for side in (-1, 1))

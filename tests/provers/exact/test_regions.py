@@ -38,7 +38,7 @@ def test_exact_levels_with_their_certificates(system, candidate, level):
     assert same(bound.level(), level) and bound.is_compact()
     assert problem.holds(level) and not problem.holds(level - QQ(1) / 1000)
     assert loads(dumps(bound)) == bound and repr(loads(dumps(bound))) == repr(bound)
-    if "x^2 + 1" not in repr(system):  # which attracts at no exponential rate
+    if "1 + x^2" not in repr(system):  # which attracts at no exponential rate
         certificate = bound.certificate()
         assert certificate.verify() and 0 <= float(certificate.level() / level - 1) < 1e-4
         assert '"growth"' in certificate.to_json()

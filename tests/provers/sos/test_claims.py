@@ -38,7 +38,7 @@ def test_sages_assumptions_change_nothing_and_stay(setting, moment):
     SETTINGS[setting]()
     view = sages_view()
     bound = problem.bound() if moment == "before" else plain
-    assert [repr(bound).partition(" Signs from Sage's")[0], str(bound.radius()), str(bound.volume())] == printed
+    assert [repr(bound).partition("\nSigns from Sage's")[0], str(bound.radius()), str(bound.volume())] == printed
     loaded, level = loads(stored)
     for value in (-2, 2):
         expected = problem.subs(a=value).bound().level()

@@ -11,7 +11,7 @@ from sage.all import QQ, PolynomialRing, matrix, vector
 from support import run_python
 
 from sage_qebounds.algebra.sparse import kernel
-from sage_qebounds.provers.sos.monomials import sign_symmetries
+from sage_qebounds.provers.sos.polynomials import sign_symmetries
 from sage_qebounds.provers.sos.program import Program
 from sage_qebounds.provers.sos.relaxation import Relaxation
 from sage_qebounds.provers.sos.rounding import is_semidefinite

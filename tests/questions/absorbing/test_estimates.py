@@ -11,7 +11,7 @@ from sage_qebounds import LyapunovBoundProblem as Problem
 from sage_qebounds import PolynomialSystem as System
 from sage_qebounds.provers.exact.estimated import estimate
 from sage_qebounds.questions.absorbing import theorems
-from sage_qebounds.results.display import wording
+from sage_qebounds.questions.bounds import wording
 from sage_qebounds.results.sets.sublevel import ByCases
 from sage_qebounds.runtime.budget import Budget
 

@@ -1,6 +1,7 @@
 """Regions of attraction, checked against orbits and against elimination."""
 
 import random
+import re
 
 import numpy
 import pytest
@@ -54,7 +55,7 @@ def test_an_irrational_equilibrium():
 )
 def test_other_equilibria_and_parts_are_left_out(equations, point, candidate, level, inside, outside):
     region = PolynomialSystem(equations).region_of_attraction(point, V=candidate)
-    assert region.level() == level and repr(region).startswith("Bound V < ")
+    assert region.level() == level and re.match("The set (where )?V < ", repr(region))
     assert inside in region and outside not in region
     assert region.certificate().verify()
 
@@ -116,7 +117,7 @@ SWITCHED = PolynomialSystem("x' = -x + u x^3", inputs={"u": (0, 2)})
 )
 def test_energies_equations_inputs_and_irrational_coefficients(system, point, candidate, level, outside):
     region = system.region_of_attraction(point, V=candidate)
-    assert AA(region.level()) == level and repr(region).startswith("Bound V < ")
+    assert AA(region.level()) == level and re.match("The set (where )?V < ", repr(region))
     assert point in region and outside not in region and region.certificate().verify()
     assert repr(loads(dumps(region))) == repr(region)
 
@@ -132,7 +133,7 @@ def test_under_inputs_orbits_from_the_boundary_converge():
 
 def test_levels_in_free_parameters():
     cubic = PolynomialSystem("x' = -a x + x^3", assume="a > 0").region_of_attraction([0], V="x^2")
-    assert str(cubic.level()) == "a" and repr(cubic).startswith("Bound V < gamma") and loads(dumps(cubic)) == cubic
+    assert str(cubic.level()) == "a" and repr(cubic).startswith("The set V < gamma") and loads(dumps(cubic)) == cubic
     assert (1.9,) in cubic.subs(a=4) and (2,) not in cubic.subs(a=4) and cubic.subs(a=4).certificate().verify()
     either = PolynomialSystem("x' = -x + b x^3").region_of_attraction([0], V="x^2")
     assert either.subs(b=2).level() == QQ(1) / 2 and "Every solution converges" in repr(either.subs(b=-1))

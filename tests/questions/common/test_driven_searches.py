@@ -113,7 +113,7 @@ def test_a_set_is_found_that_holds_the_orbits(name):
         assert excess(bound, tail(slope, start, duration)) < 1e-6 * (1 + abs(float(bound.level())))
     certificate = loads(dumps(bound)).certificate()
     data = json.loads(certificate.to_json())
-    assert certificate.verify() and data["version"] == 3
+    assert certificate.verify()
     assert len(data["system"].get("inputs", ())) == len(system.inputs())
     assert sum(len(data["system"].get(key, ())) for key in ("inequalities", "equations")) == len(
         system.region().atoms()

@@ -14,8 +14,7 @@ from sage_qebounds.provers.sos.program import Program
 from sage_qebounds.provers.sos.relaxation import Relaxation
 from sage_qebounds.questions.absorbing import question
 from sage_qebounds.questions.common.settings import Samples
-from sage_qebounds.runtime.budget import Budget, OutOfTime
-from sage_qebounds.runtime.effort import Status
+from sage_qebounds.runtime.budget import Budget, OutOfTime, Status
 from sage_qebounds.runtime.isolation import isolated
 
 CALLS = [

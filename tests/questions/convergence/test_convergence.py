@@ -1,19 +1,15 @@
 """Global convergence, against published thresholds, orbits and the checker."""
 
-import json
 import random
-import shutil
-import subprocess
-import sys
 
 import numpy
 import pytest
 from orbits import orbits_from
 from published import convergent
 from sage.all import AA, QQ, dumps, latex, loads, sqrt
-from support import DATA
+from support import DATA, typeset
 
-from sage_qebounds import Certificate, Formula, NoBoundError, PolynomialSystem, UndecidedError, UnstableError, checker
+from sage_qebounds import Certificate, Formula, NoBoundError, PolynomialSystem, UndecidedError, UnstableError
 
 S, PUBLISHED = PolynomialSystem, convergent()
 PREY = S("x' = x(2 - x - y); y' = y(x - 1)", assume="x, y > 0")
@@ -185,41 +181,11 @@ def test_domains_of_random_systems_against_the_checker_and_orbits():
     assert sum(map(check_random_system, (1, 4, 5, 7))) == 4
 
 
-def endemic():
-    return json.loads((DATA / "certificate_v5_convergence.json").read_text())
-
-
-def without(key, place):
-    return lambda claim: claim[key].pop(place)
-
-
-@pytest.mark.parametrize(
-    "change",
-    [
-        without("bounds", 0),
-        without("positive", 0),
-        without("steps", 0),
-        without("steps", -1),
-        lambda claim: claim["point"].reverse(),
-        lambda claim: [one.update(stated=False) for one in claim["positive"]],
-        lambda claim: claim["bounds"][0]["function"]["logarithms"].pop(),
-        lambda claim: claim["bounds"][0].update(alpha={"1": "1"}),
-        lambda claim: claim["steps"][0]["sum"]["means"].pop(),
-        lambda claim: claim["steps"][-1].update(sum={"terms": claim["steps"][-1]["sum"]["terms"]}),
-    ],
-)
-def test_the_checker_needs_every_part(change):
-    data = endemic()
-    assert Certificate.from_json(json.dumps(data)).verify()
-    change(data["claims"][0])
-    assert not Certificate.from_json(json.dumps(data)).verify()
-
-
 def test_a_cap_is_stated_with_the_proof():
     system, point, _ = PUBLISHED["SIQRS, disease-free"]
     found = system.converges_to(point)
-    assert "on the limit sets, where I + Q + R + S <= L/m" in repr(found)
-    assert "I + Q + R + S <= 3\n" in repr(found.subs(L=6, m=2))
+    assert "On the limit sets, I + Q + R + S <= L/m" in repr(found)
+    assert "I + Q + R + S <= 3" in repr(found.subs(L=6, m=2))
 
 
 def test_a_stable_point_under_a_cap_need_not_attract_all():
@@ -230,93 +196,16 @@ def test_a_stable_point_under_a_cap_need_not_attract_all():
         system.converges_to((1, 0, 0))
 
 
-@pytest.mark.parametrize(
-    "change",
-    [
-        lambda steps: steps.pop(0),
-        lambda steps: steps[0].pop("alpha"),
-        lambda steps: steps[0].update(alpha={"1": "2"}),
-        lambda steps: steps[0]["g"].update({"1": "1/2"}),
-        lambda steps: steps.insert(1, steps.pop(0)),
-    ],
-)
-def test_the_checker_needs_a_cap_before_its_use(change):
-    data = json.loads((DATA / "certificate_v5_cap.json").read_text())
-    assert Certificate.from_json(json.dumps(data)).verify()
-    change(data["claims"][0]["steps"])
-    assert not Certificate.from_json(json.dumps(data)).verify()
-
-
-def forged(field, steps, bounds):
-    claim = {"kind": "convergence", "point": [{}], "positive": [], "bounds": bounds, "steps": steps}
-    data = {"format": checker.FORMAT, "version": 5, "system": {"states": ["x"], "field": [field]}, "claims": [claim]}
-    return Certificate.from_json(json.dumps(data))
-
-
-def test_identities_that_hold_and_prove_nothing_are_rejected():
-    def square(weight):
-        return {"terms": [{"weight": {"1": weight}, "where": [], "base": {"x": "1"}}]}
-
-    def proof(rate, weight, height="1"):
-        function = {"V": {"x^2": height}}
-        bound = {"function": function, "alpha": {}, "fall": square(weight), "growth": square(height)}
-        return forged({"x": rate}, [{"function": function, "sum": square(weight)}], [bound])
-
-    assert proof("-1", "2").verify()
-    assert not proof("1", "-2").verify() and not proof("0", "0").verify() and not proof("1", "2", "-1").verify()
-    assert not forged({"x": "1"}, [{"function": {"V": {"x^2": "-1"}}, "sum": square("2")}], []).verify()
-    bounded = {"function": {"V": {"x^2": "1"}}, "alpha": {}, "fall": {}, "growth": square("1")}
-    assert not forged({}, [{"sum": square("1") | {"rest": {"x^2": "-1"}}}], [bounded]).verify()
-    assert not forged({}, [{"of": {}, "fact": {"x": "1"}, "sum": {"rest": {"x": "-1"}}}], [bounded]).verify()
-
-
-@pytest.mark.parametrize(("rate", "is_valid"), [(1, True), (0, False)])
-def test_a_cap_needs_a_positive_rate(rate, is_valid):
-    """For x' = -rate*x, caps on both sides of 0 would settle x."""
-
-    def term(weight, *where):
-        return {"weight": {"1": str(weight)}, "where": list(where), "base": {"1": "1"}}
-
-    def square(weight):
-        return {"terms": [term(weight) | {"base": {"x": "1"}}]}
-
-    sides = [{"x": "1"}, {"x": "-1"}]
-    steps = [{"g": g, "alpha": {"1": str(rate)}, "sum": {}} for g in sides]
-    steps.append({"sum": {"terms": [term(1, g) for g in sides]}})
-    bound = {"function": {"V": {"x^2": "1"}}, "alpha": {}, "fall": square(2 * rate), "growth": square(1)}
-    assert forged({"x": str(-rate)}, steps, [bound]).verify() == is_valid
-
-
-@pytest.mark.parametrize("coefficients", [[], ["0"], ["1"], ["-2", "0", "2"], ["2", "0", "1"]])
-def test_a_root_must_exist(coefficients):
-    data = json.loads((DATA / "certificate_v5_root.json").read_text())
-    data["claims"][0]["root"]["coefficients"] = coefficients
-    assert not Certificate.from_json(json.dumps(data)).verify()
-
-
-def test_an_irrational_point_is_checked_without_sage():
-    command = [sys.executable, "-I", "-S", checker.__file__, str(DATA / "certificate_v5_root.json")]
-    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    assert "converges to (-theta), for the root theta of theta^2 - 2 near -1.414213562" in printed
-    data = json.loads((DATA / "certificate_v5_root.json").read_text())
-    data["claims"][0]["root"] |= {"low": "7/5", "high": "3/2"}
-    assert printed.endswith("\nverified\n") and not Certificate.from_json(json.dumps(data)).verify()
-
-
 def test_the_picture_has_orbits_that_reach_the_limit():
     for axes in PREY.converges_to((1, 1)).plot().axes:
         heights = axes.lines[-1].get_ydata()
-        assert numpy.nanmax(heights) > 2 and abs(heights[-1] - 1) < 0.1 and axes.get_ylim()[0] >= 0
+        assert numpy.nanmax(heights) > 2 and abs(heights[-1] - 1) < 0.05 and axes.get_ylim()[0] >= 0
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_the_statements_compile(tmp_path):
     every = [system.converges_to(point) for system, point, _ in list(PUBLISHED.values())[:4]]
     every.append(AT_THRESHOLD.converges_to((1, 0, 0, 0)))
     every.append(S("x' = -a x + x^3", assume="a > 0").region_of_attraction([0], V="x^2"))
     every += [Certificate.from_json(path.read_text()) for path in DATA.glob("certificate_v5_[cr][oi][no]*.json")]
     body = "\n".join(rf"\[{latex(one)}\]" for one in every)
-    (tmp_path / "a.tex").write_text(
-        rf"\documentclass{{article}}\usepackage{{amsmath}}\begin{{document}}{body}\end{{document}}"
-    )
-    assert not subprocess.run(["pdflatex", "-halt-on-error", "a.tex"], cwd=tmp_path, capture_output=True).returncode
+    assert typeset(body, tmp_path) < 30

@@ -1,12 +1,9 @@
 """Denominators that only a strict condition keeps from 0, as in standard incidence."""
 
-import json
-
 import numpy
 import pytest
 from sage.all import QQ, dumps, latex, loads
 from scipy.integrate import solve_ivp
-from support import DATA
 
 from sage_qebounds import Certificate, NoBoundError, PolynomialSystem, UndecidedError, UnstableError
 
@@ -58,39 +55,6 @@ def test_what_is_false_is_not_proved(system, point, error, words):
 def test_equilibria_lie_where_the_equations_have_a_value():
     assert S("x' = x (2 - x - y); y' = y (1 - y/x)", assume="x > 0, y >= 0").equilibria() == [(1, 1), (2, 0)]
     assert SIS.subs(b=4, **RATES).equilibria() == [(QQ(6) / 5, QQ(2) / 5), (2, 0)]
-
-
-def stored():
-    return json.loads((DATA / "certificate_v5_poles.json").read_text())
-
-
-@pytest.mark.parametrize(
-    "change",
-    [
-        lambda system, claim: claim.pop("repelled"),
-        lambda system, claim: system.pop("poles"),
-        lambda system, claim: system["poles"].append({"S": "1"}),
-        lambda system, claim: system["poles"][0].update({"1": "-1"}),
-        lambda system, claim: claim["repelled"][0].update(least={"1": "3"}),
-        lambda system, claim: claim["repelled"][0].update(where=[]),
-        lambda system, claim: claim["repelled"][0]["speed"].update({"S": "-2"}),
-        lambda system, claim: claim["bounds"][1]["speed"].update({"1": "1"}),
-        lambda system, claim: claim["bounds"][1].pop("where"),
-        lambda system, claim: claim.update(bounds=[]),
-    ],
-)
-def test_the_checker_needs_every_part(change):
-    data = stored()
-    assert Certificate.from_json(json.dumps(data)).verify()
-    change(data["system"], data["claims"][0])
-    assert not Certificate.from_json(json.dumps(data)).verify()
-
-
-def test_no_other_claim_allows_for_poles():
-    data = json.loads((DATA / "certificate_v5_peak.json").read_text())
-    data["system"]["poles"] = [{data["system"]["states"][0]: "1"}]
-    with pytest.raises(ValueError, match="only a claim of convergence"):
-        Certificate.from_json(json.dumps(data))
 
 
 def test_the_peak_of_an_epidemic_keeps_the_denominator_exact():

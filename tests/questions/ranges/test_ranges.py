@@ -3,18 +3,16 @@
 import json
 import math
 import random
-import shutil
-import subprocess
-import sys
 from fractions import Fraction
 
+import numpy
 import pytest
 from generators import chain
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from published import ranged
 from sage.all import QQ, Infinity, dumps, latex, loads, min_symbolic, sage_eval
-from support import DATA, ROOT, copy_checker
+from support import typeset, verified
 
 from sage_qebounds import Certificate, PolynomialSystem, UndecidedError
 from sage_qebounds.provers.termwise.arithmetic import Terms, span
@@ -24,9 +22,14 @@ S = PolynomialSystem
 RANGED = ranged()
 
 
+def outside(found, points):
+    """How far each coordinate is from its range."""
+    low, high = numpy.array([pair for _, pair in found.items()], float).T
+    return numpy.maximum(low - points, points - high).clip(min=0)
+
+
 def holds(found, orbit, room=1e-6):
-    ends = [tuple(map(float, pair)) for _, pair in found.items()]
-    return all(low - room <= x.min() and x.max() <= high + room for (low, high), x in zip(ends, orbit.T))
+    return outside(found, orbit).max() <= room
 
 
 @pytest.mark.parametrize("name", RANGED)
@@ -82,7 +85,12 @@ def test_persistence_needs_the_strict_region():
 def test_small_cases(equations, assume, start, expected):
     found = S(equations, assume=assume).ranges(start)
     assert {x: found[x] for x in expected} == expected
-    assert Certificate.from_json(found.certificate().to_json()).verify()
+    data = json.loads(found.certificate().to_json())
+    assert verified(data)
+    for x, ends in expected.items():
+        for side, end in zip((-1, 1), ends):
+            levels = [QQ(one["level"]) for one in data["claims"][0]["ranges"] if one["weights"] == {x: str(side)}]
+            assert min(levels, default=Infinity) == side * end
 
 
 @pytest.mark.parametrize(
@@ -188,8 +196,9 @@ def test_random_networks_keep_their_ranges(reactions, numbers):
     else:
         assert holds(found, orbit, 1e-6 * (1 + abs(orbit).max())) and found.certificate().verify()
         if found.is_bounded():
-            late = system.trajectory(start, 3000, points=40)[-10:]
-            assert holds(found.eventually(), late, 0.05 * (1 + abs(late).max()))
+            # A limit may be approached as slowly as a root of 1/t, so what is still outside must be coming nearer.
+            before, last = (outside(found.eventually(), x) for x in system.trajectory(start, 4000, points=5)[1::3])
+            assert (last <= numpy.maximum(1e-6, 0.8 * before)).all()
 
 
 def expressions(leaves):
@@ -222,6 +231,7 @@ def test_spans_hold_the_values(node, first, second, expands):
         box = dict.fromkeys(box, [Fraction(0), math.inf])
     terms, chance = Terms({}, lambda: None), random.Random(0)
     found = Enclosing(terms, {x: span(*ends).hard() for x, ends in box.items()}, True).sum(terms.of(node, expands))
+    tested = 0
     for _ in range(20):
         point = {
             x: min(max(chance.choice([0, 1, 5]) * chance.gauss(0, 1), float(a)), float(b)) for x, (a, b) in box.items()
@@ -233,6 +243,8 @@ def test_spans_hold_the_values(node, first, second, expands):
         room = 1e-9 * (1 + abs(value))
         assert found.low <= value + room and value - room <= found.high
         assert (value < room or found.signs & 4) and (value > -room or found.signs & 1)
+        tested += 1
+    assume(tested >= 5)  # else the term has no value there, and Hypothesis draws another
 
 
 def test_conserved_quantities():
@@ -246,23 +258,6 @@ def test_conserved_quantities():
     assert S("x' = -x").conserved_quantities(3) == []
 
 
-@pytest.mark.parametrize("name", ["start", "limit"])
-def test_stored_certificates_verify_and_changed_ones_do_not(name):
-    text = (DATA / f"certificate_v5_ranges_{name}.json").read_text()
-    assert Certificate.from_json(text).verify()
-    claim = json.loads(text)["claims"][0]
-    for place in range(len(claim["ranges"])):
-        data = json.loads(text)
-        one = data["claims"][0]["ranges"][place]
-        one["level"] = str(Fraction(one["level"]) - Fraction(1, 1000))
-        assert not Certificate(data).verify()
-    for place in (k for k, step in enumerate(claim["steps"]) if step["kind"] in ("faces", "total", "comparison")):
-        data = json.loads(text)
-        one = data["claims"][0]["steps"][place]["conditions"][0]
-        one["level"] = str(Fraction(one["level"]) - 30)
-        assert not Certificate(data).verify()
-
-
 def test_the_checker_wants_a_proof_of_existence():
     data = json.loads(S("x' = x^2").ranges(start=1).certificate().to_json())
     growth = {"kind": "growth", "conditions": [{"weights": {"x": "1"}, "level": "0"}]}
@@ -271,37 +266,20 @@ def test_the_checker_wants_a_proof_of_existence():
         assert not Certificate(data | {"claims": [claim | {"steps": claim["steps"] + steps}]}).verify()
 
 
-def test_the_checker_runs_without_the_package(tmp_path):
-    def run(checker, name):
-        command = [sys.executable, "-I", "-S", checker, DATA / f"certificate_{name}.json"]
-        return subprocess.run(command, capture_output=True, text=True)
-
-    copy_checker(tmp_path)
-    assert run(tmp_path / "checker.py", "v6_ranges_limit").stdout.endswith("verified\n")
-    # The steps of version 5 get their arguments from the folder, which needs no Sage for that.
-    assert run(ROOT / "sage_qebounds" / "checker.py", "v5_ranges_limit").stdout.endswith("verified\n")
-    assert "need the folder sage_qebounds" in run(tmp_path / "checker.py", "v5_ranges_limit").stderr
-
-
 def test_the_lemma_tells_its_proof_and_the_table_its_hypotheses():
     found = RANGED["HIV"][0].ranges()
-    assert all(part in latex(found) for part in ("Lemma", "Proof", "T$ $+ I", r"{T}' \leq L - d T", r"\varepsilon"))
+    assert all(part in latex(found) for part in ("Lemma", "Proof", "T + I", r"{T}' \leq L - d T", r"\varepsilon"))
     assert "<td>L/min(d, k)</td>" in found._repr_html_() and "T, I, V &gt;= 0" in found._repr_html_()
     assert len(found.subs(dict.fromkeys("Ldbkpc", 1)).plot(orbit=(1, 1, 1)).axes) == 3
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_the_lemmas_compile(tmp_path):
     every = [system.ranges(start) for system, start, _ in RANGED.values()]
     every.append(S("x' = x(1 - x + a y); y' = y(1 - y + b x)", assume="x, y, a, b > 0, a b < 1").ranges())
     every.append(S("x' = a + r x (1 - x/K)", assume="x, a, r, K > 0").ranges(start=1).eventually())
     every.append(S("a_b_c' = -a_b_c + x; x' = a_b_c - x").ranges((1, 0)).eventually())
     body = "\n\n".join(rf"{one.lemma()} \[{latex(one)}\] {latex(one)}" for one in every)
-    opening = r"\documentclass{article}\usepackage{amsmath,amsthm}\newtheorem{lemma}{Lemma}\begin{document}"
-    (tmp_path / "lemmas.tex").write_text(rf"{opening}{body}\end{{document}}")
-    assert not subprocess.run(
-        ["pdflatex", "-halt-on-error", "lemmas.tex"], cwd=tmp_path, capture_output=True
-    ).returncode
+    assert typeset(body, tmp_path) < 30
 
 
 @pytest.mark.parametrize(

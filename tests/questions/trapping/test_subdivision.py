@@ -1,14 +1,12 @@
 """Sets that subdivision proves, against orbits from all over them; and their checker, by mutation."""
 
 import json
-import subprocess
-import sys
 
 import numpy
 import pytest
 from published import BEYOND_SQUARES
 from sage.all import QQ, arcsin, dumps, latex, load, loads
-from support import DATA, changed, copy_checker
+from support import DATA
 
 from sage_qebounds import Certificate, UndecidedError
 from sage_qebounds import PolynomialSystem as System
@@ -73,7 +71,7 @@ def test_a_given_function_gets_a_level_just_below_the_highest():
 def test_all_that_a_local_set_can_do():
     stored = load(str(DATA / "subdivided.sobj"))
     system, region = stored["system"], stored["region"]
-    assert "log(x) = " in repr(region) and r"\log x" in latex(region) and "log(x)" in str(region.candidate())
+    assert "log(x) = " in region.details() and r"\log x" in latex(region) and "log(x)" in str(region.candidate())
     for bound in (region, region.basin(), short := region.n(5), region & region.basin()):
         again = loads(dumps(bound))
         assert (again, repr(again)) == (bound, repr(bound)) and bound.certificate().verify()
@@ -94,7 +92,7 @@ def test_all_that_a_local_set_can_do():
 def test_inputs_and_time():
     system = System("x' = u + heav(t - 10)/2 - sinh(x); y' = x - y", inputs={"u": (-1, 1)})
     region = system.trapping_region((0, 0), effort=0.1)
-    assert "such as heav(t - 10)" in repr(region) and region.certificate().verify()
+    assert "such as heav(t - 10)" in repr(region) and "such as" in region.lemma() and region.certificate().verify()
     assert all([numpy.arcsinh(level)] * 2 in region for level in (-1, 1.5)) and float(region.extent("x")[1]) < 2
     check_by_orbits(system, region, 15, 4, inputs={"u": lambda t: numpy.sign(numpy.sin(t))})
 
@@ -114,52 +112,6 @@ def test_a_spike_far_narrower_than_the_samples_is_not_missed():
         assert (QQ(1) / 2,) not in system.region_of_attraction([0], effort=0.1)
     except UndecidedError as error:
         assert "found no region of attraction" in str(error)
-
-
-@pytest.mark.parametrize(
-    ("name", "path", "value"),
-    [
-        ("trapping", ("claims", 0, "rim"), "1000"),
-        ("trapping", ("claims", 0, "rim"), "-1/100"),
-        ("trapping", ("claims", 0, "gamma"), "-1000"),
-        ("trapping", ("claims", 0, "logarithms"), []),
-        ("trapping", ("claims", 0, "centre", 0), "3"),
-        ("trapping", ("claims", 0, "axes"), [["1", "1"], ["1", "1"]]),
-        ("trapping", ("claims", 0, "V", "xi1"), "9"),
-        ("trapping", ("system", "field", 1), "y"),
-        ("trapping", ("system", "field", 1), ["log", ["+", "x", "-1"]]),
-        ("attraction", ("claims", 0, "gamma"), "3"),
-        ("attraction", ("claims", 0, "core"), [["1", "0"], ["0", "1"]]),
-        ("attraction", ("claims", 0, "core"), [["0", "0"], ["0", "0"]]),
-        ("attraction", ("claims", 0, "centre", 0), "1"),
-        ("attraction", ("system", "inputs"), [{"name": "u", "low": "0", "high": "1"}]),
-        ("ceiling", ("claims", 0, "gamma"), "1"),
-        ("ceiling", ("claims", 1, "gamma"), "-1000"),
-    ],
-)
-def test_a_false_claim_is_rejected(name, path, value):
-    data = json.loads((DATA / f"certificate_v4_{name}.json").read_text())
-    assert not Certificate(changed(data, path, value)).verify()
-
-
-@pytest.mark.parametrize("value", [None, 7, "x +", [], [[]], ["exp"], ["^", "x", "y"], {"x": 1}, "9" * 5000, True])
-def test_a_damaged_file_is_refused(value):
-    data = json.loads((DATA / "certificate_v4_ceiling.json").read_text())
-    paths = [("system", "field", 0), ("claims", 0), *[("claims", k, key) for k in (0, 1) for key in data["claims"][k]]]
-    for path in paths:
-        if (path[-1], value) not in (("logarithms", []), ("cuts", "")):
-            with pytest.raises(ValueError, match="damaged"):
-                Certificate(changed(data, path, value))
-
-
-@pytest.mark.parametrize(
-    ("name", "words"), [("trapping", "log(x) = "), ("attraction", "converge"), ("ceiling", "limsup")]
-)
-def test_the_checker_runs_alone(name, words, tmp_path):
-    copy_checker(tmp_path)
-    command = [sys.executable, "-I", "-S", tmp_path / "checker.py", DATA / f"certificate_v4_{name}.json"]
-    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    assert words in printed and printed.endswith("verified\n")
 
 
 @pytest.mark.slow

@@ -20,7 +20,7 @@ from ....parsing.expansion import read_quotients
 from ....qe.routes import is_satisfiable
 from ....qe.simplifier import simplify
 from ....runtime.budget import Budget
-from ....symbolic.radicals import from_fraction, readable_root
+from ....symbolic.indexed_root import from_fraction, readable_root
 from ..outcomes import Case
 
 _SECONDS_PER_CASE = 1.0

@@ -23,8 +23,8 @@ from ....qe.routes import is_satisfiable
 from ....qe.simplifier import simplify
 from ....runtime.budget import Budget
 from ....runtime.isolation import isolated
+from ....symbolic.indexed_root import from_fraction, root_expression
 from ....symbolic.numbers import factored, symbol
-from ....symbolic.radicals import from_fraction, root_expression
 from .definite import Structure
 
 _SECONDS_PER_CASE = 2.0

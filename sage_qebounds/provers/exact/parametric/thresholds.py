@@ -22,7 +22,7 @@ from ....qe import qepcad
 from ....qe.routes import entails, is_satisfiable
 from ....qe.simplifier import simplify
 from ....runtime.budget import Budget
-from ....symbolic.radicals import from_fraction, root_expression
+from ....symbolic.indexed_root import from_fraction, root_expression
 from ..outcomes import Case
 
 # The coefficients of a polynomial in the level and the index of a root; ``None`` is minus infinity.

@@ -10,8 +10,7 @@ import numpy
 from scipy import linalg
 
 from ....algebra.aliases import Array
-from ....runtime.budget import Budget
-from ....runtime.effort import Status
+from ....runtime.budget import Budget, Status
 
 _MOST_ITERATIONS = 50
 _GAP, _RESIDUAL = 1e-3, 1e-7

@@ -20,8 +20,7 @@ import numpy
 from scipy import linalg
 
 from ....algebra.aliases import Array, Sparse
-from ....runtime.budget import Budget
-from ....runtime.effort import Status
+from ....runtime.budget import Budget, Status
 from .conic import ACTIVITY, Cone, ConicProblem, ConicSolution
 
 _DENSE_SHARE = 0.04

@@ -12,8 +12,8 @@ from sage.all import SR, ZZ
 from ....algebra.aliases import Number, Polynomial, Symbolic
 from ....algebra.expressions import Expression
 from ....algebra.rings import fresh_name, ring_of, total
-from ....logic.expressions import expression_text
-from ....results.display.terms import Signed, total_of
+from ....logic.printing import expression_text
+from ....results.display.layout import Signed, total_of
 from ....symbolic.numbers import symbol
 from .knowledge import Sum
 from .scalars import Scalar

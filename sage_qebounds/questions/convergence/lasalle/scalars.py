@@ -15,8 +15,8 @@ from ....algebra.rings import LINE, convert, fresh_name, ring_of
 from ....algebra.roots import compare, enclosure, is_rational, sign_at, value_at
 from ....logic import tree
 from ....logic.tree import NE, Node, all_of, atom
+from ....symbolic.indexed_root import from_fraction
 from ....symbolic.numbers import from_number
-from ....symbolic.radicals import from_fraction
 
 Scalar: TypeAlias = Any
 _BITS = 200

@@ -7,7 +7,7 @@ from ....algebra.aliases import Polynomial
 from ....algebra.coordinates import normalised
 from ....provers.sos.claims import Witness
 from ....provers.sos.exact import exact_witness
-from ....provers.sos.linear import known
+from ....provers.sos.polynomials import known
 from ....provers.sos.program import Program
 from ....provers.sos.relaxation import MARGINS, Relaxation
 from .setting import Setting

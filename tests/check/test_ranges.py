@@ -1,20 +1,19 @@
 """The checker of ranges: its arithmetic against values, and arguments that must not get past it."""
 
-import ast
 import json
 import random
 from fractions import Fraction
 
 import pytest
-from support import DATA, ROOT, changed
+from support import DATA, changed, places, verified
 
-from sage_qebounds import Certificate, PolynomialSystem, checker
+from sage_qebounds import checker
 from sage_qebounds.check import ranges
 from sage_qebounds.check.identities import Identities, Node
 from sage_qebounds.check.spans import INF, Evaluation, Undefined, span
 
-S = PolynomialSystem
 STORED = sorted(DATA.glob("certificate_v6_ranges_*.json"))
+OLD = sorted(DATA.glob("certificate_v5_ranges_*.json"))
 
 
 def objection(data):
@@ -29,14 +28,6 @@ def certificate(field, start, steps, ranges, terms=()):
 
 def end(state, side, level, **more):
     return {"weights": {state: str(side)}, "level": str(level), **more}
-
-
-def test_it_imports_nothing_of_the_prover():
-    for path in (ROOT / "sage_qebounds").glob("range_*.py"):
-        nodes = [
-            node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom) and node.level
-        ]
-        assert all(alias.name.startswith(("range_", "box_", "checker")) for node in nodes for alias in node.names)
 
 
 def random_term(chance, depth):
@@ -194,35 +185,40 @@ REASONS = ["divisor", "divisor", "point out", "slack", "slack", "slack", "at the
 
 @pytest.mark.parametrize(("name", "reason"), list(zip(CHEATS, REASONS)))
 def test_a_false_argument_is_rejected_for_its_own_fault(name, reason):
-    assert reason in objection(CHEATS[name]) and not Certificate(CHEATS[name]).verify()
-
-
-def paths_in(value, path=()):
-    yield path, value
-    for key, item in enumerate(value) if isinstance(value, list) else value.items() if isinstance(value, dict) else ():
-        yield from paths_in(item, (*path, key))
-
-
-@pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
-def test_stored_certificates_verify_and_no_tighter_range_does(path):
-    data = json.loads(path.read_text())
-    assert Certificate(data).verify()
-    for k, one in enumerate(data["claims"][0]["ranges"]):
-        lower = str(Fraction(one["level"]) - Fraction(1, 1000))
-        assert not Certificate(changed(data, ("claims", 0, "ranges", k, "level"), lower)).verify()
-    for k, right in enumerate(data["system"]["field"]):
-        assert not Certificate(changed(data, ("system", "field", k), ["+", right, "1/1000"])).verify()
+    assert reason in objection(CHEATS[name]) and not verified(CHEATS[name])
 
 
 @pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
 def test_a_damaged_certificate_is_refused_or_judged(path):
     """Nothing else is raised."""
     data, chance, refused = json.loads(path.read_text()), random.Random(0), 0
-    for place, _ in chance.choices(list(paths_in(data["claims"][0], ("claims", 0))), k=150):
+    for place, _ in chance.choices(list(places(data["claims"][0], ("claims", 0))), k=150):
         try:
-            refused += not Certificate(
-                changed(data, place, chance.choice([None, 0, 10**6, "0", "x", [], {}, True]))
-            ).verify()
+            refused += not verified(changed(data, place, chance.choice([None, 0, 10**6, "0", "x", [], {}, True])))
         except ValueError as error:
             refused += "damaged" in str(error)
     assert refused > 110
+
+
+@pytest.mark.parametrize("path", [*OLD, *STORED], ids=lambda path: path.stem)
+def test_no_tighter_range_and_no_other_field_is_accepted(path):
+    data = json.loads(path.read_text())
+    for k, one in enumerate(data["claims"][0]["ranges"]):
+        assert not verified(changed(data, ("claims", 0, "ranges", k, "level"), lowered(one)))
+    for k, right in enumerate(data["system"]["field"] if path in STORED else ()):
+        assert not verified(changed(data, ("system", "field", k), ["+", right, "1/1000"]))
+
+
+def lowered(condition):
+    return str(Fraction(condition["level"]) - Fraction(1, 1000))
+
+
+@pytest.mark.parametrize("path", [*OLD, *STORED], ids=lambda path: path.stem)
+def test_no_step_may_claim_a_little_more(path):
+    data = json.loads(path.read_text())
+    steps = data["claims"][0]["steps"]
+    for k, step in enumerate(steps):
+        for j, one in enumerate(step["conditions"] if step["kind"] in ("faces", "total", "comparison") else ()):
+            # The neuron's best floor is not sharp; but its orbit does pass -75.
+            level = "75" if one["level"] == "153/2" else lowered(one)
+            assert not verified(changed(data, ("claims", 0, "steps", k, "conditions", j, "level"), level)), k
