@@ -145,7 +145,7 @@ class Certificate(SageObject):
             sage: from sage_qebounds import *
             sage: text = LyapunovBoundProblem({"x": "1 - x"}, "x^2").bound().certificate().to_json()
             sage: import json
-            sage: json.loads(text)["decay"]
+            sage: json.loads(text)["claims"][0]["decay"]["squares"]
             [{'basis': [{'x': '1'}, {'1': '1'}], 'gram': [['1', '-1'], ['-1', '1']]}]
         """
         text = json.dumps(self._data, indent=1)
