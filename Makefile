@@ -5,7 +5,7 @@ export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 
 OPTIONAL = $(shell $(VENV)/bin/python -c "from sage_qebounds.qe.reduce import Reduce; print('sage,reduce' if Reduce().is_present() else 'sage')")
 
-.PHONY: demo test slow lint doc figures benchmarks prompt notebook
+.PHONY: demo test slow lint doc installed figures benchmarks prompt notebook
 
 demo: $(READY)
 	$(VENV)/bin/python examples/demo.py
@@ -15,14 +15,15 @@ test slow: export OPENBLAS_NUM_THREADS = 1
 # A test that hangs ends the run, and shows where it was.
 PYTEST = $(VENV)/bin/python -m pytest -n 2 --dist worksteal -o faulthandler_timeout=600 -o faulthandler_exit_on_timeout=true
 DOCTEST = $(VENV)/bin/sage -t -p 2 --optional=$(OPTIONAL)
+SOURCES_WITH = $(shell grep -rl --include='*.py' '$(1)' sage_qebounds)
 
 test: $(READY)
 	$(PYTEST) -m 'not slow'
-	$(DOCTEST) sage_qebounds
+	$(DOCTEST) $(call SOURCES_WITH,^ *sage: )
 
 slow: $(READY)
 	$(PYTEST) -m slow
-	$(DOCTEST) --long sage_qebounds doc/*.rst
+	$(DOCTEST) --long $(call SOURCES_WITH,long time) doc/*.rst
 
 lint: $(READY)
 	$(VENV)/bin/ruff check .
@@ -31,6 +32,9 @@ lint: $(READY)
 
 doc: $(READY)
 	$(VENV)/bin/sphinx-build -W --keep-going -q doc build/doc
+
+installed: $(READY)
+	.ci/installed
 
 figures: $(READY)
 	$(VENV)/bin/python examples/paper.py build/figures

@@ -90,7 +90,7 @@ class PolynomialSystem(SageObject):
 
         sage: from sage_qebounds import *
         sage: PolynomialSystem({"u": "(v − 0.7u³)/C1", "v": "-u"}, assume="C1 > 0")
-        u' = (-7/10*u^3 + v)/C1
+        u' = -7*u^3/(10*C1) + v/C1
         v' = -u
         assuming C1 > 0
         sage: R.<x, y> = QQ[]
@@ -631,7 +631,7 @@ class PolynomialSystem(SageObject):
         r"""
         Prove a compact invariant set around where the orbit from ``x0`` goes. Other orbits may escape.
 
-        Its :meth:`~sage_qebounds.bound.Bound.basin` holds ``x0`` and flows into it. For a system with a polynomial
+        Its :meth:`~.Bound.basin` holds ``x0`` and flows into it. For a system with a polynomial
         first integral, the set holds ``x0``, and only its invariance is claimed.
 
         INPUT:

@@ -349,7 +349,7 @@ def repressilator(n: int = 3, **values: Any) -> PolynomialSystem:
     EXAMPLES::
 
         sage: from sage_qebounds import *
-        sage: systems.repressilator(a="a").find_bound(sharp=False).level()
+        sage: systems.repressilator(a="a").find_bound(sharp=False).level()  # long time
         3*a
     """
     n = as_count(n, "n", 1, _MOST_HILL)

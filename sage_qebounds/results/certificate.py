@@ -119,7 +119,7 @@ class Certificate(SageObject):
 
             sage: from sage_qebounds import *
             sage: LyapunovBoundProblem(systems.lorenz84(), "x1^2 + x2^2 + x3^2").bound().certificate().note()
-            'The level 66.27117283905... is irrational; gamma is a rational just above it.'
+            'The level 66.2711728391... is irrational; gamma is a rational just above it.'
         """
         return self._data.get("note", "")
 

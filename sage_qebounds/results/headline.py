@@ -22,7 +22,7 @@ from ..logic.tree import EQ, GE, GT, LE, all_of, any_of, atom
 from ..model.pieces import Piece
 from ..symbolic.numbers import with_decimal
 from .display.equations import listed
-from .display.layout import inline
+from .display.layout import aligned, broken, inline, text_rows
 from .display.summary import WIDTH, brief
 
 _SETS = {"trapping": "trapping region", "attraction": "region of attraction", "absorbing": "absorbing set"}
@@ -73,8 +73,8 @@ class Headline:
         words = in_words(self.first, self.content)
         return textwrap.shorten(words[0].lower() + words[1:-1], 3 * WIDTH, placeholder=" ... (claims() has all)")
 
-    def typeset_claim(self) -> str:
-        return rf"\text{{Certificate of {self.first['kind']}}}"
+    def typeset_claim(self) -> list[str]:
+        return text_rows(f"Certificate of {self.first['kind']}")
 
     def text(self) -> str:
         given = [f"taking as given that {one}" for one in assumptions(self.content)]
@@ -83,12 +83,12 @@ class Headline:
 
     def in_latex(self) -> str:
         given = ["under hypotheses that it takes as given"] * bool(assumptions(self.content))
-        parts = [rf"\text{{{words}}}" for words in (*self.hypotheses(self.notation), *given)]
-        return r",\quad ".join([self.typeset_claim(), *parts])
+        rows = [*self.typeset_claim(), *text_rows(", ".join([*self.hypotheses(self.notation), *given]))]
+        return aligned(rows) if rows[1:] else rows[0]
 
 
 class _Convergence(Headline):
-    def typeset_claim(self) -> str:
+    def typeset_claim(self) -> list[str]:
         first, notation = self.first, self.notation
         names = [first["root"]["name"]] if "root" in first else []
         point = ", ".join(notation.polynomial(self.polynomial(x, names)) for x in first["point"])
@@ -96,7 +96,7 @@ class _Convergence(Headline):
         if strict := [atom(self.polynomial(g), GT) for g in positive_at_first(first, self.content.system)]:
             parts.append(rf"\text{{from }} {listed(all_of(*strict), notation)}")
         near = [rf"{notation.name(name)} \approx {float(first['root']['low']):.10g}" for name in names]
-        return r",\quad ".join([*parts, *near])
+        return [r",\quad ".join([*parts, *near])]
 
 
 class LevelHeadline(Headline):
@@ -148,11 +148,11 @@ class LevelHeadline(Headline):
         v = letters(self.content)[0]
         return f"limsup {v}{bound}, for {v} = {brief(self.candidate())}{self.more()}"
 
-    def typeset_claim(self) -> str:
+    def typeset_claim(self) -> list[str]:
         if self.first["kind"] == "existence":
-            return r"\text{every solution exists for all time}"
-        proviso = "" if self.solutions() == "every solution" else rf" \quad \text{{along {self.solutions()}}}"
-        return rf"{self.limit(self.notation)} \leq {latex(self.level())}{proviso}"
+            return text_rows("every solution exists for all time")
+        proviso = "" if self.solutions() == "every solution" else f"along {self.solutions()}"
+        return [rf"{self.limit(self.notation)} \leq {latex(self.level())}", *text_rows(proviso)]
 
 
 class _CompactSet(LevelHeadline):
@@ -167,12 +167,16 @@ class _CompactSet(LevelHeadline):
             ending += f", for {v} = {brief(self.candidate())} and {g} = {brief(self.polynomial(first['g']))}"
         return text + ending + self.more()
 
-    def typeset_claim(self) -> str:
+    def typeset_claim(self) -> list[str]:
         first, level, function = self.first, latex(self.level()), self.candidate()
         g = self.polynomial(first["g"]) if "g" in first else 1 - squared_norm(function.parent())
         lower, write = rf"-{level} \leq " * ("inside" in first), self.notation.polynomial
-        inside = rf"{lower}{write(function)} \leq {level},\ {write(g)} \geq 0"
-        return rf"\left\{{{inside}\right\}} \text{{ is compact and invariant{_ENDINGS.get(first['kind'], '')}}}"
+        return [
+            r"\text{the set where}",
+            *broken(rf"{lower}{write(function)} \leq {level},"),
+            *broken(rf"{write(g)} \geq 0"),
+            *text_rows(f"is compact and invariant{_ENDINGS.get(first['kind'], '')}"),
+        ]
 
 
 class _FromStart(LevelHeadline):
@@ -191,8 +195,8 @@ class _FromStart(LevelHeadline):
         span = f"up to the time {first['until']}" if "until" in first else "at all times"
         return f"{inline(bound, notation)} {span} along every solution that starts where {start}, while it exists"
 
-    def typeset_claim(self) -> str:
-        return rf"\text{{{self.claim(self.notation)}}}"
+    def typeset_claim(self) -> list[str]:
+        return text_rows(self.claim(self.notation))
 
 
 _HEADLINES: dict[str, type[Headline]] = {

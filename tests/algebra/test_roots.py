@@ -2,6 +2,7 @@
 
 import operator
 
+import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from sage.all import AA, QQ, PolynomialRing, dumps, loads
@@ -38,6 +39,7 @@ def test_the_value_of_a_rational_function(root, top, bottom):
     assert (value.parent() is QQ) == (top(theirs) / bottom(theirs) in QQ)
 
 
+@pytest.mark.slow
 @given(roots, roots, roots)
 def test_arithmetic_in_one_field(first, second, third):
     ours, (a, b, c) = zip(*map(both, (first, second, third)))

@@ -25,6 +25,7 @@ from support import changed, content_of, stored, verified
         ("ceiling", ("claims", 1, "gamma"), "-1000"),
     ],
 )
+@pytest.mark.quick_cases(2)
 def test_a_false_claim_is_rejected(name, path, value):
     data = stored(f"v4_{name}")
     assert not verified(changed(data, path, value))

@@ -24,6 +24,7 @@ def times(factor):
         lambda data: data["system"].update(inputs=[{"name": "u", "low": "0", "high": "1"}]),
     ],
 )
+@pytest.mark.quick_cases(1)
 def test_the_checker_needs_every_hypothesis(change):
     data = stored("v5_ring")
     change(data)

@@ -49,6 +49,7 @@ JUNK = [None, True, 0, 7, -1, 1.5, "0", "-1", "1", "x1", "x1^2", "", [], {}, ["1
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
+@pytest.mark.quick_cases(15)
 def test_a_fuzzed_file_is_refused_rejected_or_says_the_same(path):
     data, chance = json.loads(path.read_text()), random.Random(path.name)
     statement = checker.describe(content_of(data))

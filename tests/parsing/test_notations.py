@@ -272,6 +272,7 @@ def random_system(seed):
 
 
 @pytest.mark.parametrize("seed", range(0, 120, 20))
+@pytest.mark.quick_cases(1)
 def test_whatever_is_printed_or_typeset_reads_back(seed):
     for system in map(random_system, range(seed, seed + 20)):
         assert System(repr(system)) == system, repr(system)
@@ -290,6 +291,7 @@ PIECES = r"""x y 1 2.5 t i = = ' ' + - / ^ _ ( ) { } [ ] , ; | & $ % # @ ! \\ \d
 (t) par init done aux f(u)= [1..2] [j] Re( conj( abs( sin( assuming where * <""".split()
 
 
+@pytest.mark.slow
 @settings(max_examples=1500)
 @given(
     st.lists(st.sampled_from([*PIECES, " ", "\n"]), max_size=14),
@@ -345,6 +347,7 @@ def test_formulas_as_qepcad_prints_them(text, meant):
     assert Formula(text) == Formula(meant)
 
 
+@pytest.mark.slow
 def test_signs_that_are_declared_elsewhere_are_not_used_and_that_is_said():
     x, a = SYMBOLS[0], sympy.Symbol("a", positive=True)
     assert "SymPy's symbols are not used; to use them, pass assume='a > 0'" in repr(

@@ -153,6 +153,7 @@ def test_what_is_not_honoured_is_refused_by_name(reason):
         S(REFUSED[reason])
 
 
+@pytest.mark.slow
 def test_libsbml_loads_on_first_use():
     script = "from sage_qebounds import *; PolynomialSystem({'x': '-x'}).ranges()"
     script += "; import sys; print('libsbml' in sys.modules)"

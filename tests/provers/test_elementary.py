@@ -90,6 +90,7 @@ def test_the_conditions_of_xpp():
         ("x' = heav(t - 10) - x", (), "heav(t - 10)"),
     ],
 )
+@pytest.mark.quick_cases(2)
 def test_a_global_question_relaxes_a_term_and_says_so(equations, assume, term):
     system = System(equations, assume=assume)
     bound = system.find_bound()

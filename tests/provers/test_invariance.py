@@ -36,6 +36,7 @@ def overlap(first, second, stretch):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.quick_cases(3)
 def test_bounds_volumes_and_membership(seed):
     field, norm = dissipative_problem(3 * seed)
     new, x = Disguise(field, seed), next(iter(field))
@@ -54,6 +55,7 @@ def test_bounds_volumes_and_membership(seed):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.quick_cases(1)
 def test_sampled_volumes(seed):
     x, y = PolynomialRing(QQ, "x,y").gens()
     new = Disguise({x: 1 - x, y: -y}, seed)
@@ -63,6 +65,7 @@ def test_sampled_volumes(seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.quick_cases(1)
 def test_searches_and_orbits(seed):
     field, _ = dissipative_problem(seed)
     new = Disguise(field, seed)
@@ -84,6 +87,7 @@ def test_membership_in_an_intersection_is_exact(candidate):
     assert (bound & bound).volume() == pytest.approx(2 * 2 ** (1 / 3))
 
 
+@pytest.mark.slow
 def test_the_error_bar_holds_for_a_set_in_distant_parts():
     # V <= 4 is two near-ellipses, around x = 1000 and x = -1000.
     problem = LyapunovBoundProblem({"x": "-x*(x^2 - 10^6)", "y": "-y"}, "(x^2 - 10^6)^2 + y^2")
@@ -92,6 +96,7 @@ def test_the_error_bar_holds_for_a_set_in_distant_parts():
     assert abs(small.volume() - 2 * math.pi * 2 / 1000) <= small.volume().error() < 1e-4
 
 
+@pytest.mark.slow
 def test_the_error_bar_holds_for_a_thin_ring_and_a_thin_lens():
     ring = LyapunovBoundProblem({"x": "-x", "y": "-y"}, "(x^2 + y^2 - 1)^2").bound()
     thin = type(ring)(dataclasses.replace(ring._set, level=QQ(10) ** -6)).volume()
@@ -104,6 +109,7 @@ def test_the_error_bar_holds_for_a_thin_ring_and_a_thin_lens():
         assert abs(lens - area) <= lens.error() < 0.05
 
 
+@pytest.mark.slow
 def test_a_function_that_vanishes_on_the_boundary_keeps_the_region():
     """As any input between -1 and 1 it would not, so that is not claimed either."""
     system = PolynomialSystem("x' = -x - tanh(x)", assume="x >= 0")

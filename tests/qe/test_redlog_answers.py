@@ -62,6 +62,7 @@ def test_the_work_of_qepcad_is_counted():
     assert counted == qepcad.eliminate(question, TRUE, Budget(60), "extended")
 
 
+@pytest.mark.slow
 def test_a_time_out_gives_the_smallest_formula_so_far(monkeypatch):
     """The time runs out at a fixed step, so that the speed of the machine does not matter."""
     ask, calls = simplifier.qepcad.eliminate, []

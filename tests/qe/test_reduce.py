@@ -60,6 +60,7 @@ def test_a_quantifier_that_is_left_goes_to_qepcad(reply):
         ("stranger", "not asked about"),
     ],
 )
+@pytest.mark.quick_cases(3)
 def test_a_failure_is_never_an_answer_and_the_next_call_works(reply, key, message):
     reply(key)
     with pytest.raises(UndecidedError, match=message):
@@ -126,6 +127,7 @@ def path(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("script", ["echo usage: reduce file.pdb; exit 2", "exec cat", "exec sleep 600 <&- >&- 2>&-"])
+@pytest.mark.quick_cases(1)
 def test_another_program_named_reduce_is_not_taken_for_it(path, monkeypatch, script):
     monkeypatch.setattr(reduce, "_START_SECONDS", 0.2)
     program(path, "reduce", script)

@@ -14,6 +14,7 @@ LINE = -Infinity, Infinity
 
 
 @pytest.mark.parametrize("gain", ["3", "k"])
+@pytest.mark.quick_cases(1)
 def test_a_bounded_rest_needs_a_floor_for_its_divisor(gain):
     """From (1, 1), y is at least e^t."""
     system = S(f"x' = -x; y' = -y + {gain} x/(x^2 + (x y - 1)^2)", assume="x, y >= 0" + ", k > 0" * (gain == "k"))
@@ -106,6 +107,7 @@ def test_the_rate_doubles_where_the_centre_is_at_rest(equations, V):
 
 
 @pytest.mark.parametrize("start", [1 - tanh(SR(40)), "1 - tanh(40)", exp(SR(-70)), 4 * arcsin(SR(1) / 2) - pi / 2])
+@pytest.mark.quick_cases(2)
 def test_a_start_that_is_not_rational_is_enclosed(start):
     system = S("x' = x(1 - x)")
     found, peak = system.ranges((start,)), system.peak_bound("x", start=(start,))
@@ -231,6 +233,7 @@ def rates_are_tested(seed):
     return count
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tested", "seeds"), [(ranges_are_tested, 20), (convergence_is_tested, 10), (rates_are_tested, 3)]
 )

@@ -18,6 +18,7 @@ from sage_qebounds import (
     NoBoundError,
     PolynomialSystem,
     Ranges,
+    Result,
     UndecidedError,
     UpperBound,
 )
@@ -87,7 +88,8 @@ class Tour:
         if kind in (Bound, Enclosure):
             self.attempt("in", lambda: [self.chance.choice(VALUES) for _ in states] in thing)
         results = [self.attempt("&", lambda: thing & thing)] if kind is Bound else []
-        for name in [name for name in vars(kind) if not name.startswith("_")]:
+        inherited = vars(Result) if isinstance(thing, Result) else {}
+        for name in [name for name in {**vars(kind), **inherited} if not name.startswith("_")]:
             method = getattr(thing, name)
             if name in SLOW and self.chance.random() > SLOW[name]:
                 continue
@@ -155,4 +157,4 @@ def test_every_kind_of_result_on_regions_and_with_inputs(seed):
     result, tour = list(RESULTS.values())[seed % len(RESULTS)](system, start), Tour(seed)
     assert result.certificate().verify() and latex(result.n())
     tour.visit(result, list(map(str, system.states())), [], depth=2)
-    assert "certificate" in tour.called
+    assert {"certificate", "lemma"} <= tour.called

@@ -99,7 +99,8 @@ def plain():
     return answers("x y a b")
 
 
-@pytest.mark.parametrize("names", [NAMES[0], *[pytest.param(one, marks=pytest.mark.slow) for one in NAMES[1:]]])
+@pytest.mark.slow
+@pytest.mark.parametrize("names", NAMES)
 def test_every_question_has_the_same_answer_under_any_names(names, plain):
     assert answers(names) == pytest.approx(plain, rel=1e-3)
 

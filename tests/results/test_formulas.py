@@ -80,6 +80,7 @@ def test_printing_reads_back(text):
         assert [bool(copy.subs(point)) for point in GRID[::3]] == [bool(formula.subs(point)) for point in GRID[::3]]
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(formulas, st.sampled_from([(), "x > 0", "x >= y"]))
 def test_simplify_keeps_the_meaning_and_never_grows(text, assume):

@@ -43,6 +43,7 @@ def set_of(bound):
     return "\n".join([claim.partition(" is ")[0], *[line for line in lines if " = " in line]])
 
 
+@pytest.mark.slow
 def test_short_numbers_are_proved_again_for_about_the_same_set(results):
     for name, bound in results.items():
         short = bound.n(5)
@@ -108,6 +109,7 @@ def test_latex_has_short_lines_and_no_question_marks(results):
     assert r"x, y \geq 0" in latex(results["region"]) and r"\cos" in latex(results["forced"])
 
 
+@pytest.mark.slow
 def test_latex_compiles_in_an_article_with_amsmath(results, tmp_path):
     body = "\n".join(rf"\[{latex(thing)}\]" for thing in statements(results))
     assert typeset(body, tmp_path) < 30

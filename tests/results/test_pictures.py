@@ -81,6 +81,7 @@ def test_graphics_add_and_save(sphere, tmp_path):
         assert imread(tmp_path / name).std() > 0.02
 
 
+@pytest.mark.slow
 def test_more_than_three_states_are_projected():
     system = systems.lorenz_haken(s=10, r=28, b="8/3", d=1)
     bound = LyapunovBoundProblem(system, "x1^2 + x2^2 + x3^2 + (x4 - 38)^2").bound()
@@ -89,6 +90,7 @@ def test_more_than_three_states_are_projected():
     assert len(bound.plot().axes) == 6
 
 
+@pytest.mark.slow
 def test_fewer_than_three_states(tmp_path):
     plane = PolynomialSystem({"x": "x - x^3 + y", "y": "-x - y/5"}).find_bound()
     assert any("Streamline" in type(part).__name__ for part in plane.plot())
@@ -178,6 +180,7 @@ def test_the_html_scene_needs_no_network(sphere, tmp_path):
     assert "WebGLRenderer" in page
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("chromium"), reason="optional - chromium is not installed")
 def test_the_html_scene_renders_in_a_browser(sphere, tmp_path):
     sphere.plot3d().save(tmp_path / "scene.html")
@@ -207,6 +210,7 @@ def test_a_narrow_parameter_plot_has_room_for_its_ticks_and_a_round_optimum():
     assert axes.get_legend().get_window_extent().y1 < axes.get_window_extent().y0
 
 
+@pytest.mark.slow
 def test_no_panel_is_squeezed_and_found_sets_have_names(classic):
     neuron = PolynomialSystem("v' = v - v^3/3 - w + 1/2; w' = (v + 0.7 - 0.8 w)/12.5")
     assert neuron.find_bound().plot().aspect_ratio() == "automatic"
@@ -237,6 +241,7 @@ def test_the_shadow_of_a_polytope_has_its_corners():
     ("candidate", "gain", "area"),
     [("(x + y + z + w - 1)^2", "u", 1.001**2 / 2), ("x^2 + y^2 + z^2 + w^2", "1", math.pi / 4)],
 )
+@pytest.mark.quick_cases(1)
 def test_the_shadow_of_a_convex_quadric_in_an_orthant_is_whole(candidate, gain, area):
     equations = f"x' = {gain} - x; y' = -y; z' = -z; w' = -w"
     system = PolynomialSystem(
@@ -247,6 +252,7 @@ def test_the_shadow_of_a_convex_quadric_in_an_orthant_is_whole(candidate, gain, 
     assert abs((x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2 - area) < 2e-4
 
 
+@pytest.mark.slow
 def test_no_axis_of_a_population_goes_below_zero():
     simplex = LyapunovBoundProblem(systems.sir().subs(L=2, b=0.3, m=0.1, g=0.5, d=0.05), "S + I + R").bound()
     plane = simplex.plot(["S", "I"])
@@ -258,6 +264,7 @@ def test_no_axis_of_a_population_goes_below_zero():
     assert {(0, 0, 0), (20, 0, 0), (0, 20, 0), (0, 0, 20)} <= corners and len(corners) < 10
 
 
+@pytest.mark.slow
 def test_a_fast_orbit_has_no_long_steps():
     bound = LyapunovBoundProblem(PolynomialSystem("v' = 300 (v - v^3/3 - w); w' = v - w/10"), "v^2 + 300 w^2").bound()
     orbit = lines(bound.plot(orbit=(2, 0)))["orbit"]

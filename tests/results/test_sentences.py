@@ -125,6 +125,7 @@ def test_a_control_of_pysindy_is_pointed_out():
     assert "with_inputs" not in repr(fitted.with_inputs(u0=(0, 1))) + repr(fitted.subs(u0=1))
 
 
+@pytest.mark.slow
 def test_numpy_does_not_warn_though_the_first_call_loads_it():
     script = """
 import warnings
@@ -152,6 +153,7 @@ SEARCHES = {
 
 
 @pytest.mark.parametrize("name", SEARCHES)
+@pytest.mark.quick_cases(2)
 def test_a_proof_that_the_checker_rejects_is_never_returned(name, monkeypatch):
     monkeypatch.setattr(squares, "is_semidefinite", lambda *_: False)
     with pytest.raises(RejectedProofError, match="this is a bug"):
@@ -184,6 +186,7 @@ def test_results_at_the_edge_of_their_kind():
         ("x' = 10 - x; y' = x/100 - y", "x^2 + 10000 y^2 <= 90000", 10),
     ],
 )
+@pytest.mark.quick_cases(1)
 def test_a_curved_region_is_certified(text, region, greatest):
     bound = System(text, assume=region).upper_bound("x", degree=2)
     assert greatest <= bound.level() < greatest + 1e-3 and bound.certificate().verify()
@@ -200,6 +203,7 @@ def test_within_a_region_of_attraction_a_quantity_tends_to_its_value_at_rest(tex
     ("text", "x0"),
     [("x' = x - x^3", [0.5]), ("x' = 1/(1 + x^2) - x", [1]), ("x' = y; y' = -x - x^3", (1, 0)), (None, (1, 1, 1))],
 )
+@pytest.mark.quick_cases(1)
 def test_every_kind_of_trapping_region_is_shortened(text, x0, classic):
     short = (System(text).trapping_region(x0) if text else classic.trapping_region(x0, 2)).n()
     numbers = re.findall(r"(?<![A-Za-z_])\d[\d.]*", repr(short))

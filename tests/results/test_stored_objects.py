@@ -127,6 +127,7 @@ print(sorted(storage._readers.keys() - known))
     assert run_python(script) == "[]\n"
 
 
+@pytest.mark.slow
 def test_an_old_file_opens_in_a_new_process_and_under_assumptions():
     script = f"""
 from sage.all import *

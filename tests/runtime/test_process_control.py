@@ -95,6 +95,7 @@ def test_ctrl_c(engine, others):
 
 
 @pytest.mark.parametrize("engine", [*ENGINES, "fork"])
+@pytest.mark.quick_cases(1)
 def test_ctrl_c_at_any_moment(engine, others):
     """An outside process sends it, as a terminal would, from the start of the call to well into the work."""
     descriptors = len(os.listdir("/proc/self/fd"))
@@ -159,6 +160,7 @@ for work in ("ZZ(2**1277 - 1).factor()", "while True: pass"):
     assert run_python(script) == "the time limit of 0.01 s ran out True\n" * 2
 
 
+@pytest.mark.slow
 def test_a_kept_interrupt_does_not_slow_sage():
     script = """
 import gc, os, signal, sys
@@ -195,6 +197,7 @@ for work in (time_out, ctrl_c, disguised):
     assert run_python(script) == "OutOfTime 0 False\nKeyboardInterrupt 0 False\nOutOfTime 0 False\n"
 
 
+@pytest.mark.slow
 def test_an_alarm_that_was_swallowed_comes_again():
     script = """
 from sage_qebounds import UndecidedError
@@ -277,6 +280,7 @@ def test_qepcad_takes_more_than_a_terminal_holds():
 
 
 @pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.quick_cases(1)
 def test_an_engine_ends_if_we_are_killed(engine):
     script = f"""
 from sage_qebounds import *

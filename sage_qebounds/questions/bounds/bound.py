@@ -399,7 +399,7 @@ class Bound(Result):
 
         A trapping region is drawn with its basin, and with the orbit from its ``x0``.
         With one free parameter, draw the radius against it; with more, the map of the cases, if they
-        depend on two at most. See :func:`~sage_qebounds.enclosure.plot_bounds` for the options.
+        depend on two at most. See :func:`.plot_bounds` for the options.
 
         EXAMPLES::
 
@@ -432,7 +432,7 @@ class Bound(Result):
         INPUT:
 
         - ``states`` -- three states (default: the first three)
-        - ``orbit``, ``ranges``, ``color``, ``legend_label`` -- as for :func:`~sage_qebounds.enclosure.plot_bounds`
+        - ``orbit``, ``ranges``, ``color``, ``legend_label`` -- as for :func:`.plot_bounds`
         - ``opacity`` -- between 0 and 1
 
         OUTPUT: Sage 3D graphics. ``save("name.png")`` needs no outside viewer, and ``save("name.html")``
@@ -441,7 +441,7 @@ class Bound(Result):
         EXAMPLES::
 
             sage: from sage_qebounds import *
-            sage: LyapunovBoundProblem(systems.lorenz84(), "x1^2 + x2^2 + x3^2").bound().plot3d()
+            sage: LyapunovBoundProblem(systems.lorenz84(), "x1^2 + x2^2 + x3^2").bound().plot3d()  # long time
             Graphics3d Object
         """
         from ...results.plotting import pictures

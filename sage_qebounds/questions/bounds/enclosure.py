@@ -238,13 +238,13 @@ class Enclosure(Result):
 
     def plot3d(self, states: Any = None, **options: Any) -> Graphics:
         r"""
-        Draw the intersection around an orbit, as :meth:`Bound.plot3d <sage_qebounds.bound.Bound.plot3d>` does.
+        Draw the intersection around an orbit, as :meth:`.Bound.plot3d` does.
 
         EXAMPLES::
 
             sage: from sage_qebounds import *
             sage: B = LyapunovBoundProblem(systems.lorenz(s=10, r=28, b=8/3), "x1^2 + x2^2 + (x3 - a)^2").bound()
-            sage: (B.subs(a=35) & B.subs(a=40)).plot3d()
+            sage: (B.subs(a=35) & B.subs(a=40)).plot3d()  # long time
             Graphics3d Object
         """
         from ...results.plotting import pictures

@@ -35,7 +35,7 @@ from ...results.display.wording import conditions_text, invariance
 from ...results.proofs import written_proof
 from ...results.result import Lemma
 from ...results.sets.guarantees import AbsorbingSet
-from ...results.sets.rates import rates_of
+from ...results.sets.rates import has_cheap_rate, rates_of
 from ...results.sets.sublevel import ByCases, Sublevel
 from ...runtime.budget import Budget
 from ...symbolic.arranged import as_sage_writes
@@ -109,6 +109,8 @@ def _identities(sublevel: Sublevel, proof: Proof | None, budget: Budget) -> list
         sublevel.pinned
         or task.derivative.number_of_terms() > _MOST_TERMS
         or not isinstance(sublevel.guarantee, AbsorbingSet)
+        # With numbers, the search for a certificate has already failed to find such an identity.
+        or not (isinstance(sublevel, ByCases) or has_cheap_rate(sublevel, proof))
     ):
         return None
     for case, rate in product(sublevel.cases, rates_of(sublevel, proof, budget)):

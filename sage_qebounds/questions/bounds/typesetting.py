@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from ...algebra.decimals import decimal_beside
-from ...algebra.rings import TIME_LETTERS, degree_in, free_letter
+from ...algebra.rings import TIME_LETTERS, free_letter
 from ...algebra.roots import rational_near
 from ...errors import NoBoundError, UndecidedError
 from ...logic import tree
@@ -24,7 +24,7 @@ from ...results.display.layout import (
 from ...results.display.summary import about_time
 from ...results.display.wording import point_text
 from ...results.sets.guarantees import AbsorbingSet, Local
-from ...results.sets.rates import rates_of
+from ...results.sets.rates import has_cheap_rate, rates_of
 from ...results.sets.sublevel import ByCases, Numeric, Sublevel
 from ...symbolic.arranged import as_sage_writes
 from ...symbolic.numbers import from_number, to_number
@@ -133,9 +133,7 @@ def _statement(sublevel: ByCases, notation: Notation) -> list[str]:
 def _estimate(sublevel: Sublevel, proof: Proof | None, notation: Notation) -> list[str]:
     """The decay that papers state, if linear algebra or the proof has its rate."""
     task = sublevel.task
-    is_cheap = max(degree_in(p, task.states) for p in (task.candidate, task.derivative)) <= 2
-    is_cheap |= proof is not None or (isinstance(sublevel, ByCases) and sublevel.is_chosen)
-    if not isinstance(sublevel.guarantee, AbsorbingSet) or not is_cheap:
+    if not isinstance(sublevel.guarantee, AbsorbingSet) or not has_cheap_rate(sublevel, proof):
         return []
     try:
         with wording.moment(_RATE_SECONDS) as budget:

@@ -5,8 +5,8 @@ A range for each state.
 
     sage: from sage_qebounds import *
     sage: PolynomialSystem("x' = b - a x; y' = x - y", assume="x, y >= 0, a, b > 0").ranges()
-    Liminf and limsup of each state are in this range, along every solution in the region x, y >= 0, assuming a > 0
-    and b > 0.
+    The liminf and limsup of each state are in its range, along every solution in the region x, y >= 0, assuming
+    a > 0 and b > 0.
       state  low  high
       x      b/a  b/a
       y      b/a  b/a

@@ -26,9 +26,8 @@ def joined(terms: Sequence[str]) -> str:
 
 def typeset_width(source: str) -> int:
     """About how many characters of an article's line it takes."""
-    seen = re.sub(
-        r"\\(left|right|text|frac|displaystyle)|\^\{?\w+\}?|[{}_ ]", "", re.sub(r"\\quad|\\ldots", "mm", source)
-    )
+    spelled = re.sub(r"\\(lim(?:sup|inf)?|min|max|log|exp)", r"\1", re.sub(r"\\quad|\\ldots", "mm", source))
+    seen = re.sub(r"\\(left|right|text|frac|displaystyle)|\^\{?\w+\}?|[{}_ ]", "", spelled)
     return len(re.sub(r"\\[a-zA-Z]+", "m", seen)) + len(re.findall(r"[-+=<>]|\\[lg]eq", seen))
 
 
@@ -69,7 +68,7 @@ def text_rows(sentences: str) -> list[str]:
     for word in re.findall(r"(?:\$[^$]*\$|[^\s$])+", re.sub(r"\$([^$]*)\$", in_pieces, sentences)):
         fits = not rows[-1] or _text_width(f"{rows[-1]} {word}") <= _TEXT_LINE
         rows[-1:] = [f"{rows[-1]} {word}".lstrip()] if fits else [rows[-1], word]
-    return [rf"\text{{{row}}}" for row in rows]
+    return [rf"\text{{{row}}}" for row in rows if row]
 
 
 def _text_width(text: str) -> int:

@@ -11,7 +11,7 @@ from sage.all import SR
 
 from ...algebra.aliases import Number
 from ...algebra.quadrics import numeric_entries
-from ...algebra.rings import names_in, ring_of
+from ...algebra.rings import degree_in, names_in, ring_of
 from ...algebra.roots import compare
 from ...errors import NoBoundError, UndecidedError
 from ...logic import tree
@@ -128,6 +128,14 @@ def _of_numbers(numeric: Numeric, budget: Budget) -> Number:
     if not (intervals := solution_intervals(routes.eliminate(allowed, tree.TRUE, "auto", budget), task.rate_name)):
         raise _no_rate(task)
     return intervals[-1].high
+
+
+def has_cheap_rate(sublevel: Sublevel, proof: Proof | None) -> bool:
+    """Whether linear algebra or the proof gives it. Any other rate takes quantifier elimination."""
+    task = sublevel.task
+    if proof is not None or (isinstance(sublevel, ByCases) and sublevel.is_chosen):
+        return True
+    return max(degree_in(p, task.states) for p in (task.candidate, task.derivative)) <= 2
 
 
 def rates_of(sublevel: Sublevel, proof: Proof | None, budget: Budget) -> list[Case]:

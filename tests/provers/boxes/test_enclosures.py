@@ -41,6 +41,7 @@ def holds(low, high, ball):
 
 
 @pytest.mark.parametrize("function", TRUE)
+@pytest.mark.quick_cases(3)
 def test_functions_and_their_derivatives(function):
     chance = random.Random(0)
     for _ in range(150):

@@ -85,6 +85,7 @@ def test_lorenz96(size):
 
 
 @pytest.mark.parametrize("form", ["implication", "exponential"])
+@pytest.mark.quick_cases(1)
 def test_chua(form):
     bound = LyapunovBoundProblem(systems.chua(), CHUA, form=form).bound()
     assert float(bound.level()) == pytest.approx(2021.8509105118, rel=1e-12)
@@ -160,6 +161,7 @@ def test_the_default_route_agrees_with_qepcad_on_the_raw_formula(generator, coun
     assert min(seen[True], seen[False]) > count / 5
 
 
+@pytest.mark.slow
 def test_orbits_end_inside_random_compact_bounds():
     checked = 0
     for seed in range(60):

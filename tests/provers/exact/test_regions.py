@@ -32,6 +32,7 @@ NUMERIC = [
 
 
 @pytest.mark.parametrize(("system", "candidate", "level"), NUMERIC, ids=range(len(NUMERIC)))
+@pytest.mark.quick_cases(5)
 def test_exact_levels_with_their_certificates(system, candidate, level):
     problem = Problem(system, candidate)
     bound = problem.bound()
@@ -119,6 +120,7 @@ def random_problem(seed):
 
 
 @pytest.mark.parametrize("seed", range(32))
+@pytest.mark.quick_cases(5)
 def test_random_problems_agree_with_qepcad_on_the_raw_formula(seed):
     problem = Problem(*random_problem(seed))
     try:
@@ -174,6 +176,7 @@ def test_the_best_centre_for_an_uncertain_parameter():
     assert same(best.values()["c"], 35) and "global minimum" in repr(best)
 
 
+@pytest.mark.slow
 def test_ten_species_face_by_face():
     chance = random.Random(0)
     table = [[1 if i == j else QQ(chance.randint(10, 15)) / 10 for j in range(10)] for i in range(10)]

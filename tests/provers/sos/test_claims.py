@@ -31,6 +31,7 @@ def sages_view():
 
 @pytest.mark.parametrize("setting", SETTINGS)
 @pytest.mark.parametrize("moment", ["before", "after"])
+@pytest.mark.quick_cases(1)
 def test_sages_assumptions_change_nothing_and_stay(setting, moment):
     problem = LyapunovBoundProblem(CHAIN, NORM)
     plain = problem.bound()

@@ -111,6 +111,7 @@ def test_semidefiniteness_is_exact(seed, size, shift):
     assert is_semidefinite(factor * factor.T + QQ(shift) / 10**30) == (shift >= 0)
 
 
+@pytest.mark.slow
 def test_no_solver_writes_to_the_terminal():
     script = """
 import os

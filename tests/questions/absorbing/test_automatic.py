@@ -23,6 +23,7 @@ def test_the_smallest_lorenz_ellipsoid(classic):
 
 
 @pytest.mark.parametrize("name", WITH_ELLIPSOID)
+@pytest.mark.quick_cases(1)
 def test_published_systems_have_an_ellipsoid(name):
     system, start = published(name)
     bound = system.find_bound()
@@ -47,6 +48,7 @@ def test_other_ellipsoids(system):
     check(system.find_bound(), system, [QQ(k + 1) / 1000 for k in range(len(system.states()))])
 
 
+@pytest.mark.slow
 def test_higher_degrees_are_tighter(classic):
     quartic, sextic = classic.find_bound(4), classic.find_bound(6)
     assert sextic.volume() < quartic.volume() < 100_000
@@ -103,6 +105,7 @@ def test_no_ellipsoid_is_proved(name):
 
 @pytest.mark.parametrize("name", ["Rossler", "NoseHoover"])
 @pytest.mark.parametrize("degree", [4, 6])
+@pytest.mark.quick_cases(1)
 def test_unbounded_orbits_never_get_a_bound(name, degree):
     system = published(name)[0]
     for search in (system.find_bound, system.find_enclosure, lambda degree: system.upper_bound("x3^2", degree)):
@@ -145,6 +148,7 @@ def test_cancellation_up_to_rounding_is_called_that(copies):
         ("x' = 1 - x - x^3/10^12 + x^2/10^7", "x^2"),
     ],
 )
+@pytest.mark.quick_cases(2)
 def test_the_search_does_as_well_as_a_candidate(equations, candidate):
     found, given = PolynomialSystem(equations).find_bound(), LyapunovBoundProblem(equations, candidate).bound()
     assert found.certificate().verify()

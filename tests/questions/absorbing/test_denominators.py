@@ -118,6 +118,7 @@ def test_random_networks(seed):
         assert holds_all(bound, late_points(constant, [chance.uniform(0, 300) for _ in system.states()], 100))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("power", [4, 9])
 def test_fractions_on_a_region_with_an_equation(power):
     flow = f"y^{power}/(1 + y^{power}) - 3x^{power}/(1 + x^{power})"

@@ -30,6 +30,7 @@ ESTIMATED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ESTIMATED)
 def test_an_estimated_level_works(name):
     system, chance = ESTIMATED[name], random.Random(name)
@@ -83,6 +84,7 @@ def random_problem(seed):
 
 
 @pytest.mark.parametrize("seed", range(16))
+@pytest.mark.quick_cases(3)
 def test_a_random_estimate_works(seed):
     problem, budget = random_problem(seed), Budget(60)
     found = estimate(problem._task, budget)
@@ -109,6 +111,7 @@ def test_a_long_sharp_formula_points_to_the_estimate(monkeypatch):
     assert "try find_bound(sharp=False)" in repr(sharp) and "sharp=False" not in repr(estimated)
 
 
+@pytest.mark.slow
 def test_without_a_whole_estimate_the_level_is_sharp():
     oscillator = System("x' = y; y' = F - k x - c y", assume="k, c > 0")
     malaria = System(

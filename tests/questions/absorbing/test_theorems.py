@@ -36,6 +36,7 @@ COVERED = {
 
 
 @pytest.mark.parametrize("name", COVERED)
+@pytest.mark.quick_cases(2)
 def test_a_short_theorem_that_equals_the_numeric_bound_for_its_function(name):
     system, chance = COVERED[name], random.Random(name)
     bound = system.find_bound()
@@ -127,6 +128,7 @@ def test_a_mean_that_an_equilibrium_attains_is_exact(classic, power, degree):
 
 
 @pytest.mark.parametrize(("degree", "most"), [(6, 595_200), (8, 593_200)])
+@pytest.mark.quick_cases(1)
 def test_the_mean_of_a_fourth_power(classic, degree, most):
     bound = classic.mean_bound("x3^4", degree)
     assert 592827.338 < bound.level() <= most and bound.certificate().verify()
@@ -142,6 +144,7 @@ def test_the_mean_on_a_limit_cycle():
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.quick_cases(1)
 def test_no_bound_lies_below_the_mean_on_an_orbit(classic, seed):
     chance = random.Random(seed)
     weights = {(i, j): chance.randint(-3, 3) for i in range(3) for j in range(i, 3)}
@@ -154,6 +157,7 @@ def test_no_bound_lies_below_the_mean_on_an_orbit(classic, seed):
     assert seen < bound.level() + (first - last) / 50 + 0.01
 
 
+@pytest.mark.slow
 def test_means_on_regions_under_inputs_and_in_the_true_time():
     uncertain = systems.lorenz(s=10, b="8/3").with_inputs(r=(20, 30)).mean_bound("x3")
     assert uncertain.level() == 29 and uncertain.certificate().verify()

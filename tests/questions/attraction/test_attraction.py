@@ -30,6 +30,7 @@ def test_the_exact_level_of_reversed_van_der_pol():
     check_by_orbits(BACKWARDS, region, (0, 0), 40)
 
 
+@pytest.mark.slow
 def test_the_search_nearly_fills_the_basin_of_reversed_van_der_pol():
     region = BACKWARDS.region_of_attraction((0, 0), degree=6)
     assert 13.3 <= float(region.volume()) < 13.73  # the cycle encloses 13.72
@@ -37,6 +38,7 @@ def test_the_search_nearly_fills_the_basin_of_reversed_van_der_pol():
     assert loads(dumps(region)) == region
 
 
+@pytest.mark.slow
 def test_an_irrational_equilibrium():
     region = LORENZ.region_of_attraction(SPIRAL)
     assert SPIRAL in region and (0, 0, 0) not in region and float(region.volume()) > 50
@@ -89,6 +91,7 @@ def test_a_candidate_that_proves_nothing_gives_no_region(candidate):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.quick_cases(5)
 def test_the_level_agrees_with_elimination(seed):
     a, b, c = (random.Random(10 * seed + k).choice([-2, -1, 1, 2]) for k in range(3))
     field = {"x": f"-2*x + ({a})*y + ({b})*x^2", "y": f"-3*y + ({c})*x*y"}
@@ -115,6 +118,7 @@ SWITCHED = PolynomialSystem("x' = -x + u x^3", inputs={"u": (0, 2)})
     ],
     ids=range(8),
 )
+@pytest.mark.quick_cases(1)
 def test_energies_equations_inputs_and_irrational_coefficients(system, point, candidate, level, outside):
     region = system.region_of_attraction(point, V=candidate)
     assert AA(region.level()) == level and re.match("The set (where )?V < ", repr(region))
@@ -122,6 +126,7 @@ def test_energies_equations_inputs_and_irrational_coefficients(system, point, ca
     assert repr(loads(dumps(region))) == repr(region)
 
 
+@pytest.mark.slow
 def test_under_inputs_orbits_from_the_boundary_converge():
     system = PolynomialSystem("x' = -y; y' = x - u (1 - x^2) y", inputs={"u": (0.8, 1.2)})
     region = system.region_of_attraction((0, 0))

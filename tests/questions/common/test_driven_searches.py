@@ -120,6 +120,7 @@ def test_a_set_is_found_that_holds_the_orbits(name):
     )
 
 
+@pytest.mark.slow
 def test_the_search_does_better_than_the_usual_candidates():
     assert systems.competition().find_bound().volume() < 3  # x + y <= 3 has 4.5
     assert systems.holling().find_bound(4).volume() < 4.5  # and x + y <= 27/8 has 5.7
@@ -192,6 +193,7 @@ FOOD_CHAIN = "x' = x(1 - x) - 5x y/(1 + 3x); y' = 5x y/(1 + 3x) - 0.1y z/(1 + 2y
         ("S' = 0.001(1 - S) - 9 S I; E' = 9 S I - E; I' = E - I", "S, E, I >= 0", (1, 0, 1e-3)),
     ],
 )
+@pytest.mark.quick_cases(1)
 def test_a_population_that_crashes_stays_in_the_orthant(equations, assume, start):
     orbit = System(equations, assume=assume).trajectory(start, 2000)
     assert 0 <= orbit.min() < 1e-12 and orbit.max() < 26

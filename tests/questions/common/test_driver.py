@@ -42,6 +42,7 @@ def test_neither_the_clock_nor_the_time_limit_nor_hashing_chooses_a_result(monke
     assert usual.count('"format"') == len(CALLS)
 
 
+@pytest.mark.slow
 def test_more_effort_tightens_further():
     brief, longer = (systems.van_der_pol().trapping_region((2, 0), effort=effort) for effort in (0.01, 0.3))
     assert 13.7 < float(longer.volume()) < 0.9 * float(brief.volume())  # the cycle encloses 13.72
@@ -93,6 +94,7 @@ def failure(call, *arguments, **options):
     return caught.value
 
 
+@pytest.mark.slow
 def test_a_failure_says_what_was_tried_and_the_next_call():
     system, point = published("Rossler")
     everywhere = failure(system.find_bound, 4)
@@ -104,6 +106,7 @@ def test_a_failure_says_what_was_tried_and_the_next_call():
     assert failure(PolynomialSystem("x' = 1 - x; y' = y").upper_bound, "y", degree=2).advice == "try degree=4"
 
 
+@pytest.mark.slow
 def test_a_program_that_is_too_large_is_called_that():
     states = range(30)
     system = PolynomialSystem({f"x{k}": f"x{(k + 1) % 30} + x{k}^2" for k in states})

@@ -18,6 +18,7 @@ AT_THRESHOLD = S(QUARANTINE, assume="S, I, Q, R >= 0").subs(b=4)
 
 
 @pytest.mark.parametrize("name", PUBLISHED)
+@pytest.mark.quick_cases(2)
 def test_published_thresholds_are_exact(name):
     system, point, condition = PUBLISHED[name]
     found = system.converges_to(point)
@@ -59,6 +60,7 @@ def test_published_thresholds_are_exact(name):
     ],
     ids=str,
 )
+@pytest.mark.quick_cases(11)
 def test_numeric_results_have_certificates(system, point, candidate):
     found = system.converges_to(point, V=candidate)
     assert bool(found.domain()) and Certificate.from_json(found.certificate().to_json()).verify()
@@ -177,10 +179,12 @@ def test_many_random_systems():
     assert sum(map(check_random_system, range(8, 24))) >= 8
 
 
+@pytest.mark.slow
 def test_domains_of_random_systems_against_the_checker_and_orbits():
     assert sum(map(check_random_system, (1, 4, 5, 7))) == 4
 
 
+@pytest.mark.slow
 def test_a_cap_is_stated_with_the_proof():
     system, point, _ = PUBLISHED["SIQRS, disease-free"]
     found = system.converges_to(point)
@@ -196,6 +200,7 @@ def test_a_stable_point_under_a_cap_need_not_attract_all():
         system.converges_to((1, 0, 0))
 
 
+@pytest.mark.slow
 def test_the_picture_has_orbits_that_reach_the_limit():
     for axes in PREY.converges_to((1, 1)).plot().axes:
         heights = axes.lines[-1].get_ydata()

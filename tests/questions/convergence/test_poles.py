@@ -57,6 +57,7 @@ def test_equilibria_lie_where_the_equations_have_a_value():
     assert SIS.subs(b=4, **RATES).equilibria() == [(QQ(6) / 5, QQ(2) / 5), (2, 0)]
 
 
+@pytest.mark.slow
 def test_the_peak_of_an_epidemic_keeps_the_denominator_exact():
     system = S("S' = -3 S I/(S + I + R); I' = 3 S I/(S + I + R) - I; R' = I", assume="S, I, R >= 0, S + I + R > 0")
     peak = 1000 - 1000 / 3 * (1 + numpy.log(2.97))  # Kermack and McKendrick's first integral

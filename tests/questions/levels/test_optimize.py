@@ -115,6 +115,7 @@ def test_after_a_time_out_the_search_is_numerical(classic, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(15))
+@pytest.mark.quick_cases(1)
 def test_no_grid_point_beats_a_proved_optimum(seed):
     field, candidate, _ = parametric_problem(seed)
     problem = LyapunovBoundProblem(field, candidate, assume="1/2 <= a <= 3, 1/2 <= b <= 3")

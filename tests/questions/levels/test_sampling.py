@@ -75,6 +75,7 @@ def test_seeds(family, serial):
     assert results[0] == results[1]
 
 
+@pytest.mark.slow
 def test_five_hundred_ellipsoids(classic):
     general = LyapunovBoundProblem(classic, "p1*x1^2 + p*x2^2 + p*(x3 - x30)^2", assume="p1, p > 0")
     enclosure = general.monte_carlo(RANGES | {"p1": (0.1, 5)}, 3200, seed=1)
@@ -110,6 +111,7 @@ def test_the_volume_of_a_lens_is_within_its_error():
     ],
     ids=["fork", "spawn", "threads"],
 )
+@pytest.mark.quick_cases(1)
 def test_an_executor_gives_the_same_result(family, serial, pool):
     with pool() as executor:
         result = family.monte_carlo(RANGES, 200, seed=3, executor=executor)
@@ -118,6 +120,7 @@ def test_an_executor_gives_the_same_result(family, serial, pool):
     assert result.draws() == serial.draws()
 
 
+@pytest.mark.slow
 def test_a_local_dask_cluster_gives_the_same_result(family, serial):
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}

@@ -33,6 +33,7 @@ def holds(found, orbit, room=1e-6):
 
 
 @pytest.mark.parametrize("name", RANGED)
+@pytest.mark.quick_cases(1)
 def test_at_least_as_good_as_by_hand_and_true_of_an_orbit(name):
     (system, start, by_hand), chance = RANGED[name], random.Random(0)
     found = system.ranges(start)
@@ -108,6 +109,7 @@ def test_small_cases(equations, assume, start, expected):
         ("x' = x(1 - x + a y); y' = y(1 - y + x/K)", "y >= 0, 0 < a < K", "(1 + a)/(1 - a/K)"),
     ],
 )
+@pytest.mark.quick_cases(3)
 def test_closed_forms_of_growth_laws(equations, assume, high):
     system = S(equations, assume=["x >= 0"] * ("x," not in assume) + [assume])
     found, values = system.ranges(), {str(p): {"a": 2, "K": 7, "r": 3}[str(p)] for p in system.parameters()}
@@ -170,6 +172,7 @@ def test_an_energy_bounds_states_without_a_sign(classic):
     assert found.is_bounded() and holds(found, classic.trajectory((1, 1, 1), 30))
 
 
+@pytest.mark.slow
 def test_a_long_chain():
     assert chain(300).ranges()["x300"] == (1, 1)
 
@@ -179,6 +182,7 @@ TERMS += ["{a}*{b}/(1 + {b})", "{a}^2*exp(-{a})"]
 REACTION = st.tuples(st.sampled_from(TERMS), st.permutations("xyz"), st.integers(1, 4), st.integers(0, 2))
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(st.lists(REACTION, min_size=2, max_size=5), st.lists(st.integers(0, 3), min_size=6, max_size=6))
 def test_random_networks_keep_their_ranges(reactions, numbers):
@@ -273,6 +277,7 @@ def test_the_lemma_tells_its_proof_and_the_table_its_hypotheses():
     assert len(found.subs(dict.fromkeys("Ldbkpc", 1)).plot(orbit=(1, 1, 1)).axes) == 3
 
 
+@pytest.mark.slow
 def test_the_lemmas_compile(tmp_path):
     every = [system.ranges(start) for system, start, _ in RANGED.values()]
     every.append(S("x' = x(1 - x + a y); y' = y(1 - y + b x)", assume="x, y, a, b > 0, a b < 1").ranges())
@@ -321,6 +326,7 @@ def test_ends_that_an_author_would_give(equations, assume, state, expected):
     ],
     ids=["Brusselator", "Schnakenberg", "Lengyel-Epstein", "Gierer-Meinhardt", "Lorenz", "an ellipsoid"],
 )
+@pytest.mark.quick_cases(1)
 def test_oscillators_are_bounded(equations, assume, values, start):
     system = S(equations, assume=assume)
     numeric = system.subs(values)

@@ -53,6 +53,7 @@ def test_a_peak_is_just_above_the_orbit(stiffness, damping, x, y):
         pytest.param(PENDULUM, (0, 1.5), {}, 1.1101, 1e-2, marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.quick_cases(1)
 def test_peaks_with_a_horizon_denominators_and_functions(equations, start, options, peak, room):
     bound = S(equations).peak_bound("x", start, **options)
     assert peak <= bound.level() <= peak + room
@@ -90,6 +91,7 @@ SAFE = [
 
 
 @pytest.mark.parametrize(("equations", "start", "avoid"), SAFE)
+@pytest.mark.quick_cases(1)
 def test_the_set_separates(equations, start, avoid):
     safe = S(equations).invariant_set(start, avoid)
     assert safe.certificate().verify() and loads(dumps(safe)) == safe

@@ -42,6 +42,7 @@ def basin():
     return SWING.region_of_attraction((arcsin(QQ(3) / 5), 0), effort=0.05)
 
 
+@pytest.mark.slow
 def test_a_trapping_region_and_its_basin(cycle):
     check_by_orbits(PREY, cycle, 20)
     check_by_orbits(PREY, wider := cycle.basin(), 20)
@@ -102,6 +103,7 @@ def test_a_set_keeps_clear_of_where_the_field_is_undefined():
     assert all(region.basin().extent(x)[0] > 0 for x in "xy") and (2, 1) in region and region.certificate().verify()
 
 
+@pytest.mark.slow
 def test_a_spike_far_narrower_than_the_samples_is_not_missed():
     """It makes two equilibria within 10^-6 of 1/2, so no region of attraction of 0 reaches that far."""
     system = System("x' = -x + 9 exp(-10^14 (x - 1/2)^2)")
@@ -137,5 +139,6 @@ def test_a_chaotic_attractor_is_trapped_whichever_orbit_samples_it(millionths):
 
 
 @pytest.mark.parametrize("right", ["-x exp(-x)", "-x/cosh(x)", "-x exp(-x^2)"])
+@pytest.mark.quick_cases(1)
 def test_the_checker_keeps_speeds_that_are_very_small(right):
     assert System(f"x' = {right}").region_of_attraction([0]).certificate().verify()

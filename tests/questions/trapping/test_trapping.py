@@ -78,6 +78,7 @@ def test_an_energy_that_is_conserved_up_to_rounding(copies):
     assert all(list(x) in region for x in system.trajectory(point, 2, points=20))
 
 
+@pytest.mark.slow
 def test_an_energy_that_is_conserved_up_to_a_fitting_error():
     system = PolynomialSystem(
         "x' = 10.002y - 9.999x + 0.0001 x^2; y' = 27.99x - 0.998y - 0.9997 x z; z' = 1.0002 x y - 2.666z + 0.0001 z^2"
@@ -111,6 +112,7 @@ def test_an_orbit_that_escapes_is_reported(equations):
 
 
 @pytest.mark.parametrize(("shift", "scale"), [(10**8, 1), (0, QQ(10) ** -12)])
+@pytest.mark.quick_cases(1)
 def test_a_far_or_tiny_cycle_is_like_any_other(shift, scale):
     x, y = f"((u - {shift})/({scale}))", f"(w/({scale}))"
     system = PolynomialSystem(f"u' = ({scale})*{y}; w' = ({scale})*((1 - {x}^2)*{y} - {x})")
@@ -143,6 +145,7 @@ def test_local_sets_are_stored_whole(ring):
         assert (copy, repr(copy), copy.certificate()) == (bound, repr(bound), bound.certificate())
 
 
+@pytest.mark.slow
 def test_pictures_show_the_set_its_basin_and_an_orbit(ring):
     labels = [part.options().get("legend_label") or "" for part in ring.plot()]
     assert all(any(word in label for label in labels) for word in ("trapping region", "basin", "orbit"))
@@ -163,6 +166,7 @@ def test_trapping_levels():
 
 
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.quick_cases(2)
 def test_trapping_levels_agree_with_elimination(seed):
     def term(text):
         return f"({chance.randint(-2, 2)})*{text}"
