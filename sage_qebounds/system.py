@@ -90,7 +90,7 @@ class PolynomialSystem(SageObject):
 
         sage: from sage_qebounds import *
         sage: PolynomialSystem({"u": "(v − 0.7u³)/C1", "v": "-u"}, assume="C1 > 0")
-        u' = -7*u^3/(10*C1) + v/C1
+        u' = (-7*u^3/10 + v)/C1
         v' = -u
         assuming C1 > 0
         sage: R.<x, y> = QQ[]

@@ -29,6 +29,7 @@ _LOCAL_REACH = 3.0
 _SMALL_PART = 0.05
 _FEWEST_RAYS = 200
 _MAPPED_REPLICATES = 16
+_GENERATIONS, _SURVIVORS, _OFFSPRING = 12, 48, 256
 
 
 class Ellipsoid(NamedTuple):
@@ -171,6 +172,19 @@ class Region:
             points.append(unit_ball_of(patch.chart)(places[shares > 0]))
             weights.append(shares[shares > 0] * float(patch.unit / self.patches[0].unit))
         return numpy.concatenate(points), numpy.concatenate(weights)
+
+    def corners(self, points: Array) -> tuple[Array, Array]:
+        """Of the box around the region. From these points of it, differential evolution climbs into its thin tips."""
+        chance, ends = numpy.random.default_rng(0), []
+        for direction in [*-numpy.eye(self.dimension), *numpy.eye(self.dimension)]:
+            best = points
+            for _ in range(_GENERATIONS):
+                best = best[numpy.argsort(-best @ direction)[:_SURVIVORS]]
+                origin, head, tail = best[chance.integers(len(best), size=(3, _OFFSPRING))]
+                moved = origin + head - tail
+                best = numpy.concatenate([best, moved[self.contains(moved)]])
+            ends.append((best @ direction).max())
+        return -numpy.array(ends[: self.dimension]), numpy.array(ends[self.dimension :])
 
     def log_size(self) -> float:
         """Rough, but enough to rank regions by their volume."""

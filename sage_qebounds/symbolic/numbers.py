@@ -231,8 +231,8 @@ def with_decimal(value: Any) -> str:
         return text
     if (number := to_number(value)) is None:
         return text
-    decimal = decimal_text(number, 12)
-    is_exact = is_rational(number) and rounded(number, 12) == number
+    is_exact = is_rational(number) and rounded(number, 15) == number
+    decimal = decimal_text(number, 15 if is_exact else 12)
     return (
         (f"{text} = " if len(text) < (_SHORT_FRACTION if is_exact else 50) else "")
         + decimal

@@ -155,6 +155,7 @@ def test_an_endemic_state_is_factored():
         "S' = -b*S*I + g*I\nI' = b*S*I - g*I",
         "S' = -b*S*I/N - v*S + N*v\nI' = b*S*I/N - v*I",
         "x' = -x^2/(a + b) + x",
+        "x' = (-x + y)/a\ny' = -y",
     ],
 )
 def test_a_system_prints_as_it_was_typed(equations):

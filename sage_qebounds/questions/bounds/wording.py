@@ -232,9 +232,9 @@ def _span(numeric: Numeric) -> list[str]:
     spans = []
     for x, (low, high) in zip(states, ends):
         step = power_of_ten_below(high - low or abs(high) or QQ.one()) / 10
-        spans.append(
-            f"{exact_decimal((low / step).floor() * step)} <= {x} <= {exact_decimal((high / step).ceil() * step)}"
-        )
+        slack = 0 if is_proved else QQ(1) / 4  # an equation is sampled as a thin layer
+        first, last = (low / step + slack).floor(), (high / step - slack).ceil()
+        spans.append(f"{exact_decimal(first * step)} <= {x} <= {exact_decimal(last * step)}")
     box = ", ".join(spans) + ", ..." * (len(states) > len(spans))
     return [
         f"  It lies within {box}." if is_proved else f"  It spans about {box} (sampled; extent() proves such ends)."

@@ -102,15 +102,17 @@ def rates_first(right: Expression, states: Sequence[str]) -> Expression:
 
 
 def _spread(right: Quotient, states: Sequence[str]) -> Expression:
-    """A denominator without states goes to the terms that need it."""
+    """A denominator without states goes to the terms that need it, unless they all do."""
     top, bottom = lowest_terms(*right)
     if not names_in(bottom).isdisjoint(states):
         return of_quotient(top, bottom)
     ring, terms = ring_of(tuple(states)), []
     for monomial, rate in sorted([(ring({e: 1}), c) for e, c in split_by(top, states).items()], reverse=True):
         parts = [c * m for c, m in zip(rate.coefficients(), rate.monomials())] if bottom.is_term() else [rate]
-        terms += [multiply(of_quotient(*lowest_terms(part, bottom)), of_polynomial(monomial)) for part in parts]
-    return add(*terms)
+        terms += [(lowest_terms(part, bottom), monomial) for part in parts]
+    if all(below.degree() == bottom.degree() for (_, below), _ in terms):
+        return of_quotient(top, bottom)
+    return add(*[multiply(of_quotient(*rate), of_polynomial(monomial)) for rate, monomial in terms])
 
 
 def rights_of(field: VectorField, notation: Notation) -> list[str]:

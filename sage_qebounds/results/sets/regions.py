@@ -152,5 +152,7 @@ def _all_minima(polynomial: Polynomial, budget: Budget) -> Sequence[Vector] | No
 
 def sampled_extents(numeric: Numeric) -> list[tuple[Rational, Rational]]:
     """Of each state on a compact set; none if no point of it is found."""
-    points = region_of(numeric).sample(_RAYS, _POINTS_ON_A_RAY, 0)[0]
-    return [(as_exact(float(x.min())), as_exact(float(x.max()))) for x in points.T] if len(points) else []
+    region = region_of(numeric)
+    if not len(points := region.sample(_RAYS, _POINTS_ON_A_RAY, 0)[0]):
+        return []
+    return [(as_exact(float(low)), as_exact(float(high))) for low, high in zip(*region.corners(points))]

@@ -54,6 +54,7 @@ def test_higher_degrees_are_tighter(classic):
     assert sextic.volume() < quartic.volume() < 100_000
     check(sextic, classic, [1, 1, 1])
     assert loads(dumps(sextic)).certificate() == sextic.certificate()
+    assert "<= x3 <= 49 (sampled" in str(sextic), "the thin tips reach beyond the attractor's 48.36"
     low, high = quartic.extent("x3")
     assert -10 < float(low) < 0
     assert 48.36162 < float(high) < 60
