@@ -2,6 +2,8 @@ PYTHON ?= $(shell command -v python3.11 || echo python3)
 VENV := .venv
 READY := $(VENV)/.installed
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
+# Or each of the many processes that the tests start would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
 
 OPTIONAL = $(shell $(VENV)/bin/python -c "from sage_qebounds.qe.reduce import Reduce; print('sage,reduce' if Reduce().is_present() else 'sage')")
 

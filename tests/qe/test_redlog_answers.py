@@ -20,6 +20,7 @@ def answer(name):
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.quick_cases(4)
 def test_answers_parse_and_print_back(name):
     formula = answer(name)
     assert len(formula.atoms()) > 50

@@ -6,6 +6,7 @@ import pickletools
 import re
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
 
 import pytest
 from sage.all import load
@@ -40,8 +41,15 @@ def says_as_before(thing, printed):
     V is left out, since its form is free; the certificates below hold it.
     """
 
+    def decimal(found):
+        """A fraction was followed by its first digits. Now it may stand as all of them."""
+        whole = str(Decimal(found[1]) / Decimal(found[2]))
+        return whole if whole in now else found[3]
+
     def facts(text):
-        return Counter(re.findall(r"[<>]=?|(?<![\w.])\d+(?:\.\d+)?", re.sub(r"-?\d+/\d+ = (?=-?\d)", "", text)))
+        return Counter(
+            re.findall(r"[<>]=?|(?<![\w.])\d+(?:\.\d+)?", re.sub(r"(-?\d+)/(\d+) = (-?[\d.]+)", decimal, text))
+        )
 
     now, again = (
         one.details() if isinstance(one, Result) else repr(one) for one in (thing, pickle.loads(pickle.dumps(thing)))

@@ -106,9 +106,9 @@ def _spread(right: Quotient, states: Sequence[str]) -> Expression:
     top, bottom = lowest_terms(*right)
     if not names_in(bottom).isdisjoint(states):
         return of_quotient(top, bottom)
-    ring, terms = ring_of(tuple(states)), []
+    ring, terms, is_monomial = ring_of(tuple(states)), [], bottom.number_of_terms() == 1
     for monomial, rate in sorted([(ring({e: 1}), c) for e, c in split_by(top, states).items()], reverse=True):
-        parts = [c * m for c, m in zip(rate.coefficients(), rate.monomials())] if bottom.is_term() else [rate]
+        parts = [c * m for c, m in zip(rate.coefficients(), rate.monomials())] if is_monomial else [rate]
         terms += [(lowest_terms(part, bottom), monomial) for part in parts]
     if all(below.degree() == bottom.degree() for (_, below), _ in terms):
         return of_quotient(top, bottom)
