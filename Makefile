@@ -18,14 +18,15 @@ test slow: export OPENBLAS_NUM_THREADS = 1
 PYTEST = $(VENV)/bin/python -m pytest -n 2 --dist worksteal -o faulthandler_timeout=600 -o faulthandler_exit_on_timeout=true
 DOCTEST = $(VENV)/bin/sage -t -p 2 --optional=$(OPTIONAL)
 SOURCES_WITH = $(shell grep -rl --include='*.py' '$(1)' sage_qebounds)
+LONG_DOCTESTS = $(call SOURCES_WITH,sage: .*long time)
 
 test: $(READY)
 	$(PYTEST) -m 'not slow'
-	$(DOCTEST) $(call SOURCES_WITH,^ *sage: )
+	$(DOCTEST) $(filter-out $(LONG_DOCTESTS),$(call SOURCES_WITH,^ *sage: ))
 
 slow: $(READY)
 	$(PYTEST) -m slow
-	$(DOCTEST) --long $(call SOURCES_WITH,long time) doc/*.rst
+	$(DOCTEST) --long $(LONG_DOCTESTS) doc/*.rst
 
 lint: $(READY)
 	$(VENV)/bin/ruff check .

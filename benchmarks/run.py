@@ -40,7 +40,7 @@ ROOT = Path(__file__).parent.parent
 MODELS = ROOT.parent / "shared" / "models"
 sys.path.append(str(ROOT / "tests"))
 from generators import chain, competing_species, rotated_lorenz  # noqa: E402
-from published import BEYOND_SQUARES, CYCLES, TRAPPED, WITH_ELLIPSOID, convergent, peaks, published, ranged  # noqa: E402
+from published import BEYOND_SQUARES, CONVERGENT, CYCLES, TRAPPED, WITH_ELLIPSOID, convergent, peaks, published, ranged  # noqa: E402
 from support import CHUA, V1, V2, V3, V4, V5, norm  # noqa: E402
 
 LORENZ = systems.lorenz()
@@ -352,7 +352,8 @@ def limits() -> None:
     """Rates, convergence and cycles. The peer is one orbit, for 100 units of time."""
     bound = LyapunovBoundProblem(LORENZ, V1).bound()
     row("Rate of Lorenz, all free", bound.rate, {"its level": LyapunovBoundProblem(LORENZ, V1).bound})
-    for name, (system, point, _) in convergent().items():
+    for name in CONVERGENT:
+        system, point, _ = convergent(name)
         numeric = system.subs(dict.fromkeys(map(str, system.parameters()), 1))
         orbit = {"one orbit, unproved": partial(numeric.trajectory, [1] * len(system.states()), 100)}
         row(name, partial(system.converges_to, point), orbit, lambda found: f"necessary: {found.is_necessary()}")

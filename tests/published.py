@@ -1,5 +1,7 @@
 """Published systems for the search. Equations and points: the dysts catalogue 0.96 (William Gilpin, MIT licence)."""
 
+from functools import cache
+
 from sage_qebounds import PolynomialSystem, systems
 
 WITH_ELLIPSOID = {
@@ -145,54 +147,56 @@ def ranged():
     }
 
 
-def convergent():
+_SIR = "S' = L - b S I - m S; I' = b S I - (m + g) I; R' = g I - m R"
+_SEIR = "S' = m - b S I - m S; E' = b S I - (s + m) E; I' = s E - (g + m) I"
+_HIV = "T' = L - d T - b T V; I' = b T V - k I; V' = p I - c V"
+_SIRS = "S' = L - b S I - m S + w R; I' = b S I - (m + g) I; R' = g I - (m + w) R"
+_SEIRS = "S' = L - b S I - m S + w R; E' = b S I - (s + m) E; I' = s E - (g + m + d) I; R' = g I - (m + w) R"
+_IMMUNE = "T' = L - d T - b T V; I' = b T V - k I - q I Z; V' = p I - c V; Z' = r I Z - h Z"
+_QUARANTINE = (
+    "S' = L - b S I - m S + w R; I' = b S I - (m + q + g + d) I; Q' = q I - (m + e + d) Q; R' = g I + e Q - (m + w) R"
+)
+_VECTOR = (
+    "S' = L - a S V - m S + w R; I' = a S V - (m + g + d) I; R' = g I - (m + w) R; "
+    "U' = A - c U I - n U; V' = c U I - n V"
+)
+_PREY = "x' = r x (1 - x/K) - a x y; y' = e a x y - d y"
+_STANDARD = "S' = L - b S I/(S + I + R) - m S; I' = b S I/(S + I + R) - (m + g) I; R' = g I - m R"
+# Equations, assumptions, the place of an equilibrium in their list, and the exact condition for convergence to it.
+CONVERGENT = {
+    "Lorenz": ("x1' = s (x2 - x1); x2' = r x1 - x2 - x1 x3; x3' = x1 x2 - b x3", "s, r, b > 0", 0, "r <= 1"),
+    "SIR, disease-free": (_SIR, "S, I, R >= 0, L, b, m, g > 0", 0, "L b <= m (m + g)"),
+    "SIR, endemic": (_SIR, "S, R >= 0, I, L, b, m, g > 0", -1, "L b > m (m + g)"),
+    "SIR, standard incidence": (_STANDARD, "S, I, R >= 0, S + I + R > 0, L, b, m, g > 0", 0, "b <= m + g"),
+    "SEIR, disease-free": (_SEIR, "S, E, I >= 0, m, b, s, g > 0", 0, "b s <= (s + m)(g + m)"),
+    "SEIR, endemic": (_SEIR, "S, E, I, m, b, s, g > 0", -1, "b s > (s + m)(g + m)"),
+    "SEIRS, disease-free": (_SEIRS, "S, E, I, R >= 0, L, b, m, s, g, d, w > 0", 0, "L b s <= m (s + m)(g + m + d)"),
+    "SIQRS, disease-free": (
+        _QUARANTINE,
+        "S, I, Q, R >= 0, L, b, m, q, g, d, e, w > 0",
+        0,
+        "L b <= m (m + q + g + d)",
+    ),
+    "SIRS, endemic": (_SIRS, "S, R >= 0, I, L, b, m, g, w > 0", -1, "L b > m (m + g)"),
+    "Host and vector": (
+        _VECTOR,
+        "S, I, R, U, V >= 0, L, a, m, w, g, d, A, c, n > 0",
+        0,
+        "A L a c <= m n^2 (m + g + d)",
+    ),
+    "HIV, immune response": (_IMMUNE, "T, I, V, Z >= 0, L, d, b, k, p, c, q, r, h > 0", 0, "L b p <= c d k"),
+    "HIV, infected": (_HIV, "T, I >= 0, V, L, d, b, k, p, c > 0", -1, "L b p > c d k"),
+    "Predator and prey": (_PREY, "x, y, r, K, a, e, d > 0", -1, "K a e > d"),
+    "Two competitors": ("x' = x(1 - x - a y); y' = r y(1 - y - b x)", "x, y, a, b, r > 0", -1, "a < 1 and b < 1"),
+}
+
+
+@cache
+def convergent(name):
     """A system, an equilibrium, and the exact condition under which every solution converges to it."""
-    sir = "S' = L - b S I - m S; I' = b S I - (m + g) I; R' = g I - m R"
-    seir = "S' = m - b S I - m S; E' = b S I - (s + m) E; I' = s E - (g + m) I"
-    hiv = "T' = L - d T - b T V; I' = b T V - k I; V' = p I - c V"
-    sirs = "S' = L - b S I - m S + w R; I' = b S I - (m + g) I; R' = g I - (m + w) R"
-    seirs = "S' = L - b S I - m S + w R; E' = b S I - (s + m) E; I' = s E - (g + m + d) I; R' = g I - (m + w) R"
-    immune = "T' = L - d T - b T V; I' = b T V - k I - q I Z; V' = p I - c V; Z' = r I Z - h Z"
-    quarantine = (
-        "S' = L - b S I - m S + w R; I' = b S I - (m + q + g + d) I; Q' = q I - (m + e + d) Q; "
-        "R' = g I + e Q - (m + w) R"
-    )
-    vector = (
-        "S' = L - a S V - m S + w R; I' = a S V - (m + g + d) I; R' = g I - (m + w) R; "
-        "U' = A - c U I - n U; V' = c U I - n V"
-    )
-    prey = "x' = r x (1 - x/K) - a x y; y' = e a x y - d y"
-    standard = "S' = L - b S I/(S + I + R) - m S; I' = b S I/(S + I + R) - (m + g) I; R' = g I - m R"
-    rows = {
-        "SIR, disease-free": (sir, "S, I, R >= 0, L, b, m, g > 0", 0, "L b <= m (m + g)"),
-        "SIR, endemic": (sir, "S, R >= 0, I, L, b, m, g > 0", -1, "L b > m (m + g)"),
-        "SIR, standard incidence": (standard, "S, I, R >= 0, S + I + R > 0, L, b, m, g > 0", 0, "b <= m + g"),
-        "SEIR, disease-free": (seir, "S, E, I >= 0, m, b, s, g > 0", 0, "b s <= (s + m)(g + m)"),
-        "SEIR, endemic": (seir, "S, E, I, m, b, s, g > 0", -1, "b s > (s + m)(g + m)"),
-        "SEIRS, disease-free": (seirs, "S, E, I, R >= 0, L, b, m, s, g, d, w > 0", 0, "L b s <= m (s + m)(g + m + d)"),
-        "SIQRS, disease-free": (
-            quarantine,
-            "S, I, Q, R >= 0, L, b, m, q, g, d, e, w > 0",
-            0,
-            "L b <= m (m + q + g + d)",
-        ),
-        "SIRS, endemic": (sirs, "S, R >= 0, I, L, b, m, g, w > 0", -1, "L b > m (m + g)"),
-        "Host and vector": (
-            vector,
-            "S, I, R, U, V >= 0, L, a, m, w, g, d, A, c, n > 0",
-            0,
-            "A L a c <= m n^2 (m + g + d)",
-        ),
-        "HIV, immune response": (immune, "T, I, V, Z >= 0, L, d, b, k, p, c, q, r, h > 0", 0, "L b p <= c d k"),
-        "HIV, infected": (hiv, "T, I >= 0, V, L, d, b, k, p, c > 0", -1, "L b p > c d k"),
-        "Predator and prey": (prey, "x, y, r, K, a, e, d > 0", -1, "K a e > d"),
-        "Two competitors": ("x' = x(1 - x - a y); y' = r y(1 - y - b x)", "x, y, a, b, r > 0", -1, "a < 1 and b < 1"),
-    }
-    found = {"Lorenz": (systems.lorenz(), (0, 0, 0), "r <= 1")}
-    for name, (equations, assume, place, condition) in rows.items():
-        system = PolynomialSystem(equations, assume=assume)
-        found[name] = system, system.equilibria()[place], condition
-    return found
+    equations, assume, place, condition = CONVERGENT[name]
+    system = PolynomialSystem(equations, assume=assume)
+    return system, system.equilibria()[place], condition
 
 
 # Equations, a start, and the area that the cycle encloses.

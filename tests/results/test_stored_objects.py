@@ -122,6 +122,7 @@ def test_every_kind_of_result_that_release_0_3_added():
         assert numeric.certificate().verify(), name
 
 
+@pytest.mark.slow
 def test_a_new_process_knows_every_tag():
     script = """
 import importlib, pkgutil, sage.all, sage_qebounds

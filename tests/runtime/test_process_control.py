@@ -273,6 +273,7 @@ def test_qepcad_is_started_and_spoken_to_through_sages_interface(monkeypatch):
     assert b"(E v2)" in sent.getvalue() and b"v1 >= 0" in received.getvalue()
 
 
+@pytest.mark.slow
 def test_qepcad_takes_more_than_a_terminal_holds():
     formula = exists("x", [f"x > a or x > {10**40 + k}" for k in range(2)] * 1000 + ["x < 0"])
     assert len(qepcad._Question(formula._node, Formula("true")._node, None).script) > 1 << 16

@@ -5,22 +5,22 @@ import random
 import numpy
 import pytest
 from orbits import orbits_from
-from published import convergent
+from published import CONVERGENT, convergent
 from sage.all import AA, QQ, dumps, latex, loads, sqrt
 from support import DATA, typeset
 
-from sage_qebounds import Certificate, Formula, NoBoundError, PolynomialSystem, UndecidedError, UnstableError
+from sage_qebounds import Certificate, Formula, NoBoundError, PolynomialSystem, UndecidedError, UnstableError, systems
 
-S, PUBLISHED = PolynomialSystem, convergent()
+S = PolynomialSystem
 PREY = S("x' = x(2 - x - y); y' = y(x - 1)", assume="x, y > 0")
 QUARANTINE = "S' = 1 - b S I - S + R; I' = b S I - 4 I; Q' = I - 3 Q; R' = I + Q - 2 R"
 AT_THRESHOLD = S(QUARANTINE, assume="S, I, Q, R >= 0").subs(b=4)
 
 
-@pytest.mark.parametrize("name", PUBLISHED)
+@pytest.mark.parametrize("name", CONVERGENT)
 @pytest.mark.quick_cases(2)
 def test_published_thresholds_are_exact(name):
-    system, point, condition = PUBLISHED[name]
+    system, point, condition = convergent(name)
     found = system.converges_to(point)
     expected = Formula([system.assumptions(), Formula(condition)])
     chance, names, verdicts = random.Random(0), list(map(str, system.parameters())), set()
@@ -105,7 +105,7 @@ def test_a_sufficient_condition_says_so():
 @pytest.mark.parametrize(
     ("system", "point", "error", "words"),
     [
-        (PUBLISHED["Lorenz"][0].subs(s=10, r=28, b=3), (0, 0, 0), UnstableError, "positive real part"),
+        (systems.lorenz(s=10, r=28, b=3), (0, 0, 0), UnstableError, "positive real part"),
         (S("x' = x(2 - x - y); y' = y(x - 1)", assume="x, y >= 0"), (1, 1), NoBoundError, "another equilibrium"),
         (S("x' = x(1 - y); y' = y(x - 1)", assume="x, y > 0"), (1, 1), NoBoundError, "is conserved"),
         (S("a' = b - a; b' = a - b"), (0, 0), NoBoundError, "another equilibrium"),
@@ -186,7 +186,7 @@ def test_domains_of_random_systems_against_the_checker_and_orbits():
 
 @pytest.mark.slow
 def test_a_cap_is_stated_with_the_proof():
-    system, point, _ = PUBLISHED["SIQRS, disease-free"]
+    system, point, _ = convergent("SIQRS, disease-free")
     found = system.converges_to(point)
     assert "On the limit sets, I + Q + R + S <= L/m" in repr(found)
     assert "I + Q + R + S <= 3" in repr(found.subs(L=6, m=2))
@@ -208,7 +208,7 @@ def test_the_picture_has_orbits_that_reach_the_limit():
 
 
 def test_the_statements_compile(tmp_path):
-    every = [system.converges_to(point) for system, point, _ in list(PUBLISHED.values())[:4]]
+    every = [system.converges_to(point) for system, point, _ in map(convergent, list(CONVERGENT)[:4])]
     every.append(AT_THRESHOLD.converges_to((1, 0, 0, 0)))
     every.append(S("x' = -a x + x^3", assume="a > 0").region_of_attraction([0], V="x^2"))
     every += [Certificate.from_json(path.read_text()) for path in DATA.glob("certificate_v5_[cr][oi][no]*.json")]

@@ -123,7 +123,8 @@ def test_published_attractors(name):
     system = System(equations)
     region = system.trapping_region(start, timeout=None)
     assert start in region.basin() and region.certificate(timeout=None).verify(timeout=None)
-    assert all(x in region for x in system.trajectory(start, 3000 if most else 600, 300)[200:])
+    duration = {"Morris-Lecar": 3000, "Stirred reactor": 100}.get(name, 600)  # dozens of turns
+    assert all(x in region for x in system.trajectory(start, duration, 300)[200:])
     assert most is None or float(region.volume()) < most
     assert name not in ("Repressilator", "Goodwin", "Food chain") or all(region.extent(x, None)[0] > 0 for x in "xyz")
 

@@ -31,6 +31,7 @@ def ring():
     return VAN_DER_POL.trapping_region((2, 0), degree=10)
 
 
+@pytest.mark.slow
 def test_van_der_pol(ring):
     assert 0 < float(ring.volume()) <= 15
     check_by_orbits(VAN_DER_POL, ring, 10)
@@ -120,6 +121,7 @@ def test_a_far_or_tiny_cycle_is_like_any_other(shift, scale):
     assert region.certificate().verify() and 10 < float(region.volume()) / scale**2 < 25
 
 
+@pytest.mark.slow
 def test_a_ceiling_within_a_region(ring):
     ceiling = VAN_DER_POL.upper_bound("x", degree=8, within=ring)
     assert 2.00861 < float(ceiling.level()) < 2.1  # the cycle's amplitude is 2.00862
@@ -139,6 +141,7 @@ def test_intersections_claim_what_follows():
     assert r"\cap" in latex(mixed)
 
 
+@pytest.mark.slow
 def test_local_sets_are_stored_whole(ring):
     for bound in (ring, ring.basin()):
         copy = loads(dumps(bound))
