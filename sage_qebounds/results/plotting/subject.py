@@ -32,6 +32,7 @@ COLOURS = ("#08306b", "#d95f02", "#1b7837", "#cc79a7", "#000000", "#4eb3d3")
 DASHES = ("-", "--", "-.", ":")
 ORBIT_COLOUR = "#555555"
 _ORBIT_POINTS = 9000
+_ORBIT_TOLERANCE = 1e-8  # far below a pixel, after hundreds of turns
 _SEARCH_POINTS = 4000
 
 
@@ -214,7 +215,7 @@ class Subject:
         start = self._inner_point() if self.start is True else numpy.array(self.start)
         if start is None:
             return None
-        orbits = Orbits(self.motion, self.budget)
+        orbits = Orbits(self.motion, self.budget, _ORBIT_TOLERANCE)
         limit = 100 * max(numpy.abs(start).max(), *[numpy.abs(cloud).max(initial=1e-3) for cloud in self.clouds])
         opening = orbits.orbit(start, orbits.natural_duration(start[None]) / 10, 200, limit)
         points = orbits.smooth(start, orbits.natural_duration(opening[::10]), _ORBIT_POINTS, limit)

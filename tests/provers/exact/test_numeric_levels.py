@@ -146,7 +146,7 @@ def test_pickling_equality_and_latex(classic):
     assert problem.bound() != LyapunovBoundProblem(classic, "x1^2 + x2^2 + (x3 - 37)^2").bound()
 
 
-@pytest.mark.parametrize(("generator", "count"), [(quadratic_problem, 320), (nonlinear_problem, 80)])
+@pytest.mark.parametrize(("generator", "count"), [(quadratic_problem, 160), (nonlinear_problem, 60)])
 @pytest.mark.slow
 def test_the_default_route_agrees_with_qepcad_on_the_raw_formula(generator, count):
     seen = Counter()

@@ -21,7 +21,8 @@ def ring():
 def test_published_cycles_lie_in_thin_rings(name):
     equations, start, area = CYCLES[name]
     found = S(equations).periodic_orbit(start)
-    cycle = S(equations).trajectory(start, 2000, points=20_000)[-1000::10]
+    duration = 2000 if name == "Morris-Lecar" else 400  # some twenty turns or more
+    cycle = S(equations).trajectory(start, duration, points=10 * duration)[-1000::10]
     assert all(tuple(point) in found for point in cycle.tolist()) and tuple(cycle.mean(axis=0).tolist()) not in found
     assert found.volume() < 0.025 * area and found.certificate().verify()
 
