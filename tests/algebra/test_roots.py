@@ -21,6 +21,7 @@ def both(root):
 
 
 @given(roots, roots, st.sampled_from([operator.add, operator.sub, operator.mul, operator.truediv]))
+@pytest.mark.slow
 def test_arithmetic_and_order(first, second, operation):
     (a, their_a), (b, their_b) = both(first), both(second)
     assume(their_b != 0)

@@ -78,6 +78,7 @@ def test_latex_from_a_paper(source):
     assert System(source) == LORENZ
 
 
+@pytest.mark.slow
 def test_a_food_chain_goes_from_its_latex_to_a_theorem():
     """That of Hastings and Powell."""
     chain = System(

@@ -124,6 +124,7 @@ def test_a_start_next_to_the_boundary_is_not_rounded_into_the_region():
         S("x' = -y; y' = x", assume="x^2 + y^2 == 1").ranges((cos(SR(1)), sin(SR(1))))
 
 
+@pytest.mark.slow
 def test_only_points_that_can_be_in_the_region_are_equilibria():
     chain = "x' = x(1 - x) - a x y/(1 + b x); y' = a x y/(1 + b x) - c y z/(1 + d y) - e y; z' = c y z/(1 + d y) - f z"
     points = S(chain, assume="x, y, z >= 0, a, b, c, d, e, f > 0").equilibria()

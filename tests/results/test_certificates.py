@@ -50,6 +50,7 @@ def test_an_irrational_level_gets_a_rational_just_above(system, candidate):
     assert 0 < float((certificate.level() / bound.level() - 1).n(digits=40)) < 1e-7
 
 
+@pytest.mark.slow
 def test_random_bounds_of_the_exponential_form_have_certificates():
     count = 0
     for seed in range(150):

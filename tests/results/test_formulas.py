@@ -74,6 +74,7 @@ def test_a_formula_with_free_variables_has_no_truth_value():
 
 
 @given(formulas)
+@pytest.mark.slow
 def test_printing_reads_back(text):
     formula = Formula(text)
     for copy in (Formula(repr(formula)), Formula.from_redlog(formula.to_redlog())):
@@ -93,6 +94,7 @@ def test_simplify_keeps_the_meaning_and_never_grows(text, assume):
 
 @settings(max_examples=30)
 @given(formulas, st.sampled_from([forall, exists]))
+@pytest.mark.slow
 def test_the_default_route_agrees_with_qepcad(text, quantifier):
     formula = quantifier("y", text)
     assert str(formula.solve("x")) == str(formula.solve("x", engine="qepcad"))

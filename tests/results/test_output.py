@@ -103,6 +103,7 @@ def statements(results):
     ]
 
 
+@pytest.mark.slow
 def test_latex_has_short_lines_and_no_question_marks(results):
     assert not any("?" in latex(thing) for thing in statements(results))
     assert max(map(len, latex(results["degree 6"]).splitlines())) < 250 and r"\xi_{1}" in latex(results["degree 6"])

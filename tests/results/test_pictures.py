@@ -120,6 +120,7 @@ def test_the_map_of_cases(tmp_path):
         LyapunovBoundProblem(systems.lorenz(), V2).bound().plot()
 
 
+@pytest.mark.slow
 def test_a_scene_takes_the_options_of_sages_own(sphere, tmp_path):
     def drawn(**options):
         """The width and the height of the sphere, and the number of dark pixels, which are those of the frame."""

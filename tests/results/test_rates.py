@@ -33,6 +33,7 @@ def test_known_rates(system, candidate, rate):
     assert same(P(system, candidate).bound().rate(), rate)
 
 
+@pytest.mark.slow
 def test_rates_with_parameters():
     assert str(P(S("x' = (1 - x)/T", assume="T > 0"), "x^2").bound().rate()) == "1/T"
     assert str(P(systems.sir(), "S + I + R").bound().rate()) == "m"

@@ -217,6 +217,7 @@ except UndecidedError as error:
     assert run_python(script) == "swallowed\nthe time limit of 0.01 s ran out\n"
 
 
+@pytest.mark.slow
 def test_every_public_method_refuses_another_thread():
     script = """
 import inspect, threading

@@ -87,6 +87,7 @@ def test_the_biquadratic_conditions(classic, candidate, a2, a1, a0, centre, reac
     assert not interval.upper_closed()
 
 
+@pytest.mark.slow
 def test_the_sphere_with_everything_free():
     bound = LyapunovBoundProblem(systems.lorenz(), V2).bound()
     assert len(repr(bound).splitlines()) <= 10

@@ -127,6 +127,7 @@ def test_fractions_on_a_region_with_an_equation(power):
     assert late_points(system, (3, 1), 100)[:, 0].mean() <= mean.level() < 4.5 and mean.certificate().verify()
 
 
+@pytest.mark.slow
 def test_the_checker_wants_a_proof_for_each_factor():
     data = json.loads(systems.repressilator().find_bound().certificate().to_json())
     factors = data["system"]["divisor"]["factors"]
@@ -135,6 +136,7 @@ def test_the_checker_wants_a_proof_for_each_factor():
     assert not Certificate.from_json(json.dumps(data)).verify()
 
 
+@pytest.mark.slow
 def test_an_upper_bound_on_a_region_with_two_equations():
     enzyme = PolynomialSystem(
         "s' = c - 10 s e; e' = 3c - 10 s e; c' = 10 s e - 3c; p' = 2c",

@@ -76,6 +76,7 @@ def test_a_pivot_that_may_vanish_leaves_no_pole():
     assert same(bound.subs(values).level(), Problem(system, bound.subs(values).candidate()).bound().level())
 
 
+@pytest.mark.slow
 def test_the_general_candidate_of_the_lorenz_system(classic):
     family = classic.candidates()
     assert family == Problem(classic, "x1^2 + p1 x2^2 + p1 (x3 - c3)^2", assume="p1 > 0")

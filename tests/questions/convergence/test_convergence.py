@@ -207,6 +207,7 @@ def test_the_picture_has_orbits_that_reach_the_limit():
         assert numpy.nanmax(heights) > 2 and abs(heights[-1] - 1) < 0.05 and axes.get_ylim()[0] >= 0
 
 
+@pytest.mark.slow
 def test_the_statements_compile(tmp_path):
     every = [system.converges_to(point) for system, point, _ in map(convergent, list(CONVERGENT)[:4])]
     every.append(AT_THRESHOLD.converges_to((1, 0, 0, 0)))

@@ -89,6 +89,7 @@ def test_choosing_a_parameter_of_the_system_is_called_that(classic):
     assert "favourable" not in repr(LyapunovBoundProblem(classic, V2).optimize())
 
 
+@pytest.mark.slow
 def test_optima_of_volume_zero():
     assert float(LyapunovBoundProblem({"x": "a + b + c - x"}, "(x - 1)^2").optimize("volume").volume()) == 0
     problem = LyapunovBoundProblem({"u": "a^2 - 2*u - 2"}, "(a^2 + 1)*u^2 + a^3 - a", assume="-1 <= a <= 2")

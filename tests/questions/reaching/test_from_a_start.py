@@ -37,6 +37,7 @@ def test_a_peak_from_a_disc():
 
 @settings(max_examples=4)
 @given(st.integers(1, 4), st.integers(1, 3), st.integers(-2, 2), st.integers(1, 3))
+@pytest.mark.slow
 def test_a_peak_is_just_above_the_orbit(stiffness, damping, x, y):
     system = S(f"x' = y; y' = -{stiffness} x - {damping} y/2 - x^3")
     highest = system.trajectory((x, y), 20, points=20001)[:, 0].max()
