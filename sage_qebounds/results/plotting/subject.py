@@ -32,7 +32,7 @@ COLOURS = ("#08306b", "#d95f02", "#1b7837", "#cc79a7", "#000000", "#4eb3d3")
 DASHES = ("-", "--", "-.", ":")
 ORBIT_COLOUR = "#555555"
 _ORBIT_POINTS = 9000
-_ORBIT_TOLERANCE = 1e-8  # far below a pixel, after hundreds of turns
+_ORBIT_TOLERANCE = 1e-8  # of a step: far below a pixel, and the orbit is only drawn
 _SEARCH_POINTS = 4000
 
 
