@@ -11,6 +11,7 @@ from . import (
     boxes,
     convergence,
     cycles,
+    equilibria,
     quantities,
     range_format,
     ranges,
@@ -44,8 +45,9 @@ _METHODS = {
     "squares": _Method(squares.read_system, written, squares.is_well_posed),
     "boxes": _Method(boxes.read_system, expression_text),
     "steps": _Method(range_format.read_system, expression_text),
+    "intervals": _Method(equilibria.read_system, expression_text),
 }
-_MODULES = absorbing, quantities, trapping, attraction, reaching, cycles, convergence, ranges
+_MODULES = absorbing, quantities, trapping, attraction, reaching, cycles, convergence, ranges, equilibria
 KINDS: dict[tuple[str, str], Kind] = {key: kind for module in _MODULES for key, kind in module.KINDS.items()}
 
 
@@ -56,7 +58,7 @@ def parse(data: dict[str, Any]) -> Content:
         require_keys(data, "the file", "format version system claims", "note method" if data["version"] > 4 else "note")
     method = data.get("method", "boxes" if data["version"] == 4 else "squares")
     need(isinstance(data.get("note", ""), str), "the note is not text")
-    need(method in list(_METHODS), "its method is unknown")
+    need(method in list(_METHODS) and (method != "intervals" or data["version"] > 6), "its method is unknown")
     content = Content(method, *_METHODS[method].read_system(data["system"]), [])
     need(isinstance(data["claims"], list) and data["claims"], "it has no list of claims")
     kinds, claims = tuple(kind for own, kind in KINDS if own == method), []

@@ -37,7 +37,7 @@ Decay = Growth = OldTuple
 
 class Certificate(SageObject):
     r"""
-    A proof of where the solutions of a system go: by sums of squares, by subdivision, or in steps.
+    A proof of where the solutions of a system go: by sums of squares, by subdivision, in steps, or by intervals.
 
     It prints what it claims; :meth:`verify` says whether that follows.
 
@@ -160,10 +160,10 @@ class Certificate(SageObject):
         EXAMPLES::
 
             sage: from sage_qebounds import *
-            sage: Certificate.from_json('{"format": "sage_qebounds certificate", "version": 7}')
+            sage: Certificate.from_json('{"format": "sage_qebounds certificate", "version": 8}')
             Traceback (most recent call last):
             ...
-            ValueError: the certificate has version 7, newer than 6; upgrade sage_qebounds
+            ValueError: the certificate has version 8, newer than 7; upgrade sage_qebounds
         """
         if not isinstance(text, (str, bytes)):
             raise TypeError(f"from_json takes the content of a file as text or bytes, not {type(text).__name__}")
