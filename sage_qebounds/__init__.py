@@ -28,6 +28,8 @@ _MODULES = {
     "UpperBound": "questions.quantities.result",
     "Ranges": "questions.ranges.result",
     "Convergence": "questions.convergence.result",
+    "Equilibria": "questions.equilibria.result",
+    "Equilibrium": "questions.equilibria.result",
     "Estimate": "numerics.estimate",
     "Certificate": "results.certificate",
     "Formula": "results.formula",

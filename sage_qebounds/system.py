@@ -30,14 +30,13 @@ from .logic.printing import latex_for
 from .logic.tree import TRUE
 from .model.dynamics import Dynamics, dynamics_of
 from .model.pieces import read_set, read_start_set
-from .model.points import Point, approximated, read_start
+from .model.points import approximated, read_start
 from .model.quotients import quotient_value
 from .model.values import read_values
 from .model.vector_field import VectorField
 from .parsing.expansion import read_quotients, read_rational
 from .parsing.names import ByName
 from .parsing.numbers import as_count
-from .provers.poles import on_strict_region
 from .provers.relaxing import relaxed, settled
 from .questions.absorbing.advice import explaining_search
 from .questions.bounds.bound import Bound
@@ -46,7 +45,7 @@ from .questions.bounds.evidence import guarded
 from .questions.common.functions import read_function
 from .questions.common.reading import read_vector_field, with_inputs
 from .questions.convergence.result import Convergence
-from .questions.equilibria.points import equilibria
+from .questions.equilibria.result import Equilibria
 from .questions.quantities.result import Course, UpperBound, upper_bound_of
 from .questions.ranges.result import Ranges
 from .results.display import equations
@@ -296,26 +295,90 @@ class PolynomialSystem(SageObject):
             return sum(function.diff(symbol(str(x))) * right for x, right in self.field().items())
         return quotient_value(along(vector_field.components, top), bottom * convert(vector_field.divisor, ring))
 
-    def equilibria(self, timeout: float = DEFAULT_TIMEOUT) -> list[Point]:
+    def jacobian(self, point: Any = None) -> Any:
         r"""
-        Return the real equilibria exactly, as tuples that can also be indexed by a state.
+        Return the matrix of the derivatives of the right sides, at a point if one is given.
 
-        With parameters, these are the solutions in square roots for generic values; each is an
-        equilibrium where it is real and in the region.
+        It is over the ring of :meth:`states` if the right sides are polynomials and there is no point, and otherwise
+        symbolic.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: systems.lorenz().jacobian()
+            [     -s       s       0]
+            [-x3 + r      -1     -x1]
+            [     x2      x1      -b]
+            sage: PolynomialSystem("x'' = -sin(x)").jacobian((pi, 0)).eigenvalues()
+            [-1, 1]
+        """
+        from .questions.equilibria.jacobian import jacobian_of
+
+        return jacobian_of(self._vector_field, point)
+
+    def equilibria(self, timeout: float = DEFAULT_TIMEOUT, start: Any = None, within: Any = None) -> Equilibria:
+        r"""
+        Return the equilibria in the region, with when each exists and when it is stable.
+
+        The result is a list of tuples, which can also be indexed by a state. It prints as a table, and says whether it
+        is proved complete; see :doc:`equilibria`.
+
+        INPUT:
+
+        - ``start`` -- a point; only the equilibria with the same conserved totals are listed
+        - ``within`` -- conditions on the states, which may have ``pi``. They are needed only where a right side is not
+          rational, and no range is proved
+        - ``timeout`` -- seconds. If they run out, the result has the points that were proved, and is not complete
 
         EXAMPLES::
 
             sage: from sage_qebounds import *
             sage: systems.lorenz(s=10, r=28, b=8/3).equilibria()
-            [(-6*sqrt(2), -6*sqrt(2), 27), (0, 0, 0), (6*sqrt(2), 6*sqrt(2), 27)]
+            These are all equilibria.
+              (x1, x2, x3)                  kind
+              (-6*sqrt(2), -6*sqrt(2), 27)  saddle focus
+              (0, 0, 0)                     saddle
+              (6*sqrt(2), 6*sqrt(2), 27)    saddle focus
             sage: [point["x1"] for point in systems.lorenz().equilibria()]
             [0, sqrt(b*(r - 1)), -sqrt(b*(r - 1))]
+            sage: list(PolynomialSystem("a' = b - a; b' = a - b").equilibria(start=(3, 1)))
+            [(2, 2)]
         """
-        if self._vector_field.expressions and not all(right.is_rational for right in self._vector_field.expressions):
-            raise ValueError("equilibria() needs rational right sides; region_of_attraction() takes a point near one")
+        from .questions.equilibria.question import listing_of
+        from .questions.equilibria.setting import setting_of
+
+        # The time limit has always come first, but a point is no number of seconds.
+        if isinstance(timeout, tuple | list | Mapping):
+            timeout, start, within = DEFAULT_TIMEOUT, timeout, within or start
         with Budget(timeout) as budget:
-            field = on_strict_region(self._vector_field) or self._polynomial
-            return [Point(point, field.states) for point in equilibria(field, budget)]
+            return Equilibria(listing_of(setting_of(self._vector_field, start, within, "equilibria()", budget), budget))
+
+    def reproduction_number(self, infected: Any = None, start: Any = None, timeout: float = DEFAULT_TIMEOUT) -> Any:
+        r"""
+        Return `R_0`, the spectral radius of the next-generation matrix.
+
+        The hypotheses of the threshold theorem are proved, so the disease-free state is stable for `R_0 < 1`, and
+        unstable for `R_0 > 1`. :doc:`equilibria` says which terms count as new infections.
+
+        INPUT:
+
+        - ``infected`` -- the infected states; needed only where there is a choice
+        - ``start`` -- a point that fixes the conserved totals, if `R_0` depends on those
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: seir = PolynomialSystem("S' = m - b S I - m S; E' = b S I - (s + m) E; I' = s E - (g + m) I",
+            ....:                         assume="S, E, I >= 0, b, s, g, m > 0")
+            sage: seir.reproduction_number()
+            b*s/((g + m)*(m + s))
+        """
+        from .questions.equilibria.reproduction import threshold_of
+        from .questions.equilibria.setting import setting_of
+
+        with Budget(timeout) as budget:
+            setting = setting_of(self._vector_field, start, None, "reproduction_number()", budget)
+            return threshold_of(setting, infected, budget).value
 
     def _dynamics(self, purpose: str) -> Dynamics:
         if names := self._polynomial.occurring_parameters():

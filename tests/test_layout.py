@@ -12,7 +12,7 @@ import sage_qebounds
 
 PACKAGE = ROOT / "sage_qebounds"
 QUESTIONS = (
-    "bounds levels cycles reaching quantities ranges attraction trapping convergence absorbing equilibria common"
+    "bounds levels cycles reaching quantities attraction trapping convergence equilibria ranges absorbing common"
 )
 LAYERS = [
     *"systems problem system".split(),

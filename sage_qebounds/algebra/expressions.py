@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, TypeVar
 
 from sage.all import QQ, ZZ
@@ -210,6 +211,13 @@ def compiled(
         return [values[k] for k in results]
 
     return evaluate
+
+
+def rational_meaning(scalars: Any, node: Expression) -> Callable[..., Any]:
+    """For ``compiled``, in an exact field."""
+    if node.operation in ("+", "*"):
+        return lambda *parts: reduce(operator.add if node.operation == "+" else operator.mul, parts)
+    return (lambda: scalars(node.value)) if node.is_number else (lambda base: base ** int(node.value))
 
 
 def _sign_between(x: Expression, y: Expression) -> Expression:

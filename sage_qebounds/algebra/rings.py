@@ -183,6 +183,17 @@ def to_univariate(polynomial: Polynomial) -> Univariate:
     return LINE({sum(exponents): c for exponents, c in polynomial.dict().items()})
 
 
+def from_univariate(polynomial: Univariate, variable: Polynomial) -> Polynomial:
+    ring = variable.parent()
+    place = ring.gens().index(variable)
+    return ring({ETuple({place: k} if k else {}, ring.ngens()): c for k, c in polynomial.dict().items()})
+
+
+def line_factors(polynomial: Univariate) -> list[tuple[Univariate, int]]:
+    """With long coefficients, NTL is far quicker than PARI, which Sage would take."""
+    return [(LINE(factor), int(power)) for factor, power in polynomial.numerator()._factor_ntl() if factor.degree()]
+
+
 def exact_quotient(dividend: Polynomial, divisor: Polynomial) -> Polynomial:
     if divisor.is_constant():
         return dividend * ~divisor.constant_coefficient()

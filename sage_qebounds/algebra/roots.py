@@ -57,7 +57,7 @@ def _enclose(irreducible: Univariate, bits: int) -> list[Isolated] | None:
     return found
 
 
-def _isolate_irreducibles(irreducibles: Iterable[Univariate], bits: int = _START_BITS) -> list[Isolated]:
+def isolate_irreducibles(irreducibles: Iterable[Univariate], bits: int = _START_BITS) -> list[Isolated]:
     irreducibles = list(irreducibles)
     while True:
         groups = [_enclose(polynomial, bits) for polynomial in irreducibles]
@@ -71,7 +71,7 @@ def _isolate_irreducibles(irreducibles: Iterable[Univariate], bits: int = _START
 
 def isolate(*polynomials: Univariate) -> list[Isolated]:
     """Disjoint intervals around the distinct real roots of these polynomials, in order."""
-    return _isolate_irreducibles(
+    return isolate_irreducibles(
         {factor.monic() for p in polynomials if p.degree() > 0 for factor, _ in LINE(p).factor()}
     )
 
@@ -182,7 +182,7 @@ def value_at(numerator: Univariate, denominator: Univariate, root: Number) -> Nu
     def value(bits: int) -> Any:
         return numerator(enclosure(root, bits)) / denominator(enclosure(root, bits))
 
-    return only_root_within(_isolate_irreducibles([minimal]), value).number()
+    return only_root_within(isolate_irreducibles([minimal]), value).number()
 
 
 def only_root_within(candidates: list[Isolated], interval: Callable[[int], Any]) -> Isolated:
@@ -199,7 +199,7 @@ def only_root_within(candidates: list[Isolated], interval: Callable[[int], Any])
 
 def root_index(number: Number) -> int:
     """The place of a number among the real roots of its minimal polynomial, from 1."""
-    gaps = points_between(_isolate_irreducibles([minimal_polynomial(number)]))
+    gaps = points_between(isolate_irreducibles([minimal_polynomial(number)]))
     return sum(compare(gap, number) < 0 for gap in gaps)
 
 

@@ -99,7 +99,8 @@ def _renamed(value: Any, names: dict[str, str]) -> Any:
     return convert(value.numerator(), ring, names) / convert(value.denominator(), ring, names)
 
 
-def written(node: Node, notation: Notation = TEXT) -> str:
+def written(node: Node, notation: Notation = TEXT, special: Callable[[Leaf], str | None] = lambda _: None) -> str:
+    """``special`` may write a relation in another way."""
     factored = len(tree.leaves(node)) <= _FACTORED_ATOMS
 
     def nested(part: Node) -> str:
@@ -111,7 +112,7 @@ def written(node: Node, notation: Notation = TEXT) -> str:
             names = ", ".join(map(notation.name, part.names))
             return notation.quantifiers[part.universal].format(names, write(part.body))
         if not isinstance(part, Junction):
-            return _leaf(part, notation, factored)
+            return special(part) or _leaf(part, notation, factored)
         if part.arrow:
             return nested(tree.negated(part.parts[0])) + notation.arrow + nested(part.parts[1])
         text = notation.connectives[part.conjunctive].join(map(nested, part.parts))

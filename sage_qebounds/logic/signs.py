@@ -26,17 +26,17 @@ def _factors(ring: Ring, polynomial: Polynomial) -> list[tuple[Polynomial, int]]
     return factors(polynomial) if polynomial.number_of_terms() <= _FACTORED_TERMS else [(polynomial, 1)]
 
 
-def _product_signs(first: int, second: int) -> int:
+def product_signs(first: int, second: int) -> int:
     return (second if first & GT else 0) | (mirrored(second) if first & LT else 0) | (first & EQ)
 
 
-def _sum_signs(first: int, second: int) -> int:
+def sum_signs(first: int, second: int) -> int:
     if (first & GT and second & LT) or (first & LT and second & GT):
         return ANY
     return ((first | second) & NE) | (first & second & EQ)
 
 
-def _power_signs(signs: int, power: int) -> int:
+def power_signs(signs: int, power: int) -> int:
     return signs if power % 2 else (signs & EQ) | (GT if signs & NE else 0)
 
 
@@ -50,6 +50,7 @@ class Facts:
 
     def __init__(self, known: dict[Polynomial, tuple[tuple[Rational, int], ...]] | None = None) -> None:
         self._known, self._signs = known or {}, dict[Polynomial, int]()
+        self._of_variables = dict[int, int]()
 
     def given(self, nodes: Iterable[Node]) -> Facts:
         known = dict(self._known)
@@ -57,25 +58,32 @@ class Facts:
             if isinstance(node, Atom):
                 core, offset = _core(node.polynomial)
                 known[core] = (*known.get(core, ()), (offset, node.signs))
-        return Facts(known)
+        return type(self)(known)
 
     def _stated(self, polynomial: Polynomial) -> int:
         core, offset = _core(polynomial)
         possible = ANY
         for other, signs in self._known.get(core, ()):
-            possible &= _sum_signs(signs, tree.sign_bit(offset - other))
+            possible &= sum_signs(signs, tree.sign_bit(offset - other))
         return possible
 
-    def _termwise(self, polynomial: Polynomial) -> int:
+    def termwise(self, polynomial: Polynomial) -> int:
+        """The signs that are not ruled out by those of its variables."""
         ring, total = polynomial.parent(), EQ
         for exponents, coefficient in zip(polynomial.exponents(), polynomial.coefficients()):
             term = tree.sign_bit(coefficient)
             for index, power in exponents.sparse_iter():
-                term = _product_signs(term, _power_signs(self._stated(ring.gen(index)), power))
-            total = _sum_signs(total, term)
+                if index not in self._of_variables:
+                    self._of_variables[index] = self._stated(ring.gen(index))
+                term = product_signs(term, power_signs(self._of_variables[index], power))
+            total = sum_signs(total, term)
             if total == ANY:
                 break
         return total
+
+    def of_factor(self, factor: Polynomial) -> int:
+        """The signs of a primitive polynomial that are not ruled out, without factoring it."""
+        return self._stated(factor) & self.termwise(factor)
 
     def signs_of(self, polynomial: Polynomial) -> int:
         """The signs that are not ruled out."""
@@ -88,7 +96,7 @@ class Facts:
             return tree.sign_bit(polynomial.constant_coefficient())
         total = GT
         for factor, power in _factors(polynomial.parent(), tree.primitive(polynomial)):
-            total = _product_signs(total, _power_signs(self._stated(factor) & self._termwise(factor), power))
+            total = product_signs(total, power_signs(self.of_factor(factor), power))
         total &= self._stated(polynomial)
         return total if polynomial.lc() > 0 else mirrored(total)
 
@@ -124,7 +132,7 @@ def _simplify_atom(leaf: Atom, facts: Facts) -> Node:
         return tree.truth(possible & leaf.signs)
     signs, changing, touching = leaf.signs, [], []
     for factor, power in _factors(leaf.polynomial.parent(), leaf.polynomial):
-        own = _power_signs(facts.signs_of(factor), power)
+        own = power_signs(facts.signs_of(factor), power)
         if own in (LT, LE):
             signs = mirrored(signs)
         if own in (GE, LE) or (own == ANY and leaf.signs in (EQ, NE)):
@@ -186,6 +194,11 @@ def _without_implied(atoms: list[Atom], facts: Facts) -> list[Node]:
         if not possible & ~candidate.signs:
             kept = rest
     return list(kept)
+
+
+def simplified(node: Node, facts: Facts) -> Node:
+    """As ``tidy``, for a formula over the ring of the facts."""
+    return _simplify(node, facts, None)
 
 
 def tidy(node: Node, context: Node = tree.TRUE, budget: Budget | None = None) -> Node:

@@ -9,7 +9,7 @@ from sage.all import QQ, SR
 from sage.symbolic.expression import Expression
 
 from ..algebra.aliases import Number, Symbolic
-from ..algebra.decimals import approximation
+from ..algebra.decimals import approximation, rounded
 from ..algebra.expressions import Expression as Parsed
 from ..algebra.rings import fresh_name, generator, names_in, ring_of
 from ..algebra.storage import reduced, register
@@ -120,9 +120,11 @@ def transcendental(value: Any) -> Symbolic | None:
 
 
 def approximated(point: Any) -> Any:
-    """With decimals for the coordinates that are transcendental. They only guide a search, or a picture."""
+    """With decimals for coordinates that are transcendental, or enclosed. They only guide a search, or a picture."""
 
     def near(x: Any) -> Any:
+        if hasattr(inner := x.pyobject() if isinstance(x, Expression) and x.is_numeric() else x, "endpoints"):
+            return rounded(inner.center().exact_rational(), 20)
         if (constant := transcendental(x)) is None:
             return x
         return QQ.zero() if 0 in (found := nearly(constant, 25)) else approximation(found.center().exact_rational(), 20)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, TypeAlias
 
 from sage.all import QQ, ZZ, Infinity, RealIntervalField
@@ -27,12 +28,15 @@ class Undefined(ArithmeticError):
 
 def _power(node: Expression) -> Callable[[Interval], Interval]:
     def power(base: Interval) -> Interval:
+        if node.value > 0 and base.is_zero():
+            return base
         if (node.value < 0 and base.contains_zero()) or (node.value not in ZZ and not base.lower() >= 0 < base.upper()):
             raise Undefined(node)
         if node.value not in ZZ:
             return (base.log() * node.value).exp()
         lowest, highest = (
-            _REALS(end) ** abs(int(node.value)) for end in (abs(base) if node.value % 2 == 0 else base).endpoints()
+            base.parent()(end) ** abs(int(node.value))
+            for end in (abs(base) if node.value % 2 == 0 else base).endpoints()
         )
         return lowest.union(highest) if node.value > 0 else ~lowest.union(highest)
 
@@ -53,22 +57,23 @@ def _tangent(node: Expression, x: Interval) -> Interval:
 
 def _step(x: Interval) -> Interval:
     """At the jump, both sides."""
-    return _REALS(int(x.lower() > 0), int(x.upper() >= 0))
+    return x.parent()(int(x.lower() > 0), int(x.upper() >= 0))
 
 
 def _exprel(x: Interval) -> Interval:
     """It rises."""
+    reals = x.parent()
     ends = [
-        _REALS(end).exp() if not end or end.is_infinity() else (_REALS(end).exp() - 1) / _REALS(end)
+        reals(end).exp() if not end or end.is_infinity() else (reals(end).exp() - 1) / reals(end)
         for end in x.endpoints()
     ]
     return ends[0].union(ends[1])
 
 
-def _meaning(node: Expression) -> Callable[..., Interval]:
+def _meaning(reals: Any, node: Expression) -> Callable[..., Interval]:
     special: dict[str, Callable[..., Interval]] = {
-        "number": lambda: _REALS(node.value),
-        "pi": _REALS.pi,
+        "number": lambda: reals(node.value),
+        "pi": reals.pi,
         "+": lambda *terms: sum(terms),
         "*": lambda *factors: math.prod(factors),
         "^": _power(node),
@@ -78,7 +83,7 @@ def _meaning(node: Expression) -> Callable[..., Interval]:
         "atan": lambda x: x.arctan(),
         "heav": _step,
         "sign": lambda x: 2 * _step(x) - 1,
-        "sat": lambda x: x.min(_REALS(1)).max(_REALS(-1)),
+        "sat": lambda x: x.min(reals(1)).max(reals(-1)),
         "exprel": _exprel,
     }
     return special.get(node.operation) or (lambda x, *others: getattr(x, node.operation)(*others))
@@ -95,9 +100,15 @@ def box_of(conditions: Node) -> dict[str, Interval]:
     return box
 
 
+def on_intervals(
+    expressions: Sequence[Expression], names: Sequence[str], bits: int = _REALS.precision()
+) -> Callable[[Iterable[Interval]], list[Interval]]:
+    return compiled(expressions, names, partial(_meaning, RealIntervalField(bits)))
+
+
 def interval_of(expression: Expression, box: Mapping[str, Interval]) -> Interval:
     names = sorted(expression.names)
-    return compiled([expression], names, _meaning)([box.get(name, LINE) for name in names])[0]
+    return on_intervals([expression], names)([box.get(name, LINE) for name in names])[0]
 
 
 def ends_of(interval: Interval) -> tuple[Rational, Rational] | None:

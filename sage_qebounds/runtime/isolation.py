@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import os
 import pickle
+import resource
 import signal
 import struct
 from collections.abc import Callable, Iterable, Iterator
@@ -13,7 +15,7 @@ from typing import BinaryIO, NoReturn, TypeVar
 from cysignals.pysignals import setossignal
 
 from ..errors import UndecidedError
-from . import interrupts, processor
+from . import interrupts, limits, processor
 from .budget import Budget
 from .children import Fork, none_left
 
@@ -47,6 +49,14 @@ def gathered(
     except UndecidedError as error:
         return results, error
     return results, None
+
+
+def cap_memory() -> None:
+    """For a child process, which may then grow by ``MAX_MEMORY``. Beyond that it dies, and its parent lives on."""
+    with contextlib.suppress(OSError, ValueError), open("/proc/self/statm") as sizes:
+        most = int(sizes.read().split()[0]) * resource.getpagesize() + limits.MAX_MEMORY
+        soft, hard = resource.getrlimit(resource.RLIMIT_AS)
+        resource.setrlimit(resource.RLIMIT_AS, (most if soft == resource.RLIM_INFINITY else min(most, soft), hard))
 
 
 def _run(

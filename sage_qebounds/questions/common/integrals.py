@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
+import random
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import combinations_with_replacement
 from typing import Any
 
@@ -13,7 +16,7 @@ from sage.numerical.mip import MIPSolverException
 from sage.rings.polynomial.polydict import ETuple
 
 from ...algebra.aliases import Polynomial
-from ...algebra.expressions import nodes_of, of_polynomial
+from ...algebra.expressions import compiled, nodes_of, of_polynomial, rational_meaning
 from ...algebra.rings import convert, exact_quotient, primitive, ring_of, total
 from ...algebra.sparse import kernel
 from ...model.quotients import quotients_of
@@ -112,8 +115,33 @@ def _cleared(field: VectorField) -> VectorField:
     return replace(field, expressions=tuple(of_polynomial(top * exact_quotient(common, q)) for top, q in quotients))
 
 
+def _most_laws(field: VectorField) -> int:
+    """Of a rational field with numbers: each linear law annuls its values at any points."""
+    chance, size, rows = random.Random(0), len(field.states), []
+    evaluate = compiled(field.plain_rights, field.states, partial(rational_meaning, QQ))
+    for _ in range(size + 1):
+        with contextlib.suppress(ZeroDivisionError):
+            rows.append(evaluate([QQ(chance.randint(1, 1000)) for _ in range(size)]))
+    return size - matrix(QQ, len(rows), size, rows).rank()
+
+
+def linear_laws(field: VectorField, budget: Budget) -> list[Any]:
+    """As ``conserved_quantities``; but a common denominator is costly, so it is only made if a law may hide."""
+    rights = field.plain_rights
+    if all(right.is_rational and right.names <= {*field.states} for right in rights):
+        if not (most := _most_laws(field)):
+            return []
+        if len(found := _conserved(field, 1, budget)) == most:
+            return found
+    return conserved_quantities(field, 1, budget)
+
+
 def conserved_quantities(field: VectorField, degree: int, budget: Budget) -> list[Any]:
-    termwise = Termwise(_cleared(field), budget)
+    return _conserved(_cleared(field), degree, budget)
+
+
+def _conserved(field: VectorField, degree: int, budget: Budget) -> list[Any]:
+    termwise = Termwise(field, budget)
     replay, forms, found, states = termwise.replay([]), termwise.forms, [], ring_of(field.states)
     rights = {replay.atoms[x]: replay.field[x] for x in field.states}
     powers = monomials_up_to(len(rights), degree)[1:]

@@ -308,6 +308,31 @@ class Limits:
     MOST_TERMS = 40  # of a condition for instability; a longer one would only slow the decisions down
 
 
+class Solving:
+    """For equilibria. Sizes are in terms of a polynomial."""
+
+    MOST_BRANCHES, FACES = 4000, 3  # the second are split before anything is eliminated
+    SHARE = 0.85  # of the time, for the algebra with numbers; the rest is for single points
+    CHEAP = 12  # an elimination that comes before any split
+    # That an elimination may make: where msolve can go on; in a closed form; and on a curve.
+    BEFORE_MSOLVE, WITH_PARAMETERS, MOST_TERMS = 1500, 8000, 60_000
+    MOST_FACTORED, MOST_KEPT = 1500, 300  # the second of a condition that only prunes
+    EXACT_COORDINATES = (
+        100_000  # the squared degree of a root, times its digits and the states; beyond, they are enclosed
+    )
+    DIGITS = (40, 120, 400)  # of a certificate for a point
+    PRINTED_STABILITY, ASKED_STABILITY = 300_000, 10**9  # products of terms, for the table and for stable()
+    HURWITZ_DEGREE = 8
+    DECIDED_TERMS, DECIDED_NAMES, COLLECTIONS = 60, 6, 12  # of a formula that QEPCAD gets, and its work
+    LINE_DEGREE = 60  # of the thresholds of one parameter, up to which conditions become intervals
+    WITNESSES = 120  # points at which a curve is sought in the region
+    MOST_EVALUATIONS, MOST_OPEN_BOXES, ROUNDS = 100_000, 8, 8  # in a cover; and the rounds that narrow one box
+    MOST_CONTRACTED = 12  # states, up to which a box is also narrowed by its Jacobian
+    NARROWEST, FURTHEST = 1e-11, 1e40  # a box's relative width, and its distance, at which it is left open
+    STARTS, NEWTON_STEPS = 24, 60  # for the points that a cover begins with
+    GUARDS = 4  # values of the parameters at which closed forms are compared with certificates
+
+
 class Rings:
     """For a periodic orbit. Lengths are in the unit ball of a chart."""
 

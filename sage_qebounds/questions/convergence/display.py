@@ -18,6 +18,7 @@ from ...results.display.layout import Paragraph, Signed, aligned, broken, inline
 from ...results.display.wording import conditions_text, point_text, provisos, region_text, sentence
 from ...results.result import Lemma, Printout
 from ...symbolic.arranged import as_sage_writes
+from ..equilibria.thresholds import definition, name_of_r0, through_r0
 from .argument import Line
 from .lemma import Teller
 from .proved import Chain, Convergent
@@ -31,7 +32,10 @@ def claim(proved: Convergent, notation: Notation, condition: tree.Node) -> str:
     clause = (
         f"Every solution{region_text(field.stated_region, notation)} converges to {point_text(proved.point, notation)}"
     )
-    clause += "" if condition == tree.TRUE else f" if {_condition_text(condition, notation)}"
+    short = through_r0(condition, proved.threshold, r0 := name_of_r0(field.names))
+    clause += "" if condition == tree.TRUE else f" if {_condition_text(short, notation)}"
+    if proved.threshold and r0 in tree.free_names(short):
+        clause += f", where {definition(proved.threshold, r0, notation)}"
     return sentence(clause, provisos(field, notation, field.assumptions, is_relaxed=False))
 
 

@@ -21,6 +21,7 @@ from ...qe.routes import is_satisfiable
 from ...results.sets.sublevel import value_expression, with_values
 from ...runtime.budget import Budget
 from ...symbolic.numbers import to_number
+from ..equilibria.listing import Threshold
 from .argument import Argument, mapped
 from .lasalle.functions import starred
 
@@ -91,6 +92,7 @@ class Convergent(NamedTuple):
     otherwise: str = ""
     remark: str = ""
     origin: Origin | None = None
+    threshold: Threshold | None = None  # through which the condition is printed
 
     def subs(self, values: Mapping[str, Value], budget: Budget) -> "Convergent":
         field = settled(self.field.subs(values))

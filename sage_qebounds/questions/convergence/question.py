@@ -42,6 +42,7 @@ from ..common.functions import read_function
 from ..common.reading import restricted
 from ..common.settings import Limits
 from ..equilibria.points import read_equilibrium
+from ..equilibria.question import threshold_for
 from .disproof import Disproof
 from .posing import Posed
 from .proved import Chain, Convergent, Origin
@@ -190,7 +191,8 @@ def convergence(stated: VectorField, point: Sequence[Value], V: Any, remark: str
     origin = None
     if posed.names:
         origin = Origin(stated, tuple(point), posed.given and SR(from_expression(posed.given)), tuple(search.proving))
-    return Convergent(stated, tuple(point), tuple(chains), condition, otherwise, remark, origin)
+    threshold = threshold_for(stated, budget) if len(tree.free_names(condition)) > 1 else None
+    return Convergent(stated, tuple(point), tuple(chains), condition, otherwise, remark, origin, threshold)
 
 
 def _solved(relation: Polynomial, field: VectorField) -> tuple[str, Quotient]:

@@ -1,91 +1,46 @@
-"""The zeros of a vector field."""
+"""Equilibria, as other questions need them."""
 
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cmp_to_key
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
-from sage.all import QQ, PolynomialRing
-
-from ...algebra.aliases import Polynomial, Ring, Symbolic
-from ...algebra.critical_points import real_points
+from ...algebra.aliases import Polynomial, Symbolic
 from ...algebra.decimals import decimal_text
 from ...algebra.ideals import Ideal
 from ...algebra.number_fields import AlgebraicPoint
 from ...algebra.rings import (
-    coefficients_in,
-    convert,
-    generator,
     names_in,
 )
-from ...algebra.roots import compare
 from ...errors import UndecidedError
 from ...logic import tree
-from ...logic.evaluation import holds_at, sign_of
-from ...logic.signs import tidy
-from ...logic.substitution import equals_number, substituted
-from ...logic.tree import EQ, GE, LE, NE, Node, all_of, atom
-from ...model.edge_values import typical_values
+from ...logic.evaluation import sign_of
+from ...logic.substitution import equals_number
+from ...logic.tree import EQ, all_of, atom
 from ...model.points import approximated, read_coordinates
 from ...model.state_space import Constraints
 from ...model.values import Value, read_value
 from ...model.vector_field import VectorField
-from ...parsing.expansion import Quotient, lowest_terms, read_quotients
+from ...parsing.expansion import Quotient
 from ...provers.exact.constrained.strata import extreme_points
 from ...qe.examples import example
-from ...qe.routes import is_satisfiable
-from ...runtime.budget import Budget, unless_undecided
-from ...runtime.isolation import isolated
-from ...symbolic.expression import exact
-from ...symbolic.indexed_root import root_expression
-from ...symbolic.numbers import factored, from_number, symbol, to_number
+from ...runtime.budget import Budget
+from ...symbolic.numbers import from_number
+from .listing import Enclosed
+from .question import points_alone
+from .setting import Setting
 
-_ACTIVITY = "solving for equilibria"
-_SAMPLES = 100  # of the parameters, which spare an elimination for most points that can be in the region
 _NEAR = 0.01  # relatively, as three digits are
 
 
-def equilibria(vector_field: VectorField, budget: Budget) -> list[list[Symbolic]]:
-    if vector_field.inputs:
-        one = vector_field.inputs[0]
-        cause = (
-            f"the term {vector_field.shown(one.name)} is not polynomial"
-            if one.term
-            else f"{one.name} is an input; fix it with subs()"
-        )
-        raise ValueError(f"equilibria() needs a polynomial system without inputs, and {cause}")
-    if not vector_field.occurring_parameters():
-        points = isolated(lambda: _numeric(vector_field), budget, _ACTIVITY)
-    else:
-        found = isolated(lambda: _generic(vector_field), budget, _ACTIVITY)
-        points = [point for point, where in found if _may_be_in_region(vector_field, point, where, budget)]
-    return [list(map(exact, point)) for point in points]
-
-
-def _may_be_in_region(field: VectorField, point: list[Symbolic], where: Node, budget: Budget) -> bool:
-    """For some values of the parameters. ``where`` says that the states are at the point."""
-    for values in typical_values(field.parameters, field.assumptions, _SAMPLES):
-        budget.check(_ACTIVITY)
-        with contextlib.suppress(ValueError, ZeroDivisionError):
-            numbers = {
-                name: x
-                for name, coordinate in zip(field.states, point)
-                if (x := to_number(coordinate, values)) is not None
-            }
-            if len(numbers) == len(point) and holds_at(field.region, values | numbers):
-                return True
-    rational: dict[str, Value] = {}
-    for name, coordinate in zip(field.states, point):
-        with contextlib.suppress(ValueError):
-            rational[name] = read_value(coordinate, field.parameters)
-    inside = tidy(substituted(field.region, rational), field.assumptions)
-    if inside != tree.FALSE and len(rational) < len(point):
-        inside = all_of(inside, substituted(where, rational))
-    with unless_undecided():
-        return inside != tree.FALSE and is_satisfiable(all_of(field.assumptions, inside), budget)
-    return True  # a point is left out only on a proof
+def equilibria(field: VectorField, budget: Budget) -> list[list[Symbolic]]:
+    """The exact zeros of the components that are found. It raises ``ValueError`` if they are infinitely many."""
+    rests = points_alone(Setting(replace(field, expressions=(), written=()), ()), budget).rests
+    if any(rest.dimension for rest in rests):
+        raise ValueError("the field has infinitely many zeros")
+    return [list(rest.coordinates) for rest in rests if not any(isinstance(x, Enclosed) for x in rest.coordinates)]
 
 
 def read_equilibrium(given: Any, vector_field: VectorField, budget: Budget) -> tuple[list[Value], str]:
@@ -111,84 +66,6 @@ def read_equilibrium(given: Any, vector_field: VectorField, budget: Budget) -> t
             shown = ", ".join(decimal_text(x, 8) for x in numbers)
             return [read_value(x, ()) for x in other], f"That is the equilibrium next to ({shown})."
     return point, ""
-
-
-def _infinitely_many() -> ValueError:
-    return ValueError(
-        "the field has infinitely many zeros, if complex ones count, so "
-        "its equilibria cannot be listed; describe them with a Formula"
-    )
-
-
-def _ideal(vector_field: VectorField, ring: Ring) -> Ideal:
-    ideal = Ideal(ring, [convert(f, ring) for f in (*vector_field.components, *vector_field.constraints.equations)])
-    if names_in(vector_field.divisor).isdisjoint(vector_field.states):
-        return ideal
-    return ideal.saturation(convert(vector_field.divisor, ring))
-
-
-def _numeric(vector_field: VectorField) -> list[list[Symbolic]]:
-    ring = PolynomialRing(QQ, len(vector_field.states), vector_field.states)
-    ideal = _ideal(vector_field, ring)
-    if ideal.dimension() > 0:
-        raise _infinitely_many()
-    points = [[point.value(x) for x in ring.gens()] for point in real_points(ideal)] if ideal.dimension() == 0 else []
-    points = [point for point in points if holds_at(vector_field.region, dict(zip(vector_field.states, point)))]
-    return [
-        list(map(from_number, point))
-        for point in sorted(points, key=lambda point: list(map(cmp_to_key(compare), point)))
-    ]
-
-
-def _generic(vector_field: VectorField) -> list[tuple[list[Symbolic], Node]]:
-    """Each prime component that lies over all parameters is triangular in a lexicographic basis."""
-    ring = vector_field.ring.change_ring(order="lex")
-    ideal = _ideal(vector_field, ring)
-    bases = [prime.groebner_basis() for prime in ideal.components()]
-    bases = [basis for basis in bases if all(names_in(p) & set(vector_field.states) for p in basis)]
-    points = [
-        ([point[symbol(name)] for name in vector_field.states], where)
-        for basis in bases
-        for point, where in _solutions(
-            vector_field, [convert(p, vector_field.ring) for p in basis], vector_field.states
-        )
-    ]
-    return sorted(points, key=lambda pair: (len(str(pair[0])), str(pair[0])))
-
-
-def _factored(coordinate: Symbolic) -> Symbolic:
-    """As one fraction in lowest terms, unless it has a root."""
-    try:
-        return factored(*lowest_terms(*read_quotients([coordinate])[1][0]))
-    except ValueError:
-        return coordinate
-
-
-def _solutions(
-    vector_field: VectorField, basis: list[Any], states: tuple[str, ...]
-) -> Iterator[tuple[dict[Symbolic, Symbolic], Node]]:
-    """Each with the condition that singles it out."""
-    if not states:
-        yield {}, tree.TRUE
-        return
-    x = generator(vector_field.ring, states[0])
-    own = [p for p in basis if p.degree(x) > 0]
-    if not own:
-        raise _infinitely_many()
-    coefficients = coefficients_in(least := min(own, key=lambda p: (p.degree(x), p.number_of_terms())), x)
-    if len(coefficients) > 3:
-        raise ValueError(
-            f"the equilibria are roots of degree {len(coefficients) - 1}; give the parameters values first"
-        )
-    if len(coefficients) == 3:
-        c, b, a = coefficients
-        if tidy(atom(b * b - 4 * a * c, GE), vector_field.assumptions) == tree.FALSE:
-            return
-    for rest, where in _solutions(vector_field, [p for p in basis if p not in own], states[1:]):
-        for index in range(1, len(coefficients)):
-            root = _factored(root_expression(coefficients, index, vector_field.assumptions, True).subs(rest))
-            side = atom(coefficients[-1] * least.derivative(x), GE if index == len(coefficients) - 1 else LE)
-            yield rest | {symbol(states[0]): root}, all_of(where, atom(least, EQ), atom(coefficients[-1], NE), side)
 
 
 def another_of_many(field: VectorField, point: Sequence[Value], budget: Budget) -> list[list[Symbolic]]:

@@ -14,7 +14,7 @@ from ...logic.tree import TRUE
 from ...model.pieces import interior, read_start_set
 from ...parsing.expansion import read_quotients
 from ...results.display import candidates, wording
-from ...results.display.layout import inline
+from ...results.display.layout import columns, inline
 from ...results.display.wording import provisos, region_text
 from ...results.result import Printout
 from ...symbolic.elementary import FUNCTIONS, from_expression
@@ -90,9 +90,7 @@ def _frame(proved: Derivation) -> tuple[str, list[list[str]], str]:
 
 def printout(proved: Derivation) -> Printout:
     claim, rows, remark = _frame(proved)
-    widths = [max(map(len, column)) for column in zip(*rows)]
-    lines = ["  " + "  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip() for row in rows]
-    return Printout(claim, lines, remark)
+    return Printout(claim, columns(rows), remark)
 
 
 def html(proved: Derivation) -> str:

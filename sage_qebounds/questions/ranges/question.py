@@ -29,7 +29,7 @@ from .totals import Totals, best_total, energy
 _End = tuple[str, int]
 
 
-def _box_of(node: Node, states: Sequence[str], budget: Budget) -> list[Condition]:
+def box_around(node: Node, states: Sequence[str], budget: Budget) -> list[Condition]:
     """Around a set in the states alone, by elimination."""
     found, names = [], tree.free_names(node)
     for state in (state for state in states if state in names):
@@ -48,7 +48,7 @@ def _conditions(termwise: Termwise, node: Node, budget: Budget) -> list[Conditio
     is_plain = not others and all(map(is_face, found))
     numeric = [part for part in tree.conjuncts(node) if tree.free_names(part) <= termwise.states]
     if not is_plain and (others or len(termwise.states) <= Ranging.FEW_STATES):
-        found += _box_of(all_of(*numeric), termwise.vector_field.states, budget)
+        found += box_around(all_of(*numeric), termwise.vector_field.states, budget)
     return [one for one in found if one.weights]
 
 

@@ -114,6 +114,12 @@ def as_paragraphs(statement: Sequence[Paragraph], proof: Sequence[Paragraph]) ->
     return "\n".join(lines) + "\n"
 
 
+def columns(rows: Sequence[Sequence[str]]) -> list[str]:
+    """The lines of a table in a print."""
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    return ["  " + "  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip() for row in rows]
+
+
 def inline(formula: str, notation: Notation) -> str:
     """Within a sentence."""
     return formula if notation is TEXT else f"${formula}$"

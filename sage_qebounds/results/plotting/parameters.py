@@ -37,7 +37,7 @@ _RESOLUTION_WITH_ROOTS = 40
 _LEGEND_CHARACTERS = 120
 
 
-def _window(landmarks: Sequence[float], line: Node, name: str) -> Ends:
+def window_around(landmarks: Sequence[float], line: Node, name: str) -> Ends:
     """Around the landmarks, and further out on the sides on which ``line`` goes on."""
     low, high = min(landmarks, default=0.0), max(landmarks, default=0.0)
     width = (high - low) or max(abs(low), 2.0)
@@ -69,7 +69,7 @@ def radius_curve(
         for interval in solution_intervals(all_of(allowed, condition), name)
     ]
     domain = all_of(allowed, any_of(*[condition for condition, _ in cases]))
-    left, right = window or _window([x for piece in pieces for x in piece[:2] if math.isfinite(x)], domain, name)
+    left, right = window or window_around([x for piece in pieces for x in piece[:2] if math.isfinite(x)], domain, name)
     pieces = [(max(a, left), min(b, right), k, f) for a, b, k, f in pieces if a <= right and b >= left]
     if not pieces:
         raise ValueError(f"there is no finite level for {name} from {left:g} to {right:g}; choose other ranges")
@@ -157,8 +157,21 @@ def _landmarks(nodes: Sequence[Node], names: Sequence[str], name: str) -> list[f
 def case_map(
     cases: Cases, allowed: Node, names: Sequence[str], ranges: dict[str, Ends], task: Task, options: dict[str, Any]
 ) -> Graphics:
+    labelled = [(condition, str(k), _short(level, task)) for k, (condition, level) in enumerate(cases, 1)]
+    return region_map(labelled, allowed, names, ranges, task.names, options)
+
+
+def region_map(
+    labelled: Sequence[tuple[Node, str, str]],
+    allowed: Node,
+    names: Sequence[str],
+    ranges: dict[str, Ends],
+    every_name: Sequence[str],
+    options: dict[str, Any],
+) -> Graphics:
+    """Each region has a condition, the key that is written into it, and its words in the legend."""
     ring = ring_of(tuple(names))
-    regions = [tree.moved(all_of(allowed, condition), ring) for condition, _ in cases]
+    regions = [tree.moved(all_of(allowed, condition), ring) for condition, *_ in labelled]
     count = _RESOLUTION_WITH_ROOTS if any(map(tree.has_root, regions)) else _RESOLUTION
     windows = []
     for name in names:
@@ -168,13 +181,13 @@ def case_map(
             if name not in ranges
             else []
         )
-        windows.append(ranges.get(name) or _window(landmarks, line, name))
+        windows.append(ranges.get(name) or window_around(landmarks, line, name))
     axes = [numpy.linspace(low, high, count) for low, high in windows]
     grid = numpy.stack(numpy.meshgrid(*axes, indexing="ij"), axis=-1)
     marks, numbers = [], []
-    for k, (region, (_, level)) in enumerate(zip(regions, cases)):
+    for k, (region, (_, key, words)) in enumerate(zip(regions, labelled)):
         depth = _depth(region, grid, names)
-        label: str | None = f"{k + 1}: {_short(level, task)}"
+        label: str | None = f"{key}: {words}"
         for area in areas(axes, depth):
             marks.append(Mark(area, _SHADES[k % len(_SHADES)], 0, label=label))
             label = None
@@ -183,7 +196,7 @@ def case_map(
             room = distance_transform_edt(numpy.pad(depth < 0, 1))[1:-1, 1:-1]
             numbers.append(
                 text(
-                    str(k + 1),
+                    key,
                     tuple(grid.reshape(-1, 2)[room.argmax()]),
                     color="black",
                     fontsize=14,
@@ -192,7 +205,7 @@ def case_map(
                 )[0]
             )
     limits = dict(zip(("xmin", "xmax", "ymin", "ymax"), (*windows[0], *windows[1])))
-    picture = as_graphics(marks, [axis_label(name, task.names) for name in names], limits | options)
+    picture = as_graphics(marks, [axis_label(name, every_name) for name in names], limits | options)
     columns = 3 if max(len(mark.label or "") for mark in marks) < _LEGEND_CHARACTERS // 2 + 30 else 1
     picture.set_legend_options(font_size="large", labelspacing=0.8, borderaxespad=3.5, ncol=columns)
     for number in numbers:

@@ -37,7 +37,7 @@ _WINDOW_POINTS = 500
 _WIDEST_BASIN = 9  # in levels of a quadric that is least at 0, so three times as wide
 
 
-def _read_ranges(ranges: Any, names: Sequence[str], kind: str) -> dict[str, tuple[Rational, Rational]]:
+def read_ranges(ranges: Any, names: Sequence[str], kind: str) -> dict[str, tuple[Rational, Rational]]:
     if not isinstance(ranges or {}, Mapping):
         raise TypeError(f"ranges must be a dict from {kind}s to (low, high), not {type(ranges).__name__}")
     result = {}
@@ -109,7 +109,7 @@ def _subject(groups: Sequence[Sequence[Numeric]], options: Options, budget: Budg
         raise ValueError("the set is all of space; there is nothing to draw")
     first = groups[0][0]
     states, orbit, dynamics = first.task.states, options.orbit, first.rounded_dynamics()
-    ranges = _read_ranges(options.ranges, states, "state")
+    ranges = read_ranges(options.ranges, states, "state")
     regions = [Intersection(sets).region(budget) for sets in groups]
     view = Viewpoint(states, regions, dynamics.nominal if dynamics else None)
     if orbit is True and first.local and not isinstance(first.local, RegionOfAttraction) and len(groups[0]) == 1:
@@ -182,7 +182,7 @@ def with_start(numeric: Numeric, claim: HoldsStart, states: Any, **given: Any) -
         kinds = list({shape.label: shape for shape in shapes}.values())
         styles = dict(zip([shape.label for shape in kinds], styles_for(kinds, options)))
         ranges = {name: (as_exact(low), as_exact(high)) for name, (low, high) in zip(names, window.tolist())}
-        ranges |= _read_ranges(options.ranges, names, "state")
+        ranges |= read_ranges(options.ranges, names, "state")
         inward = unit_ball_of(AffineCoordinates(ring).seen_from(view.chart))
         subject = Subject(
             names,
@@ -228,7 +228,7 @@ def _of_parameters(sublevel: ByCases, chosen: Any, options: dict[str, Any], budg
         raise _nothing_to_draw()
     assumptions, free = sublevel.assumptions(budget), sublevel.free
     deciding = sorted_names(set().union(*[tree.free_names(case.condition) for case in sublevel.cases]))
-    given = _read_ranges(options.pop("ranges", None), free, "parameter")
+    given = read_ranges(options.pop("ranges", None), free, "parameter")
     ranges = {name: (float(low), float(high)) for name, (low, high) in given.items()}
     if chosen is not None:
         names = chosen_names(chosen, free, "parameter")
