@@ -22,10 +22,20 @@ from sage_qebounds import PolynomialSystem, UndecidedError
 roadrunner.Logger.setLevel(roadrunner.Logger.LOG_FATAL)
 
 
+def biomodel_texts(folder: Path) -> dict[str, str]:
+    with tarfile.open(folder / "biomodels.tar.xz") as archive:
+        texts = {Path(one.name).stem: archive.extractfile(one).read().decode() for one in archive if one.isfile()}
+    return dict(sorted(texts.items()))
+
+
+def selections_of(runner: roadrunner.RoadRunner, states: list[str]) -> list[str]:
+    return [f"[{x}]" if x in runner.model.getFloatingSpeciesIds() else x for x in states]
+
+
 def grows(text: str, states: list[str]) -> bool:
     """Whether libRoadRunner's orbit at least doubles in each of the last two decades up to t = 10^7, or blows up."""
     runner, sizes = roadrunner.RoadRunner(text), []
-    selections = [f"[{x}]" if x in runner.model.getFloatingSpeciesIds() else x for x in states]
+    selections = selections_of(runner, states)
     for end in 10.0 ** numpy.arange(8):
         try:
             sizes.append(abs(numpy.array(runner.simulate(end / 10 * (end > 1), end, 200, selections))).max(axis=0))
@@ -39,9 +49,7 @@ def grows(text: str, states: list[str]) -> bool:
 def biomodels(folder: Path) -> None:
     """``biomodels.json`` has libRoadRunner's states at t = 1, and the extremes of its orbit."""
     known, counts = json.loads((folder / "biomodels.json").read_text())["models"], Counter[str]()
-    ours, theirs = [], []
-    with tarfile.open(folder / "biomodels.tar.xz") as archive:
-        texts = {Path(one.name).stem: archive.extractfile(one).read().decode() for one in archive if one.isfile()}
+    texts, ours, theirs = biomodel_texts(folder), [], []
     for name, model in known.items():
         begun = time.perf_counter()
         system = PolynomialSystem(texts[name])

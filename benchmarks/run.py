@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import published_models
+import steady_states
 from peers import drake_region, float_level, float_optimum, redlog_unsimplified, solver_times, with_redlog
 from sage.all import QQ
 from timing import duration, row, spread
@@ -40,7 +41,20 @@ ROOT = Path(__file__).parent.parent
 MODELS = ROOT.parent / "shared" / "models"
 sys.path.append(str(ROOT / "tests"))
 from generators import chain, competing_species, rotated_lorenz  # noqa: E402
-from published import BEYOND_SQUARES, CONVERGENT, CYCLES, TRAPPED, WITH_ELLIPSOID, convergent, peaks, published, ranged  # noqa: E402
+from published import (  # noqa: E402
+    AT_REST,
+    BEYOND_SQUARES,
+    CONVERGENT,
+    CYCLES,
+    TEN_COMPARTMENTS,
+    TRAPPED,
+    WITH_ELLIPSOID,
+    at_rest,
+    convergent,
+    peaks,
+    published,
+    ranged,
+)
 from support import CHUA, V1, V2, V3, V4, V5, norm  # noqa: E402
 
 LORENZ = systems.lorenz()
@@ -348,6 +362,20 @@ def ranges() -> None:
         published_models.biomodels(MODELS)
 
 
+def equilibria() -> None:
+    """BioModels are run if they lie beside the repository."""
+    for name in AT_REST:
+        size = len((system := at_rest(name)).states())
+        start = (-65, 0.05, 0.6, 0.32) if name == "Hodgkin-Huxley" else [0.5] * size
+        steady_states.typed(name, system, lambda name=name: at_rest(name).equilibria(), start)
+    epidemic = partial(PolynomialSystem, TEN_COMPARTMENTS[0], assume=TEN_COMPARTMENTS[1])
+    for name, call in (("R0", "reproduction_number"), ("the list, with R0", "equilibria")):
+        work = partial(lambda call: getattr(epidemic(), call)(), call)
+        steady_states.typed(f"Ten compartments, {name}", epidemic(), work, [0.5] * 10)
+    if (MODELS / "biomodels.json").exists():
+        steady_states.biomodels(MODELS)
+
+
 def limits() -> None:
     """Rates, convergence and cycles. The peer is one orbit, for 100 units of time."""
     bound = LyapunovBoundProblem(LORENZ, V1).bound()
@@ -390,6 +418,7 @@ GROUPS = {
         means,
         reaching,
         ranges,
+        equilibria,
         limits,
         start,
     )

@@ -199,6 +199,54 @@ def convergent(name):
     return system, system.equilibria()[place], condition
 
 
+TUMOUR = "x' = s + 1.131x y/(20.19 + y) - 0.00311x y - 0.3743x; y' = 1.636y(1 - 0.002y) - x y"
+# Equations and assumptions of models whose papers find the equilibria by hand.
+AT_REST = {
+    "SEIR": (_SEIR, "S, E, I >= 0, m, b, s, g > 0"),
+    "Virus": (_HIV, "T, I, V >= 0, L, d, b, k, p, c > 0"),
+    "Ross and Macdonald": (
+        "x' = a b m y(1 - x) - r x; y' = a c x(1 - y) - u y",
+        "0 <= x <= 1, 0 <= y <= 1, a, b, c, m, r, u > 0",
+    ),
+    "Saturated treatment": (
+        "S' = 10 - S/10 - b S I/(1 + I/100); I' = b S I/(1 + I/100) - I/5 - 2I/(1 + I)",
+        "S, I >= 0, b > 0",
+    ),
+    "Lorenz": CONVERGENT["Lorenz"][:2],
+    "Brusselator": ("x' = a - (b + 1) x + x^2 y; y' = b x - x^2 y", "x, y >= 0, a, b > 0"),
+    "Rosenzweig and MacArthur": ("x' = x(1 - x/K) - x y/(1 + x); y' = x y/(1 + x) - y/2", "x, y >= 0, K > 0"),
+    "Competition": ("x' = x(1 - x - a y); y' = y(1 - y - b x)", "x, y >= 0, a, b > 0"),
+    "May and Leonard": (
+        "x' = x(1 - x - a y - b z); y' = y(1 - y - a z - b x); z' = z(1 - z - a x - b y)",
+        "x, y, z >= 0, 0 < a < 1 < b",
+    ),
+    "Tumour": (TUMOUR.replace("s +", "0.1181 +"), "x, y >= 0"),
+    "Tumour, with its source free": (TUMOUR, "x, y >= 0, s > 0"),
+    "Hodgkin-Huxley": (HODGKIN_HUXLEY, "0 <= m <= 1, 0 <= h <= 1, 0 <= n <= 1"),
+}
+_FORCE = "(ba A + bp P + bi I + bh H)"
+TEN_COMPARTMENTS = (
+    f"""
+    S' = L - {_FORCE} S - (m + v) S + w R
+    V' = v S - e {_FORCE} V - m V
+    E' = {_FORCE} (S + e V) - (s + q + m) E
+    Q' = q E - (k + m) Q
+    P' = s E - (a + p + m) P
+    A' = a P - (ga + m) A
+    I' = p P - (gi + h + d + m) I
+    H' = h I + k Q - (gh + u + m) H
+    U' = u H - (gu + z + m) U
+    R' = ga A + gi I + gh H + gu U - (w + m) R
+    """,
+    "S, V, E, Q, P, A, I, H, U, R >= 0, L, ba, bp, bi, bh, m, v, w, e, s, q, k, a, p, ga, gi, h, d, gh, u, gu, z > 0",
+)
+
+
+def at_rest(name):
+    equations, assume = AT_REST[name]
+    return PolynomialSystem(equations, assume=assume)
+
+
 # Equations, a start, and the area that the cycle encloses.
 CYCLES = {
     "Van der Pol": ("x' = y; y' = (1 - x^2) y - x", (2, 0), 13.72222),

@@ -9,6 +9,7 @@ from typing import Any
 from . import identities
 from .expressions import Expression, field_of
 from .format import (
+    VERSION,
     Content,
     Reader,
     need,
@@ -136,10 +137,10 @@ def read_claim(given: Record, content: Content, data: dict[str, Any]) -> Record:
     need(is_whole, "the claim is no list of steps for ranges")
     need(isinstance(cited := given.get("cited", []), list), "cited is not a list")
     for one in cited:
-        is_plain = (
-            isinstance(one, dict) and one.get("version") in (1, 2, 3, 6) and one.get("method", "squares") == "squares"
+        is_known = isinstance(one, dict) and one.get("version") in (1, 2, 3, *range(6, VERSION + 1))
+        need(
+            is_known and one.get("method", "squares") == "squares", "a cited certificate is not one by sums of squares"
         )
-        need(is_plain, "a cited certificate is not one by sums of squares")
     reader = _Reader(content, len(cited))
     for entry in given.get("terms", ()):
         reader.add_entry(entry)

@@ -217,10 +217,18 @@ class Closed:
             return tree.TRUE
         return tree.quantified(False, self.unknowns, all_of(self.inside, self.on_roots))
 
-    def rests(self, apart: Sequence[Polynomial], found: Stability) -> Iterator[Rest]:
+    def numberings(self) -> list[list[tuple[int, ...]]]:
+        """Where two roots meet, those beyond them change their numbers; so one side may give shorter conditions."""
+        usual = [()] if self.free else list(self.indices())
+        is_whole = len(self.roots) == 1 and usual[:1] == [(1 - len(self.roots[0].coefficients),)]
+        return [usual, [(-k,) for (k,) in usual]] if is_whole and len(self.setting.parameters) == 1 else [usual]
+
+    def rests(
+        self, apart: Sequence[Polynomial], found: Stability, numbers: Sequence[tuple[int, ...]]
+    ) -> Iterator[Rest]:
         general = tuple(map(from_fraction, self.point))
         differs = tree.TRUE if self.free else conjoined([(self.at(p), NE) for p in apart], self.facts)
-        for indices in [()] if self.free else self.indices():
+        for indices in numbers:
             is_apart = tree.TRUE if self.free else self.at_roots(differs, indices, True)
             form = ClosedForm(
                 self.steps,

@@ -260,11 +260,11 @@ def _with_ranges(ends: Ends, setting: Setting, budget: Budget) -> Ends:
 
 
 def _require_bounded_angles(setting: Setting, ends: Ends) -> None:
-    angles = [node.parts[0] for node in nodes_of(setting.rights) if node.operation in ("sin", "cos", "tan")]
+    waves = [node for node in nodes_of(setting.rights) if node.operation in ("sin", "cos", "tan")]
     for x, pair in zip(setting.states, ends):
-        if any(end is None for end in pair) and any(x in angle.names for angle in angles):
+        for wave in (wave for wave in waves if x in wave.names and any(end is None for end in pair)):
             raise ValueError(
-                f"the equations are not rational, and no range is proved for {x}, so there may be infinitely many "
+                f"{x} is in {wave.operation}(...) and has no proved range, so there may be infinitely many "
                 f"equilibria; give within=, such as '-pi < {x} <= pi'"
             )
 

@@ -73,15 +73,20 @@ class Reading:
             edge = branch._replace(equations=(edges,), steps=lines, is_patient=True)
             yield with_equations(edge, [root.polynomial for root in closed.roots])
 
-    def _rests(self, closed: Closed, branch: Branch) -> Iterator[Rest]:
+    def _with_intervals(self, rest: Rest) -> Rest:
+        exists, stable, unstable = (one and as_intervals(one, self.setting.assumptions) for one in rest[1:4])
+        return rest._replace(exists=exists or rest.exists, stable=stable, unstable=unstable)
+
+    def _rests(self, closed: Closed, branch: Branch) -> list[Rest]:
         is_wanted = self.most and not (closed.is_neutral and len(closed.point) > Solving.HURWITZ_DEGREE)
         found = closed.stability(self.most) if is_wanted else Stability(tree.FALSE if closed.is_neutral else None, None)
-        for rest in closed.rests(branch.apart, found):
-            if not closed.free:
-                exists, stable, unstable = (one and as_intervals(one, self.setting.assumptions) for one in rest[1:4])
-                rest = rest._replace(exists=exists or rest.exists, stable=stable, unstable=unstable)
-            if rest.exists != tree.FALSE:
-                yield rest
+        choices = []
+        for numbers in closed.numberings():
+            rests = (
+                one if closed.free else self._with_intervals(one) for one in closed.rests(branch.apart, found, numbers)
+            )
+            choices.append([one for one in rests if one.exists != tree.FALSE])
+        return min(choices, key=lambda own: sum(len(tree.leaves(part)) for one in own for part in one[1:3] if part))
 
     def _points(self, branch: Branch) -> Iterator[Any]:
         curved = [step for step in branch.steps if len(step.coefficients) > 2]
