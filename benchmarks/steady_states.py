@@ -28,7 +28,7 @@ def limited(work: Work) -> Any:
 
     def capped() -> Any:
         cap_memory()
-        with contextlib.suppress(RuntimeError, NotImplementedError, MemoryError):
+        with contextlib.suppress(Exception):
             return work()
 
     return isolated(capped, Budget(LIMIT), "running a peer")
@@ -82,7 +82,9 @@ def resting_point(text: str, states: list[str]) -> tuple[numpy.ndarray, numpy.nd
     for end in 10.0 ** numpy.arange(-2, 10):
         orbit = numpy.array(runner.simulate(end / 10 * bool(ends), end, 50, selections_of(runner, states)))
         ends, sizes = [*ends, orbit[-1]], numpy.maximum(sizes, abs(orbit).max(axis=0))
-    return (ends[-1], sizes) if (numpy.ptp(ends[-3:], axis=0) <= 1e-6 * sizes).all() else None
+    before, last = abs(numpy.diff(ends[-3:], axis=0))
+    drifts = (last > 5 * before) & (last > 1e-9 * sizes)  # as a huge store does that is used up at a steady rate
+    return None if (drifts | (before + last > 1e-6 * sizes)).any() else (ends[-1], sizes)
 
 
 def is_at(entry: Equilibrium, states: list[str], point: numpy.ndarray, sizes: numpy.ndarray) -> bool:

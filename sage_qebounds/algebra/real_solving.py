@@ -71,7 +71,7 @@ def _by_msolve(equations: Sequence[Polynomial], command: list[str], budget: Budg
         question, answer = Path(folder, "in"), Path(folder, "out")
         question.write_text(",".join(generated.values()) + "\n0\n" + ",\n".join(dict.fromkeys(rows)) + "\n")
         arguments = [*command[1:], "-f", str(question), "-o", str(answer)]
-        dialogue = Dialogue("msolve", lambda: pexpect.spawn(command[0], arguments, preexec_fn=cap_memory))
+        dialogue = Dialogue("msolve", lambda: pexpect.spawn(command[0], arguments, preexec_fn=lambda: cap_memory(True)))
         output, _ = dialogue.read_until(r"(?!)", budget, _ACTIVITY)
         try:
             return _from_msolve(answer.read_text(), names)

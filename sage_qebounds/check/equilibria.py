@@ -209,8 +209,9 @@ def _read_point(own: Claim, states: Sequence[str], count: int) -> None:
     need(all(len(one) == size for one in lists), "a point has not one entry for each state")
     need(all(len(pair) == 2 for pair in own.get("alone", ())), "a range has not two ends")
     need("root" not in own or len(own["root"]["polynomial"]) > 1, "the polynomial of a root is constant")
-    if "spectrum" in own:
-        need([*map(len, own["spectrum"]["P"])] == [*range(1, size - count + 1)], "P is no lower triangle of that size")
+    if spectrum := own.get("spectrum"):
+        need([*map(len, spectrum["P"])] == [*range(1, size - count + 1)], "P is no lower triangle of that size")
+        need(not spectrum["shift"] or (spectrum["shift"] > 0 and spectrum["unstable"]), "a shift shows no instability")
 
 
 def _read(value: Claim, content: Content, data: dict[str, Any]) -> Claim:
@@ -247,7 +248,7 @@ def _point_in_words(own: Claim, field: dict[str, Expression], totals: Sequence[C
     if spectrum := own.get("spectrum"):
         count, shift = spectrum["unstable"], spectrum["shift"]
         line = f"a real part above {float(shift):.3g}" if shift else "a positive real part and none on the axis"
-        text += f", with {count} eigenvalue{'s' * (count != 1)} with {line}" if count or shift else ", which is stable"
+        text += f", with {count} eigenvalue{'s' * (count != 1)} with {line}" if count else ", which is stable"
     return text
 
 

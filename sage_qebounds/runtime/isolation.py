@@ -51,10 +51,13 @@ def gathered(
     return results, None
 
 
-def cap_memory() -> None:
-    """For a child process, which may then grow by ``MAX_MEMORY``. Beyond that it dies, and its parent lives on."""
+def cap_memory(starts_anew: bool = False) -> None:
+    """For a child process, which may then grow by ``MAX_MEMORY``. Beyond that it dies, and its parent lives on.
+
+    One that ``starts_anew``, as an outside program does, keeps nothing of its present size.
+    """
     with contextlib.suppress(OSError, ValueError), open("/proc/self/statm") as sizes:
-        most = int(sizes.read().split()[0]) * resource.getpagesize() + limits.MAX_MEMORY
+        most = limits.MAX_MEMORY + (0 if starts_anew else int(sizes.read().split()[0]) * resource.getpagesize())
         soft, hard = resource.getrlimit(resource.RLIMIT_AS)
         resource.setrlimit(resource.RLIMIT_AS, (most if soft == resource.RLIM_INFINITY else min(most, soft), hard))
 
@@ -75,6 +78,8 @@ def _run(
             kind, content = pickle.loads(message)
             if kind == _END:
                 return
+            if kind == _ERROR and isinstance(content, MemoryError):
+                break
             if kind == _ERROR:
                 raise content
             receive(content)

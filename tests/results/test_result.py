@@ -36,6 +36,10 @@ QUESTIONS = {
     "a peak": (lambda: S("x' = u - x", inputs={"u": (-1, 2)}).peak_bound("x", 0), "Upper bound: x <= 2", "Gronwall"),
     "ranges": (EPIDEMIC.ranges, "The liminf and limsup", "comparison"),
     "convergence": (lambda: EPIDEMIC.converges_to(("(g + m)/b", "L/(g + m) - m/b")), "Every solution", "LaSalle"),
+    "equilibria": (EPIDEMIC.equilibria, "These are all equilibria", "van den Driessche"),
+    "a root": (S("x' = a + x - x^3").equilibria, "These are all equilibria", "Hurwitz"),
+    "a curve": (S("x' = x (y - x^2); y' = y - x^2").equilibria, "These are all equilibria", "Hurwitz"),
+    "a cover": (S("x_1' = exp(-x_1) - x_1").equilibria, "These are all equilibria", "Krawczyk"),
 }
 
 

@@ -122,6 +122,17 @@ def test_every_kind_of_result_that_release_0_3_added():
         assert numeric.certificate().verify(), name
 
 
+def test_every_kind_of_list_of_equilibria():
+    stored = load(str(DATA / "objects_equilibria.sobj"))
+    for name, printed in stored.pop("printed").items():
+        assert says_as_before(stored[name], printed), name
+    assert stored["cover"].certificate().verify() and stored["epidemic"].subs(b=2)[0].stable()
+    assert (
+        stored["entry"]["I"] == stored["epidemic"][1]["I"]
+        and stored["entry"].stable() == stored["epidemic"][1].stable()
+    )
+
+
 @pytest.mark.slow
 def test_a_new_process_knows_every_tag():
     script = """

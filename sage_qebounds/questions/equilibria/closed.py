@@ -219,7 +219,7 @@ class Closed:
 
     def numberings(self) -> list[list[tuple[int, ...]]]:
         """Where two roots meet, those beyond them change their numbers; so one side may give shorter conditions."""
-        usual = [()] if self.free else list(self.indices())
+        usual: list[tuple[int, ...]] = [()] if self.free else list(self.indices())
         is_whole = len(self.roots) == 1 and usual[:1] == [(1 - len(self.roots[0].coefficients),)]
         return [usual, [(-k,) for (k,) in usual]] if is_whole and len(self.setting.parameters) == 1 else [usual]
 

@@ -333,11 +333,14 @@ def _verdict(candidates: Sequence[_Candidate], setting: Setting, budget: Budget)
     for condition in (one for one in conditions if one != tree.TRUE):
         return f"{_UNLESS} {written(condition)}; add that to assume="
     reasons = [one.outcome for one, _ in possible if isinstance(one.outcome, str)]
-    return (
-        reasons[0]
+    if len(reasons) == len(possible):
+        return reasons[0]
+    cause = (
+        f"may be stable without infection, and at one of them {reasons[0]}"
         if reasons
-        else "several disease-free states are stable without infection; narrow the region in assume="
+        else "are stable without infection"
     )
+    return f"several disease-free states {cause}; narrow the region in assume="
 
 
 def _read_infected(infected: Any, setting: Setting) -> tuple[str, ...]:

@@ -208,7 +208,7 @@ class Splitting:
                 is_signed = is_linear and facts.termwise(lower[0]) != ANY
                 cost = (size + terms) * own[name] ** 2 * (1 if is_signed else 3) * (20 if doubts else 1)
                 found.append(_Pivot(cost if lower[0] else 0, step, doubts))
-        return sorted(found, key=lambda pivot: pivot.cost)
+        return sorted(found, key=lambda pivot: (pivot.cost, pivot.step.coefficients[-1].degree()))
 
     def _carried(self, branch: Branch, step: Step, facts: Facts) -> Branch | None:
         """With what is known, restated without the variable of a step."""
