@@ -1,5 +1,6 @@
 """Seeded random problems, rich in degenerate ones."""
 
+import math
 import random
 
 import numpy
@@ -151,6 +152,8 @@ def chain(size):
 
 
 FUNCTIONS = "exp sin cos tan atan sinh cosh tanh abs sign heav sat sqrt log".split()
+BY_HAND = vars(math) | {"abs": abs, "min": min, "max": max, "sign": lambda x: (x > 0) - (x < 0)}
+BY_HAND |= {"heav": lambda x: float(x >= 0), "sat": lambda x: max(-1, min(x, 1))}
 
 
 def random_term(chance, depth):

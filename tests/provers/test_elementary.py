@@ -6,15 +6,12 @@ import random
 import numpy
 import pytest
 import sympy
-from generators import random_term
+from generators import BY_HAND, random_term
 from sage.all import QQ, SR, dumps, exp, latex, loads, max_symbolic, sqrt, var
 from scipy.integrate import solve_ivp
 
 from sage_qebounds import LyapunovBoundProblem, NoBoundError
 from sage_qebounds import PolynomialSystem as System
-
-BY_HAND = vars(math) | {"abs": abs, "min": min, "max": max, "sign": lambda x: (x > 0) - (x < 0)}
-BY_HAND |= {"heav": lambda x: float(x >= 0), "sat": lambda x: max(-1, min(x, 1))}
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -29,6 +26,12 @@ def test_random_fields_print_store_and_integrate(seed):
 
     theirs = solve_ivp(slope, (0, 0.05), [0.6, -0.4], rtol=1e-10, atol=1e-12).y[:, -1]
     assert numpy.allclose(system.trajectory((0.6, -0.4), 0.05, 2)[-1], theirs, rtol=1e-7)
+
+
+@pytest.mark.parametrize("term", ["abs(min(1, x))", "abs(sat(x))", "heav(max(-1, x + 4))", "sqrt(min(2, x)**2)"])
+def test_sage_reads_no_false_sign_from_min_or_max(term):
+    (right,) = System({"x": f"{term} + exp(x)"}).field().values()
+    assert math.isclose(float(right.subs(x=-3)), eval(f"{term} + exp(x)", BY_HAND | {"x": -3}))
 
 
 def test_every_notation_gives_the_same_system():
