@@ -15,7 +15,8 @@ from typing import NamedTuple
 from sage.all import QQ
 
 from ..algebra.aliases import Polynomial, Rational
-from ..algebra.rings import coefficients_in, total
+from ..algebra.rings import coefficients_in, to_univariate, total
+from ..algebra.roots import isolate
 from .signs import Facts, sum_signs
 from .tree import ANY, EQ, GT, LT, NE, mirrored, sign_bit
 
@@ -123,6 +124,9 @@ class BoundedFacts(Facts):
 
     def of_factor(self, factor: Polynomial) -> int:
         possible = super().of_factor(factor)
+        if possible == ANY and len(factor.variables()) == 1 < factor.degree() <= _FEW_TERMS:
+            # As the factors of a Hill function's 1 + x^n are, it may be without a real root.
+            possible = possible if isolate(to_univariate(factor)) else sign_bit(factor.lc())
         for x in factor.variables() if possible == ANY and factor.number_of_terms() <= _FEW_TERMS else ():
             # A quadratic with a negative discriminant has the sign of its leading coefficient.
             if len(own := coefficients_in(factor, x)) == 3 and self.termwise(own[1] ** 2 - 4 * own[0] * own[2]) == LT:

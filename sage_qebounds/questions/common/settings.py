@@ -317,14 +317,14 @@ class Solving:
     # That an elimination may make: where msolve can go on; in a closed form; and on a curve.
     BEFORE_MSOLVE, WITH_PARAMETERS, MOST_TERMS = 1500, 8000, 60_000
     MOST_FACTORED, MOST_KEPT = 1500, 300  # the second of a condition that only prunes
-    EXACT_COORDINATES = (
-        100_000  # the squared degree of a root, times its digits and the states; beyond, they are enclosed
-    )
+    MOST_SQUARED = 24  # of a polynomial from which a square root is removed
+    # The squared degree of a root, times its digits and the states; beyond, they are enclosed.
+    EXACT_COORDINATES = 100_000
     DIGITS = (40, 120, 400)  # of a certificate for a point
     PRINTED_STABILITY, ASKED_STABILITY = 300_000, 10**9  # products of terms, for the table and for stable()
     HURWITZ_DEGREE = 8
     DECIDED_TERMS, DECIDED_NAMES, COLLECTIONS = 60, 6, 12  # of a formula that QEPCAD gets, and its work
-    LINE_DEGREE = 60  # of the thresholds of one parameter, up to which conditions become intervals
+    LINE_DEGREE = 600  # of the thresholds of one parameter, up to which conditions become intervals
     WITNESSES = 120  # points at which a curve is sought in the region
     MOST_EVALUATIONS, MOST_OPEN_BOXES, ROUNDS = 100_000, 8, 8  # in a cover; and the rounds that narrow one box
     MOST_CONTRACTED = 12  # states, up to which a box is also narrowed by its Jacobian

@@ -78,13 +78,19 @@ class Closed:
             bottom *= power
         return self.fractions(polynomial) / bottom
 
+    def _for_parameters(self, root: Step) -> list[Step]:
+        """A root with no closed form may give a parameter one."""
+        names = self.setting.parameters if len(root.coefficients) > 3 else ()
+        steps = [Step(name, root.polynomial) for name in names]
+        return [step for step in steps if len(own := step.coefficients) == 2 and own[1].is_constant()]
+
     def reduced(self, value: Fraction) -> Fraction:
         """By the polynomials of the roots, where that removes a root, or terms."""
-        for root in self.roots:
+        for root in (*self.roots, *[step for one in self.roots for step in self._for_parameters(one)]):
             (top, up), (bottom, down) = (remainder(p, root) for p in (value.numerator(), value.denominator()))
             if (up or down) and bottom:
                 other = self.fractions(top) / bottom * self.fractions(root.coefficients[-1]) ** (down - up)
-                is_free = root.name not in names_in(other.numerator(), other.denominator())
+                is_free = root in self.roots and root.name not in names_in(other.numerator(), other.denominator())
                 value = other if is_free or size_of(other) < size_of(value) else value
         return value
 
@@ -174,8 +180,9 @@ class Closed:
         if isinstance(leaf, RootAtom):
             raise TooLarge
         x, own = self.setting.variable(root.name), root.coefficients
-        if len(own) > 3:
-            return RootAtom(coefficients_in(leaf.polynomial, x), leaf.signs, own, index)
+        if len(own) > 3 or leaf.polynomial.number_of_terms() > Solving.MOST_SQUARED:
+            place = -1 if (len(own), index) == (3, 2) else index  # a double root is both of a quadratic's
+            return RootAtom(coefficients_in(leaf.polynomial, x), leaf.signs, own, place)
         (c, b, a), (rest, power) = own, remainder(leaf.polynomial, root)
         constant, slope, *_ = *coefficients_in(rest * a ** (power % 2), x), 0 * a
         if not slope:
@@ -202,6 +209,30 @@ class Closed:
             value = root_expression(root.coefficients, index, self.setting.assumptions, True)
             expression = SR(expression).subs({symbol(root.name): value})
         return exact(expression)
+
+    def _split(self, value: Fraction, indices: Sequence[int]) -> Iterator[Symbolic]:
+        """As p + q*sqrt(D), if it has one square root, and its denominator's conjugate never vanishes."""
+        if len(self.roots) != 1 or len(own := (root := self.roots[0]).coefficients) != 3 or self.free:
+            return
+        centre, square = -own[1] / (2 * own[2]), (own[1] ** 2 - 4 * own[0] * own[2]) / (4 * own[2] ** 2)
+
+        def parts(polynomial: Polynomial) -> tuple[Fraction, Fraction]:
+            p = q = self.fractions.zero()
+            for c in reversed(coefficients_in(polynomial, self.setting.variable(root.name))):
+                p, q = p * centre + q * square + c, p + q * centre
+            return p, q
+
+        (a, b), (c, d) = parts(value.numerator()), parts(value.denominator())
+        if norm := c * c - d * d * square:
+            p, q = (a * c - b * d * square) / norm, (b * c - a * d) / norm
+            if not any(self.facts.signs_of(x.denominator()) & EQ for x in (p, q)):
+                spread = readable_root(from_fraction(square), self.setting.assumptions)
+                yield exact(from_fraction(p) + from_fraction(q if indices[0] == 2 else -q) * spread)
+
+    def coordinate(self, value: Fraction, indices: Sequence[int]) -> Symbolic:
+        is_short = size_of(value) <= Solving.MOST_SQUARED
+        forms = [self.symbolic(from_fraction(value), indices), *(self._split(value, indices) if is_short else ())]
+        return min(forms, key=lambda form: len(str(form)))
 
     def where(self, condition: Node | None, indices: Sequence[int]) -> Node | None:
         """That it exists, and has the condition. On a curve, that is said of its free states too."""
@@ -242,7 +273,7 @@ class Closed:
                 self.is_neutral,
             )
             if (exists := self.exists(indices)) != tree.FALSE:
-                coordinates = tuple(self.symbolic(x, indices) for x in general)
+                coordinates = tuple(self.coordinate(x, indices) for x in self.point)
                 stable, unstable = (self.where(one, indices) for one in found)
                 yield Rest(coordinates, exists, stable, unstable, "", form=form)
 

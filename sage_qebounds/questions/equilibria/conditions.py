@@ -59,9 +59,12 @@ def _related(assumptions: Node, node: Node) -> Node:
     return all_of(*[part for part in tree.conjuncts(assumptions) if tree.free_names(part) <= names])
 
 
+def size_of_formula(node: Node) -> int:
+    return sum(p.number_of_terms() for leaf in set(tree.leaves(node)) for p in tree.polynomials_of(leaf))
+
+
 def is_small(node: Node) -> bool:
-    terms = sum(p.number_of_terms() for leaf in set(tree.leaves(node)) for p in tree.polynomials_of(leaf))
-    return terms <= Solving.DECIDED_TERMS and len(tree.all_names(node)) <= Solving.DECIDED_NAMES
+    return size_of_formula(node) <= Solving.DECIDED_TERMS and len(tree.all_names(node)) <= Solving.DECIDED_NAMES
 
 
 def shortened(node: Node, assumptions: Node, budget: Budget) -> Node:
@@ -80,6 +83,6 @@ def decided(node: Node, assumptions: Node, budget: Budget) -> Node | None:
     if not tree.has_quantifier(node := tidy(node, assumptions)):
         return shortened(node, assumptions, budget)
     with unless_undecided():
-        if is_small(node):
+        if is_small(node) or (len(tree.all_names(node)) <= 2 and size_of_formula(node) <= Solving.MOST_KEPT):
             return qepcad.eliminate(node, _related(assumptions, node), budget, collections=Solving.COLLECTIONS)
     return None

@@ -11,9 +11,10 @@ from ...algebra.decimals import approximation, rounded
 from ...algebra.rings import bounds_a_variable, factors
 from ...algebra.roots import is_rational
 from ...logic import tree
+from ...logic.bounded_signs import BoundedFacts
 from ...logic.printing import TEXT, Notation, written
-from ...logic.signs import tidy
-from ...logic.tree import EQ, NE, Atom, Leaf, Node, RootAtom, all_of, atom
+from ...logic.signs import Facts, simplified, tidy
+from ...logic.tree import EQ, Atom, Leaf, Node, RootAtom, all_of, atom
 from ...results.display.equations import listed
 from ...results.display.layout import columns, inline
 from ...results.display.wording import provisos, region_text, sentence
@@ -21,7 +22,9 @@ from ...results.result import Printout
 from ...symbolic.arranged import as_sage_writes, without_minus
 from ...symbolic.indexed_root import from_fraction
 from ...symbolic.numbers import existing_root, symbol, to_number
+from .conditions import size_of_formula
 from .listing import ClosedForm, Enclosed, Listing, Rest
+from .setting import Setting
 from .thresholds import coordinate_through_r0, definition, name_of_r0, through_r0
 
 _DIGITS, _SHORT_NUMBER, _SHORT_FACTOR = 7, 20, 10
@@ -47,6 +50,13 @@ class _Row(NamedTuple):
 def _is_flat(form: ClosedForm) -> bool:
     free = set(map(symbol, form.free))
     return not form.roots and not any(free.intersection(x.diff(y).variables()) for x in form.coordinates for y in free)
+
+
+def _may_have_a_pole(setting: Setting) -> bool:
+    known = BoundedFacts().given(
+        tree.conjuncts(simplified(all_of(setting.assumptions, setting.rational_place), Facts()))
+    )
+    return any(known.signs_of(pole) & EQ for pole in setting.poles)
 
 
 def _decimals(number: Number, notation: Notation) -> str:
@@ -105,7 +115,7 @@ class Writer:
     def formula(self, node: Node) -> str:
         """A product stays factored, and a threshold is solved for."""
         node, notation = through_r0(node, self.listing.threshold, self.r0), self.notation
-        is_short = sum(p.number_of_terms() for leaf in tree.leaves(node) for p in tree.polynomials_of(leaf)) < _LONG
+        is_short = size_of_formula(node) < _LONG
         if not is_short and not self.is_whole:
             return " " * (_LONG + 1)
 
@@ -162,7 +172,8 @@ class Writer:
             given = f"where {name} is one of the distinct real roots of {self.condition(equation, 'equations')}"
             yield _Row(list(map(self.coordinate, form.coordinates)), given)
         for rest in sorted(rests, key=lambda rest: rest.form.indices if rest.form and has_root else ()):
-            conditions = self.condition(rest.exists, "exists"), self.condition(rest.stable, "stable")
+            stable = "not hyperbolic" if rest.is_undetermined else self.condition(rest.stable, "stable")
+            conditions = self.condition(rest.exists, "exists"), stable
             if has_root and rest.form:
                 side = "left" if (index := rest.form.indices[0]) > 0 else "right"
                 yield _Row((), "", *conditions, label=f"root {abs(index)} from the {side} ")
@@ -191,10 +202,7 @@ class Writer:
             totals if self.is_whole or len("".join(totals)) < _LONG // 2 else ["the conserved totals of the start"]
         )
         place += f" with {' and '.join(limits)}" * bool(limits)
-        if setting.is_rational and any(
-            tidy(atom(pole, NE), all_of(setting.assumptions, setting.field.region)) != tree.TRUE
-            for pole in setting.poles
-        ):
+        if setting.is_rational and _may_have_a_pole(setting):
             place += " at which no denominator vanishes"
         if listing.certificate and listing.certificate["claims"][0].get("cover", {}).get("positive"):
             place += " at which the right sides are defined"

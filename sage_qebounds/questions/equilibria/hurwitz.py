@@ -65,8 +65,12 @@ def without_decay(rows: Rows, facts: Facts) -> Rows:
 
     It is Metzler, and its greatest eigenvalue has the same sign (Berman and Plemmons, Nonnegative Matrices, chapter 6).
     """
-    # The state that is fed by most others comes last, since its pivot would cloud the signs of theirs.
-    for k in sorted(range(len(rows)), key=lambda k: sum(map(size_of, filter(None, rows[k])))):
+
+    def harm(k: int) -> tuple[int, int]:
+        """The state that trades with most others comes last, since its pivot would cloud the signs of theirs."""
+        return sum(bool(x and row[k]) for x, row in zip(rows[k], rows)), sum(map(size_of, filter(None, rows[k])))
+
+    for k in sorted(range(len(rows)), key=harm):
         if has_signs(pivot := rows[k][k], LT, facts) == tree.TRUE:
             others = [j for j in range(len(rows)) if j != k]
             rest = [

@@ -65,6 +65,11 @@ class Rest(NamedTuple):
     def dimension(self) -> int:
         return len(self.form.free) if self.form else 0
 
+    @property
+    def is_undetermined(self) -> bool:
+        """For all parameters, the eigenvalues that are furthest to the right lie on the imaginary axis."""
+        return self.stable == self.unstable == tree.FALSE
+
 
 @stored("threshold")
 class Threshold(NamedTuple):

@@ -42,6 +42,13 @@ class _Doubtful(NamedTuple):
     sentence: Node
 
 
+class _Unseen(NamedTuple):
+    """Roots of which none was found in the region. They are listed, unless this sentence is proved false."""
+
+    rests: list[Rest]
+    sentence: Node
+
+
 class Reading:
     """Of the branches. Call it ``isolated``."""
 
@@ -115,6 +122,9 @@ class Reading:
             return
         elif is_special:
             yield self._special(closed, branch)
+        elif not closed.free and any(root.coefficients[3:] for root in closed.roots) and not closed.has_witness():
+            body = all_of(self.setting.assumptions, closed.inside, closed.on_roots)
+            yield _Unseen(self._rests(closed, branch), tree.quantified(False, sorted(tree.free_names(body)), body))
         elif not closed.free or closed.has_witness():
             yield from self._rests(closed, branch)
             self.listed.append(closed)
@@ -187,6 +197,8 @@ def rational_listing(
             verdict = decided(one.sentence, assumptions, budget) if budget.remaining() else None
             rests += [one.rest] if verdict not in (None, tree.FALSE) else []
             gaps += ["it is not known whether some curves of solutions meet the region"] if verdict is None else []
+        elif isinstance(one, _Unseen):
+            rests += one.rests if one.rests and decided(one.sentence, assumptions, budget) != tree.FALSE else []
         elif isinstance(one, Rest):
             rests.append(one)
         else:

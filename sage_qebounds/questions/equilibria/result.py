@@ -152,6 +152,8 @@ class Equilibrium(Point):
         """
         if self._rest.dimension:
             return "not isolated"
+        if self._rest.is_undetermined:
+            return "not hyperbolic"
         if not self._rest.kind:
             raise ValueError(f"kind() needs a value for {', '.join(self._setting.parameters)}; use subs(), or stable()")
         return self._rest.kind

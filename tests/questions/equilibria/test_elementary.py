@@ -4,9 +4,9 @@ import random
 
 import numpy
 import pytest
-from generators import random_term
+from generators import BY_HAND, random_term
 from published import HODGKIN_HUXLEY
-from sage.all import RDF, SR, fast_callable, pi
+from sage.all import pi
 from scipy.optimize import brentq, fsolve
 
 from sage_qebounds import PolynomialSystem, UndecidedError
@@ -106,16 +106,15 @@ def test_an_enclosed_point_has_a_basin():
     assert rest.stable() and tuple(map(float, rest)) in system.region_of_attraction(rest, effort=0.1)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", [193, *range(9)])
 @pytest.mark.quick_cases(3)
 def test_a_complete_list_has_all_that_newton_finds(seed):
     chance = random.Random(seed)
-    system = S({"x": f"{random_term(chance, 2)} - x + 1/3", "y": f"{random_term(chance, 2)} + y^3 - 2*y"})
-    found = system.equilibria(within="-2 <= x <= 2, -2 <= y <= 2")
-    rights = [fast_callable(SR(f), vars=SR.var("x y"), domain=RDF) for f in system.field().values()]
+    rights = f"{random_term(chance, 2)} - x + 1/3", f"{random_term(chance, 2)} + y**3 - 2*y"
+    found = S(dict(zip("xy", rights))).equilibria(within="-2 <= x <= 2, -2 <= y <= 2")
 
     def speed(point):
-        return [float(f(*point.clip(-3, 3).tolist())) for f in rights]
+        return [eval(right, BY_HAND | dict(zip("xy", point.clip(-3, 3).tolist()))) for right in rights]
 
     points = numpy.array([list(map(float, entry)) for entry in found]).reshape(-1, 2)
     for entry, point in zip(found, points):

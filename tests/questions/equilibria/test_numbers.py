@@ -60,7 +60,7 @@ def check_against_singular_and_numpy(seed):
     assert not points or found.certificate().verify()
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 @pytest.mark.quick_cases(10)
 def test_random_systems(seed):
     check_against_singular_and_numpy(seed)

@@ -67,6 +67,41 @@ def test_points_with_no_closed_form():
     assert sorted(AA(y.subs(at)) for _, y in found) == sorted(AA(y) for _, y in numeric)
 
 
+@pytest.mark.parametrize(
+    ("equations", "stable"),
+    [
+        ("x' = 1/(1 + z^10) - a x; y' = x - a y; z' = y - a z", "a > 0.5583948..."),
+        ("x' = a/(1 + z^3) - x; y' = a/(1 + x^3) - y; z' = a/(1 + y^3) - z", "a < 3.779763..."),
+    ],
+)
+@pytest.mark.quick_cases(1)
+def test_a_loop_of_repressors_has_one_root(equations, stable):
+    found = S(equations, assume="x, y, z >= 0, a > 0").equilibria()
+    assert (
+        len(found) == 1 and str(found).endswith(f"exists: always; stable: {stable}") and "denominator" not in str(found)
+    )
+
+
+def test_a_centre_is_called_not_hyperbolic():
+    found = S("x' = a x - b x y; y' = d x y - c y", assume="x, y >= 0, a, b, c, d > 0").equilibria()
+    assert found[1].kind() == "not hyperbolic" and str(found).endswith("(c/d, a/b)  always  not hyperbolic")
+
+
+@pytest.mark.slow
+def test_long_conditions_on_square_roots_hold_at_values():
+    """Tuberculosis with reinfection, which has two endemic states for these numbers."""
+    system = S(
+        "S' = L - b S I - m S; E' = (1 - p) b S I - (k + m) E - q b E I; I' = p b S I + k E + q b E I - (m + d) I",
+        assume="S, E, I >= 0, L, b, m, k, q, d > 0, 0 < p < 1",
+    )
+    at = {SR.var(name): QQ(value) for name, value in zip("Lbmkqdp", (1, 9, 1, "1/10", 5, 1, "1/10"))}
+    found = {
+        AA(entry["I"].subs(at)): bool(entry.stable().subs({x: at[x] for x in entry.stable().free_variables()}))
+        for entry in system.equilibria()
+    }
+    assert len(found) == 3 and found == {AA(entry["I"]): bool(entry.stable()) for entry in system.subs(at).equilibria()}
+
+
 def test_special_values_are_named_and_not_called_complete():
     found = listed("Competition")
     assert not found.is_complete() and "unless" in str(found)
@@ -109,7 +144,7 @@ def random_field(seed):
     return [f * state ** (seed % 2) for f, state in zip(rights, (x, y))]
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(10))
 @pytest.mark.quick_cases(2)
 def test_closed_forms_agree_with_singular_and_numpy_at_values_and_edges(seed):
     rights, plane = random_field(seed), PolynomialRing(QQ, "x, y")

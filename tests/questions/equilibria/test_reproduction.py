@@ -79,6 +79,15 @@ def test_random_stages_agree_with_numpy(seed):
 STRAINS = S("S' = 1 - S - a S I - b S J; I' = a S I - 2I; J' = b S J - 3J", assume="S, I, J >= 0, a, b > 0")
 
 
+def test_the_disease_free_state_needs_no_condition_but_r0():
+    system = S(
+        "S' = 1 - b S (I + e A) - S; E' = b S (I + e A) - (s + 1) E; I' = p s E - g I; A' = (1 - p) s E - h A",
+        assume="S, E, I, A >= 0, b, e, s, g, h > 0, 0 < p < 1",
+    )
+    assert is_equal(system.reproduction_number(), "b*s/(s + 1)*(p/g + e*(1 - p)/h)")
+    assert len(system.equilibria()[0].stable().atoms()) == 1
+
+
 def test_a_choice_is_listed():
     with pytest.raises(ValueError, match='infected="I" or infected="J" or infected="I, J"'):
         STRAINS.reproduction_number()
