@@ -8,9 +8,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from sage_qebounds import Bound, Convergence, PolynomialSystem, systems
+from sage_qebounds import Bound, PolynomialSystem, Result, systems
 
-Entry = tuple[Bound | Convergence, Any]
+Entry = tuple[Result, Any]
 
 
 def lorenz_theorem() -> Entry:
@@ -113,8 +113,15 @@ def threshold() -> Entry:
     return C, C.subs(m=1, b=2, s=2, g=1).plot()
 
 
+def toggle() -> Entry:
+    """The cusp of a genetic toggle switch"""
+    system = PolynomialSystem("u' = a/(1 + v^2) - u; v' = b/(1 + u^2) - v", assume="u, v >= 0, a, b > 0")
+    E = system.equilibria()
+    return E, E.plot(a=(0, 5), b=(0, 5))
+
+
 ENTRIES = [lorenz_theorem, lorenz, laser, chua, chen, rucklidge, rossler, van_der_pol, reversed_van_der_pol]
-ENTRIES += [duffing, neuron, holling, epidemic, threshold, neuron_cycle]
+ENTRIES += [duffing, neuron, holling, epidemic, threshold, toggle, neuron_cycle]
 OPENING = """Gallery
 =======
 
@@ -124,12 +131,12 @@ OPENING = """Gallery
 
 
 def call_of(entry: Callable[[], Entry]) -> str:
-    return re.sub("return [BC], ", "", textwrap.dedent(inspect.getsource(entry).split('"""\n')[1])).strip()
+    return re.sub("return [BCE], ", "", textwrap.dedent(inspect.getsource(entry).split('"""\n')[1])).strip()
 
 
-def claim_of(bound: Bound | Convergence) -> str:
+def claim_of(bound: Result) -> str:
     lines = repr(bound).splitlines()
-    if not any(line.startswith("    ") for line in lines):
+    if not isinstance(bound, Bound) or not any(line.startswith("    ") for line in lines):
         return "\n".join(lines)
     claims = [line for line in lines if not re.match("Bound |within |in the coordinates |    ", line)]
     degree = max(sum(int(k or 1) for k in re.findall(r"xi[0-9]+\^?([0-9]*)", term)) for term in lines[0].split())
