@@ -324,6 +324,7 @@ class Solving:
     PRINTED_STABILITY, ASKED_STABILITY = 300_000, 10**9  # products of terms, for the table and for stable()
     HURWITZ_DEGREE = 8
     DECIDED_TERMS, DECIDED_NAMES, COLLECTIONS = 60, 6, 12  # of a formula that QEPCAD gets, and its work
+    SHORTENED_TERMS, IN_A_PLANE = 36, 300  # of one that it is only to shorten; and of one in two names
     LINE_DEGREE = 600  # of the thresholds of one parameter, up to which conditions become intervals
     WITNESSES = 120  # points at which a curve is sought in the region
     MOST_EVALUATIONS, MOST_OPEN_BOXES, ROUNDS = 100_000, 8, 8  # in a cover; and the rounds that narrow one box

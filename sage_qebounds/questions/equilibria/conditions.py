@@ -63,8 +63,8 @@ def size_of_formula(node: Node) -> int:
     return sum(p.number_of_terms() for leaf in set(tree.leaves(node)) for p in tree.polynomials_of(leaf))
 
 
-def is_small(node: Node) -> bool:
-    return size_of_formula(node) <= Solving.DECIDED_TERMS and len(tree.all_names(node)) <= Solving.DECIDED_NAMES
+def is_small(node: Node, terms: int) -> bool:
+    return size_of_formula(node) <= terms and len(tree.all_names(node)) <= Solving.DECIDED_NAMES
 
 
 def shortened(node: Node, assumptions: Node, budget: Budget) -> Node:
@@ -72,7 +72,9 @@ def shortened(node: Node, assumptions: Node, budget: Budget) -> Node:
     node, context = tidy(node, assumptions), _related(assumptions, node)
     if len(tree.free_names(node)) == 1:
         return as_intervals(node, assumptions)
-    if not tree.free_names(node) or tree.has_root(node) or tree.has_quantifier(node) or not is_small(node):
+    if not tree.free_names(node) or tree.has_root(node) or tree.has_quantifier(node):
+        return node
+    if not is_small(node, Solving.SHORTENED_TERMS):
         return node
     sides = (guess_solution(all_of(context, side)) for side in (node, tree.negated(node)))
     return node if isinstance(node, Atom) and all(sides) else simplify(node, context, budget)
@@ -83,6 +85,6 @@ def decided(node: Node, assumptions: Node, budget: Budget) -> Node | None:
     if not tree.has_quantifier(node := tidy(node, assumptions)):
         return shortened(node, assumptions, budget)
     with unless_undecided():
-        if is_small(node) or (len(tree.all_names(node)) <= 2 and size_of_formula(node) <= Solving.MOST_KEPT):
+        if is_small(node, Solving.DECIDED_TERMS if len(tree.all_names(node)) > 2 else Solving.IN_A_PLANE):
             return qepcad.eliminate(node, _related(assumptions, node), budget, collections=Solving.COLLECTIONS)
     return None

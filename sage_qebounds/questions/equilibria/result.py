@@ -18,12 +18,14 @@ from typing import Any
 from sage.all import SR, ComplexIntervalField
 
 from ...algebra.aliases import Graphics
+from ...algebra.roots import is_rational
 from ...algebra.storage import reduced, register
 from ...errors import UndecidedError
 from ...logic import tree
 from ...logic.tree import EQ, Node, all_of, atom, negated
 from ...model.points import Point
 from ...model.values import read_values
+from ...parsing.expansion import Quotient
 from ...parsing.names import matches
 from ...results.certificate import Certificate
 from ...results.formula import Formula
@@ -285,6 +287,10 @@ class Equilibria(Result, list):
 
         setting = self._listing.setting
         given = read_values({**(values or {}), **named}, sorted({*setting.field.parameters, *setting.parameters}))
+        for name in (name for name, x in given.items() if not isinstance(x, Quotient) and not is_rational(x)):
+            raise ValueError(
+                f"{name} must be rational here; the coordinates and conditions of an entry take any number"
+            )
         with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
             return Equilibria(listing_of(with_values(setting, given, budget), budget))
 

@@ -243,6 +243,7 @@ def test_the_jacobian():
         (lambda: BINDING.equilibria(within=(1, 1, 1)), "start="),
         (lambda: BINDING.equilibria(within="q > 0"), "q"),
         (lambda: BINDING.equilibria((1, 1, 1)).regimes(), "needs a free parameter"),
+        (lambda: S("x' = a - x").equilibria().subs(a=sqrt(2)), "a must be rational"),
         (lambda: S("x' = abs(x) - 1").jacobian([0]), "kink"),
         (lambda: S("x' = 1/x", assume="x > 0").jacobian([0]), "divides by zero"),
     ],
