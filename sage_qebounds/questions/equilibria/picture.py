@@ -42,7 +42,7 @@ def of_regimes(
     allowed = all_of(*[part for part in tree.conjuncts(field.assumptions) if tree.free_names(part) <= {*names}])
     if names[1:]:
         labelled = [(one.condition, chr(ord("A") + k), _words(one)) for k, one in enumerate(regimes)]
-        return region_map(labelled, allowed, names, ranges, field.names, options)
+        return region_map(labelled, allowed, names, ranges, field.names, options, most_columns=2)
     (name,) = names
     pieces = [
         (float(part.low), float(part.high), one)

@@ -168,6 +168,7 @@ def region_map(
     ranges: dict[str, Ends],
     every_name: Sequence[str],
     options: dict[str, Any],
+    most_columns: int = 3,
 ) -> Graphics:
     """Each region has a condition, the key that is written into it, and its words in the legend."""
     ring = ring_of(tuple(names))
@@ -206,7 +207,7 @@ def region_map(
             )
     limits = dict(zip(("xmin", "xmax", "ymin", "ymax"), (*windows[0], *windows[1])))
     picture = as_graphics(marks, [axis_label(name, every_name) for name in names], limits | options)
-    columns = 3 if max(len(mark.label or "") for mark in marks) < _LEGEND_CHARACTERS // 2 + 30 else 1
+    columns = most_columns if max(len(mark.label or "") for mark in marks) < _LEGEND_CHARACTERS // 2 + 30 else 1
     picture.set_legend_options(font_size="large", labelspacing=0.8, borderaxespad=3.5, ncol=columns)
     for number in numbers:
         picture.add_primitive(number)
