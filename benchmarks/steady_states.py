@@ -96,8 +96,9 @@ def is_at(entry: Equilibrium, states: list[str], point: numpy.ndarray, sizes: nu
 
 
 def stable_ones(found: Equilibria) -> int | None:
+    """Curves are not counted, but their stability must be known too."""
     with contextlib.suppress(UndecidedError):
-        return sum(not entry.dimension() and bool(entry.stable()) for entry in found)
+        return sum(bool(stable) for entry in found for stable in [entry.stable()] if not entry.dimension())
     return None
 
 

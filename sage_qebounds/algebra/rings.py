@@ -154,7 +154,9 @@ def along(field: Sequence[Polynomial], polynomial: Polynomial) -> Polynomial:
 
 def coefficients_in(polynomial: Polynomial, variable: Polynomial) -> tuple[Polynomial, ...]:
     """The coefficients of the powers of ``variable``, from the constant term up."""
-    return tuple(polynomial.coefficient({variable: k}) for k in range(max(polynomial.degree(variable), 0) + 1))
+    # Sage reads a list of powers many times faster than a dictionary.
+    places, degree = polynomial.parent()(variable).degrees(), max(polynomial.degree(variable), 0)
+    return tuple(polynomial.coefficient([k if place else None for place in places]) for k in range(degree + 1))
 
 
 def split_by(polynomial: Polynomial, names: Iterable[str]) -> dict[Exponents, Polynomial]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import math
 import os
 import pickle
@@ -130,6 +131,7 @@ def _serve(search: Callable[[], Iterable[object]], budget: Budget, reader: int, 
     global _inside_child
     try:
         _inside_child = True
+        gc.freeze()  # a collection would write to every object of the parent, and so copy all its memory
         os.close(reader)
         budget.silence()
         signal.signal(signal.SIGINT, signal.SIG_IGN)
