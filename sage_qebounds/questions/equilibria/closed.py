@@ -56,6 +56,7 @@ class Closed:
         self.values: dict[str, Fraction] = {}
         self.roots: list[Step] = []
         self.leads: list[Fraction] = []
+        self._of_parameters: list[Step] = []
         for step in reversed(steps):
             constant, *_, lead = own = step.coefficients
             self.leads.append(slope := self.at(lead))
@@ -65,6 +66,7 @@ class Closed:
                 self.values[step.name] = self.reduced(-self.at(constant) / slope)
             else:
                 self.roots.insert(0, Step(step.name, primitive(self._substituted(step.polynomial).numerator())))
+                self._of_parameters[:0] = self._for_parameters(self.roots[0])
         self.free = tuple(x for x in setting.states if all(step.name != x for step in steps))
 
     def _substituted(self, polynomial: Polynomial) -> Fraction:
@@ -79,14 +81,14 @@ class Closed:
         return self.fractions(polynomial) / bottom
 
     def _for_parameters(self, root: Step) -> list[Step]:
-        """A root with no closed form may give a parameter one."""
+        """The equation of a root with no closed form, solved for each parameter that has a constant factor in it."""
         names = self.setting.parameters if len(root.coefficients) > 3 else ()
         steps = [Step(name, root.polynomial) for name in names]
         return [step for step in steps if len(own := step.coefficients) == 2 and own[1].is_constant()]
 
     def reduced(self, value: Fraction) -> Fraction:
         """By the polynomials of the roots, where that removes a root, or terms."""
-        for root in (*self.roots, *[step for one in self.roots for step in self._for_parameters(one)]):
+        for root in (*self.roots, *self._of_parameters):
             (top, up), (bottom, down) = (remainder(p, root) for p in (value.numerator(), value.denominator()))
             if (up or down) and bottom:
                 other = self.fractions(top) / bottom * self.fractions(root.coefficients[-1]) ** (down - up)
@@ -211,7 +213,10 @@ class Closed:
         return exact(expression)
 
     def _split(self, value: Fraction, indices: Sequence[int]) -> Iterator[Symbolic]:
-        """As p + q*sqrt(D), if it has one square root, and its denominator's conjugate never vanishes."""
+        """As p + q*sqrt(D), by multiplying with the conjugate of its denominator.
+
+        That is an identity wherever both forms are defined. So p and q must be defined wherever the point exists.
+        """
         if len(self.roots) != 1 or len(own := (root := self.roots[0]).coefficients) != 3 or self.free:
             return
         centre, square = -own[1] / (2 * own[2]), (own[1] ** 2 - 4 * own[0] * own[2]) / (4 * own[2] ** 2)

@@ -59,12 +59,10 @@ def _related(assumptions: Node, node: Node) -> Node:
     return all_of(*[part for part in tree.conjuncts(assumptions) if tree.free_names(part) <= names])
 
 
-def size_of_formula(node: Node) -> int:
-    return sum(p.number_of_terms() for leaf in set(tree.leaves(node)) for p in tree.polynomials_of(leaf))
-
-
-def is_small(node: Node, terms: int) -> bool:
-    return size_of_formula(node) <= terms and len(tree.all_names(node)) <= Solving.DECIDED_NAMES
+def is_small(node: Node, most: int) -> bool:
+    """A relation that is repeated counts once, as it does for QEPCAD."""
+    terms = sum(p.number_of_terms() for leaf in set(tree.leaves(node)) for p in tree.polynomials_of(leaf))
+    return terms <= most and len(tree.all_names(node)) <= Solving.DECIDED_NAMES
 
 
 def shortened(node: Node, assumptions: Node, budget: Budget) -> Node:

@@ -22,7 +22,6 @@ from ...results.result import Printout
 from ...symbolic.arranged import as_sage_writes, without_minus
 from ...symbolic.indexed_root import from_fraction
 from ...symbolic.numbers import existing_root, symbol, to_number
-from .conditions import size_of_formula
 from .listing import ClosedForm, Enclosed, Listing, Rest
 from .setting import Setting
 from .thresholds import coordinate_through_r0, definition, name_of_r0, through_r0
@@ -115,7 +114,7 @@ class Writer:
     def formula(self, node: Node) -> str:
         """A product stays factored, and a threshold is solved for."""
         node, notation = through_r0(node, self.listing.threshold, self.r0), self.notation
-        is_short = size_of_formula(node) < _LONG
+        is_short = tree.size(node)[1] < _LONG
         if not is_short and not self.is_whole:
             return " " * (_LONG + 1)
 

@@ -289,7 +289,7 @@ class Equilibria(Result, list):
         given = read_values({**(values or {}), **named}, sorted({*setting.field.parameters, *setting.parameters}))
         for name in (name for name, x in given.items() if not isinstance(x, Quotient) and not is_rational(x)):
             raise ValueError(
-                f"{name} must be rational here; the coordinates and conditions of an entry take any number"
+                f"{name} must be rational here; the coordinates and conditions of an entry take algebraic numbers"
             )
         with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
             return Equilibria(listing_of(with_values(setting, given, budget), budget))
