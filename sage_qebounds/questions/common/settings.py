@@ -334,6 +334,20 @@ class Solving:
     GUARDS = 4  # values of the parameters at which closed forms are compared with certificates
 
 
+class Sweeping:
+    """For bifurcations."""
+
+    SHARE = 0.6  # of the time, for the algebra; if it does not finish, boxes get the rest
+    BOXES_SHARE = 0.85  # of what is left; the rest is for counting the equilibria
+    MOST_TERMS = 400  # of a fraction in the first Lyapunov coefficient, with free parameters
+    MOST_EVALUATIONS = 250_000  # in a cover
+    # A box is left open once it has this share of the interval and this relative width; or, if there are so many
+    # in one round, the roots of those.
+    NARROWEST, SMALL, CROWD = 1e-8, 1e-4, 150
+    NEWTON_STARTS, NEWTON_STEPS = 3, 12  # in each round, for each criterion; and from each
+    SIMPLE = 360  # the greatest denominator of a point that is guessed in a box that stays open
+
+
 class Rings:
     """For a periodic orbit. Lengths are in the unit ball of a chart."""
 

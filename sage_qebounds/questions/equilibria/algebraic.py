@@ -48,7 +48,7 @@ def _value(polynomial: Polynomial, of_name: Callable[[str], Any], zero: Any) -> 
     return sum((math.prod((of_name(names[i]) ** k for i, k in e.sparse_iter()), start=c) for c, e in terms), zero)
 
 
-class _Point:
+class Solution:
     """Signs come from intervals. Only what may be 0 is computed exactly, in the number field of the root."""
 
     def __init__(self, steps: Sequence[Step], name: str, root: Isolated) -> None:
@@ -149,7 +149,7 @@ class _Point:
         return local.stored_interval(near)
 
 
-def _spectrum(point: _Point, setting: Setting, pivots: dict[int, list[Any]]) -> list[Eigenvalue]:
+def _spectrum(point: Solution, setting: Setting, pivots: dict[int, list[Any]]) -> list[Eigenvalue]:
     for digits in Solving.DIGITS[:2] if point.degree > 1 else ():
         try:
             rows = local.enclosed_jacobian(setting, point.box(setting, digits), pivots)
@@ -165,7 +165,7 @@ def _spectrum(point: _Point, setting: Setting, pivots: dict[int, list[Any]]) -> 
     return local.exact_spectrum(on_a_level(rows, pivots), point.enclose)
 
 
-def _by_root(point: _Point, setting: Setting, claim: Data) -> Data:
+def by_root(point: Solution, setting: Setting, claim: Data) -> Data:
     """Where the Jacobian is singular, no box proves a zero."""
     low, high = (end.exact_rational() for end in enclosure(point.number, local.bits_for(claim["digits"])).endpoints())
     root = {"polynomial": point.root.polynomial.list(), "low": low, "high": high}
@@ -174,7 +174,7 @@ def _by_root(point: _Point, setting: Setting, claim: Data) -> Data:
     return {key: value for key, value in claim.items() if key != "radii"} | {"root": plain(root)}
 
 
-def _on_its_level(point: _Point, setting: Setting) -> Setting:
+def _on_its_level(point: Solution, setting: Setting) -> Setting:
     """Without a start, a point has its own levels of the laws. A certificate can state them if they are rational."""
     if setting.start is not None or not setting.laws:
         return setting
@@ -184,11 +184,11 @@ def _on_its_level(point: _Point, setting: Setting) -> Setting:
     return replace(setting, start=tuple(map(QQ, start))) if all(x in QQ for x in start) else setting
 
 
-def _claim(point: _Point, setting: Setting, eigenvalues: Sequence[Eigenvalue]) -> Data:
+def _claim(point: Solution, setting: Setting, eigenvalues: Sequence[Eigenvalue]) -> Data:
     is_singular = any(one.real.is_zero() and one.imaginary.is_zero() for one in eigenvalues)
     if setting.laws and not setting.totals:
         digits = Solving.DIGITS[0]
-        claim = _by_root(point, setting, local.around(setting, point.box(setting, digits), digits))
+        claim = by_root(point, setting, local.around(setting, point.box(setting, digits), digits))
         if local.is_accepted(setting, claim):
             return claim
         raise rejected()
@@ -196,7 +196,7 @@ def _claim(point: _Point, setting: Setting, eigenvalues: Sequence[Eigenvalue]) -
         box = point.box(setting, digits)
         claim = local.around(setting, box, digits)
         if is_singular:
-            claim = _by_root(point, setting, claim)
+            claim = by_root(point, setting, claim)
         else:
             sides = zip(map(QQ, claim["centre"]), map(QQ, claim["radii"]))
             size = 1 + sum(abs(QQ(w)) for row in setting.weights for w in row) * 10 ** (digits // 5)
@@ -210,14 +210,18 @@ def _claim(point: _Point, setting: Setting, eigenvalues: Sequence[Eigenvalue]) -
     raise rejected()
 
 
-def points_of(branch: Branch, setting: Setting, with_stability: bool) -> Iterator[Rest]:
+def solutions_on(branch: Branch, setting: Setting) -> Iterator[Solution]:
     """Each step is linear, but perhaps for one that is irreducible, and in a single variable."""
     curved = [step for step in branch.steps if len(step.coefficients) > 2]
     name, modulus = (curved[0].name, to_univariate(curved[0].polynomial)) if curved else ("", LINE.gen())
     for root in isolate_irreducibles([modulus.monic()]):
-        point = _Point([step for step in branch.steps if step.name != name], name, root)
+        point = Solution([step for step in branch.steps if step.name != name], name, root)
         if point.is_on(branch, setting):
-            box = point.box(setting, Solving.DIGITS[0])
-            eigenvalues = _spectrum(point, setting, local.pivots_at(setting, box)) if with_stability else None
-            claim = None if eigenvalues is None else _claim(point, _on_its_level(point, setting), eigenvalues)
-            yield local.rest_of(list(map(point.coordinate, setting.states, box)), eigenvalues, claim)
+            yield point
+
+
+def rest_at(point: Solution, setting: Setting, with_stability: bool) -> Rest:
+    box = point.box(setting, Solving.DIGITS[0])
+    eigenvalues = _spectrum(point, setting, local.pivots_at(setting, box)) if with_stability else None
+    claim = None if eigenvalues is None else _claim(point, _on_its_level(point, setting), eigenvalues)
+    return local.rest_of(list(map(point.coordinate, setting.states, box)), eigenvalues, claim)

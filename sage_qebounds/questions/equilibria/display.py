@@ -189,8 +189,9 @@ class Writer:
     def point(self, texts: Sequence[str]) -> str:
         return f"({', '.join(texts)})"
 
-    def claim(self) -> str:
-        listing, setting, notation = self.listing, self.setting, self.notation
+    def place(self, is_rational: bool) -> str:
+        """Where the equilibria are sought."""
+        setting, notation = self.setting, self.notation
         place = region_text(setting.field.region, notation)
         limits = [self.math(listed(setting.within, notation))] * (setting.within != tree.TRUE)
         totals = [
@@ -201,8 +202,11 @@ class Writer:
             totals if self.is_whole or len("".join(totals)) < _LONG // 2 else ["the conserved totals of the start"]
         )
         place += f" with {' and '.join(limits)}" * bool(limits)
-        if setting.is_rational and _may_have_a_pole(setting):
-            place += " at which no denominator vanishes"
+        return place + " at which no denominator vanishes" * (is_rational and _may_have_a_pole(setting))
+
+    def claim(self) -> str:
+        listing, setting, notation = self.listing, self.setting, self.notation
+        place = self.place(setting.is_rational)
         if listing.certificate and listing.certificate["claims"][0].get("cover", {}).get("positive"):
             place += " at which the right sides are defined"
         if listing.gap:

@@ -125,6 +125,13 @@ def _hurwitz_determinants(degree: int) -> list[Polynomial]:
     return [whole[:k, :k].determinant() for k in range(degree - 1, 0, -2)]
 
 
+def pair_criterion(own: Sequence[Fraction], most: float) -> Fraction:
+    """Of a monic polynomial of degree 2 or more. It vanishes exactly where the sum of two roots does."""
+    if len(own) - 1 > Solving.HURWITZ_DEGREE:
+        raise TooLarge
+    return _evaluated(_hurwitz_determinants(len(own) - 1)[0], own, most)
+
+
 @cache
 def _of_pair_sums(degree: int) -> list[Polynomial]:
     """The coefficients, as forms, of the monic polynomial whose roots are the sums of two roots."""

@@ -35,7 +35,7 @@ _BY_ALGEBRA = "That there is no other equilibrium rests on exact algebra, and is
 
 
 @cache
-def _preload() -> None:
+def preload() -> None:
     """Sage loads much on first use, which each fork would do again."""
     from ..common.reading import read_vector_field
 
@@ -111,7 +111,7 @@ def _with_short_conditions(listing: Listing, budget: Budget) -> Listing:
 
 def points_alone(setting: Setting, budget: Budget, most: float = 0) -> Listing:
     """Of a rational system. By default, stability is left open."""
-    _preload()
+    preload()
     listing = rational_listing(setting, partial(solutions, budget=budget), budget, most)
     listing = _with_short_conditions(listing, budget) if setting.parameters else listing
     return listing._replace(rests=tuple(sorted(listing.rests, key=_order)))
@@ -140,7 +140,7 @@ def listing_of(setting: Setting, budget: Budget) -> Listing:
     if not setting.parameters:
         from .covering import covered_listing
 
-        _preload()
+        preload()
         listing = (_with_numbers if setting.is_rational else covered_listing)(setting, budget)
         return listing._replace(rests=tuple(sorted(listing.rests, key=_order)))
     listing = points_alone(setting, budget, Solving.PRINTED_STABILITY)

@@ -56,11 +56,18 @@ class Reading:
         self.setting, self.splitting, self.most = setting, Splitting(setting), most
         self.listed = [Closed(setting, one.form.steps) for one in curves if one.form]
 
+    def first_branches(self) -> list[Branch]:
+        return by_faces(self.setting)
+
+    def entry_at(self, point: algebraic.Solution) -> Any:
+        """For a point without parameters."""
+        return algebraic.rest_at(point, self.setting, bool(self.most))
+
     def special_equations(self, branch: Branch) -> list[Polynomial]:
         own = [*[step.polynomial for step in branch.steps], *[one[0] for one in branch.equations if len(one) == 1]]
         return [p for p in own if names_in(p).isdisjoint((*self.setting.states, self.setting.spare))]
 
-    def _dimension(self, branch: Branch) -> int:
+    def dimension(self, branch: Branch) -> int:
         return len(set(self.setting.states).difference(step.name for step in branch.steps))
 
     def _special(self, closed: Closed, branch: Branch) -> _Special:
@@ -95,29 +102,27 @@ class Reading:
             choices.append([one for one in rests if one.exists != tree.FALSE])
         return min(choices, key=lambda own: sum(len(tree.leaves(part)) for one in own for part in one[1:3] if part))
 
-    def _points(self, branch: Branch) -> Iterator[Any]:
+    def _points(self, branch: Branch) -> Iterator[algebraic.Solution]:
         curved = [step for step in branch.steps if len(step.coefficients) > 2]
         if len(names_in(*[step.polynomial for step in curved])) > 1:
             closed = Closed(self.setting, branch.steps)
             lines = branch._replace(steps=tuple(step for step in branch.steps if step not in curved))
             for root in by_singular([root.polynomial for root in closed.roots]) or () if all(closed.leads) else ():
-                yield from algebraic.points_of(
-                    algebraic.with_root(lines, root, self.setting), self.setting, bool(self.most)
-                )
+                yield from algebraic.solutions_on(algebraic.with_root(lines, root, self.setting), self.setting)
         elif curved or not self.listed or not self._is_known(Closed(self.setting, branch.steps), branch):
-            yield from algebraic.points_of(branch, self.setting, bool(self.most))
+            yield from algebraic.solutions_on(branch, self.setting)
 
     def _is_known(self, closed: Closed, branch: Branch) -> bool:
         is_special = bool(self.special_equations(branch))
         larger = [one for one in self.listed if len(one.free) + is_special > len(closed.free)]
         return closed.is_empty(branch.apart) or any(one.contains(closed) for one in larger)
 
-    def _read(self, branch: Branch) -> Iterator[Any]:
+    def read(self, branch: Branch) -> Iterator[Any]:
         is_special, is_numeric = bool(self.special_equations(branch)), not self.setting.parameters
         if branch.equations and not is_special:
             yield branch if is_numeric and not branch.is_patient and not self.splitting.is_exhausted else _TOO_LARGE
-        elif is_numeric and not self._dimension(branch):
-            yield from self._points(branch)
+        elif is_numeric and not self.dimension(branch):
+            yield from map(self.entry_at, self._points(branch))
         elif self._is_known(closed := Closed(self.setting, branch.steps), branch):
             return
         elif is_special:
@@ -137,11 +142,14 @@ class Reading:
     def of(self, branches: Sequence[Branch]) -> Iterator[Any]:
         """Entries of the list; branches for msolve; and what keeps the list from being complete."""
         leaves = [leaf for branch in branches for leaf in self.splitting.leaves(branch)]
-        for leaf in sorted(leaves, key=lambda one: (bool(self.special_equations(one)), -self._dimension(one))):
+        for leaf in sorted(leaves, key=lambda one: (bool(self.special_equations(one)), -self.dimension(one))):
             try:
-                yield from self._read(leaf)
+                yield from self.read(leaf)
             except TooLarge:
                 yield _TOO_LARGE
+
+
+Reader = Callable[[Setting, Sequence[Rest]], Reading]
 
 
 def _solved(branch: Branch, setting: Setting, solver: Solver) -> list[Branch]:
@@ -161,10 +169,11 @@ def _solved(branch: Branch, setting: Setting, solver: Solver) -> list[Branch]:
     return [algebraic.with_root(branch, root, setting) for root in own]
 
 
-def _found(setting: Setting, solver: Solver, most: float, budget: Budget) -> Iterator[Any]:
+def _found(setting: Setting, solver: Solver, reading: Reader, budget: Budget) -> Iterator[Any]:
     def work(branches: Sequence[Branch] | None) -> Iterator[Any]:
         cap_memory()
-        yield from Reading(setting, curves, most).of(by_faces(setting) if branches is None else branches)
+        own = reading(setting, curves)
+        yield from own.of(own.first_branches() if branches is None else branches)
 
     waiting: list[Branch] | None = None
     curves: list[Rest] = []
@@ -182,12 +191,10 @@ def _found(setting: Setting, solver: Solver, most: float, budget: Budget) -> Ite
             return
 
 
-def rational_listing(
-    setting: Setting, solver: Solver, budget: Budget, most: float = Solving.PRINTED_STABILITY
-) -> Listing:
-    """With ``most`` = 0, stability is left open."""
-    rests, special, gaps, assumptions = list[Rest](), [], [], setting.assumptions
-    for one in list(_found(setting, solver, most, budget)):
+def entries_of(setting: Setting, solver: Solver, reading: Reader, budget: Budget) -> tuple[list[Any], Node, str]:
+    """With the special values of the parameters, and the gap, as in a ``Listing``."""
+    rests, special, gaps, assumptions = list[Any](), [], [], setting.assumptions
+    for one in list(_found(setting, solver, reading, budget)):
         if isinstance(one, UndecidedError) and (setting.parameters or not rests):
             raise one
         if isinstance(one, _Special):
@@ -199,9 +206,17 @@ def rational_listing(
             gaps += ["it is not known whether some curves of solutions meet the region"] if verdict is None else []
         elif isinstance(one, _Unseen):
             rests += one.rests if one.rests and decided(one.sentence, assumptions, budget) != tree.FALSE else []
-        elif isinstance(one, Rest):
-            rests.append(one)
+        elif isinstance(one, str | UndecidedError):
+            gaps.append(getattr(one, "reason", str(one)))
         else:
-            gaps.append(getattr(one, "reason", one))
+            rests.append(one)
     is_special = shortened(any_of(*special), assumptions, budget) if special else tree.FALSE
-    return Listing(setting, tuple(rests), is_special, gaps[-1] if gaps else "")
+    return rests, is_special, gaps[-1] if gaps else ""
+
+
+def rational_listing(
+    setting: Setting, solver: Solver, budget: Budget, most: float = Solving.PRINTED_STABILITY
+) -> Listing:
+    """With ``most`` = 0, stability is left open."""
+    rests, special, gap = entries_of(setting, solver, partial(Reading, most=most), budget)
+    return Listing(setting, tuple(rests), special, gap)

@@ -196,14 +196,15 @@ def _read_start(given: Any, field: VectorField, laws: Sequence[Polynomial]) -> t
     return tuple(values)
 
 
-def setting_of(field: VectorField, start: Any, within: Any, call: str, budget: Budget) -> Setting:
+def setting_of(field: VectorField, start: Any, within: Any, call: str, budget: Budget, varied: str = "") -> Setting:
+    """The parameter that is ``varied`` needs no value, whatever the right sides are."""
     require_autonomous(field, call)
     laws = tuple(linear_laws(field, budget))
     origin = None if start is None else _read_start(start, field, laws)
     setting = Setting(field, laws, origin, tree.TRUE if within is None else _read_within(within, field))
-    if setting.parameters and not setting.is_rational:
-        names = ", ".join(setting.parameters)
+    names = ", ".join(name for name in setting.parameters if name != varied)
+    if names and not setting.is_rational:
         raise ValueError(f"a right side is not rational, so {call} needs a value for {names}; use subs() first")
-    if setting.parameters and PI in tree.free_names(setting.within).difference(setting.states):
+    if names and PI in tree.free_names(setting.within).difference(setting.states):
         raise ValueError("with free parameters, within must have rational numbers only; round pi")
     return setting

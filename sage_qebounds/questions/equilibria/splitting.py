@@ -86,12 +86,12 @@ def _factors(ring: Ring, polynomial: Polynomial) -> list[tuple[Polynomial, int]]
     return [*powers, (primitive(polynomial // math.prod((x**k for x, k in powers), start=ring.one())), 1)]
 
 
-def _product(*polynomials: Polynomial) -> Product:
+def product_of(*polynomials: Polynomial) -> Product:
     return tuple(dict.fromkeys(factor for p in polynomials for factor, _ in _factors(p.parent(), p)))
 
 
 def with_equations(branch: Branch, polynomials: Iterable[Polynomial]) -> Branch:
-    return branch._replace(equations=(*branch.equations, *[_product(p) for p in polynomials if p]))
+    return branch._replace(equations=(*branch.equations, *[product_of(p) for p in polynomials if p]))
 
 
 def first_branch(setting: Setting, zeros: Collection[str] = ()) -> Branch:
@@ -203,7 +203,7 @@ class Splitting:
                 if size > most and lower[0]:
                     continue
                 is_evident = not facts.termwise(lead) & EQ
-                doubts = () if is_evident else tuple(p for p in _product(lead) if facts.of_factor(p) & EQ)
+                doubts = () if is_evident else tuple(p for p in product_of(lead) if facts.of_factor(p) & EQ)
                 # Where the variable is evidently positive, all signs stay evident.
                 is_signed = is_linear and facts.termwise(lower[0]) != ANY
                 cost = (size + terms) * own[name] ** 2 * (1 if is_signed else 3) * (20 if doubts else 1)
@@ -247,8 +247,8 @@ class Splitting:
         if not possible & signs:
             return None
         if possible & signs == EQ:
-            return [], [_product(*doubtful)]
-        known = [] if signs & EQ else [Atom(p, NE) for p in _product(polynomial) if facts.of_factor(p) & EQ]
+            return [], [product_of(*doubtful)]
+        known = [] if signs & EQ else [Atom(p, NE) for p in product_of(polynomial) if facts.of_factor(p) & EQ]
         if signs != NE and possible & ~signs:
             known.append(Atom(math.prod(doubtful, start=polynomial**0), signs))
         return known, []
@@ -258,7 +258,7 @@ class Splitting:
         x, equations = generator(self.ring, step.name), []
         for old in branch.equations:
             rests = [remainder(factor, step)[0] for factor in old]
-            equations += [_product(*rests)] if all(rests) else []
+            equations += [product_of(*rests)] if all(rests) else []
         if any(factor.degree(x) for one in equations for factor in one):
             return branch._replace(equations=(*equations, (step.polynomial,)), focus=step.name)
         new = branch._replace(equations=tuple(equations), steps=(*branch.steps, step), focus="")
