@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from . import (
     absorbing,
     attraction,
+    bifurcations,
     boxes,
     convergence,
     cycles,
@@ -47,7 +48,7 @@ _METHODS = {
     "steps": _Method(range_format.read_system, expression_text),
     "intervals": _Method(equilibria.read_system, expression_text),
 }
-_MODULES = absorbing, quantities, trapping, attraction, reaching, cycles, convergence, ranges, equilibria
+_MODULES = absorbing, quantities, trapping, attraction, reaching, cycles, convergence, ranges, equilibria, bifurcations
 KINDS: dict[tuple[str, str], Kind] = {key: kind for module in _MODULES for key, kind in module.KINDS.items()}
 
 

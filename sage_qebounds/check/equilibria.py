@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from .expressions import Expression, field_of
+from .expressions import NOTHING, UNIT, Expression, field_of, product_of, sum_of
 from .format import Claim, Content, Kind, Reader, need, rational, require_keys
 from .functions import Unknown
 from .identities import Identities, Node, Rejected, require, term_of
@@ -17,8 +17,9 @@ from .polynomials import Tick, written
 from .slopes import Formulas
 
 Box = list[Interval]
+Step = tuple[str, int, Any]
 DIGITS_OF_COVER, MAX_DIGITS = 20, 2000
-_OBJECTS = {
+OBJECTS = {
     "total": "weights:term level:number",
     "root": "polynomial:number[] low:number high:number coordinates:number[][]",
     "spectrum": "shift:number P:number[][] unstable:index",
@@ -26,34 +27,24 @@ _OBJECTS = {
     "spectrum?:spectrum",
     "cover": "box:end[][] positive:name[] steps:text[]",
 }
-_NOTHING, _UNIT = Fraction(0), Fraction(1)
-
-
-def _product(left: Expression, right: Expression) -> Expression:
-    return _NOTHING if _NOTHING in (left, right) else right if left == 1 else left if right == 1 else ("*", left, right)
-
-
-def _sum(*terms: Expression) -> Expression:
-    kept = [term for term in terms if term != 0]
-    return ("+", *kept) if kept[1:] else kept[0] if kept else _NOTHING
 
 
 def split(node: Expression, x: str) -> tuple[Expression, Expression]:
     """P and Q with which it is P + x*Q. Both may still depend on x."""
     operation, *parts = node if isinstance(node, tuple) else (None,)
     if node == x:
-        return _NOTHING, _UNIT
+        return NOTHING, UNIT
     if operation == "^" and parts[0] == x and parts[1] > 1:
-        return _NOTHING, ("^", x, parts[1] - 1)
+        return NOTHING, ("^", x, parts[1] - 1)
     if operation == "+":
         pairs = [split(part, x) for part in parts]
-        return _sum(*[p for p, _ in pairs]), _sum(*[q for _, q in pairs])
+        return sum_of(*[p for p, _ in pairs]), sum_of(*[q for _, q in pairs])
     if operation == "*":
         for k, part in enumerate(parts):
             if (pair := split(part, x))[1] != 0:
-                others = ("*", _UNIT, *parts[:k], *parts[k + 1 :])
-                return _product(pair[0], others), _product(pair[1], others)
-    return node, _NOTHING
+                others = ("*", UNIT, *parts[:k], *parts[k + 1 :])
+                return product_of(pair[0], others), product_of(pair[1], others)
+    return node, NOTHING
 
 
 class Equations:
@@ -103,8 +94,8 @@ class Equations:
         return [*box[:state], (low, high), *box[state + 1 :]] if low <= high else None
 
     @cached_property
-    def _square(self) -> Formulas:
-        """As many equations as states. Any would do; so each total takes the place of a right side that it implies."""
+    def _independent(self) -> Formulas:
+        """Any of the equations would do; so each total takes the place of a right side that it implies."""
         rows, dropped = [dict(total["weights"]) for total in self.totals], set()
         while rows:
             first, *rows = rows
@@ -113,20 +104,29 @@ class Equations:
                 rows = [
                     {y: row.get(y, 0) - row.get(x, 0) / first[x] * first.get(y, 0) for y in self.states} for row in rows
                 ]
-        kept = [side for x, side in zip(self.states, self.sides) if x not in dropped]
+        kept = [side for x, side in zip(self.states, self.sides) if x not in dropped and side != 0]
         return Formulas([*kept, *self.sides[len(self.states) :]][: len(self.states)], self.states, self.numbers)
 
-    def contracted(self, box: Box, tick: Tick) -> Box | None:
-        """By the mean value theorem, each zero in a box X about c lies in c - C f(c) + (I - C f'(X))(X - c)."""
-        numbers, square = self.numbers, self._square
+    def centre_of(self, box: Box) -> Box:
+        require(all(end.is_finite() for ends in box for end in ends), "the box is bounded")
+        return [(x, x) for x in (min(max(self.numbers.middle(ends), ends[0]), ends[1]) for ends in box)]
+
+    def contracted(self, box: Box, tick: Tick, along: int | None = None) -> Box | None:
+        """By the mean value theorem, each zero in a box X about c lies in c - C f(c) + (I - C f'(X))(X - c).
+
+        For a curve, one more equation says that the state ``along`` it has some value in its range.
+        """
+        numbers, sides = self.numbers, self._independent
         try:
-            require(all(end.is_finite() for ends in box for end in ends), "the box is bounded")
-            centre = [(x, x) for x in (min(max(numbers.middle(ends), ends[0]), ends[1]) for ends in box)]
-            inverse, errors = preconditioned(square.gradients(box, [{k: ONE} for k in range(len(box))]), numbers, tick)
-            values, offsets = square.values(centre), [magnitude(numbers.subtract(x, c)) for x, c in zip(box, centre)]
+            centre = self.centre_of(box)
+            slopes, values = sides.gradients(box, [{k: ONE} for k in range(len(box))]), sides.values(centre)
+            if along is not None:
+                slopes, values = [*slopes, {along: ONE}], [*values, numbers.subtract(centre[along], box[along])]
+            require(len(slopes) == len(box), "there are as many equations as states")
+            inverse, errors = preconditioned(slopes, numbers, tick)
         except (Rejected, Unknown):
             return box
-        new = []
+        new, offsets = [], [magnitude(numbers.subtract(x, c)) for x, c in zip(box, centre)]
         for (low, high), c, row, bounds in zip(box, centre, inverse, errors):
             reach = dot(bounds, offsets, numbers)[1]
             left, right = numbers.add(numbers.subtract(c, dot(row, values, numbers)), (reach.copy_negate(), reach))
@@ -137,6 +137,18 @@ class Equations:
         below, above = self.numbers.number(place)
         require(box[state][0] <= below and above <= box[state][1], "a cut is within its box")
         return [[*box[:state], ends, *box[state + 1 :]] for ends in ((box[state][0], above), (below, box[state][1]))]
+
+    def after(self, step: Step, box: Box, tick: Tick) -> list[Box]:
+        """What is left of a box, the next to be treated last."""
+        kind, first, second = step
+        if kind == "cut":
+            return self.halves(box, first, second)[::-1]
+        if kind == "empty":
+            require(self.excludes(box, first), "an equation has no zero in the box")
+            return []
+        along = first if kind == "along" else None
+        new = self.narrowed(box, first, second) if kind == "narrow" else self.contracted(box, tick, along)
+        return [new] if new else []
 
     def box_of(self, ends: Sequence[Sequence[Fraction | None]]) -> Box:
         """``None`` is an infinite end."""
@@ -155,28 +167,26 @@ def _require_cover(cover: Claim, equations: Equations, alone: Sequence[Any], tic
         tick()
         require(waiting, "a step has a box")
         box = waiting.pop()
-        if kind == "narrow":
-            waiting += filter(None, [equations.narrowed(box, first, second)])
-        elif kind == "contract":
-            waiting += filter(None, [equations.contracted(box, tick)])
-        elif kind == "cut":
-            waiting += equations.halves(box, first, second)[::-1]
-        elif kind == "empty":
-            require(equations.excludes(box, first), "an equation has no zero in the box")
-        elif kind == "face":
+        if kind == "face":
             require(box[first] == ZERO and equations.states[first] in cover["positive"], "the box is on a face")
-        else:
+        elif kind == "point":
             require(lies_in(box, alone[first]), "the box lies in that of a point")
+        else:
+            waiting += equations.after((kind, first, second), box, tick)
     require(not waiting, "no box is left")
 
 
+def require_conserved(totals: Sequence[Claim], field: dict[str, Expression], tick: Tick) -> None:
+    rights, identities = {x: term_of(right) for x, right in field.items()} if totals else {}, Identities(tick)
+    for total in totals:
+        change = Node("+", *[Node("*", weight, rights[x]) for x, weight in total["weights"].items()])
+        require(identities.are_equal(change, NOTHING), "a total is conserved")
+
+
 def _holds(claim: Claim, content: Content, tick: Tick) -> bool:
-    field, totals, identities = content.field, claim["totals"], Identities(tick)
+    field, totals = content.field, claim["totals"]
     try:
-        rights = {x: term_of(right) for x, right in field.items()} if totals else {}
-        for total in totals:
-            change = Node("+", *[Node("*", weight, rights[x]) for x, weight in total["weights"].items()])
-            require(identities.are_equal(change, _NOTHING), "a total is conserved")
+        require_conserved(totals, field, tick)
         alone = [Point(own, field, totals, tick).require() for own in claim["points"]]
         if "cover" in claim:
             _require_cover(claim["cover"], Equations(field, totals), alone, tick)
@@ -191,7 +201,7 @@ def read_system(stated: Any) -> tuple[dict[str, Expression], dict[str, Any]]:
     return field_of(stated, reader.states), {}
 
 
-def _read_step(text: Any, counts: dict[str, Sequence[int]]) -> tuple[str, int, Any]:
+def _read_step(text: Any, counts: dict[str, Sequence[int]]) -> Step:
     kind, *words = text.split(" ") if isinstance(text, str) else [""]
     need(kind in counts and len(words) == len(counts[kind]) + (kind == "cut"), "a step of the cover is unknown")
     for word, count in zip(words, counts[kind]):
@@ -214,9 +224,8 @@ def _read_point(own: Claim, states: Sequence[str], count: int) -> None:
         need(not spectrum["shift"] or (spectrum["shift"] > 0 and spectrum["unstable"]), "a shift shows no instability")
 
 
-def _read(value: Claim, content: Content, data: dict[str, Any]) -> Claim:
-    states, reader = list(content.field), Reader(data["system"], _OBJECTS)
-    claim = reader.record(value, "kind:name totals:total[] points:point[] cover?:cover", "a claim")
+def read_parts(claim: Claim, states: Sequence[str], further_steps: dict[str, Sequence[int]]) -> Claim:
+    """Its totals, its points and its cover. Each kind of step has a limit for each of its numbers."""
     for total in claim["totals"]:
         need(total["weights"] and all(len(monomial) == 1 for monomial in total["weights"]), "a total is not linear")
         total["weights"] = {x: weight for (x,), weight in total["weights"].items()}
@@ -224,27 +233,42 @@ def _read(value: Claim, content: Content, data: dict[str, Any]) -> Claim:
         _read_point(own, states, len(claim["totals"]))
     if cover := claim.get("cover"):
         need([*map(len, cover["box"])] == [2] * len(states), "the box has not two ends for each state")
-        need(all(x in states for x in cover["positive"]), "what is positive is no state")
         cover["box"] = [[None if x is None else rational(x, "the box") for x in pair] for pair in cover["box"]]
         size, sides = len(states), len(states) + len(claim["totals"])
-        counts: dict[str, Sequence[int]] = {"narrow": (sides, size), "cut": [size], "empty": [sides], "face": [size]}
-        counts |= {"point": [len(claim["points"])], "contract": []}
+        counts: dict[str, Sequence[int]] = {"narrow": (sides, size), "cut": [size], "empty": [sides]}
+        counts |= {"point": [len(claim["points"])]} | further_steps
         cover["steps"] = [_read_step(text, counts) for text in cover["steps"]]
     return claim
 
 
-def _range_in_words(x: str, low: Fraction | None, high: Fraction | None) -> str:
+def _read(value: Claim, content: Content, data: dict[str, Any]) -> Claim:
+    states, reader = list(content.field), Reader(data["system"], OBJECTS)
+    claim = reader.record(value, "kind:name totals:total[] points:point[] cover?:cover", "a claim")
+    need(all(x in states for x in claim.get("cover", {}).get("positive", ())), "what is positive is no state")
+    return read_parts(claim, states, {"face": [len(states)], "contract": []})
+
+
+def range_in_words(x: str, low: Fraction | None, high: Fraction | None) -> str:
     return f"{low} <= " * (low is not None) + x + f" <= {high}" * (high is not None)
 
 
-def _point_in_words(own: Claim, field: dict[str, Expression], totals: Sequence[Claim]) -> str:
+def place_in_words(own: Claim, field: dict[str, Expression], totals: Sequence[Claim]) -> str:
     """The centre is only shown if it is what the proof is about."""
     try:
         middles = [arithmetic(own["digits"]).middle(x) for x in Point(own, field, totals, lambda: None).enclosure()]
     except (Rejected, Unknown):
         middles = own["centre"]
-    text = f"an equilibrium near ({', '.join(f'{float(x):.10g}' for x in middles)})"
-    text += ", alone in its box" * ("alone" in own)
+    return f"an equilibrium near ({', '.join(f'{float(x):.10g}' for x in middles)})"
+
+
+def there_is(parts: Sequence[str], totals: Sequence[Claim]) -> str:
+    levels = [f"{written({(x,): w for x, w in one['weights'].items()})} = {one['level']}" for one in totals]
+    opening = f"Where {' and '.join(levels)}, which are conserved, there" if totals else "There"
+    return f"{opening} is {'; '.join(parts) or 'nothing that is claimed'}."
+
+
+def _point_in_words(own: Claim, field: dict[str, Expression], totals: Sequence[Claim]) -> str:
+    text = place_in_words(own, field, totals) + ", alone in its box" * ("alone" in own)
     if spectrum := own.get("spectrum"):
         count, shift = spectrum["unstable"], spectrum["shift"]
         line = f"a real part above {float(shift):.3g}" if shift else "a positive real part and none on the axis"
@@ -253,14 +277,12 @@ def _point_in_words(own: Claim, field: dict[str, Expression], totals: Sequence[C
 
 
 def _in_words(claim: Claim, content: Content) -> str:
-    totals = [f"{written({(x,): w for x, w in one['weights'].items()})} = {one['level']}" for one in claim["totals"]]
     parts = [_point_in_words(own, content.field, claim["totals"]) for own in claim["points"]]
     if cover := claim.get("cover"):
-        ranges = [_range_in_words(x, *ends) for x, ends in zip(content.field, cover["box"]) if ends != [None, None]]
+        ranges = [range_in_words(x, *ends) for x, ends in zip(content.field, cover["box"]) if ends != [None, None]]
         ranges += [f"{x} != 0" for x in cover["positive"]]
         parts.append(f"no {'other' if parts else 'equilibrium'}{' with ' * bool(ranges)}{', '.join(ranges)}")
-    opening = f"Where {' and '.join(totals)}, which are conserved, there" if totals else "There"
-    return f"{opening} is {'; '.join(parts) or 'nothing that is claimed'}."
+    return there_is(parts, claim["totals"])
 
 
 KINDS = {("intervals", "equilibria"): Kind(_read, _holds, _in_words)}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 from . import functions
 from .format import (
@@ -18,6 +18,32 @@ MAX_NESTING = 250
 PI = math.pi, functions.up(math.pi)
 
 Expression = Any  # a Fraction, a name, or a tuple of an operation and its arguments
+
+
+Value = TypeVar("Value")
+NOTHING, UNIT = Fraction(0), Fraction(1)
+
+
+def product_of(*factors: Expression) -> Expression:
+    kept = [factor for factor in factors if factor != 1]
+    return NOTHING if NOTHING in factors else ("*", *kept) if kept[1:] else kept[0] if kept else UNIT
+
+
+def sum_of(*terms: Expression) -> Expression:
+    kept = [term for term in terms if term != 0]
+    return ("+", *kept) if kept[1:] else kept[0] if kept else NOTHING
+
+
+def once_for_each(function: Callable[[Expression], Value]) -> Callable[[Expression], Value]:
+    """Parts may be shared, so that even to hash an expression could take exponential time."""
+    known: dict[int, tuple[Expression, Value]] = {}
+
+    def remembered(node: Expression) -> Value:
+        if id(node) not in known:
+            known[id(node)] = node, function(node)
+        return known[id(node)][1]
+
+    return remembered
 
 
 def _minus(x: Expression) -> Expression:

@@ -134,22 +134,31 @@ class Arithmetic:
             total = self.add(total, term)
         return self.add(total, (magnitude(term)[1].copy_negate(), magnitude(term)[1]))
 
-    def _exprel(self, x: Decimal) -> Interval:
+    def _moment(self, order: int, x: Decimal) -> Interval:
+        """The integral of s^order*exp(x*s) from 0 to 1. It is that derivative of exprel, and rises."""
         if -1 <= x <= 1:
-            return self._series(ONE, (x, x), lambda k: Fraction(1, k + 2))
-        return self.divide(self.subtract(self._exp(x), ONE), (x, x))
+            first = self.number(Fraction(1, order + 1))
+            return self._series(first, (x, x), lambda k: Fraction(k + order + 1, (k + 1) * (k + order + 2)))
+        lower = self.multiply(self.number(order), self._moment(order - 1, x)) if order else ONE
+        return self.divide(self.subtract(self._at(self._exp, x), lower), (x, x))
+
+    def _exprel(self, x: Decimal) -> Interval:
+        return self._moment(0, x)
 
     def exprel(self, x: Interval) -> Interval:
         return self._rising(self._exprel, x, NOUGHT, INF)
 
     def _exprel_slope(self, x: Decimal) -> Interval:
-        if -1 <= x <= 1:
-            return self._series(self.number(Fraction(1, 2)), (x, x), lambda k: Fraction(k + 2, (k + 1) * (k + 3)))
-        return self.divide(self.subtract(self._exp(x), self._exprel(x)), (x, x))
+        return self._moment(1, x)
 
     def exprel_slope(self, x: Interval) -> Interval:
-        """The integral of s*exp(x*s) from 0 to 1, which rises."""
         return self._rising(self._exprel_slope, x, NOUGHT, INF)
+
+    def _exprel_curve(self, x: Decimal) -> Interval:
+        return self._moment(2, x)
+
+    def exprel_curve(self, x: Interval) -> Interval:
+        return self._rising(self._exprel_curve, x, NOUGHT, INF)
 
     def _tanh(self, x: Decimal) -> Interval:
         grown = self.add(self.exp(self.add((x, x), (x, x))), ONE)

@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
-from .expressions import Expression
+from .expressions import Expression, once_for_each
 from .format import Claim
 from .identities import require
 from .intervals import ONE, ZERO, Arithmetic, Interval, arithmetic, has_zero, magnitude, negative
@@ -79,6 +79,15 @@ def preconditioned(jacobian: Sequence[Gradient], numbers: Arithmetic, tick: Tick
     return inverse, [[(error, error) for error in row] for row in errors]
 
 
+def require_regular(jacobian: Sequence[Gradient], numbers: Arithmetic, tick: Tick) -> None:
+    """If the pivots of I - |I - CA| are positive, that is an M-matrix, so I - CA has a spectral radius below 1, and
+    every matrix in the enclosure A is regular.
+    """
+    errors = preconditioned(jacobian, numbers, tick)[1]
+    rows = [[numbers.subtract(ONE if i == j else ZERO, x) for j, x in enumerate(row)] for i, row in enumerate(errors)]
+    require(all(pivot[0] > 0 for pivot in pivots_of(rows, numbers, tick)), "the Jacobian is regular")
+
+
 def dot(left: Sequence[Interval], right: Sequence[Interval], numbers: Arithmetic) -> Interval:
     return reduce(numbers.add, map(numbers.multiply, left, right), ZERO)
 
@@ -88,6 +97,7 @@ class _Residues:
 
     def __init__(self, modulus: Line, values: dict[str, Line], tick: Tick) -> None:
         self.modulus, self.values, self.tick = modulus, values, tick
+        self.of = once_for_each(self._value)
 
     def product(self, left: Line, right: Line) -> Line:
         self.tick()
@@ -107,20 +117,31 @@ class _Residues:
     def plus(self, x: Quotient, y: Quotient) -> Quotient:
         return [a + b for a, b in zip(self.product(x[0], y[1]), self.product(y[0], x[1]))], self.product(x[1], y[1])
 
-    def __call__(self, node: Expression) -> Quotient:
+    def _value(self, node: Expression) -> Quotient:
         one = [Fraction(1)]
         if not isinstance(node, tuple):
             return self.product(self.values[node] if isinstance(node, str) else [node], one), one
         require(node[0] in ("+", "*") or (node[0] == "^" and node[2].denominator == 1), "a right side is rational")
         if node[0] != "^":
-            return reduce(self.plus if node[0] == "+" else self.times, map(self, node[1:]))
-        top, bottom = self(node[1])
+            return reduce(self.plus if node[0] == "+" else self.times, map(self.of, node[1:]))
+        top, bottom = self.of(node[1])
         return reduce(self.times, [(top, bottom) if node[2] > 0 else (bottom, top)] * abs(int(node[2])), (one, one))
 
 
 def total_of(total: Claim) -> Expression:
     """It vanishes where the total has its level."""
     return "+", -total["level"], *[("*", weight, x) for x, weight in total["weights"].items()]
+
+
+def settled_by(totals: Sequence[Claim], pivots: Sequence[str], states: Sequence[str], tick: Tick) -> dict[str, Line]:
+    """Each pivot as an affine function: its constant term, and then the weight of each state that is no pivot."""
+    inverse = inverse_of([[Fraction(one["weights"].get(x, 0)) for x in pivots] for one in totals], tick)
+    require(inverse is not None, "the totals settle the pivots")
+    rows = [[one["level"], *[-one["weights"].get(x, 0) for x in states if x not in pivots]] for one in totals]
+    return {
+        x: [Fraction(sum(c * entry for c, entry in zip(row, column))) for column in zip(*rows)]
+        for x, row in zip(pivots, inverse or ())
+    }
 
 
 class Point:
@@ -132,21 +153,15 @@ class Point:
         self.numbers = numbers = arithmetic(own["digits"])
         self.kept = [k for k, x in enumerate(self.states) if x not in pivots]
         self.rights = Formulas(list(field.values()), self.states, numbers)
-        inverse = inverse_of([[Fraction(one["weights"].get(x, 0)) for x in pivots] for one in totals], tick)
-        require(inverse is not None, "the totals settle the pivots")
         self.gradients: list[Gradient] = [
             {self.kept.index(k): ONE} if k in self.kept else {} for k in range(len(field))
         ]
         self.levels: dict[int, Interval] = {}
-        for x, row in zip(pivots, inverse or ()):
-            place = self.states.index(x)
-            self.levels[place] = numbers.number(sum(c * one["level"] for c, one in zip(row, totals)))
-            weights = [
-                -sum(c * one["weights"].get(self.states[k], 0) for c, one in zip(row, totals)) for k in self.kept
-            ]
+        for x, (level, *weights) in settled_by(totals, pivots, self.states, tick).items():
+            self.levels[place := self.states.index(x)] = numbers.number(level)
             self.gradients[place] = {j: numbers.number(weight) for j, weight in enumerate(weights) if weight}
 
-    def _completed(self, values: Sequence[Interval]) -> list[Interval]:
+    def completed(self, values: Sequence[Interval]) -> list[Interval]:
         """With the pivots that belong to these values of the other states."""
         box, numbers = list(values), self.numbers
         for place, level in self.levels.items():
@@ -168,11 +183,11 @@ class Point:
         numbers, radii = self.numbers, self.own["radii"]
         centre, moving = list(map(numbers.number, self.own["centre"])), [k for k in self.kept if radii[k]]
         reaches = [numbers.number(abs(r)) for r in radii]
-        box = self._completed([numbers.add(c, (r.copy_negate(), r)) for c, (_, r) in zip(centre, reaches)])
+        box = self.completed([numbers.add(c, (r.copy_negate(), r)) for c, (_, r) in zip(centre, reaches)])
         speeds = self.rights.values(box)
         require(all(speeds[k] == ZERO for k in self.kept if not radii[k]), "a state that is fixed does not move")
         inverse, errors = preconditioned(self.jacobian(box, moving), numbers, self.tick)
-        speeds = self.rights.values(self._completed(centre))
+        speeds = self.rights.values(self.completed(centre))
         for k, row, bounds in zip(moving, inverse, errors):
             shift = magnitude(dot(row, [speeds[j] for j in moving], numbers))
             spread = dot(bounds, [reaches[j] for j in moving], numbers)
@@ -187,7 +202,7 @@ class Point:
         modulus, low, high = root["polynomial"], root["low"], root["high"]
         first, last = (sum(c * x**k for k, c in enumerate(modulus)) for x in (low, high))
         require(modulus[-1] and low <= high and first * last <= 0, "the polynomial has a root between the ends")
-        value = _Residues(modulus, dict(zip(self.states, root["coordinates"])), self.tick)
+        value = _Residues(modulus, dict(zip(self.states, root["coordinates"])), self.tick).of
         require(not any(any(value(f)[0]) for f in (*self.field.values(), *map(total_of, self.totals))), "it is at rest")
         t = numbers.number(low)[0], numbers.number(high)[1]
         box = [
@@ -202,15 +217,8 @@ class Point:
         return self._by_a_root() if "root" in self.own else self._by_krawczyk()
 
     def require_alone(self, box: Sequence[Interval]) -> None:
-        """In the box, no two have the same totals. For if the pivots of I - |I - CA| are positive, that is an M-matrix,
-        so I - CA has a spectral radius below 1, and every matrix in the enclosure of A is regular.
-        """
-        numbers = self.numbers
-        errors = preconditioned(self.jacobian(box, self.kept), numbers, self.tick)[1]
-        rows = [
-            [numbers.subtract(ONE if i == j else ZERO, x) for j, x in enumerate(row)] for i, row in enumerate(errors)
-        ]
-        require(all(pivot[0] > 0 for pivot in pivots_of(rows, numbers, self.tick)), "the Jacobian is regular")
+        """In the box, no two have the same totals."""
+        require_regular(self.jacobian(box, self.kept), self.numbers, self.tick)
 
     def require_inertia(self, box: Sequence[Interval], spectrum: Claim) -> None:
         """Let B = A - s*I. If P is symmetric and B'P + PB is negative definite, then no eigenvalue of A has the real

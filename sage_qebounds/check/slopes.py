@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import partial, reduce
 from typing import Any
 
-from .expressions import DERIVED, Expression
+from .expressions import DERIVED, Expression, once_for_each
 from .functions import Unknown
 from .intervals import ONE, ZERO, Arithmetic, Interval, has_zero, magnitude, negative, step
 
@@ -25,9 +25,10 @@ class Formulas:
         self.numbers, self.count = numbers, len(names)
         self.places: dict[Any, int] = {name: k for k, name in enumerate(names)}
         self.steps: list[tuple[Any, Callable[..., Interval], list[int]]] = []
+        self._place = once_for_each(self._new_place)
         self.results = list(map(self._place, expressions))
 
-    def _place(self, node: Expression) -> int:
+    def _new_place(self, node: Expression) -> int:
         if isinstance(node, str):
             return self.places[node]
         operation: Any
@@ -97,6 +98,7 @@ class Formulas:
         slopes: dict[str, Callable[[], Interval]] = {
             "exp": lambda: value,
             "exprel": lambda: numbers.exprel_slope(x),
+            "exprel_slope": lambda: numbers.exprel_curve(x),
             "log": lambda: numbers.reciprocal(x),
             "sin": lambda: numbers.cos(x),
             "cos": lambda: negative(numbers.sin(x)),
