@@ -30,6 +30,8 @@ _MODULES = {
     "Convergence": "questions.convergence.result",
     "Equilibria": "questions.equilibria.result",
     "Equilibrium": "questions.equilibria.result",
+    "Bifurcations": "questions.bifurcations.result",
+    "Bifurcation": "questions.bifurcations.result",
     "Estimate": "numerics.estimate",
     "Certificate": "results.certificate",
     "Formula": "results.formula",

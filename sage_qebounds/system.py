@@ -39,6 +39,7 @@ from .parsing.names import ByName
 from .parsing.numbers import as_count
 from .provers.relaxing import relaxed, settled
 from .questions.absorbing.advice import explaining_search
+from .questions.bifurcations.result import Bifurcations
 from .questions.bounds.bound import Bound
 from .questions.bounds.enclosure import Enclosure
 from .questions.bounds.evidence import guarded
@@ -379,6 +380,42 @@ class PolynomialSystem(SageObject):
         with Budget(timeout) as budget:
             setting = setting_of(self._vector_field, start, None, "reproduction_number()", budget)
             return threshold_of(setting, infected, budget).value
+
+    def bifurcations(
+        self,
+        parameter: Any,
+        interval: Any = None,
+        start: Any = None,
+        within: Any = None,
+        timeout: float = DEFAULT_TIMEOUT,
+    ) -> Bifurcations:
+        r"""
+        Return the folds, branch points and Hopf points of the equilibria in the region, as a parameter varies.
+
+        No branch needs a start, and the print says whether the list is proved complete; see :doc:`bifurcations`.
+        With other parameters free, the values are in closed form.
+
+        INPUT:
+
+        - ``parameter`` -- a free parameter. To free one that has a value in a file, read the file with ``free=``
+        - ``interval`` -- a pair; only values strictly inside count. By default, all that the assumptions allow
+        - ``start`` -- a point that fixes the conserved totals; by default the :meth:`initial_state`
+        - ``within`` -- conditions on the states, as for :meth:`equilibria`
+        - ``timeout`` -- seconds. If they run out, the result has what was proved, and names the part that is open
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: D = systems.lorenz(s=10, b=8/3).bifurcations("r", (0, 30))
+            sage: [(b.kind(), b.value()) for b in D], D.is_complete()
+            ([('branch', 1), ('hopf', 470/19), ('hopf', 470/19)], True)
+        """
+        from .questions.bifurcations.question import diagram_of
+        from .questions.bifurcations.sweep import sweep_of
+
+        with Budget(timeout) as budget:
+            sweep = sweep_of(self._vector_field, parameter, interval, start, within, self.initial_state(), budget)
+            return Bifurcations(diagram_of(sweep, budget))
 
     def _dynamics(self, purpose: str) -> Dynamics:
         if names := self._polynomial.occurring_parameters():

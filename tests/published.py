@@ -242,6 +242,110 @@ TEN_COMPARTMENTS = (
 )
 
 
+_MORRIS_LECAR, _REACTOR, _FOOD = (BEYOND_SQUARES[name][0] for name in ("Morris-Lecar", "Stirred reactor", "Food chain"))
+_TOGGLE = "u' = a/(1 + v^{}) - u; v' = {}/(1 + u^{}) - v"
+# Equations, assumptions, the parameter and its interval; then the name and the value of each bifurcation.
+BIFURCATING = {
+    "Lorenz": (
+        "x' = 10(y - x); y' = r x - y - x z; z' = x y - 8/3 z",
+        "",
+        "r",
+        (0, 30),
+        [("pitchfork", 1), ("subcritical", 470 / 19), ("subcritical", 470 / 19)],
+    ),
+    "Rosenzweig and MacArthur": (
+        *AT_REST["Rosenzweig and MacArthur"],
+        "K",
+        (0, 6),
+        [("transcritical", 1), ("supercritical", 3)],
+    ),
+    "Saturated treatment": (
+        *AT_REST["Saturated treatment"],
+        "b",
+        (0, 0.05),
+        [("fold", 0.0067937704514), ("transcritical", 0.022)],
+    ),
+    "Tumour": (TUMOUR, "x, y >= 0, s > 0", "s", (0.01, 1), [("fold", 0.193776823069), ("transcritical", 0.6123548)]),
+    "Budworm": (
+        "x' = r x(1 - x/10) - x^2/(1 + x^2)",
+        "x >= 0",
+        "r",
+        (0.1, 1),
+        [("fold", 0.383970731627), ("fold", 0.559525012446)],
+    ),
+    "Toggle": (
+        _TOGGLE.format(2, 4, 3),
+        "u, v >= 0, a > 0",
+        "a",
+        (0, 10),
+        [("fold", 2.39041347705), ("fold", 7.09328549237)],
+    ),
+    "Gray and Scott": (
+        "u' = F(1 - u) - u v^2; v' = u v^2 - (F + 1/20) v",
+        "",
+        "F",
+        (0, 0.3),
+        [("fold", 0.019098300563), ("subcritical", 0.025476272475), ("fold", 0.13090169944)],
+    ),
+    "Pitchfork": ("x' = -x^3 - p x", "", "p", (-1, 1), [("pitchfork", 0)]),
+    "FitzHugh and Nagumo": (
+        "v' = v - v^3/3 - w + I; w' = 0.08(v + 0.7 - 0.8w)",
+        "",
+        "I",
+        (0, 2),
+        [("subcritical", 0.33128133745), ("subcritical", 1.4187186625)],
+    ),
+    "Repressilator": (
+        "x' = a/(1 + z^3) - x; y' = a/(1 + x^3) - y; z' = a/(1 + y^3) - z",
+        "x, y, z >= 0, a > 0",
+        "a",
+        (1, 10),
+        [("supercritical", 3.7797631497)],
+    ),
+    "Goodwin": (
+        "x' = 1/(1 + z^10) - d x; y' = x - d y; z' = y - d z",
+        "x, y, z >= 0",
+        "d",
+        (0.1, 1),
+        [("supercritical", 0.558394757404)],
+    ),
+    "Food chain": (_FOOD.replace("3x", "b x"), "x, y, z >= 0, b > 0", "b", (1.5, 3), [("supercritical", 2.1137865206)]),
+    "Toggle with a real power": (
+        _TOGGLE.format(2.5, 15.6, 1),
+        "u, v >= 0, a > 0",
+        "a",
+        (1, 400),
+        [("fold", 28.878219202), ("fold", 179.3579755)],
+    ),
+    "Morris-Lecar": (
+        _MORRIS_LECAR.replace("100", "I"),
+        "",
+        "I",
+        (0, 300),
+        [("subcritical", 93.857618374), ("subcritical", 212.0188161)],
+    ),
+    "Stirred reactor": (
+        _REACTOR.replace("305", "u"),
+        "c >= 0",
+        "u",
+        (290, 320),
+        [("fold", 298.08057786), ("fold", 303.22910746), ("supercritical", 306.21976802)],
+    ),
+    "Hodgkin-Huxley": (
+        HODGKIN_HUXLEY.replace("10", "I", 1),
+        AT_REST["Hodgkin-Huxley"][1],
+        "I",
+        (0, 200),
+        [("subcritical", 9.7793379954), ("supercritical", 154.52633367)],
+    ),
+}
+
+
+def bifurcating(name, **options):
+    equations, assume, parameter, interval, _ = BIFURCATING[name]
+    return PolynomialSystem(equations, assume=assume or ()).bifurcations(parameter, interval, **options)
+
+
 def at_rest(name):
     equations, assume = AT_REST[name]
     return PolynomialSystem(equations, assume=assume)

@@ -102,7 +102,7 @@ class _Covering(Narrowing):
                 yield from self._seek(middle)
                 if self._is_settled(box):
                     continue
-            if max(sizes) < Solving.NARROWEST or not (halves := self._halves(box)):
+            if max(sizes) < Solving.NARROWEST or not (halves := self._halves(box, self._widest(box))):
                 left_open.append(box)
                 continue
             waiting += halves[::-1]

@@ -6,7 +6,7 @@ import math
 from fractions import Fraction
 
 from ...algebra.decimals import rounded
-from ...algebra.expressions import derivative, of_polynomial
+from ...algebra.expressions import derivative
 from ...check.equilibria import Box, Equations
 from ...check.intervals import Interval
 from ...provers.termwise.forms import as_fraction
@@ -54,8 +54,7 @@ class Narrowing:
     def __init__(self, setting: Setting, equations: Equations, ends: Ends) -> None:
         self.setting, self.equations, self.ends = setting, equations, ends
         self.domain = equations.box_of([[x if x is None else as_fraction(x) for x in pair] for pair in ends])
-        self.sides = [*setting.rights, *map(of_polynomial, setting.totals)]
-        self.names = [{setting.states.index(x) for x in side.names} for side in self.sides]
+        self.names = [{setting.states.index(x) for x in side.names} for side in self.setting.sides]
         self.steps, self.evaluations, self.scales = list[str](), 0, [1.0] * len(ends)
         self.weights = self._weights()
 
@@ -69,7 +68,7 @@ class Narrowing:
 
     def _is_affine(self, pair: tuple[int, int]) -> bool:
         x = self.setting.states[pair[1]]
-        return x not in derivative(self.sides[pair[0]], x).names
+        return x not in derivative(self.setting.sides[pair[0]], x).names
 
     def _weights(self) -> list[float]:
         """Cuts are best made in a few states, from which the equations give all others in turn."""
@@ -130,9 +129,9 @@ class Narrowing:
         sizes = self._sizes(box)
         return max(range(len(box)), key=lambda k: sizes[k] * self.weights[k])
 
-    def _halves(self, box: Box) -> list[tuple[Box, set[int]]]:
+    def _halves(self, box: Box, state: int) -> list[tuple[Box, set[int]]]:
         """Each with the state that has changed; none if there is no place to cut."""
-        if (place := _place(box[state := self._widest(box)], self.scales[state])) is None:
+        if (place := _place(box[state], self.scales[state])) is None:
             return []
         self.steps.append(f"cut {state} {place}")
         return [(half, {state}) for half in self.equations.halves(box, state, place)]

@@ -10,15 +10,14 @@ from typing import NamedTuple
 import numpy
 from sage.all import QQ, SR, RealIntervalField, pi
 
-from ...algebra.aliases import Array, Rational, Symbolic
+from ...algebra.aliases import Array, Polynomial, Rational, Symbolic
 from ...algebra.decimals import rounded, simplest_near
-from ...algebra.expressions import ZERO, Expression, of_polynomial
-from ...algebra.rings import convert, ring_of
+from ...algebra.expressions import ZERO
+from ...algebra.rings import convert, names_in, ring_of
 from ...algebra.spectra import Eigenvalue
 from ...check.equilibria import Box, Equations
 from ...check.functions import Unknown
 from ...check.identities import Rejected
-from ...logic import tree
 from ...logic.tree import EQ, GT, LT, Atom, Junction, Node
 from ...model.ranges import Interval, Undefined, on_intervals
 from ...numerics.expressions import FloatExpressions
@@ -31,7 +30,7 @@ from .listing import Rest
 from .setting import PI, Setting, on_a_level
 
 _SETTLED, _NEARLY, _NOISE = 1e-11, 1e-5, 1e-13  # relative steps; and the share of its scale at which a state may be 0
-_WIDTHS = [QQ(1) / 4**k for k in (0, 1, 2, 3, 4, 6, 9, 13)]  # of a box in which a point may be alone
+WIDTHS = [QQ(1) / 4**k for k in (0, 1, 2, 3, 4, 6, 9, 13)]  # of a box in which a point may be alone
 _SIMPLE = 10**6, 360  # denominators of a rational coordinate, and of a multiple of pi
 
 
@@ -48,7 +47,7 @@ def as_rational(x: Decimal) -> Rational:
     return QQ(x.as_integer_ratio())
 
 
-def _at(expression: Symbolic, states: Sequence[str], point: Sequence[Symbolic]) -> Symbolic:
+def at_point(expression: Symbolic, states: Sequence[str], point: Sequence[Symbolic]) -> Symbolic:
     return SR(expression).subs(dict(zip(map(symbol, states), point)))
 
 
@@ -59,10 +58,49 @@ def _simple(x: Interval) -> Symbolic | None:
     return None
 
 
+class Membership:
+    """Whether an enclosed equilibrium satisfies conditions. It is ``None`` if that cannot be told."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+
+    def vanishes_on_the_level(self, polynomial: Polynomial) -> bool:
+        """Whether the conserved totals make it 0."""
+        setting = self.setting
+        if not (setting.totals and polynomial.degree() == 1 and names_in(polynomial) <= {*setting.states}):
+            return False
+        rest = convert(polynomial, setting.ring)
+        for k, law in setting.pivots(range(len(setting.states))).items():
+            slope = rest.derivative(setting.ring.gen(k))
+            rest -= slope * sum(w * (x - x0) for w, x, x0 in zip(law, setting.ring.gens(), setting.start or ()) if w)
+        return not rest
+
+    def _signs(self, leaf: Atom, box: Sequence[Interval], exact: list[Symbolic] | None) -> int:
+        """Those that its polynomial may have at the point."""
+        setting, polynomial = self.setting, leaf.polynomial
+        names = (*setting.states, *[PI] * (PI not in setting.states))
+        value = box[0].parent()(convert(polynomial, ring_of(names))(*[*box, box[0].parent().pi()][: len(names)]))
+        if exact and at_point(from_polynomial(polynomial), names, [*exact, pi]).is_trivial_zero():
+            return EQ
+        if self.vanishes_on_the_level(polynomial):
+            return EQ
+        return LT * bool(value.lower() < 0) | EQ * value.contains_zero() | GT * bool(value.upper() > 0)
+
+    def has(self, node: Node, box: Sequence[Interval], exact: list[Symbolic] | None) -> bool | None:
+        if isinstance(node, Junction):
+            parts = [self.has(part, box, exact) for part in node.parts]
+            return (
+                not node.conjunctive if (not node.conjunctive) in parts else None if None in parts else node.conjunctive
+            )
+        assert isinstance(node, Atom)
+        signs = self._signs(node, box, exact)
+        return False if not signs & node.signs else None if signs & ~node.signs else True
+
+
 class Locating:
     def __init__(self, setting: Setting, equations: Equations, domain: Box) -> None:
         self.setting, self.equations, self.domain, self.found = setting, equations, domain, list[Located]()
-        self.sides: list[Expression] = [*setting.rights, *map(of_polynomial, setting.totals)]
+        self.sides = setting.sides
         self.floats = FloatExpressions(self.sides, setting.states)
         self.lows, self.highs = numpy.array(domain, dtype=float).T
 
@@ -153,7 +191,7 @@ class Locating:
         """The widest of some boxes. None reaches beyond an edge on which the point lies, since a root may end there."""
         own, middles = local.checked(self.setting, claim), [x.center().exact_rational() for x in box]
         proved, usual = own.enclosure(), min(filter(None, map(abs, middles)), default=QQ.one())
-        for width in _WIDTHS:
+        for width in WIDTHS:
             ends = []
             for x, (low, high), (least, most) in zip(middles, proved, self.domain):
                 reach = width * (abs(x) or usual) / 2
@@ -167,7 +205,7 @@ class Locating:
         """Simple numbers in the box, at which Sage evaluates each equation to 0."""
         point = list(map(_simple, box))
         with contextlib.suppress(ValueError, ZeroDivisionError):
-            values = (_at(from_expression(side), self.setting.states, point) for side in self.sides)
+            values = (at_point(from_expression(side), self.setting.states, point) for side in self.sides)
             if not any(x is None for x in point) and all(value.is_trivial_zero() for value in values):
                 return point
         return None
@@ -185,7 +223,7 @@ class Locating:
         eigenvalues = local.enclosed_spectrum(rows)
         if exact:
             slopes = [
-                _at(from_expression(slope), setting.states, exact) if slope != ZERO else SR(0)
+                at_point(from_expression(slope), setting.states, exact) if slope != ZERO else SR(0)
                 for slope in setting.slopes
             ]
             if all(x.is_numeric() and x.pyobject() in QQ for x in slopes):
@@ -196,34 +234,6 @@ class Locating:
         if (proved := local.with_spectrum(claim, rows, eigenvalues)) and local.is_accepted(setting, proved):
             return eigenvalues, proved
         return None, claim
-
-    def _signs(self, leaf: Atom, box: Sequence[Interval], exact: list[Symbolic] | None) -> int:
-        """Those that its polynomial may have at the point."""
-        setting, polynomial = self.setting, leaf.polynomial
-        names = (*setting.states, *[PI] * (PI not in setting.states))
-        value = box[0].parent()(convert(polynomial, ring_of(names))(*[*box, box[0].parent().pi()][: len(names)]))
-        if exact and _at(from_polynomial(polynomial), names, [*exact, pi]).is_trivial_zero():
-            return EQ
-        if polynomial.degree() == 1 and tree.free_names(leaf) <= {*setting.states}:
-            rest = convert(polynomial, setting.ring)
-            for k, law in (pivots := setting.pivots(range(len(box))) if setting.totals else {}).items():
-                slope = rest.derivative(setting.ring.gen(k))
-                rest -= slope * sum(
-                    w * (x - x0) for w, x, x0 in zip(law, setting.ring.gens(), setting.start or ()) if w
-                )
-            if pivots and not rest:
-                return EQ
-        return LT * bool(value.lower() < 0) | EQ * value.contains_zero() | GT * bool(value.upper() > 0)
-
-    def _has(self, node: Node, box: Sequence[Interval], exact: list[Symbolic] | None) -> bool | None:
-        if isinstance(node, Junction):
-            parts = [self._has(part, box, exact) for part in node.parts]
-            return (
-                not node.conjunctive if (not node.conjunctive) in parts else None if None in parts else node.conjunctive
-            )
-        assert isinstance(node, Atom)
-        signs = self._signs(node, box, exact)
-        return False if not signs & node.signs else None if signs & ~node.signs else True
 
     def _located(self, claim: Data) -> Located | None:
         box = self._enclosure(claim)
@@ -237,7 +247,10 @@ class Locating:
             SR(x.lower().exact_rational()) if x.is_exact() else local.stored_interval(x) for x in box
         ]
         return Located(
-            local.rest_of(coordinates, eigenvalues, claim), box, alone, self._has(self.setting.place, box, exact)
+            local.rest_of(coordinates, eigenvalues, claim),
+            box,
+            alone,
+            Membership(self.setting).has(self.setting.place, box, exact),
         )
 
     def seek(self, start: Array, follows_flow: bool = False) -> Located | None:

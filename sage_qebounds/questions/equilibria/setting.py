@@ -10,7 +10,7 @@ from typing import Any
 from sage.all import QQ, matrix
 
 from ...algebra.aliases import Polynomial, Ring
-from ...algebra.expressions import Expression, derivative, of_quotient
+from ...algebra.expressions import Expression, derivative, of_polynomial, of_quotient
 from ...algebra.rings import convert, distinct_factors, fresh_name, generator, names_in, ring_of, sorted_names
 from ...algebra.roots import is_rational
 from ...algebra.storage import stored
@@ -134,6 +134,11 @@ class Setting:
         """They vanish where the laws have their levels."""
         pairs = zip(self.laws, self.levels)
         return [convert(law, self.ring) * level.denominator() - level.numerator() for law, level in pairs]
+
+    @cached_property
+    def sides(self) -> list[Expression]:
+        """Of all equations that an equilibrium solves."""
+        return [*self.rights, *map(of_polynomial, self.totals)]
 
     def variable(self, name: str) -> Polynomial:
         return generator(self.ring, name)

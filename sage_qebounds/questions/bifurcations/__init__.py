@@ -1,0 +1,1 @@
+"""Where the equilibria of a system change with a parameter."""

@@ -1,0 +1,173 @@
+"""The textbook's diagram. The branches are followed in floating point, from the proved equilibria of each stretch."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy
+from sage.plot.text import text
+
+from ...algebra.aliases import Array, Graphics
+from ...numerics.expressions import FloatExpressions
+from ...results.plotting.marks import Mark, as_graphics, joined
+from ...results.plotting.pictures import state_label
+from ...results.plotting.subject import COLOURS
+from .diagram import Critical, Diagram, bounds_of
+
+_STEPS, _MOST_STEPS, _NEAREST = 120, 1500, 1e-9  # across a stretch; and the share of it that is left at an end
+_DECADES = 100  # the ratio from which an axis is logarithmic
+_STYLES = {  # of each kind: its marker, its label and its legend
+    "fold": ("o", "F", "F: fold"),
+    "branch": ("s", "B", "B: branch point"),
+    "hopf": ("D", "H", "H: Hopf point"),
+    "degenerate": ("^", "D", "D: degenerate"),
+}
+
+
+def _float(x: Any) -> float:
+    return float(bounds_of(x)[0])
+
+
+class _Following:
+    """A point has the states, and then the parameter."""
+
+    def __init__(self, diagram: Diagram) -> None:
+        setting, size = diagram.sweep.extended, len(diagram.sweep.states)
+        self.pivots = pivots = setting.pivots(range(size + 1))
+        self.kept = [k for k in range(size) if k not in pivots]
+        self.floats = FloatExpressions(
+            [x for k, x in enumerate(setting.sides) if k not in (*pivots, size)], setting.states
+        )
+
+    def _corrected(self, point: Array) -> Array:
+        for _ in range(8):
+            step = numpy.linalg.solve(self.floats.jacobians(point)[:, :-1], self.floats.at(point))
+            point = point - numpy.append(step, 0)
+            if abs(step).max() <= 1e-11 * abs(point[:-1]).max():
+                break
+        return point
+
+    def towards(self, point: Array, end: float, longest: float) -> list[Array]:
+        """A step is halved until the tangent predicts it well, so that no other branch is taken."""
+        points, length, nearest = [point], longest / 8, _NEAREST * longest * _STEPS
+        for _ in range(_MOST_STEPS):
+            if (rest := abs(end - point[-1])) < nearest or length < nearest / 100:
+                break
+            try:
+                slopes = self.floats.jacobians(point)
+                tangent = numpy.append(numpy.linalg.solve(slopes[:, :-1], -slopes[:, -1]), 1)
+                guess = point + tangent * numpy.copysign(length := min(length, rest / 3, longest), end - point[-1])
+                new = self._corrected(guess)
+            except numpy.linalg.LinAlgError:
+                break
+            if abs(new - guess).max() <= 0.05 * abs(guess - point)[:-1].max() + 1e-6 * abs(point[:-1]).max():
+                points.append(point := new)
+                length *= 1.5
+            else:
+                length /= 2
+        return points
+
+    def is_stable(self, point: Array) -> bool:
+        rows = self.floats.jacobians(point)[: len(self.kept)]
+        own = rows[:, self.kept] - sum(
+            numpy.outer(rows[:, k], numpy.array(law, float)[self.kept]) for k, law in self.pivots.items()
+        )
+        return bool(
+            numpy.isfinite(own).all() and (numpy.linalg.eigvals(own).real < -1e-12 * abs(own).max(initial=0)).all()
+        )
+
+
+def _window(diagram: Diagram) -> tuple[float, float]:
+    """An infinite interval is shown around what happens in it."""
+    low, high = float(diagram.sweep.low), float(diagram.sweep.high)
+    values = [x for x in (low, high, *map(_float, diagram.values)) if numpy.isfinite(x)]
+    least, most = min(values, default=0.0), max(values, default=0.0)
+    room = (most - least) / 2 or abs(most) or 1.0
+    return low if numpy.isfinite(low) else least - room, high if numpy.isfinite(high) else most + room
+
+
+def _branches(diagram: Diagram, window: Sequence[float]) -> Iterator[tuple[Array, Array]]:
+    """Each with whether its points are stable. Only in a stretch that is not proved is that taken from floats."""
+    following = _Following(diagram)
+    for stretch in diagram.stretches:
+        sample = float(stretch.sample)
+        low, high = (_float(end) if numpy.isfinite(_float(end)) else edge for end, edge in zip(stretch[:2], window))
+        ends = min(low, sample), max(high, sample)
+        for point, is_stable in zip(stretch.points, stretch.stable):
+            left, right = (
+                following.towards(numpy.array([*point, sample]), end, (ends[1] - ends[0]) / _STEPS) for end in ends
+            )
+            line = numpy.array([*left[::-1], *right[1:]])
+            yield line, numpy.array([is_stable if stretch.is_proved else following.is_stable(x) for x in line])
+
+
+def _is_logarithmic(values: Array) -> bool:
+    """By the bulk of them, since a branch may tend to 0."""
+    low, high = numpy.quantile(values, (0.15, 1)) if len(values) else (0, 0)
+    return bool(len(values) and values.min() > 0 and high > _DECADES * low)
+
+
+def _limits(values: Array, is_logarithmic: bool) -> tuple[float, float]:
+    low, high = (numpy.log(x) if is_logarithmic else x for x in (values.min(), values.max()))
+    room = 0.07 * ((high - low) or abs(high) or 1)
+    return tuple(map(numpy.exp if is_logarithmic else float, (low - room, high + room)))  # type: ignore[return-value]
+
+
+def _evenly(lines: Sequence[Array], window: Sequence[float]) -> Array:
+    """The values of the branches on a grid, and so away from where they go to infinity."""
+    grid = numpy.linspace(*window, 42)[1:-1]
+    values = numpy.concatenate([[], *[numpy.interp(grid, *line.T, left=numpy.nan, right=numpy.nan) for line in lines]])
+    return values[numpy.isfinite(values)]
+
+
+def _marked(points: Sequence[Critical], place: int) -> list[tuple[str, float, float]]:
+    """A curve of equilibria has no one place."""
+    own = (one for one in points if not getattr(one.point[place], "variables", tuple)())
+    return [(one.type.kind, _float(one.value), _float(one.point[place])) for one in own]
+
+
+def picture_of(diagram: Diagram, state: str, options: dict[str, Any]) -> Graphics:
+    sweep, place, window = diagram.sweep, diagram.sweep.states.index(state), _window(diagram)
+    branches = [(line[:, [-1, place]], stable) for line, stable in _branches(diagram, window)]
+    marked = _marked(diagram.points, place)
+    if not branches and not marked:
+        raise ValueError("no equilibrium was found in the interval, so there is nothing to draw")
+    heights = numpy.concatenate([_evenly([line for line, _ in branches], window), [y for *_, y in marked]])
+    everywhere = numpy.concatenate([heights, *[line[:, 1] for line, _ in branches]])
+    is_log = window[0] > 0 and window[1] >= _DECADES * window[0], _is_logarithmic(heights) and everywhere.min() > 0
+    scale = options.get("scale", ["linear", "semilogy", "semilogx", "loglog"][2 * is_log[0] + is_log[1]])
+    is_log = scale in ("semilogx", "loglog"), scale in ("semilogy", "loglog")
+    # What goes to infinity, or on a logarithmic axis to 0, leaves the picture.
+    shown = numpy.concatenate([heights, everywhere[:1]])
+    reach = (shown.min() / 30, shown.max() * 30) if is_log[1] else (-3 * abs(shown).max(), 3 * abs(shown).max())
+    near = everywhere[(reach[0] <= everywhere) & (everywhere <= reach[1])]
+    near = near if len(near) == len(everywhere) else shown
+    bottom, top = _limits(near[near > 0] if is_log[1] and near.max() > 0 else near, is_log[1])
+    marks = [
+        Mark(
+            numpy.array([[x, y] for x, y in ((a, bottom), (b, bottom), (b, top), (a, top))]),
+            "grey",
+            0,
+            opacity=0.25,
+            label="open",
+        )
+        for a, b in (numpy.clip([float(part.low), float(part.high)], *window) for part in diagram.open)
+    ]
+    for wanted, width, dashes, label in ((True, 2, "-", "stable"), (False, 1.4, "--", "unstable")):
+        lines = [
+            numpy.where((stable == wanted)[:, None], line, numpy.nan) for line, stable in branches if wanted in stable
+        ]
+        marks.append(Mark(joined(lines), COLOURS[0], width, dashes, label=label))
+    for kind, (marker, _, legend) in _STYLES.items():
+        own = numpy.array([point[1:] for point in marked if point[0] == kind])
+        marks.append(Mark(own, "black", 7, marker, label=legend, fill=COLOURS[1]))
+    limits = {"xmin": window[0], "xmax": window[1], "ymin": bottom, "ymax": top} | (
+        {"scale": scale} if any(is_log) else {}
+    )
+    labels = [state_label(x, sweep.setting.field.names) for x in (sweep.parameter, state)]
+    picture = as_graphics(marks, labels, limits | options)
+    for kind, x, y in dict.fromkeys(marked):
+        style = {"horizontal_alignment": "left", "vertical_alignment": "bottom", "color": "black", "zorder": 6}
+        picture.add_primitive(text(f"  {_STYLES[kind][1]}", (x, y), fontsize=11, **style)[0])
+    return picture
