@@ -196,9 +196,11 @@ class _Covering(Narrowing):
                     yield from self.findings.at(zero, self.edges[function])
 
     def _is_too_small(self, task: _Task, count: int) -> bool:
+        """A branch that goes to infinity leaves many boxes that are narrow only in the parameter."""
         root = 0.5 if count > Sweeping.CROWD else 1
         share = float(task.box[-1][1] - task.box[-1][0]) / float(self.sweep.high - self.sweep.low)
-        return share < Sweeping.NARROWEST**root and max(self._sizes(task.box)[:-1]) < Sweeping.SMALL**root
+        is_small = share < Sweeping.NARROWEST**root and max(self._sizes(task.box)[:-1]) < Sweeping.SMALL**root
+        return is_small or (count > Sweeping.CROWD and share < Sweeping.NARROWEST**2)
 
     def _open_parts(self, tasks: Sequence[_Task]) -> Sequence[OpenPart]:
         reasons = (self.findings.why_open(task.box, task.is_smooth) for task in tasks)

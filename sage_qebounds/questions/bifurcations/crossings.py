@@ -5,9 +5,9 @@ the Jacobian is regular without the row and column of s, and so is its block for
 the reduction keep the other states within the box. Then the equilibria in the box are the zeros of g(s, p), the
 singular ones are its multiple zeros in s, and g(0, p) = 0.
 
-If g_sp does not vanish on the face, only one p has a multiple zero at s = 0. By Rolle's theorem, there is none elsewhere
-if g_ss does not vanish in the box. Nor is there one if g_ss vanishes on the face and g_sss nowhere, for then the
-derivative of g/s by s vanishes only at s = 0. A state of Z whose slope v is not 0 has its value only at s = 0.
+If g_sp does not vanish on the face, only one p has a multiple zero at s = 0. By Rolle's theorem, there is none
+elsewhere if g_ss does not vanish in the box. Nor is there one if g_ss vanishes on the face and g_sss nowhere, for then
+the derivative of g/s by s vanishes only at s = 0. A state of Z whose slope v is not 0 has its value only at s = 0.
 """
 
 from __future__ import annotations
@@ -30,8 +30,8 @@ from .sweep import Sweep
 
 
 class Crossing(NamedTuple):
-    """The ``ends`` of the box, for each state that is no pivot and for the parameter; and those states of the face, with
-    their values, that the other branch has only at the point.
+    """The ``ends`` of the box, for each state that is no pivot and for the parameter; and those states of the face,
+    with their values, that the other branch has only at the point.
     """
 
     ends: dict[int, list[Rational]]

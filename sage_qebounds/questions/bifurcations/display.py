@@ -2,28 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 from sage.all import SR
+from sage.symbolic.expression import Expression
 
+from ...algebra.aliases import Symbolic
 from ...algebra.decimals import exact_decimal, significant_digits
+from ...algebra.rings import fresh_name
 from ...algebra.roots import is_infinite, is_rational
 from ...logic import tree
 from ...logic.printing import TEXT, Notation
+from ...model.edge_values import typical_values
 from ...results.display.layout import columns
 from ...results.display.wording import provisos, sentence
 from ...results.result import Printout
+from ...symbolic.arranged import arranged, as_sage_writes
+from ...symbolic.indexed_root import real_root
 from ..equilibria.display import Writer as OfEquilibria
-from ..equilibria.listing import Listing
+from ..equilibria.listing import Enclosed, Listing
 from .diagram import Critical, Diagram, End, Stretch
 from .stretches import is_counted
 
 _WIDTH, _MOST_STATES = 110, 6  # of a table; and of a point that a print has room for
 _SHORT = 12  # digits of a decimal that is written as it is
-_MOST_PARTS = 3
+_MOST_PARTS, _DRAWS = 3, 200  # the second of values at which a closed form exists
 _NOUNS = {"fold": "fold", "branch": "branch point", "hopf": "Hopf point", "degenerate": "degenerate point"}
+
+
+class Entry(NamedTuple):
+    value: str
+    kind: str
+    frequency: str
+    point: str
+    definitions: list[str]
+
+
+def _roots_in(x: Any) -> Iterator[Symbolic]:
+    if isinstance(x, Enclosed):
+        return
+    if x.operator() == real_root:
+        yield x
+    else:
+        yield from (root for part in x.operands() for root in _roots_in(part))
 
 
 class Writer(OfEquilibria):
@@ -49,9 +73,28 @@ class Writer(OfEquilibria):
     def at(self, value: Any) -> str:
         return self.math(f"{self.name} = {self.value(value)}")
 
-    def location(self, point: Sequence[Any]) -> str:
+    def location(self, point: Sequence[Any], write: Callable[[Any], str] | None = None) -> str:
         is_long = len(point) > _MOST_STATES and not self.is_whole
-        return "" if is_long else self.point(list(map(self.coordinate, point)))
+        return "" if is_long else self.point(list(map(write or self.coordinate, point)))
+
+    def entry(self, one: Critical) -> Entry:
+        """A root with no closed form gets a name; and a difference is turned so that it is positive."""
+        where, taken = tree.all_of(self.sweep.extended.assumptions, one.exists), self.setting.field.names
+        roots = {str(root): root for x in (one.value, *one.point) for root in _roots_in(x)}
+        names = {root: SR.symbol(fresh_name(f"z{k}", taken)) for k, root in enumerate(roots.values(), 1)}
+        typical = cache(lambda: next(typical_values(self.sweep.others, where, _DRAWS), None))
+
+        def write(x: Any) -> str:
+            if isinstance(x, Enclosed) or not x.variables():
+                return self.value(x)
+            x = Expression(SR, x).subs(names)
+            plain = as_sage_writes(x, self.notation)
+            text = plain if names or tree.has_quantifier(where) else arranged(x, typical, self.notation)
+            return self.coordinate(x) if text == plain else text
+
+        definitions = [f"{self.coordinate(name)} = {self.coordinate(root)}" for root, name in names.items()]
+        frequency = "" if one.frequency is None else write(one.frequency)
+        return Entry(write(one.value), self.type(one), frequency, self.location(one.point, write), definitions)
 
     def type(self, one: Critical) -> str:
         own, noun = one.type, _NOUNS[one.type.kind]
@@ -61,9 +104,6 @@ class Writer(OfEquilibria):
             return f"{own.detail} {noun}".strip()
         words = [word for word, node in zip(("supercritical", "subcritical"), own[2:]) if node == tree.TRUE]
         return " ".join([*words, noun])
-
-    def frequency(self, one: Critical) -> str:
-        return "" if one.frequency is None else self.coordinate(one.frequency)
 
     def conditions(self, one: Critical) -> Iterator[str]:
         """On the other parameters."""
@@ -96,7 +136,8 @@ class Writer(OfEquilibria):
             return text
         if [part[:2] for part in diagram.open] == [(sweep.low, sweep.high)]:
             return f"{text[:-1]}; there may be others, since {diagram.open[0].reason}."
-        return f"{text[:-1]}; there is {'no other' if diagram.points else 'none'} outside the open part{'s' * bool(diagram.open[1:])} below."
+        parts = "parts" if diagram.open[1:] else "part"
+        return f"{text[:-1]}; there is {'no other' if diagram.points else 'none'} outside the open {parts} below."
 
     def end(self, one: End) -> str:
         if one.way == "edge":
@@ -131,20 +172,21 @@ class Writer(OfEquilibria):
 def _points(writer: Writer) -> list[str]:
     """A table, if it fits; else each point with its conditions below it."""
     points, states = writer.diagram.points, writer.location(list(map(SR.symbol, writer.sweep.states)))
-    rows = [
-        [writer.value(one.value), writer.type(one), writer.frequency(one), writer.location(one.point)] for one in points
-    ]
+    rows = list(map(writer.entry, points))
     kept = [k for k in range(4) if any(row[k] for row in rows)]
     table = (
-        columns([[row[k] for k in kept] for row in ([writer.name, "kind", "frequency", states], *rows)]) if rows else []
+        columns([[str(row[k]) for k in kept] for row in ([writer.name, "kind", "frequency", states], *rows)])
+        if rows
+        else []
     )
-    if all(len(line) <= _WIDTH for line in table) and not any(any(writer.conditions(one)) for one in points):
+    has_notes = any(row.definitions or any(writer.conditions(one)) for one, row in zip(points, rows))
+    if all(len(line) <= _WIDTH for line in table) and not has_notes:
         return table
     lines = []
-    for one, (value, kind, frequency, point) in zip(points, rows):
+    for one, (value, kind, frequency, point, definitions) in zip(points, rows):
         lines.append(f"  {writer.name} = {value}: {kind}")
         words = [*[f"at {states} = {point}"] * bool(point), *[f"with the frequency {frequency}"] * bool(frequency)]
-        lines += [f"      {text}" for text in (*words, *writer.conditions(one))]
+        lines += [f"      {text}" for text in (*words, *[f"where {x}" for x in definitions], *writer.conditions(one))]
     return lines
 
 

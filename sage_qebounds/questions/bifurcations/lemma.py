@@ -18,21 +18,24 @@ _BY_ALGEBRA = (
 )
 _BY_BOXES = (
     "The states and the parameter are covered by boxes. In each, interval arithmetic shows that there is no "
-    "equilibrium; or that neither the determinant of the Jacobian nor its last but one Hurwitz determinant vanishes; or "
-    "that one of them vanishes at a single equilibrium, which Krawczyk's operator encloses."
+    "equilibrium; or that neither the determinant of the Jacobian nor its last but one Hurwitz determinant vanishes; "
+    "or that one of them vanishes at a single equilibrium, which Krawczyk's operator encloses."
 )
 _AT_ZERO = (
     "At a simple eigenvalue $0$, the reduction of Lyapunov and Schmidt leaves one equation $g(s, p) = 0$ in one state "
-    r"and the parameter. A fold has $g_p g_{ss} \ne 0$. A branch point has $g_p = 0$ and $g_{sp}^2 > g_{ss} g_{pp}$; it "
-    r"is transcritical if $g_{ss} \ne 0$, and otherwise a pitchfork if $g_{sss} \ne 0$ (Golubitsky and Schaeffer, 1985)."
+    r"and the parameter. A fold has $g_p g_{ss} \ne 0$. A branch point has $g_p = 0$ and $g_{sp}^2 > g_{ss} g_{pp}$; "
+    r"it is transcritical if $g_{ss} \ne 0$, and otherwise a pitchfork if $g_{sss} \ne 0$ (Golubitsky and Schaeffer, "
+    "1985)."
 )
 _AT_A_PAIR = (
     "At a Hopf point, a simple pair of eigenvalues crosses the imaginary axis at a speed that is not $0$. It is "
-    "supercritical if its first Lyapunov coefficient is negative, and subcritical if that is positive (Kuznetsov, 2004)."
+    "supercritical if its first Lyapunov coefficient is negative, and subcritical if that is positive "
+    "(Kuznetsov, 2004)."
 )
 _COUNTS = (
-    "By the implicit function theorem, a hyperbolic equilibrium continues with its stability until it has an eigenvalue "
-    "on the imaginary axis, meets an edge or escapes. So the equilibria at one value between two such give the counts."
+    "By the implicit function theorem, a hyperbolic equilibrium continues with its stability until it has an "
+    "eigenvalue on the imaginary axis, meets an edge or escapes. So the equilibria at one value between two such "
+    "values give the counts."
 )
 
 
@@ -50,9 +53,11 @@ def lemma_of(diagram: Diagram) -> Lemma:
     head = writer.point(list(map(notation.name, field.states)))
     statement = [*considered(field, notation), Paragraph(writer.claim())]
     for one in diagram.points:
-        formulas = [f"{writer.name} = {writer.value(one.value)}", f"{head} = {writer.location(one.point)}"]
-        words = [f"the frequency is {writer.math(text)}" for text in filter(None, [writer.frequency(one)])]
-        statement.append(Paragraph(f"There is a {writer.type(one)}, at", formulas))
+        value, kind, frequency, point, definitions = writer.entry(one)
+        noun, _, reason = kind.partition(": ")
+        words = [*[reason] * bool(reason), *[f"the frequency is {writer.math(frequency)}"] * bool(frequency)]
+        formulas = [f"{writer.name} = {value}", f"{head} = {point}", *definitions]
+        statement.append(Paragraph(f"There is a {noun}, at", formulas))
         statement += [Paragraph(f"({'; '.join(words)})")] * bool(words := [*words, *writer.conditions(one)])
     for own in writer.counted():
         counts = f"{len(own.stable)}, and that of the stable ones {sum(own.stable)}"

@@ -46,7 +46,7 @@ class Scalars:
         raise NotImplementedError
 
     def is_alone_on_the_axis(self, rows: Rows, square: Any) -> bool:
-        """Whether the eigenvalue 0, or the pair with this square of its frequency, is simple, and the only one there."""
+        """Whether the eigenvalue 0, or the pair with this square of its frequency, is simple and alone there."""
         raise NotImplementedError
 
     def hopf_point(self, hopf: Hopf) -> Type:

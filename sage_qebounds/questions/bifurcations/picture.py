@@ -127,6 +127,28 @@ def _marked(points: Sequence[Critical], place: int) -> list[tuple[str, float, fl
     return [(one.type.kind, _float(one.value), _float(one.point[place])) for one in own]
 
 
+class _Frame:
+    """It maps the picture to the unit square."""
+
+    def __init__(self, window: Sequence[float], heights: Sequence[float], is_logarithmic: Sequence[bool]) -> None:
+        self.is_logarithmic = numpy.array(is_logarithmic)
+        self.origin, far = self._straight(numpy.array([window, heights]).T)
+        self.sides = far - self.origin
+
+    def _straight(self, points: Array) -> Array:
+        return numpy.where(self.is_logarithmic, numpy.log(numpy.maximum(points, 1e-300)), points)
+
+    def beside(self, point: Sequence[float], lines: Sequence[Array]) -> tuple[float, ...]:
+        """A place for a label, as far from the lines and the edges as it can be."""
+        centre, *drawn = (self._straight(numpy.concatenate([[point], *lines])) - self.origin) / self.sides
+        angles = numpy.arange(1, 13) * numpy.pi / 6
+        places = centre + numpy.array([numpy.cos(angles), numpy.sin(angles)]).T * (0.04, 0.055)
+        distances = numpy.linalg.norm(places[:, None] - numpy.array([centre, *drawn]), axis=2).min(axis=1)
+        room = numpy.minimum(distances, numpy.minimum(places, 1 - places).min(axis=1))
+        best = self.origin + self.sides * places[room.round(2).argmax()]
+        return tuple(float(numpy.exp(x) if is_log else x) for x, is_log in zip(best, self.is_logarithmic))
+
+
 def picture_of(diagram: Diagram, state: str, options: dict[str, Any]) -> Graphics:
     sweep, place, window = diagram.sweep, diagram.sweep.states.index(state), _window(diagram)
     branches = [(line[:, [-1, place]], stable) for line, stable in _branches(diagram, window)]
@@ -154,7 +176,8 @@ def picture_of(diagram: Diagram, state: str, options: dict[str, Any]) -> Graphic
         )
         for a, b in (numpy.clip([float(part.low), float(part.high)], *window) for part in diagram.open)
     ]
-    for wanted, width, dashes, label in ((True, 2, "-", "stable"), (False, 1.4, "--", "unstable")):
+    others = "unstable" if all(one.is_proved for one in diagram.stretches) else "not stable"
+    for wanted, width, dashes, label in ((True, 2, "-", "stable"), (False, 1.4, "--", others)):
         lines = [
             numpy.where((stable == wanted)[:, None], line, numpy.nan) for line, stable in branches if wanted in stable
         ]
@@ -167,7 +190,7 @@ def picture_of(diagram: Diagram, state: str, options: dict[str, Any]) -> Graphic
     )
     labels = [state_label(x, sweep.setting.field.names) for x in (sweep.parameter, state)]
     picture = as_graphics(marks, labels, limits | options)
-    for kind, x, y in dict.fromkeys(marked):
-        style = {"horizontal_alignment": "left", "vertical_alignment": "bottom", "color": "black", "zorder": 6}
-        picture.add_primitive(text(f"  {_STYLES[kind][1]}", (x, y), fontsize=11, **style)[0])
+    frame, lines = _Frame(window, (bottom, top), is_log), [line for line, _ in branches]
+    for kind, *point in dict.fromkeys(marked):
+        picture.add_primitive(text(_STYLES[kind][1], frame.beside(point, lines), fontsize=11, color="black")[0])
     return picture

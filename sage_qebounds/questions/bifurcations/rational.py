@@ -135,8 +135,8 @@ class _Oscillating(_Singular):
         factors, square = self.factors(closed), self.setting.variable(self.setting.states[-1])
         constants = [own[0].numerator() for own in factors]
         for own in (own for own in factors if own[2:] and all(constants)):
-            parts = [total(c * (-square) ** k for k, c in enumerate(own[first::2])).numerator() for first in (0, 1)]
-            yield with_equations(piece.where_not_zero(product_of(*constants)), parts)
+            parts: list[Fraction] = [total(c * (-square) ** k for k, c in enumerate(own[j::2])) for j in (0, 1)]
+            yield with_equations(piece.where_not_zero(product_of(*constants)), [part.numerator() for part in parts])
 
 
 def edges_of(setting: Setting) -> list[Polynomial]:

@@ -91,7 +91,7 @@ class Bifurcation(SageObject):
 
     def kind(self) -> str:
         r"""
-        Return "fold"; "branch", where two branches cross; "hopf"; or "degenerate", for what is proved to be none of these.
+        Return "fold"; "branch", where two branches cross; "hopf"; or "degenerate", if it fails a condition of these.
 
         EXAMPLES::
 
@@ -141,7 +141,9 @@ class Bifurcation(SageObject):
 
     def frequency(self) -> Any:
         r"""
-        Return the `\omega > 0` for which `\pm i \omega` are eigenvalues. Small cycles have a period near `2 \pi/\omega`.
+        Return the `\omega > 0` for which `\pm i \omega` are eigenvalues.
+
+        The small cycles have a period near `2 \pi/\omega`.
 
         EXAMPLES::
 
