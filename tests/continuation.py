@@ -27,10 +27,9 @@ PAR={{1: {value!r}}}, U={start!r}
 
 
 def _source(system, parameter, unit):
-    names = {str(x): f"u({k})" for k, x in enumerate(system.states(), 1)} | {
-        parameter: f"({unit:.17e} * par(1))".replace("e", "d")
-    }
-    rights = [SR(right)._sympy_() for right in system.field().values()]
+    names = {str(x): f"u({k})" for k, x in enumerate(system.states(), 1)}
+    names[parameter] = f"({unit:.17e} * par(1))".replace("e", "d")
+    rights = [sympy.nfloat(SR(right)._sympy_(), 17) for right in system.field().values()]
     rights = [right.xreplace({x: sympy.Symbol(names[str(x)]) for x in right.free_symbols}) for right in rights]
     code = (sympy.fcode(x, standard=95, source_format="free", name_mangling=False) for x in rights)
     return SOURCE.format("\n".join(f"f({k}) = {text}" for k, text in enumerate(code, 1))) + UNUSED
@@ -52,14 +51,8 @@ def by_auto(system, parameter, interval, value, start):
     low, high = map(float, interval)
     size = max(1, *map(abs, map(float, start)))
     unit, longest = (high - low) / size, size / 100  # so that a step is as short in the parameter as in the states
-    given = {
-        "size": len(start),
-        "low": low / unit,
-        "high": high / unit,
-        "value": float(value) / unit,
-        "longest": longest,
-    }
-    given["start"] = dict(enumerate(map(float, start), 1))
+    given = {"size": len(start), "low": low / unit, "high": high / unit, "value": float(value) / unit}
+    given |= {"longest": longest, "start": dict(enumerate(map(float, start), 1))}
     found = []
     with tempfile.TemporaryDirectory() as name:
         (Path(name) / "model.f90").write_text(_source(system, parameter, unit))

@@ -81,6 +81,14 @@ def typeset(body, folder):
     return max(map(float, re.findall(r"Overfull \\hbox \(([\d.]+)pt", run.stdout)), default=0)
 
 
+def lines(picture):
+    """The points of each line or set of dots, by its label in the legend."""
+    import numpy
+
+    labelled = [part for part in picture if hasattr(part, "xdata") and part.options().get("legend_label")]
+    return {part.options()["legend_label"]: numpy.column_stack([part.xdata, part.ydata]) for part in labelled}
+
+
 def run_python(script):
     """What a script prints in a process of its own."""
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=300)

@@ -151,7 +151,7 @@ def _in_words(claim: Claim, content: Content) -> str:
             + f" where {', '.join(ranges)}" * bool(ranges)
             + f", unless {unless}" * bool(unless)
         )
-    return f"Take {parameter} as the parameter. {there_is(parts, claim['totals'])}"
+    return f"{there_is(parts, claim['totals'])} The coordinate {parameter} is the parameter."
 
 
 KINDS = {("intervals", "bifurcations"): Kind(_read, _holds, _in_words)}

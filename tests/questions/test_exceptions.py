@@ -71,6 +71,7 @@ class Tour:
             "ranges": [chance.choice([None, point])],
             "converges_to": [chance.choice([point, [0] * len(states), [0] * len(states)]), chance.choice([None, norm])],
             "periodic_orbit": [point],
+            "bifurcations": [chance.choice(parameters or ["p"]), chance.choice([None, (-1, 2)])],
             "implies": ["gamma > 0"],
             "is_equivalent": ["gamma > 0"],
             "solve": ["gamma"],

@@ -84,6 +84,8 @@ def answers(names):
         str(pair.subs(values).trapping_levels())
         == str(LyapunovBoundProblem("x' = 3 - x - y^2; y' = x y - y", "x^2 + y^2").trapping_levels()),
         len(cubic.subs(values).equilibria()),
+        float(epidemic.bifurcations(spelling["a"])[0].value().subs(**values)),
+        float(cubic.subs({spelling["b"]: 2}).bifurcations(spelling["a"])[0].value()),
         len(system("x' = -a*x*y; y' = a*x*y").conserved_quantities(2)),
         float(pair.subs(values).bisect().level()),
         float(pair.bound().rate().subs(**values)),

@@ -13,7 +13,7 @@ from matplotlib.path import Path
 from sage.all import QQ, Graphics, point, point3d
 from sage.plot.plot3d.base import Graphics3d
 from sage.plot.polygon import Polygon
-from support import SPHERE, V1, V2, V5
+from support import SPHERE, V1, V2, V5, lines
 
 from sage_qebounds import LyapunovBoundProblem, PolynomialSystem, plot_bounds, systems
 from sage_qebounds.results.plotting.space import surface_net
@@ -22,11 +22,6 @@ from sage_qebounds.results.plotting.space import surface_net
 @pytest.fixture(scope="module")
 def sphere(classic):
     return LyapunovBoundProblem(classic, SPHERE).bound()
-
-
-def lines(picture):
-    labelled = [part for part in picture if hasattr(part, "xdata") and part.options().get("legend_label")]
-    return {part.options()["legend_label"]: numpy.column_stack([part.xdata, part.ydata]) for part in labelled}
 
 
 def is_covered(picture, points):

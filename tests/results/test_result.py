@@ -40,6 +40,8 @@ QUESTIONS = {
     "a root": (S("x' = a + x - x^3").equilibria, "These are all equilibria", "Hurwitz"),
     "a curve": (S("x' = x (y - x^2); y' = y - x^2").equilibria, "These are all equilibria", "Hurwitz"),
     "a cover": (S("x_1' = exp(-x_1) - x_1").equilibria, "These are all equilibria", "Krawczyk"),
+    "bifurcations": (lambda: EPIDEMIC.bifurcations("b"), "These are all bifurcations", "Schmidt"),
+    "a diagram": (lambda: S("x_1' = p - x_1 - exp(-x_1)").bifurcations("p", (0, 2)), "These are all bif", "Krawczyk"),
 }
 
 

@@ -133,6 +133,14 @@ def test_every_kind_of_list_of_equilibria():
     )
 
 
+def test_every_kind_of_bifurcation_diagram():
+    stored = load(str(DATA / "objects_bifurcations.sobj"))
+    for name, printed in stored.pop("printed").items():
+        assert says_as_before(stored[name], printed), name
+    assert stored["cover"].certificate().verify() and stored["entry"] == stored["closed form"][0]
+    assert stored["closed form"].subs(a=2)[0].value() == 5
+
+
 @pytest.mark.slow
 def test_a_new_process_knows_every_tag():
     script = """

@@ -174,11 +174,8 @@ def _points(writer: Writer) -> list[str]:
     points, states = writer.diagram.points, writer.location(list(map(SR.symbol, writer.sweep.states)))
     rows = list(map(writer.entry, points))
     kept = [k for k in range(4) if any(row[k] for row in rows)]
-    table = (
-        columns([[str(row[k]) for k in kept] for row in ([writer.name, "kind", "frequency", states], *rows)])
-        if rows
-        else []
-    )
+    head = [writer.name, "kind", "frequency", states]
+    table = columns([[str(row[k]) for k in kept] for row in (head, *rows)]) if rows else []
     has_notes = any(row.definitions or any(writer.conditions(one)) for one, row in zip(points, rows))
     if all(len(line) <= _WIDTH for line in table) and not has_notes:
         return table

@@ -185,7 +185,7 @@ class Bifurcation(SageObject):
 
             sage: from sage_qebounds import *
             sage: PolynomialSystem("x' = p + a x - x^2").bifurcations("p", (-1, 1))[0].exists()
-            a > -2 and a < 2
+            a + 2 > 0 and a < 2
         """
         return Formula(self._critical.exists)
 
@@ -197,7 +197,7 @@ class Bifurcation(SageObject):
 
             sage: from sage_qebounds import *
             sage: PolynomialSystem("x' = p x + a x^2 - x^3").bifurcations("p")[0].generic()
-            a != 0
+            a < 0 or a > 0
         """
         return Formula(all_of(self._critical.exists, self._critical.generic))
 

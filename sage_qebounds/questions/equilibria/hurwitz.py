@@ -17,6 +17,7 @@ from ...logic import tree
 from ...logic.signs import Facts, simplified
 from ...logic.tree import EQ, GE, GT, LT, NE, Node, all_of, any_of, atom
 from ...parsing.expansion import common_multiple
+from ...parsing.terms import NotRational
 from ..common.settings import Solving
 
 Fraction = Any
@@ -93,7 +94,10 @@ def characteristic_factors(rows: Rows, most: float) -> Iterator[tuple[list[Fract
     wide = extended(ring, fresh_name("mu", ring.variable_names()))
     mu, cleared = wide.gens()[-1], []
     for i, row in enumerate(rows):
-        common = common_multiple([x.denominator() for x in row])
+        try:
+            common = common_multiple([x.denominator() for x in row])
+        except NotRational:
+            raise TooLarge from None
         cleared.append([-convert(x.numerator() * exact_quotient(common, x.denominator()), wide) for x in row])
         cleared[i][i] += mu * convert(common, wide)
     if math.prod(sum(p.number_of_terms() for p in row) for row in cleared) > most:
