@@ -6,7 +6,8 @@ import tempfile
 from pathlib import Path
 
 import sympy
-from sage.all import SR
+
+from sage_qebounds.symbolic.elementary import from_expression
 
 OBJECTS = sorted(Path("/usr/lib/auto-07p/lib").glob("*.o"))
 IS_PRESENT = bool(OBJECTS and shutil.which("gfortran"))
@@ -29,7 +30,7 @@ PAR={{1: {value!r}}}, U={start!r}
 def _source(system, parameter, unit):
     names = {str(x): f"u({k})" for k, x in enumerate(system.states(), 1)}
     names[parameter] = f"({unit:.17e} * par(1))".replace("e", "d")
-    rights = [sympy.nfloat(SR(right)._sympy_(), 17) for right in system.field().values()]
+    rights = [sympy.nfloat(from_expression(right)._sympy_(), 17) for right in system._vector_field.plain_rights]
     rights = [right.xreplace({x: sympy.Symbol(names[str(x)]) for x in right.free_symbols}) for right in rights]
     code = (sympy.fcode(x, standard=95, source_format="free", name_mangling=False) for x in rights)
     return SOURCE.format("\n".join(f"f({k}) = {text}" for k, text in enumerate(code, 1))) + UNUSED

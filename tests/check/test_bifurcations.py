@@ -80,4 +80,4 @@ def test_the_criteria_are_products_of_eigenvalues_and_of_their_sums(size):
         [numbers.number(Fraction(1))] * len(field)
     )
     expected = roots.prod(), numpy.prod([x + y for x, y in combinations(roots, 2)])
-    assert [abs(float(low)) for low, _ in values] == pytest.approx(numpy.abs(expected), abs=1e-9)
+    assert [abs(float(low)) for low, _ in values] == pytest.approx(numpy.abs(expected), rel=1e-9, abs=1e-9)

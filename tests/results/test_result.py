@@ -41,7 +41,11 @@ QUESTIONS = {
     "a curve": (S("x' = x (y - x^2); y' = y - x^2").equilibria, "These are all equilibria", "Hurwitz"),
     "a cover": (S("x_1' = exp(-x_1) - x_1").equilibria, "These are all equilibria", "Krawczyk"),
     "bifurcations": (lambda: EPIDEMIC.bifurcations("b"), "These are all bifurcations", "Schmidt"),
-    "a diagram": (lambda: S("x_1' = p - x_1 - exp(-x_1)").bifurcations("p", (0, 2)), "These are all bif", "Krawczyk"),
+    "a diagram": (
+        lambda: S("x_1' = p - x_1 - exp(-x_1)", assume="x_1 > -5").bifurcations("p", (0, 2)),
+        "These are all bif",
+        "Krawczyk",
+    ),
 }
 
 

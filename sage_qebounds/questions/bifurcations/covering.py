@@ -34,7 +34,7 @@ from ..common.settings import Solving, Sweeping
 from ..equilibria.covering import BY_RANGES, some_points
 from ..equilibria.domain import Ends, is_empty, require_bounded_angles, stated_ends, with_ranges
 from ..equilibria.listing import Rest
-from ..equilibria.narrowing import Narrowing
+from ..equilibria.narrowing import Narrowing, is_far, why_open
 from ..equilibria.newton import as_rational
 from ..equilibria.setting import PI
 from . import claims
@@ -117,7 +117,8 @@ class _Covering(Narrowing):
         """On a face, a state may be free that others settle elsewhere."""
         sizes = self._sizes(task.box)
         widest = max(range(len(sizes)), key=sizes.__getitem__)
-        return widest if task.sizes and sizes[widest] > _GAIN * task.sizes[widest] else self._widest(task.box)
+        is_stuck = task.sizes and sizes[widest] > _GAIN * task.sizes[widest] and self.faces.touched(task.box)
+        return widest if is_stuck else self._widest(task.box)
 
     def _along(self, box: Box) -> int:
         return self._widest(box)
@@ -200,10 +201,14 @@ class _Covering(Narrowing):
         root = 0.5 if count > Sweeping.CROWD else 1
         share = float(task.box[-1][1] - task.box[-1][0]) / float(self.sweep.high - self.sweep.low)
         is_small = share < Sweeping.NARROWEST**root and max(self._sizes(task.box)[:-1]) < Sweeping.SMALL**root
-        return is_small or (count > Sweeping.CROWD and share < Sweeping.NARROWEST**2)
+        return (
+            is_small
+            or (count > Sweeping.CROWD and share < Sweeping.NARROWEST**2)
+            or (share < 1 / Sweeping.CROWD and is_far([(min(ends, key=abs),) * 2 for ends in task.box]))
+        )
 
     def _open_parts(self, tasks: Sequence[_Task]) -> Sequence[OpenPart]:
-        reasons = (self.findings.why_open(task.box, task.is_smooth) for task in tasks)
+        reasons = (why_open(task.box[:-1], task.is_smooth) for task in tasks)
         return merged(open_part(self.sweep, *self._values_in(task.box), why) for task, why in zip(tasks, reasons))
 
     def _cover(self, first: _Task) -> Data:

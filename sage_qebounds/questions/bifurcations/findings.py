@@ -148,9 +148,3 @@ class Findings:
         distinct = {str(point): point for point in points if not any(x is None for x in point)}
         for point in islice(distinct.values(), _MOST_GUESSES):
             yield from self._listed(self._exactly(point))
-
-    def why_open(self, box: Box, is_smooth: bool) -> str:
-        if not all(abs(float(end)) < Solving.FURTHEST / 1e6 for ends in box for end in ends):
-            return "no bound on the states was proved; give within="
-        near = ", ".join(f"{float(low + high) / 2 + 0.0:.4g}" for low, high in box[:-1])
-        return f"boxes near ({near}) stayed open" if is_smooth else f"the right sides may not be smooth near ({near})"

@@ -114,9 +114,9 @@ def _limits(values: Array, is_logarithmic: bool) -> tuple[float, float]:
     return tuple(map(numpy.exp if is_logarithmic else float, (low - room, high + room)))  # type: ignore[return-value]
 
 
-def _evenly(lines: Sequence[Array], window: Sequence[float]) -> Array:
+def _evenly(lines: Sequence[Array], window: Sequence[float], is_logarithmic: bool) -> Array:
     """The values of the branches on a grid, and so away from where they go to infinity."""
-    grid = numpy.linspace(*window, 42)[1:-1]
+    grid = (numpy.geomspace if is_logarithmic else numpy.linspace)(*window, 42)[1:-1]
     values = numpy.concatenate([[], *[numpy.interp(grid, *line.T, left=numpy.nan, right=numpy.nan) for line in lines]])
     return values[numpy.isfinite(values)]
 
@@ -155,9 +155,12 @@ def picture_of(diagram: Diagram, state: str, options: dict[str, Any]) -> Graphic
     marked = _marked(diagram.points, place)
     if not branches and not marked:
         raise ValueError("no equilibrium was found in the interval, so there is nothing to draw")
-    heights = numpy.concatenate([_evenly([line for line, _ in branches], window), [y for *_, y in marked]])
+    spans_decades = window[0] > 0 and window[1] >= _DECADES * window[0]
+    heights = numpy.concatenate(
+        [_evenly([line for line, _ in branches], window, spans_decades), [y for *_, y in marked]]
+    )
     everywhere = numpy.concatenate([heights, *[line[:, 1] for line, _ in branches]])
-    is_log = window[0] > 0 and window[1] >= _DECADES * window[0], _is_logarithmic(heights) and everywhere.min() > 0
+    is_log = spans_decades, _is_logarithmic(heights) and everywhere.min() > 0
     scale = options.get("scale", ["linear", "semilogy", "semilogx", "loglog"][2 * is_log[0] + is_log[1]])
     is_log = scale in ("semilogx", "loglog"), scale in ("semilogy", "loglog")
     # What goes to infinity, or on a logarithmic axis to 0, leaves the picture.

@@ -25,7 +25,7 @@ from ..common.settings import Solving
 from . import local
 from .domain import Ends, is_empty, require_bounded_angles, stated_ends, with_ranges
 from .listing import Listing, Rest
-from .narrowing import Narrowing
+from .narrowing import Narrowing, why_open
 from .newton import Located, Locating
 from .setting import Setting
 
@@ -107,9 +107,7 @@ class _Covering(Narrowing):
                 continue
             waiting += halves[::-1]
         if left_open:
-            near = ", ".join(f"{x:.4g}" for x in self._inside(left_open[0]).tolist())
-            is_far = max(self._sizes(left_open[0])) > 1
-            yield "no bound on the states was proved; give within=" if is_far else f"boxes near ({near}) stayed open"
+            yield why_open(left_open[0])
         elif waiting:
             yield "the boxes were too many; a smaller within= may help"
         else:

@@ -48,6 +48,17 @@ def _place(ends: Interval, scale: float) -> Fraction | None:
     return cut if ends[0] < cut < ends[1] else None
 
 
+def is_far(box: Box) -> bool:
+    return not all(abs(float(end)) < Solving.FURTHEST / 1e6 for ends in box for end in ends)
+
+
+def why_open(box: Box, is_smooth: bool = True) -> str:
+    if is_far(box):
+        return "no bound on the states was proved; give within="
+    near = ", ".join(f"{float(low + high) / 2 + 0.0:.4g}" for low, high in box)
+    return f"boxes near ({near}) stayed open" if is_smooth else f"the right sides may not be smooth near ({near})"
+
+
 class Narrowing:
     """It notes its ``steps``, and counts its ``evaluations``."""
 

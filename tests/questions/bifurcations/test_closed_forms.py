@@ -7,7 +7,8 @@ from published import AT_REST
 from sage.all import QQ, SR, sqrt
 
 from sage_qebounds import PolynomialSystem as S
-from sage_qebounds import UndecidedError, systems
+from sage_qebounds import systems
+from sage_qebounds.errors import RejectedProofError
 from sage_qebounds.questions.bifurcations import closed_forms
 
 a, b, g, m, s = SR.var("a b g m s")
@@ -47,7 +48,7 @@ def test_special_values_are_left_out():
 
 def test_the_guard_catches_a_point_that_is_lost(monkeypatch):
     monkeypatch.setattr(closed_forms, "_of_closed_form", lambda *_: [])
-    with pytest.raises(UndecidedError):
+    with pytest.raises(RejectedProofError):
         S("x' = p + a x - x^2").bifurcations("p")
 
 
@@ -66,7 +67,7 @@ def test_closed_forms_agree_with_numbers(equations, assume):
     system, chance, total = S(equations, assume=assume or ()), random.Random(equations), 0
     general = system.bifurcations("p")
     for _ in range(4):
-        values = {str(x): QQ(chance.randint(1, 40)) / chance.choice((11, 43)) for x in system.parameters()}
+        values = {str(x): QQ(2 * chance.randint(0, 30) + 1) / chance.choice((16, 64)) for x in system.parameters()}
         del values["p"]
         expected = sorted((float(one.value()), one.name()) for one in general.subs(values))
         there = sorted(

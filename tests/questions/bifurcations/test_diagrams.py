@@ -43,7 +43,7 @@ def test_the_parts_of_a_point(classic):
 
 
 def test_an_enclosed_value_has_ten_digits():
-    (fold,) = S("x' = p x - exp(x)").bifurcations("p", (1, 4))
+    (fold,) = S("x' = p x - exp(x)").bifurcations("p", (1, 4), within="x < 9")
     value = fold.value().pyobject()
     assert SR(1).exp().n(200) in value and value.relative_diameter() < 1e-10
 
@@ -136,9 +136,15 @@ def test_what_is_open_is_named(equations, open_at, reason):
     assert all(float(right) <= low or high <= float(left) for left, right, *_ in found.counts())
 
 
+def test_a_box_at_infinity_asks_for_a_bound():
+    system = S("x' = p x - exp(x)")
+    for found in (system.bifurcations("p", (1, 4)), system.subs(p=3).equilibria()):
+        assert found and not found.is_complete() and "give within=" in str(found)
+
+
 def test_a_cover_that_is_cut_short_claims_only_the_rest(monkeypatch):
     monkeypatch.setattr(Sweeping, "MOST_EVALUATIONS", 150)
-    found = S("x' = p x - exp(x)").bifurcations("p", (1, 4))
+    found = S("x' = p x - exp(x)").bifurcations("p", (1, 4), within="x < 9")
     assert any(low < SR(1).exp() < high for low, high in found.open_parts()) and found.certificate().verify()
     assert "unless" in str(found.certificate())
 
@@ -166,7 +172,9 @@ def test_conserved_totals():
     equations = "S' = I - b S I; I' = b S I - I"
     assert listed(S(equations).bifurcations("b", (0, 2), start=(3, 1))) == [("transcritical", QQ(1) / 4)]
     assert listed(S(equations, assume="S + I == 2").bifurcations("b", (0, 2))) == [("transcritical", QQ(1) / 2)]
-    assert listed(S(equations).subs(b=3).bifurcations("N", start=("N", 0))) == [("transcritical", QQ(1) / 3)]
+    assert listed(S(equations, assume="N > 0").subs(b=3).bifurcations("N", start=("N", 0))) == [
+        ("transcritical", QQ(1) / 3)
+    ]
     with pytest.raises(ValueError, match="give start="):
         S(equations).bifurcations("b")
 
