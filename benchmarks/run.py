@@ -13,6 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy
 import published_models
 import steady_states
 from peers import drake_region, float_level, float_optimum, redlog_unsimplified, solver_times, with_redlog
@@ -40,16 +41,19 @@ from sage_qebounds.runtime.budget import Budget
 ROOT = Path(__file__).parent.parent
 MODELS = ROOT.parent / "shared" / "models"
 sys.path.append(str(ROOT / "tests"))
+import continuation  # noqa: E402
 from generators import chain, competing_species, rotated_lorenz  # noqa: E402
 from published import (  # noqa: E402
     AT_REST,
     BEYOND_SQUARES,
+    BIFURCATING,
     CONVERGENT,
     CYCLES,
     TEN_COMPARTMENTS,
     TRAPPED,
     WITH_ELLIPSOID,
     at_rest,
+    bifurcating,
     convergent,
     peaks,
     published,
@@ -376,6 +380,24 @@ def equilibria() -> None:
         steady_states.biomodels(MODELS)
 
 
+def bifurcations() -> None:
+    """AUTO compiles the model, and starts from one equilibrium near the lower end: a stable one, if there is any."""
+    for name, (equations, assume, parameter, (low, high), _) in BIFURCATING.items():
+        ours, value, peers = bifurcating(name), QQ(low) + QQ(high - low) / 20, {}
+
+        def found(points: list[Any], ours: Any = ours) -> str:
+            own = [[float(x) for x in (b.value(), *b.point())] for b in ours]
+            count = sum(any(numpy.allclose(x, [at, *state], 1e-3, 1e-4) for _, at, state in points) for x in own)
+            return f"{count} of them, as {', '.join(sorted({kind for kind, *_ in points})) or 'nothing'}"
+
+        if continuation.IS_PRESENT:
+            origin = max(ours.at(value), key=lambda entry: bool(entry.stable()))
+            system = PolynomialSystem(equations, assume=assume or ())
+            peers["AUTO-07p"] = partial(continuation.by_auto, system, parameter, (low, high), value, origin), found
+        row(name, partial(bifurcating, name), peers, lambda own: f"{len(own)} points, complete: {own.is_complete()}")
+    row("Lorenz, all free", partial(LORENZ.bifurcations, "r"), {"its equilibria": LORENZ.equilibria})
+
+
 def limits() -> None:
     """Rates, convergence and cycles. The peer is one orbit, for 100 units of time."""
     bound = LyapunovBoundProblem(LORENZ, V1).bound()
@@ -419,6 +441,7 @@ GROUPS = {
         reaching,
         ranges,
         equilibria,
+        bifurcations,
         limits,
         start,
     )

@@ -120,8 +120,32 @@ def toggle() -> Entry:
     return E, E.plot(a=(0, 5), b=(0, 5))
 
 
+def isola() -> Entry:
+    """An isola in the reaction of Gray and Scott"""
+    system = PolynomialSystem("u' = F(1 - u) - u v^2; v' = u v^2 - (F + 1/20) v", assume="u, v >= 0, F > 0")
+    D = system.bifurcations("F", (0, 0.16))
+    return D, D.plot("v")
+
+
+def backward() -> Entry:
+    """A backward bifurcation under saturated treatment"""
+    equations = "S' = 10 - S/10 - b S I/(1 + I/100); I' = b S I/(1 + I/100) - I/5 - 2I/(1 + I)"
+    D = PolynomialSystem(equations, assume="S, I >= 0, b > 0").bifurcations("b", (0, 0.05))
+    return D, D.plot("I")
+
+
+def reactor() -> Entry:
+    """Ignition and oscillation in a stirred reactor"""
+    system = PolynomialSystem(
+        "c' = 1 - c - 7.2e10 exp(-8750/T) c; T' = 350 - T + 209.2*7.2e10 exp(-8750/T) c + 2.092(u - T)",
+        assume="c >= 0",
+    )
+    D = system.bifurcations("u", (290, 320))
+    return D, D.plot("T")
+
+
 ENTRIES = [lorenz_theorem, lorenz, laser, chua, chen, rucklidge, rossler, van_der_pol, reversed_van_der_pol]
-ENTRIES += [duffing, neuron, holling, epidemic, threshold, toggle, neuron_cycle]
+ENTRIES += [duffing, neuron, holling, epidemic, threshold, toggle, isola, backward, reactor, neuron_cycle]
 OPENING = """Gallery
 =======
 
@@ -131,7 +155,7 @@ OPENING = """Gallery
 
 
 def call_of(entry: Callable[[], Entry]) -> str:
-    return re.sub("return [BCE], ", "", textwrap.dedent(inspect.getsource(entry).split('"""\n')[1])).strip()
+    return re.sub("return [B-E], ", "", textwrap.dedent(inspect.getsource(entry).split('"""\n')[1])).strip()
 
 
 def claim_of(bound: Result) -> str:

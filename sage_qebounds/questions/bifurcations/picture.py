@@ -195,5 +195,7 @@ def picture_of(diagram: Diagram, state: str, options: dict[str, Any]) -> Graphic
     picture = as_graphics(marks, labels, limits | options)
     frame, lines = _Frame(window, (bottom, top), is_log), [line for line, _ in branches]
     for kind, *point in dict.fromkeys(marked):
-        picture.add_primitive(text(_STYLES[kind][1], frame.beside(point, lines), fontsize=11, color="black")[0])
+        # Unless it is clipped, Sage cuts the legend off.
+        label = text(_STYLES[kind][1], frame.beside(point, lines), fontsize=11, color="black", clip=True)
+        picture.add_primitive(label[0])
     return picture
