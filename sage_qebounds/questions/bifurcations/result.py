@@ -77,8 +77,9 @@ class Bifurcation(SageObject):
         from .display import Writer
 
         writer, own = Writer(Diagram(self._sweep), TEXT, False), self._critical
-        noun, _, reason = writer.type(own).partition(": ")
-        return f"{noun} at {writer.at(own.value)}" + f": {reason}" * bool(reason)
+        value, kind, _, _, definitions = writer.entry(own)
+        noun, _, reason = kind.partition(": ")
+        return f"{noun} at {writer.at(own.value) if definitions else f'{writer.name} = {value}'}" + f": {reason}" * bool(reason)
 
     def _key(self) -> tuple[Any, ...]:
         return self._sweep.setting.field.key, str(self), str(self.value()), str(self.point())
