@@ -28,6 +28,7 @@ _MODULES = {
     "UpperBound": "questions.quantities.result",
     "Ranges": "questions.ranges.result",
     "Convergence": "questions.convergence.result",
+    "Persistence": "questions.persistence.result",
     "Equilibria": "questions.equilibria.result",
     "Equilibrium": "questions.equilibria.result",
     "Bifurcations": "questions.bifurcations.result",

@@ -47,6 +47,7 @@ from .questions.common.functions import read_function
 from .questions.common.reading import read_vector_field, with_inputs
 from .questions.convergence.result import Convergence
 from .questions.equilibria.result import Equilibria
+from .questions.persistence.result import Persistence
 from .questions.quantities.result import Course, UpperBound, upper_bound_of
 from .questions.ranges.result import Ranges
 from .results.display import equations
@@ -853,6 +854,56 @@ class PolynomialSystem(SageObject):
 
         with Budget(timeout) as budget:
             return Convergence(of_any_point(self._vector_field, equilibrium, V, budget))
+
+    def converges(self, start: Any = None, timeout: float = DEFAULT_TIMEOUT) -> Convergence:
+        r"""
+        Prove that every solution in the region converges to some equilibrium, so that there is no cycle and no chaos.
+
+        With free parameters, the result has a ``domain()``; see :doc:`convergence`.
+
+        INPUT:
+
+        - ``start`` -- a point; the claim is then about the solutions with the same conserved totals. By default it is
+          about all, or if that fails, about those with the totals of the :meth:`initial_state`
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: PolynomialSystem("x'' + c x' + sin(x) = 0").converges()
+            Every solution converges to an equilibrium if c > 0.
+            Proof:
+              V = 1/2*x_t^2 - cos(x)
+              V' = -c*x_t^2
+              so the energy falls, except at rest; it is periodic in x.
+            That condition is not known to be necessary.
+        """
+        from .questions.convergence.to_some import to_some_equilibrium
+
+        with Budget(timeout) as budget:
+            return Convergence(to_some_equilibrium(self._vector_field, start, self.initial_state(), budget))
+
+    def persists(self, states: Any = None, start: Any = None, timeout: float = DEFAULT_TIMEOUT) -> Persistence:
+        r"""
+        Prove that some states keep above a positive floor in the long run, if all states start positive.
+
+        With numbers, the result has each ``floor()``; with free parameters, a ``domain()``. See :doc:`persistence`.
+
+        INPUT:
+
+        - ``states`` -- by default, all
+        - ``start`` -- a point that fixes the conserved totals; by default the :meth:`initial_state`
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: sir = PolynomialSystem("S' = m - b S I - m S; I' = b S I - k I", assume="S, I >= 0, b, k, m > 0")
+            sage: sir.persists("I").domain().simplify(sir.assumptions())
+            b > k
+        """
+        from .questions.persistence.question import persistence
+
+        with Budget(timeout) as budget:
+            return Persistence(persistence(self._vector_field, states, start, self.initial_state(), budget))
 
     def periodic_orbit(
         self, x0: Any, degree: int | None = None, timeout: float = DEFAULT_TIMEOUT, effort: float = 1

@@ -12,8 +12,8 @@ import sage_qebounds
 
 PACKAGE = ROOT / "sage_qebounds"
 QUESTIONS = (
-    "bounds levels cycles reaching quantities attraction trapping convergence bifurcations equilibria ranges "
-    "absorbing common"
+    "bounds levels cycles reaching quantities attraction trapping persistence convergence limit_sets bifurcations "
+    "equilibria ranges absorbing common"
 )
 LAYERS = [
     *"systems problem system".split(),

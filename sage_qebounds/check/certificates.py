@@ -12,12 +12,15 @@ from . import (
     boxes,
     convergence,
     cycles,
+    energy,
     equilibria,
+    persistence,
     quantities,
     range_format,
     ranges,
     reaching,
     squares,
+    theorems,
     trapping,
     version_1,
 )
@@ -48,7 +51,8 @@ _METHODS = {
     "steps": _Method(range_format.read_system, expression_text),
     "intervals": _Method(equilibria.read_system, expression_text),
 }
-_MODULES = absorbing, quantities, trapping, attraction, reaching, cycles, convergence, ranges, equilibria, bifurcations
+_MODULES = [absorbing, quantities, trapping, attraction, reaching, cycles, convergence, ranges, equilibria]
+_MODULES += [bifurcations, persistence, theorems, energy]
 KINDS: dict[tuple[str, str], Kind] = {key: kind for module in _MODULES for key, kind in module.KINDS.items()}
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, TypeVar
 
@@ -46,7 +46,7 @@ def once_for_each(function: Callable[[Expression], Value]) -> Callable[[Expressi
     return remembered
 
 
-def _minus(x: Expression) -> Expression:
+def minus(x: Expression) -> Expression:
     return "*", Fraction(-1), x
 
 
@@ -57,13 +57,13 @@ def _half(*terms: Expression) -> Expression:
 DERIVED: dict[str, Callable[..., Expression]] = {
     "cos": lambda x: ("sin", ("+", x, _half(("pi",)))),
     "tan": lambda x: ("*", ("sin", x), ("^", ("cos", x), Fraction(-1))),
-    "sinh": lambda x: _half(("exp", x), _minus(("exp", _minus(x)))),
-    "cosh": lambda x: _half(("exp", x), ("exp", _minus(x))),
+    "sinh": lambda x: _half(("exp", x), minus(("exp", minus(x)))),
+    "cosh": lambda x: _half(("exp", x), ("exp", minus(x))),
     "sign": lambda x: ("+", ("*", Fraction(2), ("heav", x)), Fraction(-1)),
-    "sat": lambda x: _half(("abs", ("+", x, Fraction(1))), _minus(("abs", ("+", x, Fraction(-1))))),
+    "sat": lambda x: _half(("abs", ("+", x, Fraction(1))), minus(("abs", ("+", x, Fraction(-1))))),
     "pow": lambda x, y: ("exp", ("*", y, ("log", x))),
-    "max": lambda x, y: _half(x, y, ("abs", ("+", x, _minus(y)))),
-    "min": lambda x, y: _half(x, y, _minus(("abs", ("+", x, _minus(y))))),
+    "max": lambda x, y: _half(x, y, ("abs", ("+", x, minus(y)))),
+    "min": lambda x, y: _half(x, y, minus(("abs", ("+", x, minus(y))))),
 }
 
 
@@ -94,6 +94,16 @@ def nodes_of(node: Expression) -> Iterator[tuple[Any, ...]]:
         yield node
         for part in node[1:]:
             yield from nodes_of(part)
+
+
+def substituted(values: Mapping[str, Expression]) -> Callable[[Expression], Expression]:
+    @once_for_each
+    def changed(node: Expression) -> Expression:
+        if isinstance(node, tuple):
+            return node[0], *map(changed, node[1:])
+        return values.get(node, node) if isinstance(node, str) else node
+
+    return changed
 
 
 def field_of(system: dict[str, Any], variables: set[str]) -> dict[str, Expression]:

@@ -33,6 +33,7 @@ _OBJECTS = {
     "repulsion": f"{_CONDITION} speeds?:term[] slack?:term",
     "sum": f"{_SUM} at~first?:term",
     "slow~sum": f"{_SUM} losses?:loss[] products?:product[]",
+    "floor": f"{_CONDITION} gain?:term rate?:term known?:term",
     "polynomial": "coefficients:term[] height:number cuts?:number[]",
     "loss": "weight:number state:state power:power",
     "product": "known:term bounded:term states:state[]",
@@ -45,6 +46,7 @@ _STEPS = {
     "total": "conditions:sum[] rate?:number squares?:squares polynomials?:polynomial{} gives?:end[]",
     "growth": "conditions:slow~sum[] squares?:squares",
     "cited": "certificate:index conditions?:sum[] squares?:squares gives?:end[]",
+    "positive": "conditions:floor[]",
     "lasts": "bases?:term[]",
     "limit": "",
 }
@@ -106,11 +108,13 @@ class _Reader(Reader):
         need(kind != "index" or (type(value) is int and 0 <= value < self.count), "no certificate is cited")
         need(kind != "state" or (isinstance(value, str) and value in self.states), f"{where} has no state")
         found = self.term(value) if kind == "term" else super().read(value, kind, where)
-        need(kind not in ("end", "face", "repulsion") or len(found["weights"]) == 1, "an end has not one state")  # type: ignore[index]
+        is_end = kind in ("end", "face", "repulsion", "floor")
+        need(not is_end or len(found["weights"]) == 1, "an end has not one state")  # type: ignore[index]
         return found
 
     def step(self, value: Any, version: int) -> Record:
         kinds = tuple(kind for kind in _STEPS if version >= 6 or kind not in ("start", "region", "cited"))
+        kinds = tuple(kind for kind in kinds if version >= 9 or kind != "positive")
         need(isinstance(value, dict) and value.get("kind") in kinds, f"a step is of none of the kinds {kinds}")
         kind, keys = value["kind"], _STEPS[value["kind"]] if version >= 6 else _STEP_OF_VERSION_5
         step = self.record(value, f"kind:name {keys}", "a step")

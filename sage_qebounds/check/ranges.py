@@ -13,6 +13,7 @@ from __future__ import annotations
 import math
 from collections import ChainMap
 from collections.abc import Mapping, MutableMapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from itertools import chain, pairwise
 from typing import Any
@@ -94,6 +95,7 @@ class _Judge:
         self.first = dict(self.box)  # at the time 0
         self.always: dict[str, Span] | None = None  # in the long run: the box that holds at all times
         self.finite: set[tuple[str, int]] = set()  # the sides on which states do not blow up
+        self.floored: set[str] = set()  # the states that do not reach 0 in a finite time
         self.unreached: set[tuple[str, int, Fraction]] = set()  # the ends that hold strictly
         self.inputs, self.verified = content.system["inputs"], set[int]()  # the latter are cited certificates
         self.at_first = [*self.claim["region"], *self.claim["start"]]
@@ -316,14 +318,15 @@ class _Judge:
         return name not in self.field or all((name, side) in self.finite or not is_infinite(x) for side, x in sides)
 
     def on_the_closure(self, term: Term) -> frozenset[int] | None:
-        """Its signs on the closed box, if it is defined on all of that."""
+        """Its signs on the closed box, without the faces that are not reached, if it is defined on all of that."""
         closed = {x: spans.span(self.box[x].low, self.box[x].high).exact() for x in identities.names_in(term)}
+        closed |= {x: self.box[x] for x in self.floored}
         signs = (on := Evaluation(self.same, closed))(term).signs
         return signs if on.is_defined else None
 
     def growth(self, step: Record) -> None:
         """If W' <= C*(1 + W) on each bounded interval of time, W does not blow up; nor, if each of its parts is bounded
-        below, does any of its states. A single state need only be considered where it is beyond 0.
+        below, does any of its states. A single state need only be considered where it is beyond 0 and its level.
 
         W' is a ``rest`` that is bounded above, ``losses`` c*x^k, and ``products``. Each of these has a ``known`` factor
         that is defined on the closed box, in states that do not blow up; a ``bounded`` factor; and ``states`` whose
@@ -334,7 +337,7 @@ class _Judge:
         require(not squares or len(step["conditions"]) == 1, "a group has no squares")
         for one in step["conditions"]:
             weights, losses, rest = one["weights"], one.get("losses", []), one.get("rest", ZERO)
-            beyond = {x: _half_line(-spans.sign_of(w), ZERO) for x, w in weights.items()}
+            beyond = {x: _half_line(-spans.sign_of(w), max(one["level"], ZERO) / w) for x, w in weights.items()}
             on = self.on(
                 beyond if len(weights) == 1 and not squares else {}, self.gaps_when_leading(one, step["conditions"])
             )
@@ -359,6 +362,26 @@ class _Judge:
             self.require_at_most(change, Node("+", rest, *terms), one, on)
         self.finite |= {(x, spans.sign_of(w)) for one in step["conditions"] for x, w in one["weights"].items()}
         self.finite |= {(x, side) for x in squares for side in (1, -1)}
+
+    def positive(self, step: Record) -> None:
+        """If x > 0, and x' >= -C*x below 1 on each bounded interval of time, then x has a positive floor on each.
+
+        There, x' is a ``gain`` that is not negative, plus x times a ``rate`` that is bounded below, plus x times a
+        ``known`` factor that is defined on the closed box.
+        """
+        require(self.always is None and all(map(self.is_finite, self.field)), "no state blows up")
+        for one in step["conditions"]:
+            x, (gain, rate, known) = side_of(one)[0], (one.get(key, ZERO) for key in ("gain", "rate", "known"))
+            on, written = (
+                self.on({x: spans.span(ZERO, spans.ONE, spans.POSITIVE)}),
+                Node("*", x, Node("+", rate, known)),
+            )
+            require(self.same.are_equal(self.field[x], Node("+", gain, written)), "a speed is as it is written")
+            require(
+                self.box[x].signs == spans.POSITIVE and -1 not in on(gain).signs, "a state and its gain are positive"
+            )
+            require(not is_infinite(on(rate).low) and self.on_the_closure(known), "a state falls at a bounded rate")
+            self.floored.add(x)
 
     def lasts(self, step: Record) -> None:
         """A solution that does not blow up, and stays in a closed set on which the field is defined, lasts for ever.
@@ -386,6 +409,19 @@ class _Judge:
             getattr(self, step["kind"])(step)
         for state, side, end in map(side_of, self.claim["ranges"]):
             require(self.reach(state, side) <= side * end, "a range is within what the steps give")
+
+
+def proved_boxes(content: Content, tick: Tick) -> tuple[dict[str, Span], dict[str, Span]]:
+    """Of solutions that exist for ever: the box that holds at all times, and that for the long run.
+
+    Each step is a differential inequality, so the second holds uniformly for the starts in a compact set.
+    """
+    kinds = [step["kind"] for step in content.claims[0]["steps"]]
+    require("limit" in kinds and "lasts" in kinds and not objection(content, tick), "the cited ranges hold")
+    with suppress(_NoSolution):
+        (judge := _Judge(content, tick)).judge()
+        return judge.always or {}, judge.box
+    raise identities.Rejected("there is a solution")
 
 
 def objection(content: Content, tick: Tick) -> str | None:

@@ -77,6 +77,24 @@ class Formulas:
         values = self._all_values(box)
         return [values[k] for k in self.results]
 
+    def are_smooth(self, box: Sequence[Interval]) -> bool:
+        """Whether they have continuous derivatives on the box, which may be unbounded."""
+        try:
+            values = self._all_values(box)
+        except Unknown:
+            return False
+        for operation, _, arguments in self.steps:
+            parts = [values[k] for k in arguments]
+            if operation in ("min", "max"):
+                parts = [self.numbers.subtract(*parts)]
+            exponent = operation[1] if isinstance(operation, tuple) else Fraction(0)
+            if operation in ("log", "pow") or exponent.denominator > 1:
+                if parts[0][0] < 0 or (parts[0][0] == 0 and exponent < 1):
+                    return False
+            elif (exponent < 0 or operation in ("abs", "heav", "min", "max")) and has_zero(parts[0]):
+                return False
+        return True
+
     def _slopes(self, operation: Any, value: Interval, parts: list[Interval]) -> list[Interval]:
         """By each of its parts. It raises ``Unknown`` unless they are continuous."""
         numbers, x = self.numbers, parts[0]

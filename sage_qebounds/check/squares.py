@@ -93,6 +93,7 @@ def assumptions(content: Content) -> list[str]:
     region = [*system.get("inequalities", ()), *system.get("equations", ())]
     found = ["no solution leaves the region"] * any("assumed" in one for one in region)
     found += [f"{written(divisor['D'])} > 0"] if "assumed" in divisor else []
+    found += [text for claim in content.claims for text in claim.get("given", ())]
     return found + [f"{written(one['g'])} >= 0" for one in divisor.get("factors", ()) if "assumed" in one]
 
 

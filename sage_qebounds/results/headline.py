@@ -208,4 +208,5 @@ _HEADLINES: dict[str, type[Headline]] = {
 
 
 def headline_of(content: Content, note: str) -> Headline:
-    return _HEADLINES.get(content.claims[0]["kind"], Headline)(content, note)
+    own = Headline if content.method == "intervals" else _HEADLINES.get(content.claims[0]["kind"], Headline)
+    return own(content, note)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import ChainMap
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from itertools import starmap
 from typing import Any
 
 from .arithmetic import ONE, ZERO, Monomial, Span, Sum, cuts_of, merged, multiplied
@@ -280,6 +281,15 @@ class _Writer:
             }
             found.append(condition_data(one) | _present(data))
         return _present({"conditions": found, "squares": {x: str(v) for x, v in step.squares.items()}})
+
+    def positive(self, step: Step) -> Data:
+        found, closure = [], self.replay.on_the_closure(self.replay.box)
+        for one in step.conditions:
+            on, parts = self.replay.near_zero(min(one.weights)) or (closure, {})
+            writings = {key: self.writing(closure if key == "known" else on) for key in parts}
+            terms = {key: self.table.sum(starmap(writings[key].term, part.items())) for key, part in parts.items()}
+            found.append(condition_data(one) | _present(terms))
+        return {"conditions": found}
 
     def lasts(self, _: Step) -> Data:
         writing = self.writing(self.replay.on_the_closure(self.replay.box))

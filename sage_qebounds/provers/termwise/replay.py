@@ -140,6 +140,7 @@ class Replay:
         self.box, self.first = self.unbounded_box(), self.unbounded_box()  # the second is at the time 0
         self.always: Enclosing | None = None  # after the limit, on the box that holds at all times
         self.finite: set[tuple[str, int]] = set()
+        self.floored: set[str] = set()
         self.unreached: dict[tuple[str, int], Number] = {}  # ends that hold strictly
         for box, conditions in ((self.box, problem.region), (self.first, [*problem.region, *problem.start])):
             for condition in sorted(conditions, key=lambda one: len(one.weights)):
@@ -169,6 +170,8 @@ class Replay:
             self.always = self.always or Enclosing(self.terms, dict(self.box), True)
         elif step.kind == "cited" and not step.conditions:
             self.finite |= {(x, side) for x in self.field for side in (1, -1)}
+        elif step.kind == "positive":
+            self.floored |= {side_of(one)[0] for one in step.conditions}
         elif step.kind == "growth":
             self.finite |= {(x, 1 if signs(w) == GT else -1) for one in step.conditions for x, w in one.weights.items()}
             self.finite |= {(x, side) for x in step.squares for side in (1, -1)}
@@ -492,7 +495,9 @@ class Replay:
     def slow_growth(self, condition: Condition, step: Step) -> SlowGrowth | None:
         weights, squares, atoms = condition.weights, step.squares, self.terms.atoms
         sides = [(x, 1 if signs(w) == GT else -1) for x, w in weights.items() if x not in squares]
-        box = ChainMap({x: half_line(-side, ZERO) for x, side in sides if len(sides) == 1 and not squares}, self.box)
+        level = ZERO if step.conditions[1:] else condition.level
+        beyond = {x: half_line(-side, level and level / weights[x]) for x, side in sides}
+        box = ChainMap(beyond if len(sides) == 1 and not squares else {}, self.box)
         on, degrees = Enclosing(self.terms, box, True), dict.fromkeys(weights, 1) | dict.fromkeys(squares, 2)
         if any(is_infinite(part.low) for part in _parts(box, weights, squares).values()):
             return None
@@ -534,7 +539,28 @@ class Replay:
 
     def on_the_closure(self, names: Iterable[str]) -> Enclosing:
         closed = {x: arithmetic.span(self.box[x].low, self.box[x].high).hard() for x in names}
-        return Enclosing(self.terms, closed, True)
+        return Enclosing(self.terms, closed | {x: self.box[x] for x in self.floored}, True)
+
+    def near_zero(self, state: str) -> tuple[Enclosing, dict[str, Sum]] | None:
+        """The parts of its speed, if that is at least -C times the state on each bounded interval of time."""
+        on = Enclosing(self.terms, self.box | {state: Span(ZERO, ONE, GT)}, True)
+        parts: dict[str, Sum] = {"gain": {}, "rate": {}, "known": {}}
+        for monomial, c in self.field[state].items():
+            rest, closure = arithmetic.merged(monomial, ((self.atoms[state], 1),), -1), self.on_the_closure(self.box)
+            closure.term(rest, c)
+            if not on.term(monomial, c).signs & LT:
+                parts["gain"][monomial] = c
+            elif closure.is_defined or not is_infinite(on.term(rest, c).low):
+                parts["known" if closure.is_defined else "rate"][rest] = c
+            else:
+                return None
+        return on, parts
+
+    def positive(self, step: Step) -> bool:
+        """These states do not reach 0 in a finite time."""
+        states = [side_of(one)[0] for one in step.conditions]
+        is_finite = self.is_hard and all(self.is_finite(x, side) for x in self.field for side in (1, -1))
+        return is_finite and all(self.box[x].signs == GT and self.near_zero(x) for x in states)
 
     def _partial_nodes(self) -> list[Any]:
         nodes = (node for right in self.problem.field.values() for node in expressions.nodes_of(right))

@@ -79,7 +79,10 @@ class Bifurcation(SageObject):
         writer, own = Writer(Diagram(self._sweep), TEXT, False), self._critical
         value, kind, _, _, definitions = writer.entry(own)
         noun, _, reason = kind.partition(": ")
-        return f"{noun} at {writer.at(own.value) if definitions else f'{writer.name} = {value}'}" + f": {reason}" * bool(reason)
+        return (
+            f"{noun} at {writer.at(own.value) if definitions else f'{writer.name} = {value}'}"
+            + f": {reason}" * bool(reason)
+        )
 
     def _key(self) -> tuple[Any, ...]:
         return self._sweep.setting.field.key, str(self), str(self.value()), str(self.point())

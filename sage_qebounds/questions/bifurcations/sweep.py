@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from sage.all import QQ, Infinity, matrix, vector
+from sage.all import QQ, Infinity
 
 from ...algebra.aliases import Rational
 from ...algebra.expressions import ZERO, Expression, derivative
@@ -19,13 +19,13 @@ from ...logic.evaluation import solution_intervals
 from ...logic.printing import written
 from ...logic.tree import GT, LT, Node, all_of, atom
 from ...model.ranges import Interval
-from ...model.values import Value, value_with
+from ...model.values import value_with
 from ...model.vector_field import VectorField
 from ...parsing.names import match, name_of
 from ...provers.relaxing import settled
 from ...runtime.budget import Budget
 from ...symbolic.numbers import to_number
-from ..equilibria.setting import Setting, require_autonomous, setting_of
+from ..equilibria.setting import Setting, require_autonomous, setting_of, start_in_the_region
 
 _CALL = "bifurcations()"
 Derivatives = dict[tuple[int, tuple[int, ...]], Expression]
@@ -163,19 +163,6 @@ def read_interval(given: Any, parameter: str, assumptions: Node) -> tuple[Any, A
     return pieces[0]
 
 
-def _start_in_the_region(setting: Setting) -> tuple[Value, ...] | None:
-    """If its equations fix all conserved totals."""
-    size, ring = len(setting.states), setting.ring
-    lines = [convert(h, ring) for h in setting.field.constraints.equations if h.degree() == 1]
-    lines = [h for h in lines if names_in(h) <= {*setting.states}]
-    rows = matrix(
-        QQ, len(lines), size, [h.derivative(x).constant_coefficient() for h in lines for x in ring.gens()[:size]]
-    )
-    if all(all(w in QQ for w in law) and vector(QQ, law) in rows.row_space() for law in setting.weights):
-        return tuple(rows.solve_right(vector(QQ, [-h.constant_coefficient() for h in lines])))
-    return None
-
-
 def sweep_of(
     field: VectorField,
     parameter: Any,
@@ -193,7 +180,7 @@ def sweep_of(
     for law in (law for law in setting.laws if name in names_in(law)):
         raise ValueError(f"{law} is conserved and has {name} in it; use it to eliminate a state, and ask again")
     if setting.laws and start is None:
-        if (start := _start_in_the_region(setting) or initial) is None:
+        if (start := start_in_the_region(setting) or initial) is None:
             raise ValueError(f"{setting.laws[0]} is conserved, so {_CALL} needs its value; give start=")
         setting = setting_of(field, start, within, _CALL, budget, name)
     sweep = Sweep(setting, name, *ends)

@@ -303,6 +303,7 @@ class Limits:
     PROGRAMS = ((2, 2), (4, 2), (2, 4), (4, 4))  # the degree of V, and that of the terms which -V' is to exceed
     CHAINS = 3  # that begin with one function; a later one may bound the solutions
     TOTALS = 3  # whose squares are tried: of all states, and of a host and a vector
+    RIVALS = 3  # equilibria that are tried as the limit, if any will do
     SAMPLES, MISSES = 10, 3  # of the parameters; and those without a proof, after which the search ends
     EXTREMES = (QQ(10) ** 6, QQ(10) ** -6)  # for one parameter after another, if the samples gave no proof
     MOST_TERMS = 40  # of a condition for instability; a longer one would only slow the decisions down
@@ -346,6 +347,21 @@ class Sweeping:
     NARROWEST, SMALL, CROWD = 1e-8, 1e-4, 150
     NEWTON_STARTS, NEWTON_STEPS = 3, 12  # in each round, for each criterion; and from each
     SIMPLE = 360  # the greatest denominator of a point that is guessed in a box that stays open
+
+
+class Settling:
+    """For theorems on limit sets, and for persistence."""
+
+    ROOM = 1e-3  # around the ranges, relative to their size
+    SIGN_BOXES, RISING_BOXES, FLOOR_BOXES = 1200, 1500, 150  # in one cover
+    MOST_BOXES = 12_000  # in all covers of a call
+    SAMPLES = 500  # on which a function is fitted
+    DEGREES, MOST_MONOMIALS = (0, 1, 2, 3, 4, 6), 60  # of its polynomial part
+    REFITS = 3  # with the points at which a cover has failed
+    MOST_CORNERS, MOST_QUADRATIC = 6, 8  # slopes whose ends are taken, and rows, for a quadratic norm
+    MOST_COMPOUND = 5  # states, for the second compound matrix
+    FEW_STATES = 4  # up to which every sum of states is tried as a total that falls
+    MOST_ORDERS = 24  # in which species are taken to invade
 
 
 class Rings:

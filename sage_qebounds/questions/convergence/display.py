@@ -1,37 +1,39 @@
 """How a convergence prints, and its picture."""
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from sage.all import SR
 
 from ...algebra.aliases import Graphics
-from ...algebra.decimals import as_exact, rounded
-from ...algebra.rings import ring_of
+from ...algebra.decimals import as_exact
 from ...logic import tree
 from ...logic.printing import TEXT, Notation, latex_for, written
-from ...logic.tree import GE, all_of, any_of, atom
-from ...model.pieces import StateSet, interior, read_start_set
+from ...logic.tree import any_of
 from ...results.display.equations import considered, listed
 from ...results.display.layout import Paragraph, Signed, aligned, broken, inline, text_rows
-from ...results.display.wording import conditions_text, point_text, provisos, region_text, sentence
+from ...results.display.wording import conditions_text, in_decimals, point_text, provisos, region_text, sentence
 from ...results.result import Lemma, Printout
 from ...symbolic.arranged import as_sage_writes
+from ..equilibria.listing import Enclosed
 from ..equilibria.thresholds import definition, name_of_r0, through_r0
+from ..limit_sets.wording import outline, paragraphs
 from .argument import Line
 from .lemma import Teller
 from .proved import Chain, Convergent
 
-_ORBITS, _LENGTHENINGS = 8, 6
 _LONG_CONDITION, _LONG_FORMULA = 400, 400  # characters
+
+
+def _limit(proved: Convergent, notation: Notation) -> str:
+    if any(isinstance(x, Enclosed) for x in proved.point):
+        return f"the equilibrium at about {in_decimals([as_exact(float(x)) for x in proved.coordinates], notation)}"
+    return point_text(proved.point, notation) if proved.point else "an equilibrium"
 
 
 def claim(proved: Convergent, notation: Notation, condition: tree.Node) -> str:
     field = proved.field
-    clause = (
-        f"Every solution{region_text(field.stated_region, notation)} converges to {point_text(proved.point, notation)}"
-    )
+    clause = f"Every solution{region_text(field.stated_region, notation)} converges to {_limit(proved, notation)}"
     short = through_r0(condition, proved.threshold, r0 := name_of_r0(field.names))
     clause += "" if condition == tree.TRUE else f" if {_condition_text(short, notation)}"
     if proved.threshold and r0 in tree.free_names(short):
@@ -76,6 +78,10 @@ def _rows(proved: Convergent, chains: Sequence[Chain], notation: Notation, is_wh
                 f"Proof, if {conditions_text(condition, notation, 'a long condition holds')}:" if is_case else "Proof:",
                 "",
             )
+            if chain.reasons:
+                yield from outline(chain.reasons, notation, is_whole)
+                continue
+            yield from [(f"The point is {point_text(chain.limit, notation)}.", "")] * bool(chain.limit)
             for k, (total, top) in enumerate(chain.caps):
                 sides = (as_sage_writes(SR(side), notation) for side in (total, top))
                 yield "and" if k else "On the limit sets,", f" {notation.relations[tree.LE]} ".join(sides)
@@ -122,37 +128,26 @@ def typeset(proved: Convergent) -> str:
 def lemma_of(proved: Convergent) -> Lemma:
     notation = latex_for(proved.field.names)
     statement = [*considered(proved.field, notation), Paragraph(claim(proved, notation, proved.condition))]
-    return Lemma(statement, Teller(proved, notation).proof([one for chain in proved.chains for one in chain.arguments]))
-
-
-def _around(proved: Convergent) -> StateSet:
-    """A box in the region, which reaches well beyond the point."""
-    field, point = proved.field, [abs(float(x)) for x in proved.point]  # type: ignore[arg-type]
-    usual, conditions = max(point) or 1.0, []
-    for x, centre, size in zip(ring_of(field.states).gens(), proved.point, point):
-        middle, reach = as_exact(float(centre)), rounded(2 * size or usual, 2)  # type: ignore[arg-type]
-        conditions += [atom(x - rounded(middle, 3) + reach, GE), atom(rounded(middle, 3) + reach - x, GE)]
-    return StateSet(all_of(interior(field.region).formula, *conditions))
+    arguments, proof = [one for chain in proved.chains for one in chain.arguments], list[Paragraph]()
+    if arguments and proved.point:
+        proof += Teller(proved, notation).proof(arguments)
+    for chain in proved.chains:
+        if chain.reasons or chain.limit:
+            proof += [Paragraph(f"Let {conditions_text(chain.condition, notation)}.")] * (len(proved.chains) > 1)
+        if chain.limit:
+            proof += [
+                Paragraph(f"The point is {point_text(chain.limit, notation)}."),
+                *Teller(proved, notation).proof(chain.arguments),
+            ]
+        proof += paragraphs(chain.reasons, notation)
+    return Lemma(statement, proof)
 
 
 def picture(proved: Convergent, states: Any, **options: Any) -> Graphics:
-    """Unless its last time is given, it goes on until the orbits have arrived."""
-    from ...model.sample_orbits import drawn_orbits
-    from ...results.plotting import courses
-    from ...results.plotting.pictures import chosen_names, state_label
+    from ..limit_sets.picture import of_orbits
 
-    field, orbit, is_whole = proved.field, options.pop("orbit", None), bool(options.get("t_end"))
     if proved.free:
         raise ValueError(f"a picture needs a value for {', '.join(proved.free)}; use subs() first")
-    shown = chosen_names(field.states[: courses.MOST_PANELS] if states is None else states, field.states, "state")
-    start = _around(proved) if orbit is None else read_start_set(orbit, field)
-    own: dict[str, Any] = {name: options.pop(name) for name in ("t_end", "inputs", "timeout") if name in options}
-    for _ in range(_LENGTHENINGS):
-        orbits, bands = drawn_orbits(field, start, dict(own), _ORBITS), []
-        for k in map(field.states.index, shown):
-            limit, curves = float(proved.point[k]), [(one.times, one.points[:, k]) for one in orbits]  # type: ignore[arg-type]
-            bands.append(courses.Band(state_label(field.states[k], field.names), curves, limit, limit))
-        if (arrives := max(map(courses.arrival, bands)) < math.inf) or is_whole:
-            break
-        own["t_end"] = rounded(4 * float(orbits[0].times[-1]), 2)
-    return courses.within_bands(bands, "limit", is_whole or not arrives, options, arrives)
+    point = [float(x) for x in proved.coordinates]
+    reasons = proved.chains[0].reasons
+    return of_orbits(proved.field, states, point, reasons, options)

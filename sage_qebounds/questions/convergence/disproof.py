@@ -27,7 +27,11 @@ from ...results.display.wording import point_text
 from ...results.sets.sublevel import value_expression
 from ...runtime.budget import Budget
 from ...runtime.isolation import isolated
+from ..equilibria.closed import Closed
+from ..equilibria.conditions import as_intervals
 from ..equilibria.points import another_of_many, equilibria
+from ..equilibria.question import points_alone
+from ..equilibria.setting import Setting
 from ..equilibria.stability import instability, with_constant_inputs
 from .candidates import candidates
 from .lasalle.boundedness import positivity
@@ -86,6 +90,7 @@ class Disproof:
     def __init__(self, posed: Posed) -> None:
         self.posed, self.field, self.budget = posed, posed.field, posed.budget
         self.rivals: list[Rival] | None = None
+        self.with_roots: Node = tree.FALSE  # where another equilibrium exists that has no rational closed form
 
     @cached_property
     def with_interior(self) -> Node:
@@ -107,9 +112,19 @@ class Disproof:
             with contextlib.suppress(UndecidedError):
                 self.rivals += [] if self.field.terms else other_equilibria(self.field, self.posed.point, share)
 
+    def seek_roots(self) -> None:
+        setting = Setting(self.posed.stated, ())
+        with contextlib.suppress(UndecidedError):
+            for form in (rest.form for rest in points_alone(setting, self.budget.share(0.3)).rests):
+                if form and form.roots and not form.free:
+                    closed, wanted = Closed(setting, form.steps), differs(setting.states, self.posed.point)
+                    other = closed.condition(tree.moved(all_of(self.field.strict, wanted), setting.ring), closed.facts)
+                    self.with_roots = any_of(self.with_roots, closed.where(other, form.indices) or tree.FALSE)
+        self.with_roots = as_intervals(self.with_roots, self.posed.assumptions)
+
     @property
     def has_rival(self) -> Node:
-        return any_of(*[all_of(one.is_inside, one.differs) for one in self.rivals or ()])
+        return any_of(self.with_roots, *[all_of(one.is_inside, one.differs) for one in self.rivals or ()])
 
     @property
     def condition(self) -> Node:

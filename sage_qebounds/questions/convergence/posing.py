@@ -210,13 +210,10 @@ def _of_the_proof(origin: Origin, budget: Budget) -> dict[str, Any] | None:
     return isolated(work, budget, ACTIVITY)
 
 
-def with_certificate(proved: Convergent, budget: Budget) -> Convergent:
-    """If it has no free parameter, and one is found. Otherwise it rests on the algebra of the result it came from."""
-    if proved.free or proved.certificate is not None:
-        return proved
+def by_its_function(proved: Convergent, budget: Budget) -> dict[str, Any] | None:
+    """A certificate, once its parameters have values."""
     first = proved.chains[0]
     data, function = None, proved.written_out(first.functions[0]) if first.functions else None
     with unless_undecided(ValueError):
-        data = sought_certificate(proved.field, proved.point, function, budget)
-    data = data or (proved.origin and _of_the_proof(proved.origin, budget))
-    return proved._replace(chains=(first._replace(certificate=data or {}), *proved.chains[1:]))
+        data = sought_certificate(proved.field, proved.point, function, budget)  # type: ignore[arg-type]
+    return data or (proved.origin and _of_the_proof(proved.origin, budget))

@@ -21,15 +21,17 @@ from ...qe.routes import is_satisfiable
 from ...results.sets.sublevel import value_expression, with_values
 from ...runtime.budget import Budget
 from ...symbolic.numbers import to_number
-from ..equilibria.listing import Threshold
+from ..equilibria.listing import Enclosed, Threshold
+from ..equilibria.setting import Setting
+from ..limit_sets.reasons import Reason
 from .argument import Argument, mapped
 from .lasalle.functions import starred
 
 
-def _coordinate_with(x: Value | Symbolic, values: Mapping[str, Value]) -> Value | Symbolic:
+def _coordinate_with(x: Any, values: Mapping[str, Value]) -> Any:
     """It is symbolic only while it has a root of a parameter."""
     if not isinstance(x, Expression):
-        return value_with(x, values)
+        return x if isinstance(x, Enclosed) else value_with(x, values)
     number = to_number(x := with_values(x, values))
     return x if number is None else number
 
@@ -50,20 +52,34 @@ class Chain(NamedTuple):
     caps: tuple[tuple[Symbolic, ...], ...] = ()
     certificate: dict[str, Any] | None = None
     arguments: tuple[Argument, ...] = ()  # their conditions cover its own; an earlier release has stored none
+    reasons: tuple[Reason, ...] = ()  # of a proof by theorems, which has no functions
+    limit: tuple[Symbolic, ...] = ()  # where the result has no one point
 
     def where(self, change: Callable[[Node], Node]) -> "Chain":
         arguments = (one._replace(condition=change(one.condition)) for one in self.arguments)
         kept = tuple(one for one in arguments if one.condition != tree.FALSE)
-        return self._replace(condition=change(self.condition), arguments=kept)
+        reasons = (one.with_values(change, SR) for one in self.reasons)
+        steps = tuple(one for one in reasons if one.condition != tree.FALSE)
+        return self._replace(condition=change(self.condition), arguments=kept, reasons=steps)
 
     def rewritten(self, change: Callable[[Symbolic], Symbolic]) -> "Chain":
         caps = tuple(tuple(map(change, sides)) for sides in self.caps)
         arguments = tuple(one._replace(lines=mapped(one.lines, change)) for one in self.arguments)
-        return self._replace(functions=tuple(map(change, self.functions)), caps=caps, arguments=arguments)
+        reasons = tuple(one.with_values(all_of, change) for one in self.reasons)
+        return self._replace(
+            functions=tuple(map(change, self.functions)),
+            caps=caps,
+            arguments=arguments,
+            reasons=reasons,
+            limit=tuple(map(change, self.limit)),
+        )
 
     def has_functions_of(self, other: "Chain") -> bool:
         own, others = ([*one.functions, *[total for total, _ in one.caps]] for one in (self, other))
-        is_alike = (len(self.functions), len(own)) == (len(other.functions), len(others))
+        is_alike = (self is other or not (self.reasons or other.reasons)) and (len(self.functions), len(own)) == (
+            len(other.functions),
+            len(others),
+        )
         return is_alike and all(SR(a).is_trivially_equal(b) for a, b in zip(own, others))
 
 
@@ -82,11 +98,12 @@ class Origin(NamedTuple):
 class Convergent(NamedTuple):
     """Under the assumptions, the ``condition`` says that one of the chains applies.
 
-    If there is an ``otherwise``, it says why the claim is false for all other parameters.
+    With no ``point``, each solution converges to some equilibrium. If there is an ``otherwise``, it says why the claim
+    is false for all other parameters.
     """
 
     field: VectorField
-    point: tuple[Value | Symbolic, ...]
+    point: tuple[Value | Symbolic | Enclosed, ...]
     chains: tuple[Chain, ...]
     condition: Node
     otherwise: str = ""
@@ -107,9 +124,11 @@ class Convergent(NamedTuple):
             outside = f"{shown} is outside the domain, which needs {written(self.condition)}"
             if self.otherwise:
                 raise NoBoundError(f"{outside}; there, {self.otherwise}")
-            raise UndecidedError(f"nothing is claimed: {outside}", "try converges_to() for these values")
+            raise UndecidedError(
+                f"nothing is claimed: {outside}", f"try converges{'_to' * bool(self.point)}() for these values"
+            )
         point = tuple(_coordinate_with(x, values) for x in self.point)
-        named = starred(field.states, list(map(value_expression, point)), field.names)
+        named = starred(field.states, self._replace(point=point).coordinates, field.names)
         old = starred(self.field.states, self.coordinates, self.field.names)
         stars = {star: new for star, new in zip(old, named) if star in self.stars}
         chains = [one.rewritten(lambda v: with_values(SR(v).subs(stars), values)) for one in chains]
@@ -125,12 +144,13 @@ class Convergent(NamedTuple):
 
     @property
     def coordinates(self) -> list[Symbolic]:
-        return list(map(value_expression, self.point))
+        return [SR(x.interval()) if isinstance(x, Enclosed) else value_expression(x) for x in self.point]
 
     @property
     def free(self) -> list[str]:
         """The parameters that the equations or the point depend on."""
-        return sorted({*self.field.occurring_parameters(), *[str(y) for x in self.coordinates for y in x.variables()]})
+        own = Setting(self.field, ()).parameters if self.chains[0].reasons else self.field.occurring_parameters()
+        return sorted({*own, *[str(y) for x in self.coordinates for y in x.variables()]})
 
     @property
     def stars(self) -> dict[Symbolic, Symbolic]:

@@ -1,5 +1,6 @@
 """Proofs at samples of the parameters, until their conditions cover all for which the claim may be true."""
 
+import contextlib
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import product
@@ -41,11 +42,14 @@ from ...symbolic.numbers import from_number, symbol
 from ..common.functions import read_function
 from ..common.reading import restricted
 from ..common.settings import Limits
+from ..equilibria.conditions import as_intervals
 from ..equilibria.points import read_equilibrium
 from ..equilibria.question import threshold_for
+from ..equilibria.setting import Setting
 from .disproof import Disproof
 from .posing import Posed
 from .proved import Chain, Convergent, Origin
+from .theorems.question import next_to, to_a_point
 
 
 class _Search:
@@ -118,7 +122,7 @@ class _Search:
                 V = posed.given and from_expression(
                     posed.given.substituted({n: of_quotient(*x) for n, x in values.items()})
                 )
-                found = convergence(field, point, V, "", self.budget)
+                found = convergence(field, point, V, "", self.budget, False)
             except OutOfTime:
                 raise
             except (ValueError, NoBoundError, UndecidedError):
@@ -135,6 +139,18 @@ class _Search:
             if self.posed.setting.scalars.is_rational and not self.disproof.rivals:
                 chain = self.posed.attempt({}, with_squares=True)
         self.found += filter(None, [chain])
+
+    def by_a_theorem(self) -> list[Chain]:
+        """If that proves more. A lack of time loses nothing that is proved."""
+        posed = self.posed
+        if not self.found:
+            self.disproof.seek_rivals()
+        if posed.stated.terms or not Setting(posed.stated, ()).is_rational or posed.proves(self.left(), tree.FALSE):
+            return []
+        with contextlib.suppress(*[OutOfTime] * bool(self.found)):
+            if chain := to_a_point(posed.stated, posed.point, self.budget.share(0.7) if self.found else self.budget):
+                return [chain] * (not posed.proves(chain.condition, any_of(*[one.condition for one in self.found])))
+        return []
 
     def failure(self) -> UndecidedError:
         if self.posed.given:
@@ -179,14 +195,22 @@ class _Search:
         return chain._replace(condition=condition, arguments=own)
 
 
-def convergence(stated: VectorField, point: Sequence[Value], V: Any, remark: str, budget: Budget) -> Convergent:
+def convergence(
+    stated: VectorField, point: Sequence[Value], V: Any, remark: str, budget: Budget, with_theorems: bool = True
+) -> Convergent:
     search = _Search(posed := Posed(stated, point, V, budget))
     if not is_satisfiable(all_of(posed.assumptions, posed.inside), budget):
         raise ValueError(f"{point_text(point)} is outside the region; choose an equilibrium inside")
     (search.with_parameters if posed.names else search.with_numbers)()
-    if not (chains := search.needed()):
+    chains = search.needed()
+    if with_theorems and V is None:
+        chains += search.by_a_theorem()
+    if not chains:
         raise search.disproof.error() or search.failure()
     condition = search.shortest(any_of(*[one.condition for one in chains])) if chains[1:] else chains[0].condition
+    if chains[-1].reasons and condition != tree.TRUE:
+        condition = as_intervals(condition, posed.assumptions)
+        search.disproof.seek_roots()
     otherwise = "" if condition == tree.TRUE else search.disproof.outside(condition)
     origin = None
     if posed.names:
@@ -257,4 +281,12 @@ def of_any_point(field: VectorField, equilibrium: Any, V: Any, budget: Budget) -
             read = [x or _coordinate(given, field) for x, given in zip(parsed, coordinates)]
             return _with_root(field, read, V, node.parts[0], budget)
     point, remark = read_equilibrium(equilibrium, field, budget)
-    return convergence(field, point, V, remark, budget)
+    try:
+        return convergence(field, point, V, remark, budget)
+    except OutOfTime:
+        raise
+    except (ValueError, UndecidedError):
+        # A relaxation, or a point that is only near an equilibrium, is no obstacle to the theorems.
+        if V is None and (field.terms or not field.components) and (found := next_to(field, point, budget)):
+            return found
+        raise

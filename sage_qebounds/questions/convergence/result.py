@@ -44,7 +44,8 @@ from .proved import Convergent
 @public
 class Convergence(Result):
     r"""
-    What ``converges_to()`` has proved: every solution in the region exists for all time, and tends to the point.
+    What ``converges_to()`` or ``converges()`` has proved: every solution in the region exists for all time, and
+    tends to the point, or to some equilibrium.
 
     EXAMPLES::
 
@@ -70,14 +71,16 @@ class Convergence(Result):
         from .question import of_any_point
 
         own = self._proved
-        is_old = not all(chain.arguments for chain in own.chains)  # an earlier release has stored no argument
+        is_old = not all(
+            chain.arguments or chain.reasons for chain in own.chains
+        )  # an earlier release has stored no argument
         return display.lemma_of(of_any_point(own.field, own.coordinates, None, budget) if is_old else own)
 
     def _latex_(self) -> str:
         return display.typeset(self._proved)
 
     def _key(self) -> tuple[Any, ...]:
-        return self._proved.field.key, str(self.equilibrium()), str(self.domain())
+        return self._proved.field.key, str(self._proved.point and self.equilibrium()), str(self.domain())
 
     def equilibrium(self) -> Point:
         r"""
@@ -89,6 +92,8 @@ class Convergence(Result):
             sage: PolynomialSystem("x' = 2 - x^2", assume="x >= 0").converges_to(1.414).equilibrium()
             (sqrt(2),)
         """
+        if not self._proved.point:
+            raise ValueError("each solution converges to some equilibrium; equilibria() lists them")
         return Point(map(exact, self._proved.coordinates), self._proved.field.states)
 
     def domain(self) -> Formula:
@@ -128,7 +133,10 @@ class Convergence(Result):
             sage: PolynomialSystem("x' = y - x^3; y' = -x^3").converges_to((0, 0)).candidate()
             x^4 + 2*y^2
         """
-        chains = self._proved.chains
+        if not (chains := [one for one in self._proved.chains if not one.reasons]):
+            for reason in (reason for one in self._proved.chains for reason in one.reasons if reason.kind == "energy"):
+                return exact(reason.formulas[0])
+            raise ValueError("this is proved by a theorem that needs no V; the print names it")
         functions = [self._proved.written_out(one.functions[0] if one.functions else 0) for one in chains]
         if all(SR(function).is_trivially_equal(functions[0]) for function in functions):
             return exact(functions[0])
@@ -149,7 +157,7 @@ class Convergence(Result):
             ...
             NoBoundError: a = 1 is outside the domain, which needs a <= 0; there, the point is unstable
         """
-        from .posing import with_certificate
+        from .to_some import with_certificate
 
         own = self._proved
         known = {*own.field.parameters, *own.free, *tree.free_names(own.condition)}
@@ -173,7 +181,7 @@ class Convergence(Result):
             sage: proof, proof.verify()
             (Certificate that every solution exists for all time, and converges to (0, 0, 0), True)
         """
-        from .posing import with_certificate
+        from .to_some import with_certificate
 
         own = self._proved
         if own.free:

@@ -18,7 +18,7 @@ _GAIN = 0.8  # the share of its size to which a step narrows a state
 _FOLLOWER = 0.01  # the weight of a state that others settle
 
 
-def _size(ends: Interval, scale: float) -> float:
+def relative_size(ends: Interval, scale: float) -> float:
     """About its relative width; beyond 1, it grows with the decades that it spans."""
     low, high = map(float, ends)
     least, most = (0 if low <= 0 <= high else min(abs(low), abs(high))), max(abs(low), abs(high))
@@ -27,11 +27,11 @@ def _size(ends: Interval, scale: float) -> float:
     return math.log1p(min((high - low) / max(least or scale, 1e-300), 1e300))
 
 
-def _place(ends: Interval, scale: float) -> Fraction | None:
+def place_to_cut(ends: Interval, scale: float) -> Fraction | None:
     """Where to cut. It avoids the middle, where a symmetric system has an equilibrium."""
     low, high = map(float, ends)
     if high <= 0 and low < 0:
-        mirrored = _place((ends[1].copy_negate(), ends[0].copy_negate()), scale)
+        mirrored = place_to_cut((ends[1].copy_negate(), ends[0].copy_negate()), scale)
         return mirrored and -mirrored
     if high == math.inf:
         place = max(low, scale) * max(4.1, low / scale) if low >= 0 else 0.11 * scale
@@ -97,7 +97,7 @@ class Narrowing:
         return [1 if k in leading else _FOLLOWER for k in range(size)]
 
     def _sizes(self, box: Box) -> list[float]:
-        return list(map(_size, box, self.scales))
+        return list(map(relative_size, box, self.scales))
 
     def _narrowed(self, box: Box, changed: set[int]) -> Box | None:
         """``None`` if nothing is left to do for it."""
@@ -109,7 +109,8 @@ class Narrowing:
                 self.evaluations += 1
                 new, scale = self.equations.narrowed(box, equation, state), self.scales[state]
                 if new is None or (
-                    new[state] != box[state] and _size(new[state], scale) <= _GAIN * _size(box[state], scale)
+                    new[state] != box[state]
+                    and relative_size(new[state], scale) <= _GAIN * relative_size(box[state], scale)
                 ):
                     self.steps.append(f"narrow {equation} {state}")
                     if new is None:
@@ -142,7 +143,7 @@ class Narrowing:
 
     def _halves(self, box: Box, state: int) -> list[tuple[Box, set[int]]]:
         """Each with the state that has changed; none if there is no place to cut."""
-        if (place := _place(box[state], self.scales[state])) is None:
+        if (place := place_to_cut(box[state], self.scales[state])) is None:
             return []
         self.steps.append(f"cut {state} {place}")
         return [(half, {state}) for half in self.equations.halves(box, state, place)]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from sage.all import QQ, matrix
+from sage.all import QQ, matrix, vector
 
 from ...algebra.aliases import Polynomial, Ring
 from ...algebra.expressions import Expression, derivative, of_polynomial, of_quotient
@@ -158,6 +158,19 @@ def on_a_level(rows: Sequence[Sequence[Any]], pivots: dict[int, list[Any]]) -> l
     return [
         [sum((-rows[i][p] * law[j] for p, law in pivots.items() if law[j]), rows[i][j]) for j in kept] for i in kept
     ]
+
+
+def start_in_the_region(setting: Setting) -> tuple[Value, ...] | None:
+    """If its equations fix all conserved totals."""
+    size, ring = len(setting.states), setting.ring
+    lines = [convert(h, ring) for h in setting.field.constraints.equations if h.degree() == 1]
+    lines = [h for h in lines if names_in(h) <= {*setting.states}]
+    rows = matrix(
+        QQ, len(lines), size, [h.derivative(x).constant_coefficient() for h in lines for x in ring.gens()[:size]]
+    )
+    if all(all(w in QQ for w in law) and vector(QQ, law) in rows.row_space() for law in setting.weights):
+        return tuple(rows.solve_right(vector(QQ, [-h.constant_coefficient() for h in lines])))
+    return None
 
 
 def require_autonomous(field: VectorField, call: str) -> None:

@@ -9,7 +9,7 @@ solves the equations.
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -103,30 +103,33 @@ def first_branch(setting: Setting, zeros: Collection[str] = ()) -> Branch:
     return with_equations(Branch((), tuple(known)), equations)
 
 
+def least_closed_sets(states: Sequence[str], is_fed: Callable[[str, frozenset[str]], bool]) -> list[tuple[str, ...]]:
+    """In which no state is fed from outside."""
+
+    def largest(within: frozenset[str]) -> frozenset[str]:
+        while fed := {x for x in within if is_fed(x, within)}:
+            within -= fed
+        return within
+
+    found: set[frozenset[str]] = set()
+    waiting, seen = [largest(frozenset(states))], set[frozenset[str]]()
+    while waiting and len(seen) < Solving.MOST_BRANCHES:
+        if (whole := waiting.pop()) and whole not in seen:
+            seen.add(least := whole)
+            for x in states:
+                least = largest(least - {x}) or least
+            found.add(least)
+            waiting += [largest(whole - {x}) for x in sorted(least)]
+    return sorted((tuple(x for x in states if x in one) for one in found), key=lambda one: states.index(one[0]))
+
+
 def invariant_faces(setting: Setting) -> list[tuple[str, ...]]:
     """The least sets of states that stay 0 together."""
     needs = {
         x: [names_in(monomial) for monomial in top.monomials()]
         for x, (top, _) in zip(setting.states, setting.quotients)
     }
-
-    def largest(within: frozenset[str]) -> frozenset[str]:
-        while fed := {x for x in within if any(within.isdisjoint(term) for term in needs[x])}:
-            within -= fed
-        return within
-
-    found: set[frozenset[str]] = set()
-    waiting, seen = [largest(frozenset(setting.states))], set[frozenset[str]]()
-    while waiting and len(seen) < Solving.MOST_BRANCHES:
-        if (whole := waiting.pop()) and whole not in seen:
-            seen.add(least := whole)
-            for x in setting.states:
-                least = largest(least - {x}) or least
-            found.add(least)
-            waiting += [largest(whole - {x}) for x in sorted(least)]
-    return sorted(
-        (tuple(x for x in setting.states if x in one) for one in found), key=lambda one: setting.states.index(one[0])
-    )
+    return least_closed_sets(setting.states, lambda x, within: any(map(within.isdisjoint, needs[x])))
 
 
 def by_faces(setting: Setting) -> list[Branch]:

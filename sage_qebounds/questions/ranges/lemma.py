@@ -169,14 +169,20 @@ class _Teller:
 
     def existence(self, growth: Sequence[Step]) -> Paragraph:
         sums = ", ".join(f"${self.greatest(step)}$" for step in growth)
+        where = "large" if any(step.conditions[0].level and not step.conditions[1:] for step in growth) else "positive"
         reason = (
             f"On a bounded interval of time, each ${self.total}$ of {sums} in turn has ${self.total}' \\leq C "
             f"(1 + |{self.total}|)$ "
-            f"wherever it is positive, for some $C$. So no state blows up"
+            f"wherever it is {where}, for some $C$. So no state blows up"
         )
         if any(step.kind == "cited" for step in self.steps):
             return Paragraph("The ellipsoid below attracts the solution, so it exists for all time.")
-        return Paragraph(f"{reason if growth else 'The solution is bounded'}, and it exists for all time.")
+        floored = [
+            self.notation.name(min(step.conditions[0].weights)) for step in self.steps if step.kind == "positive"
+        ]
+        floors = "".join(rf". Likewise ${x}' \geq -C {x}$ near $0$, so ${x}$ keeps away from $0$" for x in floored)
+        opening = reason if growth else "The solution is bounded"
+        return Paragraph(f"{opening}{floors}, and {'the solution' if floors else 'it'} exists for all time.")
 
     def proof(self) -> Iterator[Paragraph]:
         if region := self.replay.problem.region:
@@ -205,7 +211,7 @@ class _Teller:
                     r"Each inequality "
                     r"below holds up to an error that vanishes with $\varepsilon$."
                 )
-            elif step.kind not in ("growth", "region", "cited"):
+            elif step.kind not in ("growth", "positive", "region", "cited"):
                 yield getattr(self, step.kind)(step)
             self.replay.apply(step)
         yield from _in_turn(repeated)

@@ -239,6 +239,7 @@ def _existence(replay: Replay, later: Sequence[Step]) -> list[Step]:
     sums += [Step("growth", step.conditions) for step in later if step.kind == "comparison" and step.conditions[1:]]
     sums.append(Step("growth", [Condition({x: ONE for x in replay.field if not replay.box[x].signs & LT}, ZERO)]))
     sums.append(Step("growth", [Condition({}, ZERO)], squares=dict.fromkeys(replay.field, ONE)))
+    sums += [Step("growth", [Condition({x: ONE}, ONE)]) for x in order]  # from there on, a logarithm has a sign
     taken = [Step("cited", argument=step.argument) for step in later if step.kind == "cited"][:1]
     for step in taken:
         replay.take(step)
@@ -251,6 +252,10 @@ def _existence(replay: Replay, later: Sequence[Step]) -> list[Step]:
 
     while more := [step for step in (*singles, *sums) if is_open(step) and replay.apply(step)]:
         taken += more
+    if not replay.holds(Step("lasts")):  # the field may be undefined only where a positive state is 0
+        floors = [Step("positive", [Condition({x: -ONE}, ZERO, True)]) for x in order]
+        while more := [step for step in floors if step not in taken and replay.apply(step)]:
+            taken += more
     return [*taken, Step("lasts")] if replay.apply(Step("lasts")) else []
 
 

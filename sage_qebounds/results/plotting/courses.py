@@ -46,6 +46,8 @@ def under_bound(
 
 
 class Band(NamedTuple):
+    """Ends that are not numbers leave only the curves."""
+
     label: str
     curves: Sequence[tuple[Array, Array]]
     low: float
@@ -63,12 +65,12 @@ def _draw_band(axes: Any, band: Band, end: float, name: str) -> None:
     bottom, top = max(bottom - pad, 0) if min(bottom, band.low) >= 0 else bottom - pad, top + pad
     if band.low == band.high:
         axes.axhline(band.low, color=COLOURS[0], linewidth=1.6, label=name)
-    else:
+    elif not math.isnan(band.low):
         axes.axhspan(max(band.low, bottom), min(band.high, top), color=COLOURS[0], alpha=0.1, linewidth=0, label=name)
     for x in near:
         axes.axhline(x, color=COLOURS[0], linewidth=1.6)
     for x, place in ((band.low, 0.04), (band.high, 0.88)):
-        if x not in near:
+        if x not in near and not math.isnan(x):
             text = f"{'up' if place > 0.5 else 'down'} to {x:.3g}" if numpy.isfinite(x) else "no bound found"
             axes.text(0.97, place, text, transform=axes.transAxes, ha="right", size="small", color=COLOURS[0])
     axes.plot(*lines.T, color=ORBIT_COLOUR, linewidth=1, label="orbits" if band.curves[1:] else "orbit")

@@ -1,0 +1,1 @@
+"""That species persist."""
