@@ -67,10 +67,12 @@ class Arithmetic:
     def multiply(self, x: Interval, y: Interval) -> Interval:
         """An infinite end is no member, so 0 times it is 0."""
         (a, b), (c, d) = x, y
-        if a > 0 and c > 0:
-            return self.down.multiply(a, c), self.up.multiply(b, d)
-        if b < 0 < c:
-            return self.down.multiply(a, d), self.up.multiply(b, c)
+        if c <= 0 and (a > 0 or b < 0):
+            (a, b), (c, d) = y, x
+        if c > 0:
+            return self.down.multiply(a, d if a < 0 else c), self.up.multiply(b, d if b > 0 else c)
+        if d < 0:
+            return self.down.multiply(b, c if b > 0 else d), self.up.multiply(a, c if a < 0 else d)
         pairs = (a, c), (a, d), (b, c), (b, d)
         return (
             min(self.down.multiply(p, q) if p and q else NOUGHT for p, q in pairs),

@@ -15,7 +15,7 @@ from .identities import Identities, Rejected, require, term_of
 from .intervals import INF, ONE, Interval
 from .points import dot
 from .polynomials import Tick
-from .slopes import Formulas
+from .slopes import Formulas, Gradient
 
 SIGN = {"sign": "form?:expression cuts?:cut[]"}
 
@@ -58,15 +58,25 @@ class Enclosure:
         except Unknown:
             return -INF, INF
 
+    def lowest_face(self, box: Box) -> tuple[Box, Gradient]:
+        """Where it is monotone in a state, it is least at an end. The result has its gradient on that face."""
+        while True:
+            (slopes,) = self.formulas.gradients(box, [{} if a == b else {k: ONE} for k, (a, b) in enumerate(box)])
+            ends = {k: box[k][low < 0] for k, (low, high) in slopes.items() if low >= 0 or high <= 0}
+            if not ends:
+                return box, slopes
+            require(all(end.is_finite() for end in ends.values()), "an end is finite")
+            box = [(ends[k], ends[k]) if k in ends else pair for k, pair in enumerate(box)]
+
     def low(self, box: Box, wanted: Decimal | int = INF) -> Decimal:
         """Unless the plain bound exceeds what is ``wanted``, that of the mean value theorem is tried too."""
         if (low := self.plainly(box)[0]) > wanted:
             return low
-        numbers, centre = self.equations.numbers, list(box)
         with suppress(Rejected, Unknown):
-            for k, middle in zip(self.places, self.equations.centre_of([box[k] for k in self.places])):
+            box, slopes = self.lowest_face(box)
+            numbers, centre = self.equations.numbers, list(box)
+            for k, middle in zip(slopes, self.equations.centre_of([box[k] for k in slopes])):
                 centre[k] = middle
-            (slopes,) = self.formulas.gradients(box, [{k: ONE} for k in range(len(box))])
             change = dot([*slopes.values()], [numbers.subtract(box[k], centre[k]) for k in slopes], numbers)
             low = max(low, numbers.add(self.formulas.values(centre)[0], change)[0])
         return low

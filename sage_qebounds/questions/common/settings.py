@@ -352,8 +352,8 @@ class Sweeping:
 class Settling:
     """For theorems on limit sets, and for persistence."""
 
-    ROOM = 1e-3  # around the ranges, relative to their size
-    SIGN_BOXES, RISING_BOXES, FLOOR_BOXES = 1200, 1500, 150  # in one cover
+    ROOM = 1e-5  # around the ranges, relative to their size
+    SIGN_BOXES, RISING_BOXES, FLOOR_BOXES = 1200, 4000, 500  # in one cover
     MOST_BOXES = 12_000  # in all covers of a call
     SAMPLES = 500  # on which a function is fitted
     DEGREES, MOST_MONOMIALS = (0, 1, 2, 3, 4, 6), 60  # of its polynomial part

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -13,15 +14,17 @@ from typing import NamedTuple
 from ...check.equilibria import Box
 from ...check.expressions import Expression, product_of
 from ...check.format import Claim
-from ...check.intervals import INF
+from ...check.functions import Unknown
+from ...check.identities import Rejected
+from ...check.intervals import INF, ONE, magnitude
 from ...check.limit_sets import Place, Rising
 from ...check.signs import Boxes, Enclosure, has_sign
 from ..common.settings import Settling
 from ..equilibria.narrowing import place_to_cut, relative_size
 from .terms import Cut, factored
 
-_FLOOR = Decimal("1e-200")  # of its range: a state that still does not rise there is taken to have no floor
-_NARROWEST = 1e-7
+_THIN = Decimal("1e-100")  # the share of a box that stands for its face
+_NARROWEST, _PATIENCE = 1e-7, 6
 _STEPS = 20  # of a long formula, for which a box counts once more
 
 
@@ -45,6 +48,16 @@ class Failure(NamedTuple):
 
     def __bool__(self) -> bool:
         return False
+
+
+def _smears(aim: Enclosure, box: Box) -> dict[int, Decimal]:
+    """How much each state adds to the error of a lower bound; or to its range, if it does fall below 0."""
+    with suppress(Rejected, Unknown):
+        face, slopes = aim.lowest_face(box)
+        if not slopes or aim.plainly([((a + b) / 2,) * 2 for a, b in face])[1] <= 0:
+            (slopes,) = aim.formulas.gradients(box, [{k: ONE} for k in range(len(box))])
+        return {k: magnitude(slope)[1] * (box[k][1] - box[k][0]) for k, slope in slopes.items()}
+    return {}
 
 
 class Covers:
@@ -77,22 +90,31 @@ class Covers:
             point = boxes.narrowed(point) or point
         return point
 
-    def _split(self, boxes: Boxes, leaf: _Leaf, places: dict[int, Fraction], aim: Enclosure) -> list[_Leaf]:
-        """In the state that, if it were known, would raise the lower bound of the aim most."""
-        box, numbers, states = leaf.box, boxes.equations.numbers, boxes.equations.states
-        assert box is not None
-        is_finite = aim.plainly(box)[1].is_finite()
+    def _cut(self, boxes: Boxes, box: Box, places: dict[int, Fraction], aim: Enclosure) -> Cut | None:
+        """In the state that, if it were known, would sharpen the lower bound of the aim most."""
+        numbers, states, has_totals = boxes.equations.numbers, boxes.equations.states, bool(boxes.equations.totals)
+        is_finite = aim.plainly(box)[1].is_finite() and all((high - low).is_finite() for low, high in box)
 
         def gain(k: int) -> tuple[Decimal, float]:
             known = boxes.narrowed([*box[:k], numbers.number(places[k]), *box[k + 1 :]])
             low, high = aim.plainly(known) if known else (-INF, INF)
             return low - high if is_finite and high.is_finite() else low, relative_size(box[k], float(abs(places[k])))
 
-        chosen = [k for k in places if k in aim.places or (boxes.equations.totals and states[k] not in self.pivots)]
-        if chosen := chosen or list(places):
-            leaf.cut = Cut(state := max(chosen, key=gain), places[state])
-            leaf.halves = [_Leaf(boxes.narrowed(half)) for half in boxes.equations.halves(box, *leaf.cut)]
-        self.boxes_left -= 2 + len(aim.formulas.steps) // _STEPS
+        smears = (
+            {k: x for k, x in _smears(aim, box).items() if x and k in places} if is_finite and not has_totals else {}
+        )
+        chosen = [k for k in places if k in aim.places or (has_totals and states[k] not in self.pivots)] or list(places)
+        if not chosen:
+            return None
+        return Cut(state := max(smears, key=smears.__getitem__) if smears else max(chosen, key=gain), places[state])
+
+    def _halves(self, boxes: Boxes, leaf: _Leaf, cut: Cut | None, costly: Enclosure) -> list[_Leaf]:
+        self.boxes_left -= 2 + len(costly.formulas.steps) // _STEPS
+        if cut and leaf.box:
+            leaf.cut, leaf.halves = (
+                cut,
+                [_Leaf(boxes.narrowed(half)) for half in boxes.equations.halves(leaf.box, *cut)],
+            )
         return leaf.halves
 
     def _cuts(self, boxes: Boxes, own: Enclosure, whole: Box, is_strict: bool, most: int) -> Claim | Failure:
@@ -105,7 +127,8 @@ class Covers:
             probe = self._probe(boxes, leaf.box, places := self._places(leaf.box, whole))
             if (high := own.plainly(probe)[1]) < 0 or (high == 0 and is_strict):
                 return Failure([float(x) for x, _ in probe])
-            if number >= most or self.boxes_left < 0 or not (halves := self._split(boxes, leaf, places, own)):
+            cut = self._cut(boxes, leaf.box, places, own) if number < most and self.boxes_left > 0 else None
+            if not (halves := self._halves(boxes, leaf, cut, own)):
                 return Failure([float(x) for x, _ in probe])
             waiting += halves
         return {"cuts": list(first.cuts())} if first.cut else {}
@@ -124,13 +147,19 @@ class Covers:
         return found if isinstance(found, Failure) else {"cuts": []} | found | ({"form": form} if is_usable else {})
 
     def highest_level(
-        self, place: Place, own: Rising, deep: Collection[int], is_enough: Callable[[Decimal, Decimal], bool], most: int
+        self,
+        place: Place,
+        own: Rising,
+        faces: Sequence[Sequence[int]],
+        is_enough: Callable[[Decimal, Decimal], bool],
+        most: int,
     ) -> tuple[Decimal, list[Cut | None]] | Failure:
         """Below which the function rises. The box on which it may be least is cut, until that ``is_enough`` beside the
-        least value at which it was seen not to rise.
+        least value at which it was seen not to rise. The function is least on the ``faces``, where some states are 0.
         """
         whole, order, seen = place.box, count(), INF
         first, waiting = _Leaf(place.narrowed(whole)), list[tuple[Decimal, int, _Leaf]]()
+        deep = [k for k, (low, _) in enumerate(whole) if low >= 0 and (place.risen or any(k in face for face in faces))]
 
         def add(leaves: Sequence[_Leaf]) -> None:
             for leaf in leaves:
@@ -144,18 +173,35 @@ class Covers:
             return next((one.opposite for one in place.risen if one.excludes(point)), None)
 
         add([first])
-        for _ in range(most // 2):
+        while most > 0:
             place.tick()
             if not waiting or is_enough(waiting[0][0], seen) or self.boxes_left < 0:
                 break
-            box = (leaf := waiting[0][2]).box or whole
-            probe = self._probe(place, box, places := self._places(box, whole, deep))
-            if not (aim := aim_at(probe, box)):
-                seen = min(seen, own.value.plainly(probe)[1])
-            if not (halves := self._split(place, leaf, places, aim or own.value)):
+            # Until there is a level at all, work counts less; a better one is worth only a little.
+            low, _, leaf = heapq.heappop(waiting)
+            most -= 2 * (_PATIENCE if low.is_finite() and low else 1)
+            box, places = leaf.box or whole, self._places(leaf.box or whole, whole, deep)
+            touched = [face for face in faces if not any(box[k][0] for k in face)]
+            face = min(touched, key=lambda own: max(box[k][1] / whole[k][1] for k in own), default=())
+            # On a face, the cuts along it come first. Then a cut next to it leaves a strip that is settled.
+            thin = (
+                place.narrowed([(_THIN * high,) * 2 if k in face else (low, high) for k, (low, high) in enumerate(box)])
+                or box
+            )
+            if face and (own.rises(thin) or place.is_left(thin)):
+                across = max(face, key=lambda k: box[k][1])
+                halves = self._halves(place, leaf, Cut(across, places[across]), own.speeds[0])
+            else:
+                probe = self._probe(place, thin, places)
+                if not (aim := aim_at(probe, thin)) and face:
+                    return Failure([float(x) for x, _ in probe])
+                seen = seen if aim else min(seen, own.value.plainly(probe)[1])
+                cut = self._cut(
+                    place, thin, {k: x for k, x in places.items() if k not in face} or places, aim or own.value
+                )
+                halves = self._halves(place, leaf, cut, own.speeds[0])
+            if not halves:
+                add([leaf])
                 break
-            heapq.heappop(waiting)
             add(halves)
-            if not aim and any(0 < probe[k][1] < _FLOOR * whole[k][1] for k in deep):
-                return Failure([float(x) for x, _ in probe])
         return (waiting[0][0] if waiting else own.value.plainly(whole)[1]), list(first.cuts())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
@@ -86,8 +86,8 @@ class Floors:
         for start in (points := self._samples(face))[:: len(points) // 3 + 1]:
             self.located.tick()
             with numpy.errstate(all="ignore"), suppress(ValueError):
-                speed = abs(numpy.diag(self._field.jacobians(start))[moves])
-                end = 40 / max(speed[speed > 0].min(initial=1), speed.max(initial=0) / 1000)
+                speed = abs(numpy.diag(self._field.jacobians(start)))
+                end = 40 / max(speed[moves & (speed > 0)].min(initial=1), min(speed.max(), 1e3) / 1000)
                 times = numpy.linspace(0, end, 30)
                 found.append(
                     integrated(lambda _, x: self._field.at(x) * moves, start, times, 1e30, 1e-6, mxstep=300).points
@@ -95,13 +95,15 @@ class Floors:
         lows, highs = numpy.array(self.place.box, float).T
         return numpy.nan_to_num(numpy.vstack(found)).clip(lows, highs)
 
-    def _take(self, step: Claim, deep: Collection[str], most: int) -> bool | Failure:
+    def _take(self, step: Claim, most: int) -> bool | Failure:
         own, is_state = Rising(step, self.place), not step["logarithms"]
 
         def is_enough(low: Decimal, seen: Decimal) -> bool:
             return low.is_finite() and seen.is_finite() and seen - low < _NEAR * (seen if is_state else 1)
 
-        found = self.located.covers.highest_level(self.place, own, set(map(self.states.index, deep)), is_enough, most)
+        sums = [one["weights"] for one in step["logarithms"]] or [[step["rest"]]]
+        faces = [list(map(self.states.index, weights)) for weights in sums]
+        found = self.located.covers.highest_level(self.place, own, faces, is_enough, most)
         if isinstance(found, Failure):
             return found
         if not (_LEAST if is_state else -_LONGEST) < found[0] < INF or (
@@ -125,11 +127,7 @@ class Floors:
             before = list(map(self.low, self.states))
             for x, (low, high) in zip(self.states, self.place.box):
                 if 0 <= low < high / 100:
-                    self._take(
-                        {"logarithms": [], "rest": x},
-                        [y for y in self.states if self.low(y) >= 0],
-                        Settling.FLOOR_BOXES,
-                    )
+                    self._take({"logarithms": [], "rest": x}, Settling.FLOOR_BOXES)
             if not any(new > _GAIN * old >= 0 for old, new in zip(before, map(self.low, self.states))):
                 return
 
@@ -154,9 +152,7 @@ class Floors:
                 self.located.tick()
                 if self.located.covers.boxes_left < 0 or not (step := self._fits(sums, basis, points)):
                     break
-                if outcome := self._take(
-                    step, [x for one in step["logarithms"] for x in one["weights"]], Settling.RISING_BOXES
-                ):
+                if outcome := self._take(step, Settling.RISING_BOXES):
                     self.protected += sums
                     return True
                 if not isinstance(outcome, Failure):

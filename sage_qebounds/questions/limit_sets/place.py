@@ -123,8 +123,8 @@ def _with_room(eventually: Any, always: Any) -> list[Fraction | None]:
         if is_infinite(end):
             ends.append(None)
             continue
-        room = (abs(end) or max(sizes) or Fraction(1, 1000)) * Fraction(Settling.ROOM)
-        outer = as_fraction(decimal_beside(as_rational(end + side * room), 4, side))
+        room = (abs(end) or max(sizes) or Fraction(1, 1000)) * Fraction(str(Settling.ROOM))
+        outer = as_fraction(decimal_beside(as_rational(end + side * room), 6, side))
         ends.append(edge if side * edge <= side * outer else outer)
     return ends
 

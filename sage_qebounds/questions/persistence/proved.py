@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from ...algebra.aliases import Rational
 from ...algebra.storage import stored
 from ...logic import tree
 from ...logic.printing import TEXT, Notation, latex_for
-from ...logic.tree import Node
+from ...logic.tree import Node, all_of
 from ...model.vector_field import VectorField
 from ...provers.certificates import Data
 from ...results.display.candidates import decimal
@@ -42,9 +43,13 @@ class Persistent(NamedTuple):
 
     def claim(self, notation: Notation) -> str:
         field, r0 = self.field, name_of_r0(self.field.names)
+        others = all_of(
+            *[one for one in tree.leaves(field.strict) if str(tree.polynomials_of(one)[0]) not in field.states]
+        )
         names = ", ".join(inline(notation.name(x), notation) for x in self.states)
         names = "each state" if len(self.states) == len(field.states) > 1 else names
-        clause = f"Every solution{region_text(field.region, notation)} that starts with all states positive "
+        region = region_text(replace(field, strict=others).stated_region, notation)
+        clause = f"Every solution{region} that starts with all states positive "
         clause += f"keeps {names} above a common positive floor in the long run"
         clause += "" if self.condition == tree.TRUE else f" if {self._written(self.condition, notation)}"
         if self.threshold and r0 in tree.free_names(through_r0(self.condition, self.threshold, r0)):
