@@ -15,7 +15,7 @@ from published_models import biomodel_texts, selections_of
 from sage.all import SR
 from timing import Work, row, spread
 
-from sage_qebounds import Equilibria, Equilibrium, PolynomialSystem, UndecidedError
+from sage_qebounds import Equilibria, Equilibrium, NoBoundError, PolynomialSystem, UndecidedError
 from sage_qebounds.runtime.budget import Budget
 from sage_qebounds.runtime.isolation import cap_memory, isolated
 
@@ -141,3 +141,22 @@ def biomodels(folder: Path) -> None:
     for peer, (seconds, answers, *own) in (("libRoadRunner", zip(*theirs)), ("SymPy", zip(*symbolic))):
         beside = f", where we complete {sum(own[0])}" if own else ""
         print(f"    {peer}: an answer for {sum(answers)} of {len(answers)}{beside}; {spread(list(seconds))}")
+
+
+def converging(folder: Path) -> None:
+    """The models whose orbit comes to rest, each from its file."""
+    counts, ours, theirs = Counter[str](), [], []
+    for text in biomodel_texts(folder).values():
+        states, begun = list(map(str, PolynomialSystem(text).states())), time.perf_counter()
+        with contextlib.suppress(UndecidedError):
+            if limited(partial(resting_point, text, states)):
+                theirs.append(time.perf_counter() - begun)
+                begun, outcome = time.perf_counter(), "proved"
+                try:
+                    PolynomialSystem(text).converges(timeout=LIMIT)
+                except (UndecidedError, NoBoundError, ValueError) as error:
+                    outcome = type(error).__name__
+                ours.append(time.perf_counter() - begun)
+                counts[outcome if ours[-1] <= LIMIT else "over the limit"] += 1
+    print(f"BioModels: {len(ours)} come to rest; {'; '.join(f'{count} {what}' for what, count in counts.items())}")
+    print(f"    from file to verdict: {spread(ours)}\n    libRoadRunner's one orbit: {spread(theirs)}")

@@ -793,7 +793,8 @@ class PolynomialSystem(SageObject):
         INPUT:
 
         - ``equilibrium`` -- a point that is at rest for all inputs, or one next to it; it may be irrational
-        - ``degree`` -- of the V that is sought: by default 2, and with elementary functions as high as is affordable
+        - ``degree`` -- of the V that is sought: by default 2, or 6 if that gives twice the volume; with elementary
+          functions, as high as is affordable
         - ``V`` -- a polynomial that is least at the equilibrium. The level is then the exact largest below which V
           falls along all other solutions in the equilibrium's part of the set; with free parameters, by cases. With
           elementary functions, it is a little lower.

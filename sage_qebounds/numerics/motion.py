@@ -17,6 +17,7 @@ from .regions import unit_ball_of
 
 # From a plane that is further off, a logarithm of the distance would lose digits of the state.
 _NEAR = 100
+_FILLED = 10  # points of many at which a 0/0 is filled in
 
 
 class Faces(NamedTuple):
@@ -150,7 +151,15 @@ class Motion:
         return found
 
     def at_start(self, points: Array) -> Array:
-        return numpy.array([self.slope(0.0, point) for point in points])
+        if self.signals:
+            return numpy.array([self.slope(0.0, point) for point in points])
+        found = self._relative_slopes(points)
+        found[:, self.faces.relative] *= points[:, self.faces.relative] - self.faces.planes
+        return found
+
+    def _relative_slopes(self, points: Array) -> Array:
+        found = self._floats(points)
+        return found[:, :-1] / found[:, -1:]
 
 
 class ExpressionMotion(Motion):
@@ -164,6 +173,12 @@ class ExpressionMotion(Motion):
 
     def relative_slope(self, time: float, point: Array) -> Array:
         return self._rights.at(self._values(time, point)) / self._outward.axes.diagonal()
+
+    def _relative_slopes(self, points: Array) -> Array:
+        found = self._rights(self._outward(points)) / self._outward.axes.diagonal()
+        for k in numpy.flatnonzero(numpy.isnan(found).any(axis=1) & numpy.isfinite(points).all(axis=1))[:_FILLED]:
+            found[k] = self.relative_slope(0.0, points[k])
+        return found
 
     def jacobian(self, point: Array) -> Array:
         scales = self._outward.axes.diagonal()

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy
@@ -120,7 +121,10 @@ def _measured(descending: Descending, pair: _Pair | None, core: Core) -> Step[_R
 
 
 def _enlarged(search: Search, scaled: ScaledField, core: Core, degree: int) -> Iterator[Step[_Region]]:
-    """From the unit ball. Each step finds a multiplier, and then a V whose boundary lies further out."""
+    """From the unit ball. Each step finds a multiplier, and then a V whose boundary lies further out.
+
+    Each degree goes on from where the search for the one below it ends, so it does no worse.
+    """
 
     def push_from(current: int, old: _Region, push: float) -> Step[_Region] | None:
         return _measured(old.descending, _larger(*old, current, push, search.budget), core)
@@ -129,10 +133,9 @@ def _enlarged(search: Search, scaled: ScaledField, core: Core, degree: int) -> I
     if not (first := _measured(descending, _at_best_level(descending, norm - 1, norm, search.budget), core)):
         return
     yield (best := first)
-    allowance = search.allowance(Attraction.WORK * max(degree / 6, 1) ** 2)
-    for current in range(min(degree, 4), degree + 1, 2):
-        pace = Attraction.PACE if current == degree else Attraction.PACE_ON_THE_WAY
-        steps = resized(best, partial(push_from, current), pace, search, allowance.left)
+    for current in range(2, degree + 1, 2):
+        allowance = search.allowance(Attraction.WORK * max(current / 6, 1) ** 2)
+        steps = resized(best, partial(push_from, current), Attraction.PACE, search, allowance.left)
         for best in steps:
             yield best
             if first.cost - best.cost > Attraction.MOST_GROWTH:
@@ -172,7 +175,9 @@ class _AttractionSearch:
         return Found(claim, step.cost, view, RegionOfAttraction(point)) if claim and holds_it else None
 
 
-def largest_region(vector_field: VectorField, search: Search, point: Sequence[Number], degree: int) -> ProvedSet:
+def largest_region(
+    vector_field: VectorField, search: Search, point: Sequence[Number], degree: int, more: Iterable[Attempt] = ()
+) -> ProvedSet:
     field = search.dynamics.nominal
     linear = stable_linearisation(field, point, "the search needs a stable linearisation, but a given V does not")
     if (first := _first_ellipsoid(linear)) is None:
@@ -180,7 +185,7 @@ def largest_region(vector_field: VectorField, search: Search, point: Sequence[Nu
         task = task_for(vector_field, first.outward(squared_norm(linear.ring)))
         with contextlib.suppress(UndecidedError, ValueError):
             return region_of_candidate(task, search.dynamics, point, search.budget.share(0.3))
-    attempts = _AttractionSearch(search, linear, first, degree).attempts()
+    attempts = chain(_AttractionSearch(search, linear, first, degree).attempts(), more)
     question = Question(
         "region of attraction", lambda _: attempts, lambda _: "try region_of_attraction(equilibrium, V=...)"
     )

@@ -1,8 +1,4 @@
-"""A region of attraction from linear programs on samples, proved by bisecting boxes.
-
-The programs ask for Zubov's inequality V' <= -rate*|y|^2*(1 - V) on the unit ball of a chart, with V >= 1 on its
-boundary. Then each level below 1 lies in the basin, and a lower V has a larger set.
-"""
+"""A region of attraction from linear programs on samples, proved by bisecting boxes."""
 
 from __future__ import annotations
 
@@ -12,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy
-from sage.all import QQ, matrix
+from sage.all import QQ, diagonal_matrix, matrix
 from scipy import linalg
 
 from ...algebra.aliases import Array, Number, Polynomial, Rational
@@ -32,19 +28,13 @@ from ...results.sets.guarantees import NearEquilibrium, RegionOfAttraction
 from ...runtime.budget import Status
 from ..common.driver import Attempt, Found, FoundByBoxes, Search
 from ..common.samples import (
-    Basis,
-    Condition,
     Flow,
-    Linear,
     in_ball,
-    into_ball,
     on_sphere,
-    onto_sphere,
     plain_flow,
-    rows,
-    solved,
 )
 from ..common.settings import Attraction, Samples, Zubov
+from .zubov import ZubovProgram, volumes_at
 
 _log = logging.getLogger(__name__)
 _RADII = 2.0 ** numpy.arange(-16, 8, 1 / 16)  # along rays, where the equilibrium is of moderate size
@@ -54,7 +44,9 @@ _FINER = 2.0 ** (numpy.arange(33) / 512)  # between two of those
 class SubdividedAttraction:
     """``chart`` is centred on the equilibrium, and |y|^2 decreases along the linearisation."""
 
-    def __init__(self, search: Search, dynamics: TrueDynamics, point: Sequence[Number]) -> None:
+    def __init__(
+        self, search: Search, dynamics: TrueDynamics, point: Sequence[Number], logarithms: tuple[int, ...] = ()
+    ) -> None:
         self.search, self.size, flow = search, len(point), plain_flow(dynamics, point)
         given = flow.inward(numpy.array(point, dtype=float))
         if (found := equilibrium_near(flow, given)) is None or not abs(found - given).max() < Zubov.NEAR:
@@ -65,8 +57,6 @@ class SubdividedAttraction:
                 "in floating point, the linearisation there is not stable, which proves nothing",
                 "try trapping_region() from a point nearby",
             )
-        form = linalg.solve_continuous_lyapunov(slopes.T, -numpy.eye(self.size))
-        axes = numpy.linalg.cholesky(numpy.linalg.inv(form + form.T))
         plain, self.rate = flow.chart.coordinates, -rates.real.max()
         exact = {name: number(x) for name, x in zip(dynamics.states, point) if is_rational(x)}
         is_exact = len(exact) == self.size and all(right.substituted(exact) == ZERO for right in dynamics.rights)
@@ -75,6 +65,15 @@ class SubdividedAttraction:
             RegionOfAttraction(tuple(point)) if is_exact else NearEquilibrium(tuple(rounded(x, 7) for x in centre))
         )
         self.chart = Chart(dynamics, AffineCoordinates(plain.ring, centre, plain.axes))
+        if logarithms:
+            centre = [to_step(math.log(x), QQ(10) ** -12) if k in logarithms else x for k, x in enumerate(centre)]
+            scales = diagonal_matrix(
+                QQ, [1 if k in logarithms else plain.axes[k, k] for k in range(self.size)], sparse=False
+            )
+            self.chart = Chart(dynamics, AffineCoordinates(plain.ring, centre, scales), logarithms)
+            slopes = jacobian(Flow(self.chart), numpy.zeros(self.size))
+        form = linalg.solve_continuous_lyapunov(slopes.T, -numpy.eye(self.size))
+        axes = numpy.linalg.cholesky(numpy.linalg.inv(form + form.T))
         self.chart = self.fitted(axes / abs(axes).max())
         self.rays = on_sphere(Zubov.RAYS, self.size, numpy.random.default_rng(0))
 
@@ -120,13 +119,9 @@ class SubdividedAttraction:
             self.search.note(claim.status)
         elif holds(claim, self.guarantee.point, claim.gamma):
             points = in_ball(Samples.POOL * self.size**2, self.size, numpy.random.default_rng(0))
-            share = (FloatPolynomials([claim.V - claim.gamma], self.size)(points) <= 0).mean() + 1e-9
-            yield FoundByBoxes(
-                claim,
-                -math.log(share * abs(claim.chart.coordinates.axes.det())),
-                claim.chart.coordinates,
-                self.guarantee,
-            )
+            is_inside = FloatPolynomials([claim.V - claim.gamma], self.size)(points)[:, 0] <= 0
+            volume = (volumes_at(claim.chart, points) * (is_inside + 1e-9)).sum()
+            yield FoundByBoxes(claim, -math.log(volume), claim.chart.coordinates, self.guarantee)
 
     def levels_of(self, function: Polynomial) -> Iterator[Found]:
         """Of a function in the states."""
@@ -155,40 +150,15 @@ class SubdividedAttraction:
                 )
 
     def sets(self, chart: Chart, degree: int, rate: float) -> Iterator[Found]:
-        def decay(points: Array, x: Array = None) -> Array:
-            squares, velocities = (points**2).sum(axis=1) + 1e-12, flow(points) / self.rate
-            if x is None:
-                return rows(basis.changes(points, velocities) / squares[:, None] - rate * basis.values(points), rate)
-            heights = basis.values(points, x[:-1])
-            return numpy.minimum(
-                basis.changes(points, velocities, x[:-1]) / squares + rate * (1 - heights), 10 * (1.05 - heights)
-            )
-
-        def rim(points: Array, x: Array = None) -> Array:
-            return rows(-basis.values(points), 1) if x is None else 1 - basis.values(points, x[:-1])
-
-        flow, basis, chance = Flow(chart), Basis(self.size, degree, 2), numpy.random.default_rng(0)
-        uniform, first = in_ball(Samples.POOL * self.size**2, self.size, chance), Samples.FIRST * len(basis.powers)
-        pool = chance.permutation(numpy.vstack([uniform, uniform[::8] / 5]))
-        if not numpy.isfinite(flow(pool)).all():
-            return
-        conditions = [
-            Condition(pool, decay, into_ball, first),
-            Condition(onto_sphere(uniform[::4]), rim, onto_sphere, first // 3),
-        ]
-        aim = uniform
+        program = ZubovProgram(chart, degree, rate, lambda _, velocities: velocities / self.rate, self.search.budget)
         for _ in range(Samples.PROOFS):
-            program = Linear(
-                rows(basis.values(aim).mean(axis=0), 0)[0], numpy.zeros((0, len(basis.powers) + 1)), Samples.TIGHT_RIDGE
-            )
-            if isinstance(
-                x := solved(program, conditions, lambda _: min(rate, 1) * Zubov.SPARE / 3, self.search.budget), Status
-            ):
+            if not program.solve():
                 return
-            claim = self.proved(
-                chart, basis.polynomial(x[:-1], chart), decimal_beside(as_exact(1 - Zubov.SPARE), 3, -1)
-            )
-            yield from self.found(claim)
-            for condition in conditions if isinstance(claim, Failure) else ():
-                condition.add(claim.points)  # type: ignore[union-attr]
-            aim = uniform[numpy.argsort(abs(basis.values(uniform, x[:-1]) - 1 + Zubov.SPARE))[: len(uniform) // 10]]
+            yield from self.found(self.proof_of(program))
+
+    def proof_of(self, program: ZubovProgram) -> Subdivided | Failure:
+        """The next solution of the program keeps to the points at which this fails."""
+        claim = self.proved(program.chart, program.polynomial(), decimal_beside(as_exact(1 - Zubov.SPARE), 3, -1))
+        for condition in program.conditions if isinstance(claim, Failure) else ():
+            condition.add(claim.points)  # type: ignore[union-attr]
+        return claim

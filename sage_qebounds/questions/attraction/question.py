@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations_with_replacement, islice
+from itertools import chain, combinations_with_replacement, islice
 from typing import Any
 
 from sage.all import QQ, SR
@@ -25,7 +25,7 @@ from ...runtime.isolation import isolated
 from ...symbolic.numbers import from_number, from_polynomial, symbol
 from ..common.driver import Attempt, Question, Search
 from ..common.functions import task_with_constants
-from ..common.settings import Attraction
+from ..common.settings import Attraction, Zubov
 from ..common.true_system import TrueSystem
 from ..convergence.candidates import candidates
 from ..convergence.lasalle.functions import symbolic
@@ -35,6 +35,7 @@ from ..equilibria.points import read_equilibrium
 from ..equilibria.stability import Linearisation, check_equilibrium, not_an_equilibrium, only_as_proved, unless_unstable
 from .by_subdivision import SubdividedAttraction
 from .given import region_by_cases, region_of_candidate
+from .widening import Widening, ranges_of
 
 
 def _common_form(dynamics: Dynamics, point: Sequence[Number], budget: Budget) -> Polynomial | None:
@@ -98,6 +99,16 @@ def _of_proposals(field: VectorField, dynamics: Dynamics, point: Sequence[Number
     raise UndecidedError("no quadratic V was found that falls around the equilibrium, which proves nothing", "give V=")
 
 
+def _wider(
+    field: VectorField, search: Search, point: Sequence[Number], degree: int | None, is_exact: bool
+) -> Iterable[Attempt]:
+    if not 1 < len(point) <= Zubov.MOST_STATES or field.constraints.equations or degree == 2:
+        return ()
+    return Widening(
+        search, TrueSystem(field, search).dynamics, point, ranges_of(field, search.budget), is_exact
+    ).attempts(degree)
+
+
 def _exactly(field: VectorField, search: Search, point: Sequence[Number], degree: int | None, V: Any) -> ProvedSet:
     from .by_squares import largest_region
 
@@ -111,7 +122,7 @@ def _exactly(field: VectorField, search: Search, point: Sequence[Number], degree
         raise UndecidedError("no V is sought where an input enters in a power", "give V=")
     if dynamics.ranges or (dynamics.equations and not Linearisation(dynamics.nominal, point).seems_stable()):
         return _of_proposals(field, dynamics, point, budget)
-    return largest_region(field, search, point, degree or 2)
+    return largest_region(field, search, point, degree or 2, _wider(field, search, point, degree, True))
 
 
 def with_numbers(field: VectorField, search: Search, equilibrium: Any, degree: int | None, V: Any) -> ProvedSet:
@@ -140,7 +151,11 @@ def _by_subdivision(
     true.require_no_input("with these functions, region_of_attraction()", "; trapping_region() works for every input")
     true.require_small()
     own = SubdividedAttraction(search, true.dynamics, point)
-    attempts = own.attempts(degree) if function is None else [Attempt("the levels of V", own.levels_of(function))]
+    attempts: Iterable[Attempt]
+    if function is None:
+        attempts = chain(own.attempts(degree), _wider(field, search, point, degree, False))
+    else:
+        attempts = [Attempt("the levels of V", own.levels_of(function))]
     advice = "try trapping_region() from a point nearby" if function is None else "leave V out, and one will be sought"
     found = true.best(Question("region of attraction", lambda _: attempts, lambda _: advice))
     return found if function is None else found._replace(sublevel=replace(found.sublevel, writing=Writing()))  # type: ignore[arg-type]

@@ -110,7 +110,6 @@ class Energy:
 class Attraction:
     WORK = 5.0  # up to degree 6, and beyond that times the square of degree/6
     PACE = Pace(0.2, 0.01, 0.002, 60)
-    PACE_ON_THE_WAY = Pace(0.2, 0.2, 0.02, 5)  # at a lower degree
     RADIUS = 4  # within which the next set must lie
     SPARE = QQ(1) / 1000  # of V's depth, by which a level stays below the highest, to leave rounding room
     MOST_GROWTH = 12.0  # size; a basin that is unbounded would otherwise never end the search
@@ -237,6 +236,13 @@ class Zubov:
         (2.2, 1.5),
         (3.2, 3.0),
     )  # a radius, in first ellipsoids; and a rate
+    # On the scale of the ranges: the most states, and the degree by default.
+    MOST_STATES, WIDE_DEGREE = 3, 6
+    ZOOMS, STRETCH = (0.4, 0.9), 1.4  # of the first balls, in ranges; and the factor by which one axis then changes
+    LOGARITHMS = (1.5, 5.0)  # the least and the greatest range of one
+    HOPE = 0.5  # the share of the wanted volume from which a ball is adjusted, and the degree raised
+    WIDE_WORK, WIDE_PROOFS = 3.0, 3  # for each degree: on its programs, and how many of the best are proved
+    GAINS = 2, 1.15  # in volume, for which a quadratic V is given up by default: in all, or within finite ranges
     SPARE = 0.04  # by which the level stays below 1, which is the margin of the proof
     WORK = 6.0
 
@@ -361,6 +367,8 @@ class Settling:
     MOST_CORNERS, MOST_QUADRATIC = 6, 8  # slopes whose ends are taken, and rows, for a quadratic norm
     MOST_COMPOUND = 5  # states, for the second compound matrix
     FEW_STATES = 4  # up to which every sum of states is tried as a total that falls
+    MOST_FLOORED = 6  # states, for which floors are sought on the way to convergence
+    MOST_TERMS = 250  # of a fraction that is computed with
     MOST_ORDERS = 24  # in which species are taken to invade
 
 

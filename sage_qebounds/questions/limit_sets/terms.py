@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from operator import add, mul
 from typing import Any, NamedTuple
 
 from ...algebra import expressions
@@ -12,9 +13,13 @@ from ...algebra.aliases import Polynomial, Symbolic
 from ...algebra.rings import factors, generator, ring_of, sorted_names, split_by
 from ...check.expressions import UNIT, Expression, expression_of, nodes_of, once_for_each, product_of, sum_of
 from ...check.identities import names_in, term_of
+from ...errors import UndecidedError
 from ...provers.certificates import plain
 from ...provers.termwise.forms import as_fraction, as_rational
+from ...runtime.budget import unless_undecided
 from ...symbolic.elementary import from_expression
+from ..common.settings import Settling
+from ..equilibria.hurwitz import size_of
 
 
 class Cut(NamedTuple):
@@ -82,6 +87,16 @@ def _atom(node: tuple[Any, ...]) -> Expression | None:
     return None if node[0] in ("+", "*", "^") else node
 
 
+def _joined(operation: Callable[[Any, Any], Any], values: Sequence[Any]) -> Any:
+    """Singular cannot be interrupted, so it gets nothing large."""
+    found = values[0]
+    for value in values[1:]:
+        if max(size_of(found), size_of(value)) > Settling.MOST_TERMS:
+            raise UndecidedError("a fraction is too large to be factored", "give the parameters values")
+        found = operation(found, value)
+    return found
+
+
 class Quotients:
     """Rational functions of the names and of the *atoms*: the parts of these expressions that are not rational."""
 
@@ -98,8 +113,8 @@ class Quotients:
             return fractions(generator(self.ring, node) if isinstance(node, str) else as_rational(node))
         own = fractions(generator(self.ring, self.atoms[atom])) if (atom := _atom(node)) else fractions.one()
         if node[0] == "^":
-            return (self.of(node[1]) ** int(abs(node[2])) * own) ** (1 if node[2] > 0 else -1)
-        return own if atom else (sum if node[0] == "+" else math.prod)(map(self.of, node[1:]))
+            return _joined(mul, [own, *[self.of(node[1])] * int(abs(node[2]))]) ** (1 if node[2] > 0 else -1)
+        return own if atom else _joined(add if node[0] == "+" else mul, list(map(self.of, node[1:])))
 
     def term(self, p: Polynomial) -> Expression:
         names = [self.meanings.get(name, name) for name in self.ring.variable_names()]
@@ -112,7 +127,7 @@ class Quotients:
 
     def factors(self, node: Expression) -> tuple[Fraction, list[tuple[Polynomial, int]]]:
         """A number, and factors with their powers."""
-        top, bottom = (value := self.of(node)).numerator(), value.denominator()
+        top, bottom = (value := _joined(mul, [self.of(node), self.of(UNIT)])).numerator(), value.denominator()
         found = [(p, side * k) for side, own in ((1, top), (-1, bottom)) if top for p, k in factors(own)]
         return as_fraction(top.lc() / bottom.lc() / math.prod(p.lc() ** k for p, k in found)), found
 
@@ -129,5 +144,7 @@ def _power(base: Expression, k: int) -> Expression:
 
 def factored(node: Expression) -> tuple[Fraction, Expression]:
     """A number times a product of powers. In this form, interval arithmetic often sees its sign."""
-    number, found = (own := Quotients([node])).factors(node)
-    return number, product_of(*[_power(own.term(p), k) for p, k in found])
+    with unless_undecided():
+        number, found = (own := Quotients([node])).factors(node)
+        return number, product_of(*[_power(own.term(p), k) for p, k in found])
+    return UNIT, node

@@ -123,7 +123,8 @@ def _subject(groups: Sequence[Sequence[Numeric]], options: Options, budget: Budg
     walk = walk_on([], first.rounded_region, view.chart)
     windows = {name: view.inward_range(name, ends) for name, ends in ranges.items()}
     styles, ends = styles_for(shapes, options), _ends(first, view)
-    return Subject(states, motion, shapes, styles, start, windows, budget, view, walk, (), ends, options.portrait)
+    shown = options.portrait, isinstance(first.local, RegionOfAttraction)
+    return Subject(states, motion, shapes, styles, start, windows, budget, view, walk, (), ends, *shown)
 
 
 def with_basin(region: Numeric, basin: Numeric, states: Any, **given: Any) -> Graphics:

@@ -24,6 +24,7 @@ from .subject import ORBIT_COLOUR, Subject, aspect_for, axis_label
 _CELLS, _STARTS = 90, 5  # along each side
 _ASIDE, _LENGTH, _POINTS = 1e-4, 5.0, 800  # of a separatrix; the first two in widths of the window
 _NULLCLINE_COLOURS, _SEPARATRIX_COLOUR = ("#1b7837", "#cc79a7"), "#b2182b"
+_BASIN_STEPS, _BASIN_STEP, _FAR, _BASIN_COLOUR = 600, 0.05, 30, "#fdb863"  # lengths in widths of the window
 _RESOLUTION = 200
 _MARGIN = 0.03
 _ON_A_FACE = 1e-9
@@ -119,6 +120,41 @@ def portrait(motion: Motion, window: Array, is_allowed: Callable[[Array], Array]
     return [mark._replace(points=field.outward(mark.points)) for mark in marks if numpy.isfinite(mark.points).any()]
 
 
+def simulated_basin(
+    motion: Motion, window: Array, is_allowed: Callable[[Array], Array], is_reached: Callable[[Array], Array]
+) -> list[Mark]:
+    """The points of a grid whose orbits reach a set, by Runge and Kutta's method on all of them at once."""
+    axes, sides = [numpy.linspace(*ends, _CELLS) for ends in window], numpy.ptp(window, axis=1)
+    points = numpy.stack(numpy.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 2)
+    rates = [
+        abs(numpy.linalg.eigvals(numpy.nan_to_num(motion.jacobian(x), posinf=0, neginf=0))).max() for x in points[::97]
+    ]
+    fastest, depth = numpy.quantile(rates, 0.9) + 1e-300, numpy.ones(len(points))
+    points = points[moving := numpy.flatnonzero(is_allowed(points))]
+    with numpy.errstate(all="ignore"):
+        for _ in range(_BASIN_STEPS):
+            depth[moving[is_inside := is_reached(points)]], first = -1, motion.at_start(points)
+            speeds = abs(first / sides).max(axis=1, keepdims=True)
+            goes_on = (
+                ~is_inside & (speeds[:, 0] > 1e-7 * fastest) & (abs((points - window[:, 0]) / sides).max(axis=1) < _FAR)
+            )
+            if not goes_on.any():
+                break
+            moving, points, first, step = (
+                moving[goes_on],
+                points[goes_on],
+                first[goes_on],
+                1 / (fastest + speeds[goes_on] / _BASIN_STEP),
+            )
+            second = motion.at_start(points + step / 2 * first)
+            third = motion.at_start(points + step / 2 * second)
+            points = points + step / 6 * (first + 2 * second + 2 * third + motion.at_start(points + step * third))
+    return [
+        Mark(area, _BASIN_COLOUR, 0, opacity=0.3, label="simulated basin")
+        for area in areas(axes, depth.reshape(_CELLS, -1))
+    ]
+
+
 _FIGURE_OPTIONS = set(inspect.signature(Figure.__init__).parameters) - {"self", "kwargs"}
 
 
@@ -203,8 +239,18 @@ def _one_plane(subject: Subject, plane: Sequence[int], options: dict[str, Any]) 
     if motion and has_flow and subject.has_portrait:
         inner = drawn.inward(numpy.transpose(limits)).T[order]
         names = [axis_label(x, subject.states) for x in subject.states]
-        own = portrait(motion, inner, lambda points: (subject.walk.upper(points) <= _ON_A_FACE).all(axis=-1), names)
-        marks += [mark._replace(points=drawn(mark.points[:, order])) for mark in own]
+
+        def is_allowed(points: Array) -> Array:
+            return (subject.walk.upper(points) <= _ON_A_FACE).all(axis=-1)
+
+        behind = (
+            simulated_basin(motion, inner, is_allowed, subject.shapes[0].region.contains) if subject.has_basin else []
+        )
+        behind, own = (
+            [mark._replace(points=drawn(mark.points[:, order])) for mark in group]
+            for group in (behind, portrait(motion, inner, is_allowed, names))
+        )
+        marks = [*behind, *marks, *own]
     picture = as_graphics(marks, drawn.labels, window | {"aspect_ratio": aspect} | options)
     if motion and has_flow:
 

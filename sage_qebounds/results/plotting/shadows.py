@@ -200,7 +200,9 @@ def _searched_depth(subject: Subject, index: int, shown: Sequence[int], grid: Ar
     # A sheet that is thinner than a cell would fall apart, so it is drawn a little thicker.
     members = cloud[region.contains(cloud)][:, shown]
     missed = map_coordinates(depth, ((members - first) / cell).T, order=1, mode="nearest") > 0
-    return depth - _THICKENING * (region.hull is not None and missed.sum() > _MISSED_SHARE * len(missed))
+    return depth - _THICKENING * (
+        bool(hidden) and region.hull is not None and missed.sum() > _MISSED_SHARE * len(missed)
+    )
 
 
 def shadow(subject: Subject, index: int, shown: Sequence[int], resolution: int) -> Shadow:

@@ -182,6 +182,7 @@ class Subject:
     further_orbits: Sequence[Array] = ()
     ends: Sequence[tuple[int, int, float]] = ()  # of the region: a state, 0 for below or 1 for above, and the place
     has_portrait: bool = False
+    has_basin: bool = False  # whether the first shape attracts, so that what reaches it is drawn
 
     @cached_property
     def clouds(self) -> list[Array]:

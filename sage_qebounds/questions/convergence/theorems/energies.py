@@ -24,7 +24,7 @@ from ....logic.tree import Node, all_of
 from ....model.edge_values import edge_values
 from ....provers.certificates import Data, accepted, certificate_data, system_data
 from ....provers.termwise.forms import as_fraction
-from ....runtime.budget import Budget
+from ....runtime.budget import Budget, unless_undecided
 from ...common.settings import Guarding
 from ...equilibria.conditions import shortened
 from ...equilibria.setting import Setting
@@ -182,7 +182,7 @@ def _reason(energy: _Energy, claim: Claim) -> Reason:
 
 def by_an_energy(setting: Setting, budget: Budget) -> tuple[Node, Sequence[Reason], Data | None] | None:
     """With free parameters, the checker must accept it at some values, which shows that it has the right shape."""
-    with suppress(Rejected, ZeroDivisionError):
+    with unless_undecided(Rejected, ZeroDivisionError):
         if len({*(energy := _Energy(setting, budget)).velocities.values()} - {*energy.velocities}) < len(
             energy.velocities
         ):

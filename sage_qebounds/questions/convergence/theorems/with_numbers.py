@@ -167,10 +167,11 @@ class WithNumbers:
         yield from self._contracting(judge, states, "contraction")
         yield from [{"kind": "line"}] * (size == 1)
         if size == 2 and self.has_list(judge):
-            yield from self._plain_dulac(judge, states)
-            yield from [{"kind": "index"}] * is_whole
-            yield from self._exact_dulac(judge, states)
-            yield from self._fitted_dulac(judge, states)
+            with unless_undecided():
+                yield from self._plain_dulac(judge, states)
+                yield from [{"kind": "index"}] * is_whole
+                yield from self._exact_dulac(judge, states)
+                yield from self._fitted_dulac(judge, states)
         for step in self._ordered(judge, states, "cooperative") if size > 2 and is_whole else ():
             yield from [step] * self.has_list(judge)
         if 1 < size <= Settling.MOST_COMPOUND and is_own and _holds(judge.require_starts_in_the_box):
@@ -243,7 +244,9 @@ class WithNumbers:
     def proof(self) -> tuple[list[Reason], Data] | None:
         """Where that fails, floors may keep the solutions from a face."""
         if not (judge := next(filter(None, self._attempts()), None)):
-            self.covers.boxes_left = Settling.MOST_BOXES
+            if len(self.states) > Settling.MOST_FLOORED:
+                return None
+            self.covers.boxes_left = Settling.MOST_BOXES // 2
             Floors(self.located).seek()
             self.covers.boxes_left = Settling.MOST_BOXES
             if not self.located.claim["rising"] or not (judge := next(filter(None, self._attempts()), None)):
