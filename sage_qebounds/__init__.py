@@ -28,6 +28,7 @@ _MODULES = {
     "UpperBound": "questions.quantities.result",
     "Ranges": "questions.ranges.result",
     "Convergence": "questions.convergence.result",
+    "EnergyBasin": "questions.attraction.energy_basin",
     "Persistence": "questions.persistence.result",
     "Equilibria": "questions.equilibria.result",
     "Equilibrium": "questions.equilibria.result",

@@ -39,6 +39,7 @@ from .parsing.names import ByName
 from .parsing.numbers import as_count
 from .provers.relaxing import relaxed, settled
 from .questions.absorbing.advice import explaining_search
+from .questions.attraction.energy_basin import EnergyBasin
 from .questions.bifurcations.result import Bifurcations
 from .questions.bounds.bound import Bound
 from .questions.bounds.enclosure import Enclosure
@@ -786,7 +787,7 @@ class PolynomialSystem(SageObject):
         V: Any = None,
         timeout: float = DEFAULT_TIMEOUT,
         effort: float = 1,
-    ) -> Bound:
+    ) -> Bound | EnergyBasin:
         r"""
         Prove a set in which every solution converges to an equilibrium.
 
@@ -797,7 +798,7 @@ class PolynomialSystem(SageObject):
           functions, as high as is affordable
         - ``V`` -- a polynomial that is least at the equilibrium. The level is then the exact largest below which V
           falls along all other solutions in the equilibrium's part of the set; with free parameters, by cases. With
-          elementary functions, it is a little lower.
+          elementary functions, it is a little lower. V may have those too, and the result is then an ``EnergyBasin``.
         - ``timeout``, ``effort`` -- as for :meth:`find_bound`
 
         EXAMPLES::
@@ -820,6 +821,10 @@ class PolynomialSystem(SageObject):
             *stated.occurring_parameters(),
         }
         with Budget(timeout) as budget:
+            if not function.is_rational:
+                from .questions.attraction.energy_level import energy_level
+
+                return EnergyBasin(energy_level(stated, equilibrium, function, budget))
             if is_free and question.is_exact(stated):
                 return Bound(*guarded(question.with_parameters(stated, equilibrium, V, budget), budget))
             field, dynamics = self._for_local_proofs("region_of_attraction()" + " without V" * (V is None))

@@ -358,3 +358,36 @@ CYCLES = {
     "Sel'kov": (*BEYOND_SQUARES["Sel'kov"][:2], 1.4978),
     "Morris-Lecar": (*BEYOND_SQUARES["Morris-Lecar"][:2], 24.294),
 }
+
+
+_TREATED, _PREY = (AT_REST[name] for name in ("Saturated treatment", "Rosenzweig and MacArthur"))
+MAY_LEONARD = "x' = x(1 - x - a y - b z); y' = y(1 - y - a z - b x); z' = z(1 - z - a x - b y)"
+# Where LaSalle's principle alone fails: the equations, the region, and the limit if there is just one.
+SETTLING = {
+    "Toggle switch": ("u' = 1/(1 + v^2) - u; v' = 1/(1 + u^2) - v", "u, v >= 0", (0.6823278, 0.6823278)),
+    "Gompertz": ("x' = -x log(x)", "x > 0", (1,)),
+    "A cascade": ("x' = -x + x y; y' = -y", "", (0, 0)),
+    "Leslie and Gower": ("x' = x(1 - x) - x y; y' = y(1 - y/x)", "x, y > 0", (0.5, 0.5)),
+    "Standard incidence": (
+        "S' = 1 - 3S I/(S + I + R) - S; I' = 3S I/(S + I + R) - 2I; R' = I - R",
+        "S, R >= 0, I > 0",
+        ("2/3", "1/6", "1/6"),
+    ),
+    "Chemostat": (
+        "S' = 1 - S - 2S x/(0.3 + S) - 3S y/(0.8 + S); x' = x(2S/(0.3 + S) - 1); y' = y(3S/(0.8 + S) - 1)",
+        "S, y >= 0, x > 0",
+        (0.3, 0.7, 0),
+    ),
+    "Saturated treatment, endemic": (_TREATED[0].replace("b", "0.03"), "S >= 0, I > 0", (11.493, 34.535)),
+    "Saturated treatment, b free": (*_TREATED, (100, 0)),
+    "Tumour, cured": (TUMOUR.replace("s", "1"), "x, y >= 0", (2.67165, 0)),
+    "Tumour, bistable": (TUMOUR.replace("s", "0.1181"), "x, y >= 0", None),
+    "Rosenzweig and MacArthur, K free": (*_PREY, None),
+    "Pendulum, damping free": ("x'' + c x' + sin(x) = 0", "", None),
+}
+
+
+def settling(name):
+    equations, assume, limit = SETTLING[name]
+    system = PolynomialSystem(equations, assume=assume or ())
+    return system.converges_to(limit) if limit else system.converges()

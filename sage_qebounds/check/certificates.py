@@ -13,6 +13,7 @@ from . import (
     convergence,
     cycles,
     energy,
+    energy_level,
     equilibria,
     persistence,
     quantities,
@@ -52,7 +53,7 @@ _METHODS = {
     "intervals": _Method(equilibria.read_system, expression_text),
 }
 _MODULES = [absorbing, quantities, trapping, attraction, reaching, cycles, convergence, ranges, equilibria]
-_MODULES += [bifurcations, persistence, theorems, energy]
+_MODULES += [bifurcations, persistence, theorems, energy, energy_level]
 KINDS: dict[tuple[str, str], Kind] = {key: kind for module in _MODULES for key, kind in module.KINDS.items()}
 
 

@@ -72,6 +72,7 @@ class Tour:
             "converges_to": [chance.choice([point, [0] * len(states), [0] * len(states)]), chance.choice([None, norm])],
             "periodic_orbit": [point],
             "bifurcations": [chance.choice(parameters or ["p"]), chance.choice([None, (-1, 2)])],
+            "floor": [states[0]],
             "implies": ["gamma > 0"],
             "is_equivalent": ["gamma > 0"],
             "solve": ["gamma"],

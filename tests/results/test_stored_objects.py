@@ -133,6 +133,14 @@ def test_every_kind_of_list_of_equilibria():
     )
 
 
+def test_results_about_limit_sets():
+    stored = load(str(DATA / "objects_limit_sets.sobj"))
+    for name, printed in stored.pop("printed").items():
+        assert says_as_before(stored[name], printed), name
+    assert all(stored[name].certificate().verify() for name in ("dulac", "enclosed", "floors", "level"))
+    assert stored["invasion"].subs(K=2).floor("y") > 0 and stored["domain"].subs(K=1).certificate().verify()
+
+
 def test_every_kind_of_bifurcation_diagram():
     stored = load(str(DATA / "objects_bifurcations.sobj"))
     for name, printed in stored.pop("printed").items():

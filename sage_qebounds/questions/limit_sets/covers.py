@@ -108,8 +108,8 @@ class Covers:
             return None
         return Cut(state := max(smears, key=smears.__getitem__) if smears else max(chosen, key=gain), places[state])
 
-    def _halves(self, boxes: Boxes, leaf: _Leaf, cut: Cut | None, costly: Enclosure) -> list[_Leaf]:
-        self.boxes_left -= 2 + len(costly.formulas.steps) // _STEPS
+    def _halves(self, boxes: Boxes, leaf: _Leaf, cut: Cut | None, costly: Enclosure | None = None) -> list[_Leaf]:
+        self.boxes_left -= 2 + (len(costly.formulas.steps) // _STEPS if costly else 0)
         if cut and leaf.box:
             leaf.cut, leaf.halves = (
                 cut,
@@ -132,6 +132,18 @@ class Covers:
                 return Failure([float(x) for x, _ in probe])
             waiting += halves
         return {"cuts": list(first.cuts())} if first.cut else {}
+
+    def by_halving(self, boxes: Boxes, whole: Box, is_settled: Callable[[Box], bool]) -> list[Cut | None] | None:
+        """Of a bounded box, always in the state that has been cut least."""
+        waiting = [first := _Leaf(whole)]
+        while waiting and self.boxes_left > 0:
+            boxes.tick()
+            if (box := (leaf := waiting.pop()).box) and not is_settled(box):
+                if not (places := self._places(box, whole)):
+                    return None
+                state = max(places, key=lambda k: (box[k][1] - box[k][0]) / (whole[k][1] - whole[k][0]))
+                waiting += self._halves(boxes, leaf, Cut(state, places[state]))
+        return None if waiting else list(first.cuts())
 
     def sign(
         self, boxes: Boxes, function: Expression, box: Box, is_strict: bool, most: int = Settling.SIGN_BOXES

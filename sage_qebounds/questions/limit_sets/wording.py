@@ -125,7 +125,7 @@ _WORDS = {
         "\\L ojasiewicz (Haraux and Jendoubi, 1998).",
     ),
     "invades": (
-        "{states} can invade at each equilibrium that lacks {them}, and is not yet ruled out.",
+        "{states} can invade at each equilibrium left that lacks {them}.",
         "Take the invariant face on which {states} {vanish}. Each equilibrium on it lies on an earlier face, or the "
         "Jacobian of {states} is irreducible there, has no negative entry off its diagonal, and has a positive "
         "eigenvalue. So their sum is an average Lyapunov function, and has a positive floor (Hutson, 1984).",
@@ -139,7 +139,10 @@ _WORDS = {
         "",
         "The growth rates are affine, so their time averages on a face are those at an equilibrium (Jansen, 1987).",
     ),
-    "face": ("", "On the face where {states} {vanish}, each limit set consists of equilibria, as follows."),
+    "face": (
+        "Where {states} {vanish}, solutions come to rest:",
+        "On the face where {states} {vanish}, each limit set consists of equilibria, as follows.",
+    ),
     "fed": (
         "{states} cannot be 0 on a limit set either.",
         "On a limit set, a state that is $0$ has the derivative $0$, so all that feeds it is $0$ too. From any of "
@@ -215,13 +218,12 @@ class _Words:
 
 def outline(reasons: Sequence[Reason], notation: Notation, is_whole: bool) -> Iterator[tuple[str, str]]:
     """Words, and then a formula."""
-    said = set[str]()
+    last = ""
     for words in (_Words(one, notation, is_whole) for one in reasons):
         if words.kind == "energy":
             yield from (("", f"{name} = {words.formula(x)}") for name, x in zip(("V", "V'"), words.reason.formulas))
-        if (template := _WORDS[words.kind][0]) and (line := words.text(template)) not in said:
-            said.add(line)
-            yield line, ""
+        if (template := _WORDS[words.kind][0]) and (line := words.text(template)) != last:
+            yield (last := line), ""
 
 
 def paragraphs(reasons: Sequence[Reason], notation: Notation) -> list[Paragraph]:

@@ -343,3 +343,20 @@ def test_oscillators_are_bounded(equations, assume, values, start):
 def test_a_total_that_only_the_common_denominator_shows():
     system = S("x' = x/(x + y); y' = y/(x + y); z' = -1", assume="x, y > 0")
     assert list(map(str, system.conserved_quantities())) == ["x + y + z"]
+
+
+@pytest.mark.parametrize(
+    ("equations", "lasts"),
+    [
+        ("x' = -x log(x)", True),
+        ("x' = x(r - x) - x y; y' = y(1 - y/x)", True),
+        ("x' = -1/2 + x log(x)^2/(1 + x)", None),  # it reaches 0
+        ("x' = -x log(x)^2", False),  # so does this, where it is not defined
+    ],
+)
+def test_a_positive_state_may_keep_away_from_where_the_field_is_undefined(equations, lasts):
+    try:
+        text = str(PolynomialSystem(equations, assume="x, y, r > 0").ranges())
+    except ValueError:
+        text = ""
+    assert ("These solutions exist for all time" in text) == bool(lasts)

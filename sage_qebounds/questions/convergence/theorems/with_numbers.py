@@ -30,6 +30,7 @@ from ....qe.examples import example
 from ....runtime.budget import Budget, unless_undecided
 from ...common.settings import Settling
 from ...equilibria.listing import Enclosed, Listing, Rest
+from ...equilibria.local import is_accepted
 from ...equilibria.question import listing_of
 from ...equilibria.setting import Setting
 from ...limit_sets import averages
@@ -50,6 +51,19 @@ def _holds(test: Callable[[], Any]) -> bool:
         test()
         return True
     return False
+
+
+def _with_exact_zeros(certificate: Data, setting: Setting) -> Data:
+    """A point on an invariant face gets a box that lies in that face."""
+
+    def exact(point: Data, totals: Any) -> Data:
+        radii = ["0" if x == "0" else r for x, r in zip(point["centre"], point.get("radii", ()))]
+        return own if radii and is_accepted(setting, (own := point | {"radii": radii}) | {"totals": totals}) else point
+
+    claims = [
+        one | {"points": [exact(point, one["totals"]) for point in one["points"]]} for one in certificate["claims"]
+    ]
+    return certificate | {"claims": claims}
 
 
 class WithNumbers:
@@ -74,7 +88,7 @@ class WithNumbers:
             if len(self.setting.totals) == len(self.setting.laws):
                 found = listing_of(replace(self.setting, field=field, within=all_of(*ends)), self.budget)
                 if not found.gap and found.certificate and all(rest.claim for rest in found.rests):
-                    return found
+                    return found._replace(certificate=_with_exact_zeros(found.certificate, found.setting))
         return None
 
     def has_list(self, judge: Judge) -> bool:
