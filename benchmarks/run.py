@@ -49,6 +49,8 @@ from published import (  # noqa: E402
     BIFURCATING,
     CONVERGENT,
     CYCLES,
+    MAY_LEONARD,
+    SETTLING,
     TEN_COMPARTMENTS,
     TRAPPED,
     WITH_ELLIPSOID,
@@ -58,6 +60,7 @@ from published import (  # noqa: E402
     peaks,
     published,
     ranged,
+    settling,
 )
 from support import CHUA, V1, V2, V3, V4, V5, norm  # noqa: E402
 
@@ -398,6 +401,25 @@ def bifurcations() -> None:
     row("Lorenz, all free", partial(LORENZ.bifurcations, "r"), {"its equilibria": LORENZ.equilibria})
 
 
+def global_theorems() -> None:
+    """The peer is one orbit, for 100 units of time. BioModels are run if they lie beside the repository."""
+
+    def orbit(system: PolynomialSystem) -> dict[str, Any]:
+        numeric = system.subs(dict.fromkeys(map(str, system.parameters()), QQ(1) / 2))
+        return {"one orbit, unproved": partial(numeric.trajectory, [1] * len(system.states()), 100)}
+
+    for name, (equations, assume, _) in SETTLING.items():
+        row(name, partial(settling, name), orbit(PolynomialSystem(equations, assume=assume or ())))
+    seir, prey = at_rest("SEIR"), at_rest("Rosenzweig and MacArthur")
+    cycle = PolynomialSystem(MAY_LEONARD, assume="x, y, z >= 0, 0 < a < 1 < b")
+    for name, system in {"SEIR": seir, "May and Leonard": cycle, "Predator and prey, K = 6": prey.subs(K=6)}.items():
+        row(f"{name}, persistence", system.persists, orbit(cycle.subs(b=2) if system is cycle else system))
+    tumour = at_rest("Tumour")
+    row("Tumour, its basin", partial(tumour.region_of_attraction, (1.609, 8.19)), orbit(tumour), volume)
+    if (MODELS / "biomodels.json").exists():
+        steady_states.converging(MODELS)
+
+
 def limits() -> None:
     """Rates, convergence and cycles. The peer is one orbit, for 100 units of time."""
     bound = LyapunovBoundProblem(LORENZ, V1).bound()
@@ -442,6 +464,7 @@ GROUPS = {
         ranges,
         equilibria,
         bifurcations,
+        global_theorems,
         limits,
         start,
     )

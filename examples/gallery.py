@@ -144,8 +144,15 @@ def reactor() -> Entry:
     return D, D.plot("T")
 
 
+def dormant() -> Entry:
+    """The basin of a dormant tumour"""
+    equations = "x' = 0.1181 + 1.131x y/(20.19 + y) - 0.00311x y - 0.3743x; y' = 1.636y(1 - 0.002y) - x y"
+    B = PolynomialSystem(equations, assume="x, y >= 0").region_of_attraction((1.609, 8.19))
+    return B, B.plot(ranges={"x": (0, 6), "y": (0, 500)})
+
+
 ENTRIES = [lorenz_theorem, lorenz, laser, chua, chen, rucklidge, rossler, van_der_pol, reversed_van_der_pol]
-ENTRIES += [duffing, neuron, holling, epidemic, threshold, toggle, isola, backward, reactor, neuron_cycle]
+ENTRIES += [duffing, neuron, holling, epidemic, threshold, toggle, isola, backward, reactor, dormant, neuron_cycle]
 OPENING = """Gallery
 =======
 

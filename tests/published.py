@@ -366,6 +366,7 @@ MAY_LEONARD = "x' = x(1 - x - a y - b z); y' = y(1 - y - a z - b x); z' = z(1 - 
 SETTLING = {
     "Toggle switch": ("u' = 1/(1 + v^2) - u; v' = 1/(1 + u^2) - v", "u, v >= 0", (0.6823278, 0.6823278)),
     "Gompertz": ("x' = -x log(x)", "x > 0", (1,)),
+    "A bump": ("x' = exp(-x^2) - 1 - x", "", (0,)),
     "A cascade": ("x' = -x + x y; y' = -y", "", (0, 0)),
     "Leslie and Gower": ("x' = x(1 - x) - x y; y' = y(1 - y/x)", "x, y > 0", (0.5, 0.5)),
     "Standard incidence": (

@@ -113,7 +113,7 @@ def test_a_sufficient_condition_says_so():
         (S("x' = -y; y' = x - (1 - x^2) y"), (0, 0), UndecidedError, "proves nothing"),
         (S("x' = -x + x^2 y; y' = -y"), (0, 0), UndecidedError, "proves nothing"),
         (S("x' = y; y' = -u x - y/10", inputs={"u": (1, 4)}), (0, 0), UndecidedError, "proves nothing"),
-        (S("x' = exp(-x^2) - 1 - x"), 0, UndecidedError, "relaxation"),
+        (S("x' = 3exp(-x^2) - 3 - x"), 0, UndecidedError, "relaxation"),
         (PREY, (2, 2), ValueError, "not an equilibrium"),
         (S("x' = u - x", inputs={"u": (0, 2)}), 0, ValueError, "depends on an input"),
         (S("x' = x - x^3", assume="x >= 0"), -1, ValueError, "outside the region"),

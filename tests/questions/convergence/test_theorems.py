@@ -7,9 +7,11 @@ import pytest
 from published import AT_REST, MAY_LEONARD, SETTLING, settling
 from sage.all import QQ, SR, cos
 
-from sage_qebounds import NoBoundError, UndecidedError
+from sage_qebounds import Formula, NoBoundError, UndecidedError
 from sage_qebounds import PolynomialSystem as S
+from sage_qebounds.errors import RejectedProofError
 from sage_qebounds.questions.convergence.theorems.with_numbers import WithNumbers
+from sage_qebounds.questions.convergence.theorems.with_parameters import Found, WithParameters
 
 PREY = S(AT_REST["Rosenzweig and MacArthur"][0], assume="x, y >= 0, K > 0")
 
@@ -160,3 +162,9 @@ def test_what_is_proved_of_random_food_webs_holds_for_their_orbits(seed):
 def test_bad_input_is_named(equations, message):
     with pytest.raises(ValueError, match=message):
         S(equations).converges()
+
+
+def test_the_guard_catches_a_domain_that_is_too_wide(monkeypatch):
+    monkeypatch.setattr(WithParameters, "proof", lambda _: Found(Formula("K > 4")._node))
+    with pytest.raises(RejectedProofError):
+        PREY.converges()

@@ -3,20 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from sage.all import QQ
 
 from ....algebra.decimals import decimal_text
 from ....algebra.roots import enclosure
+from ....errors import UndecidedError
 from ....logic import tree
+from ....logic.tree import all_of
+from ....model.edge_values import edge_values
 from ....model.values import Value
 from ....model.vector_field import VectorField
 from ....parsing.expansion import Quotient
+from ....provers.certificates import rejected
 from ....runtime.budget import Budget, unless_undecided
+from ...common.settings import Guarding
 from ...equilibria.listing import Enclosed
+from ...equilibria.question import listing_of, with_values
 from ...equilibria.setting import Setting
 from ...limit_sets.place import settings_of
+from ..disproof import with_interior
 from ..proved import Chain, Convergent
 from .energies import by_an_energy
 from .with_numbers import WithNumbers
@@ -31,11 +39,28 @@ def _box(point: Sequence[Any], share: Any = 0) -> list[Enclosed]:
     return [Enclosed(low - room, high + room) for low, high in ends]
 
 
+def _guard(setting: Setting, condition: tree.Node, has_one_limit: bool, budget: Budget) -> None:
+    """At a few values of the domain, among them edges, the equilibria that the checker has seen must allow it."""
+    for values in edge_values(
+        setting.parameters, all_of(setting.field.assumptions, condition), budget, Guarding.COSTLY_VALUES
+    ):
+        own = listing_of(with_values(setting, values, budget), budget)
+        is_whole = not own.gap and not any(one.dimension for one in own.rests)
+        if (is_whole and all(one.unstable == tree.TRUE for one in own.rests)) or (
+            has_one_limit and sum(one.stable == tree.TRUE for one in own.rests) > 1
+        ):
+            raise rejected(values)
+
+
 def _chain(setting: Setting, limit: Sequence[Value] | None, budget: Budget) -> Chain | None:
     with unless_undecided(ValueError):
         if setting.parameters:
-            found = WithParameters(setting, budget, limit).proof()
-            return found and Chain(found.condition, (), reasons=tuple(found.reasons))
+            if not (found := WithParameters(setting, budget, limit).proof()):
+                return None
+            with suppress(UndecidedError, ValueError):
+                if with_interior(setting.field, budget) == tree.TRUE and setting.field.components:
+                    _guard(setting, found.condition, limit is not None, budget.share(Guarding.SHARE, Guarding.SECONDS))
+            return Chain(found.condition, (), reasons=tuple(found.reasons))
         if proof := WithNumbers(setting, budget, _box(limit) if limit else None).proof():
             return Chain(tree.TRUE, (), certificate=proof[1], reasons=tuple(proof[0]))
     return None

@@ -227,7 +227,7 @@ class WithParameters:
     def finite(self) -> Node:
         """That the list is complete, and has only points."""
         return all_of(
-            tree.truth(not self.listing.gap and not any(one.free for one, *_ in self.rests)),
+            tree.truth(not self.listing.gap and all(one.form and not one.dimension for one in self.listing.rests)),
             negated(self.listing.special),
         )
 
