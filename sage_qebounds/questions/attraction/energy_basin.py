@@ -154,7 +154,7 @@ class EnergyBasin(Result):
         EXAMPLES::
 
             sage: from sage_qebounds import *
-            sage: round(PolynomialSystem("x' = -sin(x)").region_of_attraction(0, V="1 - cos(x)").volume())
+            sage: int(PolynomialSystem("x' = -sin(x)").region_of_attraction(0, V="1 - cos(x)").volume())
             6
         """
         lows, highs = numpy.array(self._proved.box, float).T

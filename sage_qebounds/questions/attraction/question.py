@@ -14,6 +14,7 @@ from ...algebra.coordinates import AffineCoordinates, normalised
 from ...algebra.decimals import approximation, power_of_ten_below, to_step
 from ...algebra.rings import convert, homogeneous_part, names_in, ring_of, squared_norm, total
 from ...errors import NoBoundError, UndecidedError, UnstableError
+from ...logic import tree
 from ...model.dynamics import Dynamics
 from ...model.points import approximated, read_start
 from ...model.vector_field import VectorField
@@ -102,7 +103,8 @@ def _of_proposals(field: VectorField, dynamics: Dynamics, point: Sequence[Number
 def _wider(
     field: VectorField, search: Search, point: Sequence[Number], degree: int | None, is_exact: bool
 ) -> Iterable[Attempt]:
-    if not 1 < len(point) <= Zubov.MOST_STATES or field.constraints.equations or degree == 2:
+    most = 2 if field.region == tree.TRUE else Zubov.MOST_STATES  # without populations, ellipsoids fit better
+    if not 1 < len(point) <= most or field.constraints.equations or degree == 2:
         return ()
     return Widening(
         search, TrueSystem(field, search).dynamics, point, ranges_of(field, search.budget), is_exact

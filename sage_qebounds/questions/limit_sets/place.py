@@ -21,10 +21,12 @@ from ...check.ranges import proved_boxes
 from ...check.spans import is_infinite
 from ...errors import UndecidedError
 from ...logic.tree import EQ, Node, all_of, atom
+from ...model.edge_values import edge_values
 from ...model.pieces import StateSet
 from ...model.state_space import conjunction
 from ...model.vector_field import VectorField
 from ...provers.certificates import Data, accepted, certificate_data, content_of, system_data
+from ...provers.relaxing import settled
 from ...provers.termwise.forms import as_fraction, as_rational
 from ...runtime.budget import Budget
 from ...symbolic.elementary import from_expression
@@ -67,7 +69,11 @@ class Bounded:
         self.setting, self.budget, self.states = setting, budget, list(setting.states)
         self.field = dict(zip(setting.states, map(term, setting.rights)))
         start = StateSet(all_of(setting.field.stated_region, on_the_levels(setting))) if setting.totals else None
-        self.ranges = derived(setting.field, start, True, budget)
+        field = setting.field
+        if field.parameters and not setting.parameters:  # only an assumption has them, so any values will do
+            for values in edge_values(field.parameters, field.assumptions, budget, 1)[:1]:
+                field = settled(field.subs(values))
+        self.ranges = derived(field, start, True, budget)
         if not self.ranges.lasts:
             raise UndecidedError("the solutions were not proved to be bounded", "add conditions to assume=")
         self.conserved: list[Claim] = []
@@ -134,7 +140,8 @@ class Located(Bounded):
 
     def __init__(self, setting: Setting, budget: Budget) -> None:
         super().__init__(setting, budget)
-        assert self.ranges.certificate is not None
+        if self.ranges.certificate is None:
+            raise UndecidedError("the ranges have a free parameter", "give the parameters values")
         cited = content_of(self.ranges.certificate)
         always, eventually = proved_boxes(cited, self.tick)
         box = [_with_room(eventually[x], always[x]) for x in self.states]

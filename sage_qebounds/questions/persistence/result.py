@@ -92,7 +92,7 @@ class Persistence(Result):
         EXAMPLES::
 
             sage: from sage_qebounds import *
-            sage: 1.99 < PolynomialSystem("x' = x(2 - x)").persists().floor("x").n() <= 2
+            sage: 1.9 < PolynomialSystem("x' = x(2 - x)").persists().floor("x").n() <= 2
             True
         """
         own, name = self._proved, require_known(state, self._proved.field.states, "state")

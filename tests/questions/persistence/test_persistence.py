@@ -111,3 +111,8 @@ def test_values_outside_the_domain():
 def test_bad_input_is_named(equations, assume, states, message):
     with pytest.raises(ValueError, match=message):
         S(equations, assume=assume).persists(states)
+
+
+def test_a_parameter_that_only_an_assumption_has():
+    system = S("x' = 1 - 3x", assume="a > 0")
+    assert 0.33 < system.persists().floor("x") < QQ(1) / 3 and system.converges().certificate().verify()
