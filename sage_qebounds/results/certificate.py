@@ -160,10 +160,10 @@ class Certificate(SageObject):
         EXAMPLES::
 
             sage: from sage_qebounds import *
-            sage: Certificate.from_json('{"format": "sage_qebounds certificate", "version": 9}')
+            sage: Certificate.from_json('{"format": "sage_qebounds certificate", "version": 99}')
             Traceback (most recent call last):
             ...
-            ValueError: the certificate has version 9, newer than 8; upgrade sage_qebounds
+            ValueError: the certificate has version 99, newer than ...; upgrade sage_qebounds
         """
         if not isinstance(text, (str, bytes)):
             raise TypeError(f"from_json takes the content of a file as text or bytes, not {type(text).__name__}")
