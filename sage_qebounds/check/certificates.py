@@ -15,6 +15,7 @@ from . import (
     energy,
     energy_level,
     equilibria,
+    orbits,
     persistence,
     quantities,
     range_format,
@@ -53,7 +54,7 @@ _METHODS = {
     "intervals": _Method(equilibria.read_system, expression_text),
 }
 _MODULES = [absorbing, quantities, trapping, attraction, reaching, cycles, convergence, ranges, equilibria]
-_MODULES += [bifurcations, persistence, theorems, energy, energy_level]
+_MODULES += [bifurcations, persistence, theorems, energy, energy_level, orbits]
 KINDS: dict[tuple[str, str], Kind] = {key: kind for module in _MODULES for key, kind in module.KINDS.items()}
 
 

@@ -224,11 +224,15 @@ def _read_point(own: Claim, states: Sequence[str], count: int) -> None:
         need(not spectrum["shift"] or (spectrum["shift"] > 0 and spectrum["unstable"]), "a shift shows no instability")
 
 
-def read_parts(claim: Claim, states: Sequence[str], further_steps: dict[str, Sequence[int]]) -> Claim:
-    """Its totals, its points and its cover. Each kind of step has a limit for each of its numbers."""
+def read_totals(claim: Claim) -> None:
     for total in claim["totals"]:
         need(total["weights"] and all(len(monomial) == 1 for monomial in total["weights"]), "a total is not linear")
         total["weights"] = {x: weight for (x,), weight in total["weights"].items()}
+
+
+def read_parts(claim: Claim, states: Sequence[str], further_steps: dict[str, Sequence[int]]) -> Claim:
+    """Its totals, its points and its cover. Each kind of step has a limit for each of its numbers."""
+    read_totals(claim)
     for own in claim["points"]:
         _read_point(own, states, len(claim["totals"]))
     if cover := claim.get("cover"):

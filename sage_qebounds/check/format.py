@@ -15,7 +15,7 @@ from .polynomials import (
 )
 
 FORMAT = "sage_qebounds certificate"
-VERSION = 9
+VERSION = 10
 MAX_CHARACTERS = 50_000_000
 MAX_DIGITS = 4000
 MAX_DEGREE = 100

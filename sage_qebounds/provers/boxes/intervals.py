@@ -175,7 +175,7 @@ def tanh(x: Array) -> Interval:
     return (1 - 2 * ~(exp(Interval(2 * numpy.clip(x, -300, 300))) + 1)).widened(1e-200)
 
 
-def _sine_and_cosine(x: Interval) -> tuple[Interval, Interval]:
+def sine_and_cosine(x: Interval) -> tuple[Interval, Interval]:
     """By Taylor's theorem about the middle."""
     middle, radius = x.middle, x.radius
     rest = Interval(middle) - 2 * PI * Interval(numpy.rint(middle / (2 * math.pi)))
@@ -235,7 +235,7 @@ def jet(function: str, x: Interval) -> Jet:
         case "log":
             return Jet(log(x), ~x, -(x**-2) / 2)
         case "sin":
-            sine, cosine = _sine_and_cosine(x)
+            sine, cosine = sine_and_cosine(x)
             return Jet(sine, cosine, -sine / 2)
         case "atan":
             return Jet(atan(x), slope := ~(1 + x**2), -x * slope**2)

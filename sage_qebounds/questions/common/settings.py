@@ -388,6 +388,27 @@ class Rings:
     MOST_BOXES, WORK = 100_000, 14.0
 
 
+class Shooting:
+    """For a periodic orbit in any dimension. A *gap* or a *move* is in the swing of each state during one turn."""
+
+    TOLERANCE = 1e-8  # of the integrator; Newton's method does the rest
+    FIRST_STRETCH, STRETCHES = 20.0, 40  # in the shortest time scale; each is twice as long as the one before
+    EVALUATIONS, EVALUATIONS_BACKWARD = 400_000, 40_000  # of the right sides, in all stretches
+    EARLY_EVALUATIONS = 5_000  # in which a return to the start counts; a chaotic orbit returns sooner or later
+    LIES_ON, SETTLED, NEAR = 5e-3, 1e-3, 0.2  # gaps: at the start, at the end, and at the start as a last resort
+    AT_REST = 1e-6  # a swing, in the greatest size that its state has had
+    ABOUT = 0.25  # how far the period may be from the one that was given, in that
+    MOST_TRIES, NEWTON_STEPS, LONGEST_MOVE, CONVERGED = 8, 14, 0.25, 1e-8
+    ROUGH_ORDER = 10  # of the variational equation, while Newton's method is far from its end
+    PROBES, PROBES_APART = 3000, 4  # the most points at which a step is measured; and in steps of the integrator
+    LAST_TERM = 3e-16  # of a Taylor series, in its first two; so it is lost in rounding
+    STIFFEST, MOST_GROWTH = 2.5, 1.0  # a step times the spectral radius of |Df|, and times the growth that Df allows
+    VARIATION = 0.3  # of a divisor or an exponential in one step, in its value
+    FEWEST_SEGMENTS, MOST_WORK = 16, 1.2e7  # the second is the segments times the series that each of them has
+    REFINEMENTS = 4
+    DIGITS = 8.5  # of the period, below which shorter steps are tried
+
+
 class Guarding:
     """For checking a result with free parameters at some of their values."""
 

@@ -1,0 +1,1 @@
+"""A validated Taylor integrator, for all segments of an orbit at once. The lemmas are with the checker."""

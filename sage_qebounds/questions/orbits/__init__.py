@@ -1,0 +1,1 @@
+"""Periodic orbits in any dimension, with their periods and multipliers."""

@@ -1,0 +1,132 @@
+"""Multiple shooting in floating point: where the nodes go, and Newton's method on them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy
+
+from ...algebra.aliases import Array
+from ...check.format import MAX_CHARACTERS
+from ...check.recurrences import Recurrences
+from ...errors import UndecidedError
+from ...provers.flow.legs import cyclic, levels_of, most_legs, starts_of
+from ...provers.flow.segments import Chain
+from ...provers.flow.series import ORDER, Expansion
+from ...runtime.budget import Budget
+from ..common.settings import Shooting
+
+_CHARACTERS_OF_A_STATE = 36  # in a segment of a certificate
+
+
+class TooStiff(UndecidedError):
+    """The segments would be too many."""
+
+
+def _longest_steps(expansion: Expansion, _: slice) -> tuple[Array]:
+    """From each node, for which the series converge well and the lemma of a segment applies."""
+    recurrences, sizes = expansion.recurrences, expansion.magnitudes
+    own = sizes[: recurrences.size]
+    shares = [(Shooting.LAST_TERM * (own[:, 0] + own[:, 1]) / own[:, k]) ** (1 / k) for k in (ORDER - 1, ORDER)]
+    for place, (operation, parts, _) in enumerate(recurrences.steps):
+        if operation in ("reciprocal", "heav") or place in recurrences.slopes:
+            inner = sizes[parts[0]]
+            room = inner[0] if operation in ("reciprocal", "heav", "log") else 2.0 + (operation == "atan") * inner[0]
+            shares += [Shooting.VARIATION * (room / inner[k : k + 1]) ** (1 / k) for k in (1, 2, 3)]
+    slopes = numpy.nan_to_num(expansion.jacobians(0)[:, :, 0], posinf=0, neginf=0)
+    comparison = numpy.where(numpy.eye(recurrences.size, dtype=bool), slopes, abs(slopes))
+    stiffness, growth = (numpy.linalg.eigvals(x).real.max(axis=1) for x in (abs(slopes), comparison))
+    rates = numpy.maximum(stiffness / Shooting.STIFFEST, growth / Shooting.MOST_GROWTH)
+    return (numpy.fmin(expansion.steps * numpy.fmin.reduce(numpy.concatenate(shares)), 1 / rates),)
+
+
+def chain_along(
+    recurrences: Recurrences, curve: Callable[[Array], Array], times: Array, effort: float, budget: Budget
+) -> Chain:
+    """The curve is probed at these times, which begin at 0 and end with its period."""
+    times = numpy.append(times[: -1 : len(times) // Shooting.PROBES + 1], times[-1])
+    (longest,) = Chain(recurrences, curve(times[:-1]), numpy.diff(times), budget).gathered(_longest_steps)
+    longest = numpy.fmin(numpy.fmin(longest, numpy.roll(longest, -1)), times[-1] / Shooting.FEWEST_SEGMENTS)
+    # Where the curve crosses a kink or a pole, no step is short enough.
+    counts = numpy.append(0, (numpy.diff(times) / numpy.maximum(longest, 1e-12 * times[-1])).cumsum())
+    require_few(recurrences, counts[-1], effort)
+    edges = numpy.interp(numpy.linspace(0, counts[-1], int(counts[-1]) + 2), counts, times)
+    return Chain(recurrences, curve(edges[:-1]), numpy.diff(edges), budget)
+
+
+def require_few(recurrences: Recurrences, count: float, effort: float) -> None:
+    size = recurrences.size
+    fits = count * (size + 1) * _CHARACTERS_OF_A_STATE < MAX_CHARACTERS
+    if not fits or count * (len(recurrences.steps) + size**2) > effort * Shooting.MOST_WORK:
+        raise TooStiff(
+            f"the orbit is too stiff: it would take about {count:.2g} Taylor steps",
+            "try a greater effort=" if fits else "try a model with its fastest reactions in equilibrium",
+        )
+
+
+def halved(chain: Chain, chosen: Array) -> Chain:
+    times = numpy.sort(numpy.concatenate([chain.times, (chain.times[:-1] + chain.steps / 2)[chosen]]))
+    return replace(chain, nodes=chain.at(times[:-1]), steps=numpy.diff(times))
+
+
+class Linear:
+    """How the gaps of a chain change as its nodes move, and as all its steps stretch. Each state is in its scale."""
+
+    def __init__(self, chain: Chain, scale: Array, order: int = ORDER) -> None:
+        (ends, speeds, derivatives), size = chain.linearised(order), len(scale)
+        self.chain, self.scale, self.heading = chain, scale, speeds[-1] / scale
+        maps = numpy.tile(numpy.eye(size + 2), (len(ends), 1, 1))
+        maps[:, :size, :size] = derivatives * scale / scale[:, None]
+        maps[:, :size, -2] = speeds * chain.steps[:, None] / scale
+        maps[:, :size, -1] = (ends - numpy.roll(chain.nodes, -1, axis=0)) / scale
+        self.levels = levels_of(maps, most_legs(size), numpy.matmul)
+
+    def multipliers(self) -> Array:
+        return numpy.linalg.eigvals(numpy.nan_to_num(levels_of(self.levels[-1], 1, numpy.matmul)[-1][0, :-2, :-2]))
+
+    def move(self, course: Array = None, advance: float = 0.0) -> Array:
+        """For each node, its move and then the stretch. They close the gaps, and the first is across the flow.
+
+        With a ``course``, the last state is a parameter, which needs no closing. The first move goes this far along it.
+        """
+        legs, size = self.levels[-1], len(self.scale)
+        matrix = numpy.column_stack([cyclic(legs[:, :size, :size]), legs[:, :size, -2].ravel()])
+        matrix = numpy.vstack([matrix, numpy.zeros(len(matrix) + 1)])
+        matrix[-1, :size], gaps = self.heading / abs(self.heading).max(), numpy.append(-legs[:, :size, -1], 0)
+        if course is not None:
+            matrix[-2], gaps[-2] = 0, advance
+            matrix[-2, [*range(size), -1]] = course
+        solution = numpy.linalg.solve(matrix, gaps)
+        starts = numpy.column_stack([solution[:-1].reshape(-1, size), numpy.tile([solution[-1], 1], (len(legs), 1))])
+        return starts_of(self.levels, starts)[:, :-1]
+
+
+def moved(chain: Chain, scale: Array, move: Array) -> Chain:
+    return replace(chain, nodes=chain.nodes + move[:, :-1] * scale, steps=chain.steps * (1 + move[0, -1]))
+
+
+class Shot(NamedTuple):
+    """``linear`` is of the chain before its last move."""
+
+    chain: Chain
+    linear: Linear
+    is_closed: bool
+
+
+def shot(chain: Chain, scale: Array, course: Array = None, tolerance: float = Shooting.CONVERGED) -> Shot:
+    """Newton's method. It fails if the chain shrinks to an equilibrium, which has every period."""
+    longest, swings = numpy.inf, numpy.ptp(chain.nodes, axis=0)
+    for _ in range(Shooting.NEWTON_STEPS):
+        linear = Linear(chain, scale, Shooting.ROUGH_ORDER if longest > 1e-5 else ORDER)
+        try:
+            longest = abs(move := linear.move(course)).max()
+        except numpy.linalg.LinAlgError:
+            break
+        chain = moved(chain, scale, move * min(1, Shooting.LONGEST_MOVE / longest))
+        if not ((numpy.ptp(chain.nodes, axis=0) / scale).max() > 0.02 * (swings / scale).max() and longest < 1e6):
+            break
+        if longest < tolerance:
+            return Shot(chain, linear, True)
+    return Shot(chain, linear, False)
