@@ -34,6 +34,8 @@ _MODULES = {
     "Equilibrium": "questions.equilibria.result",
     "Bifurcations": "questions.bifurcations.result",
     "Bifurcation": "questions.bifurcations.result",
+    "PeriodicOrbit": "questions.orbits.result",
+    "CycleRing": "questions.cycles.result",
     "Estimate": "numerics.estimate",
     "Certificate": "results.certificate",
     "Formula": "results.formula",

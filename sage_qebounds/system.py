@@ -47,7 +47,9 @@ from .questions.bounds.evidence import guarded
 from .questions.common.functions import read_function
 from .questions.common.reading import read_vector_field, with_inputs
 from .questions.convergence.result import Convergence
+from .questions.cycles.result import CycleRing
 from .questions.equilibria.result import Equilibria
+from .questions.orbits.result import PeriodicOrbit
 from .questions.persistence.result import Persistence
 from .questions.quantities.result import Course, UpperBound, upper_bound_of
 from .questions.ranges.result import Ranges
@@ -55,7 +57,7 @@ from .results.display import equations
 from .results.formula import Formula
 from .results.sets import old_pickles
 from .runtime import limits
-from .runtime.budget import Budget, OutOfTime
+from .runtime.budget import Budget, OutOfTime, unless_undecided
 from .runtime.calls import public
 from .runtime.limits import DEFAULT_TIMEOUT
 from .symbolic.elementary import from_expression
@@ -912,29 +914,62 @@ class PolynomialSystem(SageObject):
             return Persistence(persistence(self._vector_field, states, start, self.initial_state(), budget))
 
     def periodic_orbit(
-        self, x0: Any, degree: int | None = None, timeout: float = DEFAULT_TIMEOUT, effort: float = 1
-    ) -> Bound:
+        self,
+        x0: Any = None,
+        period_or_degree: Any = None,
+        timeout: float = DEFAULT_TIMEOUT,
+        effort: float = 1,
+        *,
+        period: Any = None,
+        ring: bool = True,
+        degree: int | None = None,
+    ) -> PeriodicOrbit | CycleRing:
         r"""
-        With two states, prove that there is a periodic orbit where the orbit from ``x0`` goes.
+        Prove that there is a periodic orbit, and enclose its period and its multipliers.
 
-        The result is a ring `-1 \le V \le 1` that no solution leaves, and that has no equilibrium. So the cycle must
-        attract. More ``effort`` asks for a thinner ring; the other arguments are as for :meth:`trapping_region`.
+        INPUT:
+
+        - ``x0`` -- a point, by default the :meth:`initial_state`. The orbit has the same conserved totals.
+        - ``period`` -- about the period of an orbit near ``x0``, which may be unstable. Without it, the orbit is the
+          one that ``x0`` lies on or tends to; or else the one that it comes from.
+        - ``effort`` -- more of it follows the solution for longer, allows a stiffer orbit, and asks for a thinner ring
+        - ``ring``, ``degree`` -- whether to seek a ring, and the highest degree of its `V`
+        - ``period_or_degree`` -- with two states, an even integer up to 12 is the degree; any other is the period
+
+        With two states and no ``period``, an attracting cycle comes in a :class:`CycleRing` if one is found. That
+        search takes seconds, and ``ring=False`` leaves it out.
 
         EXAMPLES::
 
             sage: from sage_qebounds import *
+            sage: clock = PolynomialSystem("x' = 1/(1 + z^10) - x/10; y' = x - y/10; z' = y - z/10")
+            sage: O = clock.periodic_orbit((0.1, 0.2, 2))
+            sage: O.period(), O.is_stable()
+            (39.677914159...?, True)
             sage: hopf = PolynomialSystem("x' = x - y - x (x^2 + y^2); y' = x + y - y (x^2 + y^2)")
             sage: ring = hopf.periodic_orbit((2, 0))
             sage: (3/5, 4/5) in ring, (0, 0) in ring, ring.certificate().verify()
             (True, False, True)
         """
-        from .questions.cycles.question import periodic_orbit
+        from .questions.cycles.rings import may_have_a_ring, ring_around
+        from .questions.orbits.question import periodic_orbit, read_period, require_numbers
 
-        if (size := len(self._vector_field.states)) != 2:
-            raise ValueError(f"periodic_orbit() needs two states, not {size}; trapping_region(x0) takes any number")
-        (field, _), start = self._for_local_proofs("periodic_orbit()"), read_start(approximated(x0), self._vector_field)
+        require_numbers(stated := self._vector_field)
+        if x0 is None and (x0 := self.initial_state()) is None:
+            raise ValueError("periodic_orbit() needs a point x0, since the system has no initial state")
+        if period_or_degree is not None:
+            if period is not None or degree is not None:
+                raise TypeError("periodic_orbit() got period= or degree= beside a second argument; name both")
+            is_degree = len(stated.states) == 2 and _is_degree(period_or_degree)
+            period, degree = (None, period_or_degree) if is_degree else (period_or_degree, None)
+        start, degree, period = read_start(approximated(x0), stated, False), _highest(degree), read_period(period)
         with Budget(timeout) as budget:
-            return Bound(*periodic_orbit(field, _search(None, budget, effort), start, _highest(degree)))
+            search = _search(None, budget, effort)
+            if ring and period is None and may_have_a_ring(stated):
+                with unless_undecided():
+                    field, _ = self._for_local_proofs("periodic_orbit()")
+                    return CycleRing(*ring_around(field, search, start, degree))
+            return PeriodicOrbit(periodic_orbit(stated, start, period, search.effort, budget))
 
     def find_enclosure(self, degree: int = 4, timeout: float = DEFAULT_TIMEOUT, effort: float = 1) -> Enclosure:
         r"""
@@ -971,6 +1006,13 @@ def _search(dynamics: Dynamics | None, budget: Budget, effort: Any) -> Search:
     if isinstance(effort, bool) or effort not in RR or not 0 < (factor := RR(effort)) <= limits.MAX_EFFORT:
         raise ValueError(f"effort must be a positive number up to {limits.MAX_EFFORT}, not {effort}; the usual is 1")
     return Search(dynamics, budget, float(factor))
+
+
+def _is_degree(given: Any) -> bool:
+    try:
+        return bool(_even_degree(given))
+    except (TypeError, ValueError):
+        return False
 
 
 def _highest(degree: Any) -> int | None:

@@ -13,7 +13,7 @@ import sage_qebounds
 PACKAGE = ROOT / "sage_qebounds"
 QUESTIONS = (
     "bounds levels cycles reaching quantities attraction trapping persistence convergence limit_sets bifurcations "
-    "equilibria ranges absorbing common"
+    "orbits equilibria ranges absorbing common"
 )
 LAYERS = [
     *"systems problem system".split(),

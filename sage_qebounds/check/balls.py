@@ -33,6 +33,12 @@ def applied(matrix: Matrix, vector: Sequence[float]) -> Vector:
     return [above(dot(row, vector)) for row in matrix]
 
 
+def times(left: Matrix, right: Matrix) -> Matrix:
+    """Likewise."""
+    columns = [*zip(*right)]
+    return [[above(dot(row, column)) for column in columns] for row in left]
+
+
 def identity(size: int) -> Matrix:
     return [[float(i == j) for j in range(size)] for i in range(size)]
 
@@ -74,6 +80,14 @@ def star(matrix: Matrix) -> Matrix:
     return [[above(x + (i == j)) for j, x in enumerate(row)] for i, row in enumerate(matrix)]
 
 
+def exponential(matrix: Matrix) -> Matrix:
+    """At least exp(B), for a B >= 0. That is the eighth power of exp(B/8), whose series is below the geometric one."""
+    found = star([[above(x / 8) for x in row] for row in matrix])
+    for _ in range(3):
+        found = times(found, found)
+    return found
+
+
 def _near_inverse(matrix: Matrix) -> Matrix:
     """Nothing rests on its accuracy."""
     size = len(matrix)
@@ -86,8 +100,8 @@ def _near_inverse(matrix: Matrix) -> Matrix:
     return [row[size:] for row in rows]
 
 
-def solution_bound(left: Ball, right: Ball) -> Vector:
-    """For each A in the left ball and B in the right one, A is regular, and this bounds the row sums of |A^-1 B|.
+def solution_bound(left: Ball, right: Ball) -> Matrix:
+    """For each A in the left ball and B in the right one, A is regular, and this bounds |A^-1 B|.
 
     Take any C, and F >= |I - CA| with a convergent geometric series. Then X = CB + (I - CA)X gives |X| <= F* |CB|.
     For one column B, the map z -> CB + (I - CA)z keeps the box |z| <= F* |CB|, even if A and B vary with z. If it is
@@ -97,4 +111,4 @@ def solution_bound(left: Ball, right: Ball) -> Vector:
     inverse = exactly(_near_inverse(left.middle))
     middle, radius = inverse @ left
     errors = Ball([[x - (i == j) for j, x in enumerate(row)] for i, row in enumerate(middle)], radius).sizes()
-    return applied(star(errors), [sum(row) for row in (inverse @ right).sizes()])
+    return times(star(errors), (inverse @ right).sizes())

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from .balls import Ball, Matrix, exactly, solution_bound
+from .balls import LOOSE, Ball, Matrix, Vector, above, exactly, solution_bound
 from .identities import require
 
 
@@ -28,17 +29,26 @@ class Disc(NamedTuple):
 UNIT_DISC, TRIVIAL = Disc(*map(Fraction, (0, 0, 1))), Disc(*map(Fraction, (1, 0, 0)))
 
 
-def require_discs(discs: Sequence[Disc], monodromy: Ball, basis: Matrix) -> None:
-    """That each connected union of k discs holds exactly k eigenvalues, of every matrix M in the ball.
+def require_discs(discs: Sequence[Disc], factors: Sequence[Ball], roots: Vector, bases: Sequence[Matrix]) -> None:
+    """That each connected union of m discs holds exactly m eigenvalues of the product of any K matrices in the balls.
 
-    With their centres in a diagonal L, the matrix M is similar to L + W^-1 (M W - W L). Gershgorin's theorem says so of
-    its discs, and then it is true of any larger ones.
+    Let L be diagonal with the roots. In the bases, factor j is L + E_j, for E_j = W_(j+1)^-1 (A_j W_j - W_(j+1) L). If
+    z^K is an eigenvalue of the product, then (L + E_j) x_j = z x_(j+1) for a cycle of vectors that are not all 0. Take
+    the coordinate i whose values along the cycle have the greatest Euclidean norm. The cyclic shift is unitary, so some
+    K-th root of z^K is within r_i of L_i, the sum of row i of the greatest |E_j|. That holds as well while the E_j
+    shrink to 0, so the eigenvalues can be counted there, as in Gershgorin's theorem (Feingold and Varga, 1962).
     """
-    size = len(discs)
-    centres = [[-complex(*disc[:2]) * (i == j) for j in range(size)] for i, disc in enumerate(discs)]
-    beside = Ball(*[[a + b for a, b in zip(*parts)] for parts in zip(monodromy, exactly(basis))])
-    radii = solution_bound(exactly(basis), beside @ exactly(basis + centres))
-    require(all(radius <= disc.radius for radius, disc in zip(radii, discs)), "the discs hold the multipliers")
+    count, errors = len(factors), []
+    diagonal = [[-root * (i == j) for j in range(len(roots))] for i, root in enumerate(roots)]
+    for factor, own, following in zip(factors, bases, [*bases[1:], bases[0]]):
+        beside = Ball(*[[a + b for a, b in zip(*parts)] for parts in zip(factor, exactly(following))])
+        errors.append(solution_bound(exactly(following), beside @ exactly(own + diagonal)))
+        require(math.isfinite(sum(map(sum, errors[-1]))), "nothing overflows")
+    for disc, root, rows in zip(discs, roots, zip(*errors)):
+        radius, power = sum(map(max, zip(*rows))), math.prod([root] * count)
+        reach = count * radius * math.prod([above(abs(root) + radius)] * (count - 1))
+        aside = abs(power - complex(*disc[:2])) + LOOSE * abs(power)
+        require(above(reach + aside) <= disc.radius, "the discs hold the multipliers")
 
 
 def clusters(discs: Sequence[Disc]) -> list[list[Disc]]:

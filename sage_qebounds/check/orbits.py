@@ -15,11 +15,12 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import Any
 
-from .balls import LOOSE, Ball, Vector, above, applied, dot, exactly, identity, solution_bound, star
-from .equilibria import OBJECTS, range_in_words, read_totals, require_conserved, there_is
+from .balls import LOOSE, Ball, Vector, above, applied, dot, exactly, exponential, identity, solution_bound, times
+from .equilibria import OBJECTS, read_totals, require_conserved, there_is
 from .format import Claim, Content, Kind, Reader, need
 from .functions import around
 from .identities import Rejected, require
+from .intervals import arithmetic
 from .multipliers import Disc, is_stable, require_discs
 from .points import settled_by
 from .polynomials import Tick
@@ -31,7 +32,7 @@ MAX_STATES, MAX_UNKNOWNS = 100, 200
 MOST_DIVISORS, _FINEST = 10**7, 2.0**-30
 _KEYS = (
     "kind:name totals:total[] pivots:name[] period:number[] point:number[][] ranges:number[][] multipliers:number[][] "
-    "basis:text[] order:index legs:index phase:index segments:text[]"
+    "roots:text bases:text[][] order:index legs:index phase:index segments:text[]"
 )
 
 
@@ -69,11 +70,11 @@ def _closing(legs: Sequence[Ball], first: Segment, phase: int) -> Vector:
         speed, error = first.speeds[i]
         middle[row][phase], radius[row][phase] = (speed.coefficients[0], error) if leg == len(legs) - 1 else (0.0, 0.0)
     gaps = Ball(*[[row[-1:] for leg in legs for row in leg[part]] for part in range(2)])
-    return solution_bound(Ball(middle, radius), gaps)
+    return [x for (x,) in solution_bound(Ball(middle, radius), gaps)]
 
 
-def _require_closed(segments: Sequence[Segment], claim: Claim, tick: Tick) -> tuple[float, Ball]:
-    """It returns a bound on t, and a ball that holds the monodromy matrix."""
+def _require_closed(segments: Sequence[Segment], claim: Claim, tick: Tick) -> tuple[float, list[Ball]]:
+    """It returns a bound on t, and balls that hold factors of the monodromy matrix, one for each basis."""
     levels, first, size = [[one.map for one in segments]], segments[0], len(segments[0].node)
     while len(levels[-1]) > claim["legs"]:
         levels.append(_paired(levels[-1], tick))
@@ -85,12 +86,13 @@ def _require_closed(segments: Sequence[Segment], claim: Claim, tick: Tick) -> tu
     for maps in levels[-2::-1]:
         starts = [_reach(maps[k - 1], starts[k // 2]) if k % 2 else starts[k // 2] for k in range(len(maps))]
     require(all(map(Segment.is_followed, segments, starts)), "each solution that is tried stays in the tubes")
-    while len(legs) > 1:
+    while len(legs) > len(claim["bases"]):
         legs = _paired(legs, tick)
-    # In the time t, the derivative of the flow is within exp(A) - I <= A A* of I, for A = |t| |Df|.
+    require(len(legs) == len(claim["bases"]), "there is a basis for each factor")
+    # In the time t, the derivative of the flow is within exp(A) - I <= A exp(A) of I, for A = |t| |Df|.
     moved = [[above(time * x) for x in row] for row in first.slopes]
-    further = Ball(identity(size), (exactly(moved) @ exactly(star(moved))).sizes())
-    return time, further @ Ball(*[[row[:-1] for row in part] for part in legs[0]])
+    *factors, last = (Ball(*[[row[:-1] for row in part] for part in leg]) for leg in legs)
+    return time, [*factors, Ball(identity(size), times(moved, exponential(moved))) @ last]
 
 
 def _monotone_time(segment: Segment) -> float:
@@ -101,14 +103,14 @@ def _monotone_time(segment: Segment) -> float:
 
 def _require_least(segments: Sequence[Segment], uncertainty: float, tick: Tick) -> None:
     """The orbit is no equilibrium, and for each whole m > 1 it is away from its start at the time T/m."""
-    times, first = [0.0, *accumulate(one.step for one in segments)], segments[0]
-    shortest, uncertainty = max(map(_monotone_time, segments)), uncertainty + len(times) * 2.0**-50 * times[-1]
-    require(times[-1] + uncertainty < MOST_DIVISORS * shortest, "the orbit moves")
+    starts, first = [0.0, *accumulate(one.step for one in segments)], segments[0]
+    shortest, uncertainty = max(map(_monotone_time, segments)), uncertainty + len(starts) * 2.0**-50 * starts[-1]
+    require(starts[-1] + uncertainty < MOST_DIVISORS * shortest, "the orbit moves")
     fastest = [max(speed.size + error for speed, error in own) for own in zip(*[one.speeds for one in segments])]
-    for m in range(2, int((times[-1] + uncertainty) / shortest) + 2):
+    for m in range(2, int((starts[-1] + uncertainty) / shortest) + 2):
         tick()
-        own = segments[k := bisect_right(times, times[-1] / m) - 1]
-        s = min((times[-1] / m - times[k]) / own.step, 1)
+        own = segments[k := bisect_right(starts, starts[-1] / m) - 1]
+        s = min((starts[-1] / m - starts[k]) / own.step, 1)
         gaps = (
             abs(curve.at(s) - x) > above(LOOSE * curve.size + radius + other + uncertainty * speed)
             for curve, x, radius, other, speed in zip(own.curve, first.node, own.tube, first.tube, fastest)
@@ -149,14 +151,14 @@ def _holds(claim: Claim, content: Content, tick: Tick) -> bool:
         require_conserved(claim["totals"], content.field, tick)
         settled = settled_by(claim["totals"], claim["pivots"], list(content.field), tick) if claim["totals"] else {}
         recurrences = Recurrences(content.field, settled)
-        for row, following in zip(rows, [*rows[1:], rows[0]]):
+        for (step, node, tube), (_, following, _) in zip(rows, [*rows[1:], rows[0]]):
             tick()
-            segments.append(Segment(recurrences, claim["order"], *row, following[1]))
-        time, monodromy = _require_closed(segments, claim, tick)
+            segments.append(Segment(recurrences, claim["order"], step, node, tube, following))
+        time, factors = _require_closed(segments, claim, tick)
         (low, high), total = claim["period"], sum(Fraction(one.step) for one in segments)
         require(low <= total - Fraction(time) and total + Fraction(time) <= high, "the period is enclosed")
         _require_least(segments, time, tick)
-        require_discs(claim["multipliers"], monodromy, claim["basis"])
+        require_discs(claim["multipliers"], factors, claim["roots"], claim["bases"])
         _require_places(segments, claim, tick)
     except (Rejected, ArithmeticError, ValueError):  # an infinity or a NaN is no fraction
         return False
@@ -173,6 +175,11 @@ def _doubles(text: Any, count: int, where: str) -> list[float]:
     return found
 
 
+def _complex(text: Any, count: int) -> list[complex]:
+    parts = _doubles(text, 2 * count, "a row of complex numbers")
+    return [*map(complex, parts[::2], parts[1::2])]
+
+
 def _read(value: Claim, content: Content, data: dict[str, Any]) -> Claim:
     claim, states = Reader(data["system"], OBJECTS).record(value, _KEYS, "a claim"), list(content.field)
     need(data["version"] > 9, "before version 10, there is no such claim")
@@ -183,21 +190,27 @@ def _read(value: Claim, content: Content, data: dict[str, Any]) -> Claim:
     need(2 <= claim["order"] <= MAX_ORDER and claim["phase"] < size, "the order or the phase is out of range")
     need(len(claim["point"]) == len(claim["ranges"]) == len(states), "there is not one range for each state")
     need(all(len(x) == 2 for x in (claim["period"], *claim["point"], *claim["ranges"])), "a range has not two ends")
-    need([*map(len, claim["multipliers"])] == [3] * size == [3] * len(claim["basis"]), "a multiplier is missing")
-    claim["multipliers"] = [Disc(*one) for one in claim["multipliers"]]
-    rows = [_doubles(text, 2 * size, "a row of the basis") for text in claim["basis"]]
-    claim["basis"] = [[*map(complex, row[::2], row[1::2])] for row in rows]
+    need([*map(len, claim["multipliers"])] == [3] * size, "there is not one disc for each multiplier")
+    need({*map(len, claim["bases"])} == {size}, "a basis has not one row for each state")
+    claim["multipliers"], claim["roots"] = [Disc(*one) for one in claim["multipliers"]], _complex(claim["roots"], size)
+    claim["bases"] = [[_complex(text, size) for text in basis] for basis in claim["bases"]]
     rows = [_doubles(text, 1 + 2 * size, "a segment") for text in claim["segments"]]
     need(rows and all(min(row[0], *row[1 + size :]) > 0 for row in rows), "a step or a radius is not positive")
     claim["segments"] = [(row[0], row[1 : 1 + size], row[1 + size :]) for row in rows]
     return claim
 
 
+def _between(name: str, ends: Sequence[Fraction], digits: int) -> str:
+    low, high = ends
+    return f"{arithmetic(digits).number(low)[0]:g} <= {name} <= {arithmetic(digits).number(high)[1]:g}"
+
+
 def _in_words(claim: Claim, content: Content) -> str:
     stability = {True: "an attracting", False: "an unstable", None: "a"}[is_stable(claim["multipliers"])]
-    period = range_in_words("T", *claim["period"])
-    ranges = ", ".join(range_in_words(x, *ends) for x, ends in zip(content.field, claim["ranges"]))
-    return there_is([f"{stability} periodic orbit whose least period T has {period}, and on which {ranges}"], claim["totals"])
+    period = _between("T", claim["period"], 12)
+    places = ", ".join(_between(x, ends, 7) for x, ends in zip(content.field, claim["ranges"]))
+    orbit = f"{stability} periodic orbit whose least period T has {period}, and on which {places}"
+    return there_is([orbit], claim["totals"])
 
 
 KINDS = {("intervals", "periodic orbit"): Kind(_read, _holds, _in_words)}

@@ -186,8 +186,8 @@ class Recurrences:
         if operation == "product":
             return self._chained(({parts[0]: UNIT}, parts[1]), ({parts[1]: UNIT}, parts[0]))
         if operation == "reciprocal":
-            return self._chained((combined((-1, self._power({place: UNIT}, 2))), *parts))
+            return self._chained((combined((-1, self._power({place: UNIT}, 2))), parts[0]))
         if operation == "rest":
-            return self._chained(({self._step(("slope", place), Step("rest", parts)): UNIT}, *parts))
+            return self._chained(({self._step(("slope", place), Step("rest", parts)): UNIT}, parts[0]))
         sign, slope = self.slopes[place]
-        return self._chained(({slope: Fraction(sign)}, *parts))
+        return self._chained(({slope: Fraction(sign)}, parts[0]))

@@ -1,12 +1,12 @@
 """One step of a validated integrator, with its variational equation.
 
-Lemma. Let P be a curve with |P' - f(P)| <= d for s in [0, 1]. In the tube |x - P(s)| <= E, let M bound the diagonal of
-Df from above, and its other entries in size. Suppose that v >= 0, Mv + d <= 2v and e^2 v < E. Then a solution of
-x' = f(x) with |x(0) - P(0)| <= v exists on [0, 1], and has |x - P| <= e^2 v.
+Lemma. Let P be a curve with |P' - f(P)| <= d for s in [0, 1]. In the tube |x - P(s)| <= E, let a matrix M >= 0 bound
+the diagonal of Df from above, and its other entries in size. Suppose that v = exp(M)(u + d) < E. Then a solution of
+x' = f(x) with |x(0) - P(0)| <= u exists on [0, 1], and has |x - P| <= v.
 
-Proof. While it is in the tube, y = |x - P| has y' <= My + d by the mean value theorem, and z = e^(2s) v has
-z' >= Mz + d. Off its diagonal M is not negative, so y <= z (Walter, Differential and Integral Inequalities, 1970,
-section 12), and the solution cannot reach the edge of the tube.
+Proof. While it is in the tube, y = |x - P| has y' <= My + d by the mean value theorem. So y is at most the solution z
+of z' = Mz + d with z(0) = u (Walter, Differential and Integral Inequalities, 1970, section 12), and z <= v. Hence the
+solution cannot reach the edge of the tube.
 
 The same holds for each column of the solution of V' = Df(x) V, beside a polynomial that nearly solves that.
 """
@@ -15,13 +15,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import repeat
 
-from .balls import LOOSE, Ball, Matrix, Vector, above, applied, dot, identity, star
-from .identities import require
+from .balls import LOOSE, Ball, Vector, above, applied, dot, exponential, identity
 from .recurrences import Recurrences
 from .series import ROUNDING, Expansion, Series
 
-RATE, GROWTH = 2.0, 7.39  # the second is at least exp of the first
 Entries = list[list[tuple[int, Series, float]]]  # of each row of the Jacobian: a column, its series and their error
 
 
@@ -67,27 +66,17 @@ class Segment:
         self.map = Ball(*[[[*row] for row in zip(*part)] for part in zip(*columns)])
 
     def _compare(self, entries: Entries) -> None:
-        """Write 2 - M = D(I - B), with D diagonal. Then v = B*(u + d/D) has Mv + d <= 2v and v >= u."""
-        size = len(entries)
-        self.slopes: Matrix = [[0.0] * size for _ in entries]
-        self._damping = [RATE] * size
+        self.slopes, comparison = ([[0.0] * len(entries) for _ in entries] for _ in range(2))
         for i, row in enumerate(entries):
             for j, slope, error in row:
-                self.slopes[i][j] = above(slope.size + error)
-                if i == j:
-                    highest = slope.coefficients[0] + slope.variation + error + LOOSE * self.slopes[i][i]
-                    self._damping[i] = RATE * (1 - LOOSE) - self.step * highest
-        require(all(x > 0 for x in self._damping), "a step is short enough")
-        shares = [above(self.step / x) for x in self._damping]
-        self._spread = star(
-            [[above(x * shares[i]) * (i != j) for j, x in enumerate(row)] for i, row in enumerate(self.slopes)]
-        )
-        self._shares = shares
+                self.slopes[i][j] = size = above(slope.size + error)
+                highest = slope.coefficients[0] + slope.variation + error + LOOSE * size if i == j else size
+                comparison[i][j] = above(self.step * max(highest, 0))
+        self._spread = exponential(comparison)
 
     def _distance(self, defect: Sequence[float], start: Sequence[float] = ()) -> Vector:
-        """The bound of the lemma. The defect is in true time, and so is multiplied by the step."""
-        sources = [above(d * share + u) for d, share, u in zip(defect, self._shares, start or [0.0] * len(defect))]
-        return [GROWTH * v for v in applied(self._spread, sources)]
+        """The v of the lemma. The defect is in true time, and so is multiplied by the step."""
+        return applied(self._spread, [above(self.step * above(d) + u) for d, u in zip(defect, start or repeat(0.0))])
 
     def _end_of_column(self, entries: Entries, column: Sequence[Series]) -> tuple[Vector, Vector]:
         """V' has no term of the highest degree, so that of the product is missed too."""

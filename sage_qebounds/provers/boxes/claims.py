@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from sage.all import QQ
 
@@ -79,6 +80,12 @@ class Subdivided:
     inside: tuple[Rational, ...] = ()
 
 
+def _in_y(chart: Chart, box: Sequence[Any]) -> list[Any]:
+    """Of real intervals."""
+    u, coordinates = [x.log() if k in chart.logarithms else x for k, x in enumerate(box)], chart.coordinates
+    return [sum(a * (x - c) for a, x, c in zip(row, u, coordinates.centre)) for row in coordinates.inverse]
+
+
 def _sign(polynomial: Polynomial, chart: Chart, point: Sequence[Number]) -> int:
     """Of a polynomial in y."""
     coordinates, logarithms = chart.coordinates, chart.logarithms
@@ -87,9 +94,7 @@ def _sign(polynomial: Polynomial, chart: Chart, point: Sequence[Number]) -> int:
             coordinates.outward(polynomial)
         )
     for bits in _BITS:
-        u = [enclosure(x, bits).log() if k in logarithms else enclosure(x, bits) for k, x in enumerate(point)]
-        y = [sum(a * (x - c) for a, x, c in zip(row, u, coordinates.centre)) for row in coordinates.inverse]
-        if (value := polynomial(*y)) > 0 or value < 0:
+        if (value := polynomial(*_in_y(chart, [enclosure(x, bits) for x in point]))) > 0 or value < 0:
             return 1 if value > 0 else -1
     raise UndecidedError("the point is too near the boundary of the set to tell its side")
 
@@ -101,3 +106,11 @@ def holds(claim: Subdivided, point: Sequence[Number], level: Rational) -> bool:
     if claim.inside and _sign(claim.V + level, chart, point) < 0:
         return False
     return _sign(squared_norm(claim.V.parent()) - 1, chart, point) <= 0 and _sign(claim.V - level, chart, point) <= 0
+
+
+def ring_holds(claim: Subdivided, box: Sequence[Any]) -> bool:
+    """Whether all points with coordinates in these real intervals are shown to lie in it."""
+    if not all(box[k] > 0 for k in claim.chart.logarithms):
+        return False
+    y = _in_y(claim.chart, box)
+    return bool(sum(x**2 for x in y) <= 1 and abs(claim.V(*y)) <= claim.gamma)

@@ -42,11 +42,19 @@ def star(matrices: Array) -> Array:
     return above(matrices + numpy.eye(size))
 
 
+def exponential(matrices: Array) -> Array:
+    """At least exp(B), for each B >= 0."""
+    found = star(above(matrices / 8))
+    for _ in range(3):
+        found = above(found @ found)
+    return found
+
+
 def solution_bound(left: Array, right: Array) -> Array:
-    """On the row sums of |A^-1 B|, by Krawczyk's test."""
+    """On |A^-1 B|, by Krawczyk's test."""
     try:
-        inverse = ball(numpy.linalg.inv(left[0]))
+        inverse = ball(numpy.linalg.inv(parts(left)[0]))
     except numpy.linalg.LinAlgError:
-        return numpy.full(len(left[0]), numpy.nan)
-    errors = product(inverse, left) - ball(numpy.eye(len(left[0])))
-    return above(star(sizes(errors)) @ sizes(product(inverse, right)).sum(axis=1))
+        return sizes(right) * numpy.nan
+    errors = product(inverse, left) - ball(numpy.eye(left.shape[-1]))
+    return above(star(sizes(errors)) @ sizes(product(inverse, right)))

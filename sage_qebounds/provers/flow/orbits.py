@@ -11,7 +11,7 @@ import numpy
 from ...algebra.aliases import Array
 from ...check.balls import LOOSE
 from ...check.orbits import MOST_DIVISORS
-from .balls import above, ball, product, sizes, solution_bound, star
+from .balls import above, ball, exponential, product, sizes, solution_bound
 from .extremes import highest
 from .legs import cyclic, levels_of, most_legs, starts_of
 from .multipliers import Discs, discs_of
@@ -19,7 +19,7 @@ from .segments import Chain, Enclosed
 from .series import ORDER, values_at
 
 # The checker rounds otherwise, so each bound has room to spare; and a tube has that beyond what it turns out to need.
-_SPARE, _ROOM = 2.0, 4.0
+_SPARE, _ROOM = 1.3, 1.6
 _FINEST = 1e-40
 
 
@@ -45,7 +45,7 @@ def _closed(enclosed: Enclosed, phase: int) -> _Closed:
     legs = levels[-1]
     matrix = ball(cyclic(legs[:, 0, :-1, :-1]), cyclic(legs[:, 1, :-1, :-1], 0))
     matrix[:, :, phase], matrix[:, -size:, phase] = 0, [enclosed.speeds[0], enclosed.speed_errors[0]]
-    bounds = solution_bound(matrix, legs[:, :, :-1, -1].swapaxes(0, 1).reshape(2, -1, 1))
+    bounds = solution_bound(matrix, legs[:, :, :-1, -1].swapaxes(0, 1).reshape(2, -1, 1))[:, 0]
     time, bounds[phase] = bounds[phase], 0
     starts = numpy.column_stack([bounds.reshape(-1, size), numpy.ones(len(legs))])
     # The room in each size covers the rounding of the sums.
@@ -55,10 +55,12 @@ def _closed(enclosed: Enclosed, phase: int) -> _Closed:
     return _Closed(float(time), distances, legs)
 
 
-def _monodromy(closed: _Closed, enclosed: Enclosed) -> Array:
+def _factors(closed: _Closed, enclosed: Enclosed) -> list[Array]:
+    """Two lists of matrices whose product is the monodromy matrix: one for each leg, and just one."""
     moved = above(closed.time * enclosed.slopes[0])
-    further = ball(numpy.eye(len(moved)), above(moved @ star(moved)))
-    return product(further, levels_of(closed.legs, 1, product)[-1][0, :, :-1, :-1])
+    further = ball(numpy.eye(len(moved)), above(moved @ exponential(moved)))
+    choices = [legs[:, :, :-1, :-1] for legs in (closed.legs, levels_of(closed.legs, 1, product)[-1])]
+    return [numpy.concatenate([own[:-1], product(further, own[-1:])]) for own in choices]
 
 
 def _is_least(chain: Chain, enclosed: Enclosed, kept: list[int], time: float) -> bool:
@@ -78,14 +80,14 @@ def _is_least(chain: Chain, enclosed: Enclosed, kept: list[int], time: float) ->
     return bool((abs(points - chain.nodes[0]) > _SPARE * errors).any(axis=1).all())
 
 
-def _texts(rows: Array, formats: list[str]) -> list[str]:
-    line = " ".join(formats)
-    return [line % tuple(row) for row in rows.tolist()]
+def _texts(rows: Array) -> list[str]:
+    """A complex number becomes its two parts."""
+    return [" ".join(map(repr, row)) for row in numpy.ascontiguousarray(rows).view(float).tolist()]
 
 
 def _unit(width: float) -> Fraction:
-    """A power of ten that is at most a tenth of it."""
-    return Fraction(10) ** (math.floor(math.log10(max(width, _FINEST))) - 1)
+    """A power of ten that is at most a hundredth of it."""
+    return Fraction(10) ** (math.floor(math.log10(max(width, _FINEST))) - 2)
 
 
 def _outward(low: Fraction, high: Fraction, width: float) -> list[str]:
@@ -132,7 +134,7 @@ def proved(chain: Chain, kept: list[int], scale: Array) -> dict[str, Any] | Fail
         return Failure("Krawczyk's test failed")
     if not _is_least(chain, enclosed, kept, closed.time):
         return Failure("it was not shown that the period is the least")
-    if not (discs := discs_of(_monodromy(closed, enclosed), scale)):
+    if not (discs := discs_of(_factors(closed, enclosed), scale)):
         return Failure("the multipliers could not be enclosed")
     lows, highs = -highest(-enclosed.states, enclosed.errors), highest(enclosed.states, enclosed.errors)
     point = zip(enclosed.states[0, :, 0].tolist(), (_SPARE * enclosed.errors[0]).tolist())
@@ -140,11 +142,14 @@ def proved(chain: Chain, kept: list[int], scale: Array) -> dict[str, Any] | Fail
     return {
         "period": _around(period, _SPARE * closed.time + 2.0**-51 * period),
         "point": [_around(*pair) for pair in point],
-        "ranges": [_outward(Fraction(a), Fraction(b), min(1e-9 * (b - a), abs(a), abs(b))) for a, b in zip(lows, highs)],
+        "ranges": [
+            _outward(Fraction(a), Fraction(b), min(1e-9 * (b - a), abs(a), abs(b))) for a, b in zip(lows, highs)
+        ],
         "multipliers": _multipliers(discs),
-        "basis": _texts(numpy.ascontiguousarray(discs.basis).view(float), ["%r"] * 2 * size),
+        "roots": _texts(discs.roots[None])[0],
+        "bases": [*map(_texts, discs.bases)],
         "order": ORDER,
         "legs": most_legs(size),
         "phase": phase,
-        "segments": _texts(numpy.column_stack([chain.steps, chain.nodes, tubes]), ["%r"] * (1 + 2 * size)),
+        "segments": _texts(numpy.column_stack([chain.steps, chain.nodes, tubes])),
     }

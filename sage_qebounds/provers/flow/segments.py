@@ -12,10 +12,9 @@ import numpy
 from ...algebra.aliases import Array
 from ...check.balls import LOOSE
 from ...check.recurrences import Recurrences
-from ...check.segments import GROWTH, RATE
 from ...check.series import FLOOR, ROUNDING
 from ...runtime.budget import Budget
-from .balls import above, ball, star
+from .balls import above, ball, exponential
 from .series import ORDER, POWERS, Expansion, values_at
 
 _NUMBERS_AT_ONCE, _FEWEST_AT_ONCE = 2_000_000, 200  # the first keeps the arrays in a cache
@@ -87,21 +86,21 @@ def _enclosed(expansion: Expansion, following: Array, tubes: Array) -> Enclosed:
         errors[:, i, j] = in_tube[place]
     first = jacobians[:, :, 0]
     slopes = above(abs(first) + (reach := above(abs(jacobians[:, :, 1:]).sum(axis=2) + errors)))
-    damping = RATE * (1 - LOOSE) - steps * (first + reach + LOOSE * slopes)[:, diagonal]
-    shares = above(steps / numpy.where(damping > 0, damping, numpy.nan))
-    spread = GROWTH * star(above(slopes * shares[..., None]) * ~diagonal)
-    drift = above(shares * (on_curve + expansion.magnitudes[:, -1] + 2 * ROUNDING * expansion.size)[rights].T)
+    spread = exponential(
+        above(steps[..., None] * numpy.where(diagonal, first + reach + LOOSE * slopes, slopes).clip(0))
+    )
+    drift = above(steps * above(on_curve + expansion.magnitudes[:, -1] + 2 * ROUNDING * expansion.size)[rights].T)
     variations = _variations(jacobians, expansion.steps)
     defects = above(_defects_of_variations(jacobians, errors, variations))
-    radii = above(spread @ above(shares[..., None] * defects) + LOOSE * abs(variations).sum(axis=1))
+    radii = above(spread @ above(steps[..., None] * defects) + LOOSE * abs(variations).sum(axis=1))
     # The small terms come first, so that coefficient k is rounded k + 1 times.
     curve, gaps = expansion.coefficients[:size], expansion.coefficients[:size, 0].T - following
     rounding = ROUNDING * (((POWERS[1:] + 1) @ expansion.magnitudes[:size, 1:]).T + 2 * abs(gaps))
     ends, misses = values_at(curve[:, 1:].swapaxes(0, 1), 1).T + gaps, spread @ drift[..., None] + rounding[..., None]
     maps = numpy.concatenate([ball(variations.sum(axis=1), radii), ball(ends[..., None], above(misses))], axis=-1)
-    states = numpy.moveaxis(expansion.coefficients[recurrences.states], -1, 0), in_tube[recurrences.states].T
-    speeds = (x[rights].T for x in (expansion.coefficients[:, 0], expansion.variation, in_tube))
-    return Enclosed(maps, spread, drift, *states, *speeds, slopes)
+    states = numpy.moveaxis(expansion.coefficients[recurrences.states], -1, 0)
+    speeds, changes, bounds = (x[rights].T for x in (expansion.coefficients[:, 0], expansion.variation, in_tube))
+    return Enclosed(maps, spread, drift, states, in_tube[recurrences.states].T, speeds, changes, bounds, slopes)
 
 
 @dataclass(frozen=True, eq=False)

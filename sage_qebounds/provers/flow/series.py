@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy
 
@@ -21,39 +22,68 @@ _FUNCTIONS = {"exp": numpy.exp, "log": numpy.log, "atan": numpy.arctan, "sin": n
 
 
 def _dot(a: Array, b: Array) -> Array:
-    return numpy.einsum("kn,kn->n", a, b)
+    return numpy.einsum("...kn,...kn->...n", a, b)
+
+
+class _Group(NamedTuple):
+    """Steps of one operation, none of which needs another at the same power. A sum has a matrix as its ``second``."""
+
+    operation: str
+    places: Array
+    first: Array
+    second: Array
+
+
+def _groups(recurrences: Recurrences) -> list[_Group]:
+    """NumPy's time goes into its calls unless the segments are many, so one call serves a whole group."""
+    depths: list[int] = []
+    members: dict[tuple[int, str], list[int]] = {}
+    for place, (operation, parts, _) in enumerate(steps := recurrences.steps):
+        depths.append(1 + max([depths[k] for k in parts], default=0))
+        if parts and operation != "rest":
+            members.setdefault((depths[-1], operation), []).append(place)
+    groups = []
+    for (_, operation), places in sorted(members.items()):
+        if operation == "sum":
+            first = sorted({k for place in places for k in steps[place].parts})
+            rows = [dict(zip(steps[place].parts, steps[place].data[1])) for place in places]
+            second: Any = [[row.get(k, 0.0) for k in first] for row in rows]
+        else:
+            first = [steps[place].parts[0] for place in places]
+            second = [recurrences.slopes.get(place, steps[place].parts)[-1] for place in places]
+        groups.append(_Group(operation, *map(numpy.array, (places, first, second))))
+    return groups
+
+
+_GROUPS: WeakKeyDictionary[Recurrences, list[_Group]] = WeakKeyDictionary()
 
 
 def _coefficients(recurrences: Recurrences, nodes: Array, steps: Array) -> Array:
-    size, slopes = recurrences.size, recurrences.slopes
-    found = numpy.zeros((len(recurrences.steps), ORDER + 1, len(steps)))
-    found[:size, 0], work = nodes.T, []
-    for place, (operation, parts, data) in list(enumerate(recurrences.steps))[size:]:
-        if operation == "sum":
-            found[place, 0] = data[0]
-            work += [(operation, found[place], numpy.array(parts), numpy.array(data[1]))] * bool(parts)
-        elif operation == "pi":
-            found[place, 0] = math.pi
-        elif operation != "rest":
-            other = slopes[place][1] if place in slopes else parts[-1]
-            work.append((operation, found[place], found[parts[0]], found[other]))
+    """A weight of 0 in a sum adds no rounding."""
+    if recurrences not in _GROUPS:
+        _GROUPS[recurrences] = _groups(recurrences)
+    size, found = recurrences.size, numpy.zeros((len(recurrences.steps), ORDER + 1, len(steps)))
+    found[:size, 0], rights = nodes.T, numpy.array(recurrences.rights)
+    for place, (operation, _, data) in enumerate(recurrences.steps):
+        if operation in ("sum", "pi"):
+            found[place, 0] = data[0] if data else math.pi
     for k in range(ORDER + 1):
-        layer = found[:, k]
-        for operation, own, a, b in work:
+        layer, rising, falling = found[:, k], found[:, : k + 1], found[:, k::-1]
+        for operation, own, a, b in _GROUPS[recurrences]:
             if operation == "sum":
-                own[k] += b @ layer[a]
+                layer[own] = b @ layer[a] if k else b @ layer[a] + layer[own]
             elif operation == "product":
-                own[k] = _dot(a[: k + 1], b[k::-1])
+                layer[own] = _dot(rising[a], falling[b])
             elif operation == "reciprocal":
-                own[k] = (-_dot(own[:k], a[k:0:-1]) if k else 1) / a[0]
+                layer[own] = (-_dot(rising[own], falling[a]) if k else 1) / found[a, 0]
             elif operation == "heav":
-                own[0] = a[0] > 0
+                found[own, 0] = found[a, 0] > 0
             elif k:
-                own[k] = _dot(b[:k], a[k:0:-1] * POWERS[k:0:-1, None]) / (-k if operation == "cos" else k)
+                layer[own] = _dot(rising[a] * POWERS[: k + 1, None], falling[b]) / (-k if operation == "cos" else k)
             else:
-                own[0] = _FUNCTIONS[operation](a[0])
+                layer[own] = _FUNCTIONS[operation](layer[a])
         if k < ORDER:
-            found[:size, k + 1] = steps * layer[recurrences.rights] / (k + 1)
+            found[:size, k + 1] = steps * layer[rights] / (k + 1)
     return found
 
 

@@ -27,7 +27,7 @@ from ...symbolic.numbers import from_number, from_polynomial, symbol
 from ..common.driver import Attempt, Question, Search
 from ..common.functions import task_with_constants
 from ..common.settings import Attraction, Zubov
-from ..common.true_system import TrueSystem
+from ..common.true_system import TrueSystem, require_no_input
 from ..convergence.candidates import candidates
 from ..convergence.lasalle.functions import symbolic
 from ..convergence.lasalle.knowledge import Knowledge
@@ -150,7 +150,9 @@ def _by_subdivision(
     field: VectorField, search: Search, point: Sequence[Number], degree: int | None, function: Polynomial | None
 ) -> ProvedSet:
     true = TrueSystem(field, search)
-    true.require_no_input("with these functions, region_of_attraction()", "; trapping_region() works for every input")
+    require_no_input(
+        true.inputs, "with these functions, region_of_attraction()", "; trapping_region() works for every input"
+    )
     true.require_small()
     own = SubdividedAttraction(search, true.dynamics, point)
     attempts: Iterable[Attempt]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -113,6 +114,19 @@ def bounds_of(x: Any) -> tuple[Any, Any]:
         return number, number
     near = RealIntervalField(_BITS)(x) if number is None else enclosure(number, _BITS)  # it may have pi
     return near.lower().exact_rational(), near.upper().exact_rational()
+
+
+def near(x: Any) -> float:
+    return float(bounds_of(x)[0])
+
+
+def window_of(diagram: Diagram) -> tuple[float, float]:
+    """An infinite interval is shown around what happens in it."""
+    low, high = float(diagram.sweep.low), float(diagram.sweep.high)
+    values = [x for x in (low, high, *map(near, diagram.values)) if math.isfinite(x)]
+    least, most = min(values, default=0.0), max(values, default=0.0)
+    room = (most - least) / 2 or abs(most) or 1.0
+    return low if math.isfinite(low) else least - room, high if math.isfinite(high) else most + room
 
 
 def may_be_equal(left: Sequence[Quantity], right: Sequence[Quantity]) -> bool:

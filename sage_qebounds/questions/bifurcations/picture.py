@@ -13,7 +13,8 @@ from ...numerics.expressions import FloatExpressions
 from ...results.plotting.marks import Mark, as_graphics, joined
 from ...results.plotting.pictures import state_label
 from ...results.plotting.subject import COLOURS
-from .diagram import Critical, Diagram, bounds_of
+from .diagram import Critical, Diagram, near, window_of
+from .families import Cycle
 
 _STEPS, _MOST_STEPS, _NEAREST = 120, 1500, 1e-9  # across a stretch; and the share of it that is left at an end
 _DECADES = 100  # the ratio from which an axis is logarithmic
@@ -23,10 +24,11 @@ _STYLES = {  # of each kind: its marker, its label and its legend
     "hopf": ("D", "H", "H: Hopf point"),
     "degenerate": ("^", "D", "D: degenerate"),
 }
-
-
-def _float(x: Any) -> float:
-    return float(bounds_of(x)[0])
+_CYCLES = {  # by whether they are stable: the inside of a dot, and its legend
+    True: (COLOURS[2], "extremes of a proved stable cycle"),
+    False: ("white", "extremes of a proved unstable cycle"),
+    None: ("lightgrey", "extremes of a proved cycle"),
+}
 
 
 class _Following:
@@ -78,21 +80,12 @@ class _Following:
         )
 
 
-def _window(diagram: Diagram) -> tuple[float, float]:
-    """An infinite interval is shown around what happens in it."""
-    low, high = float(diagram.sweep.low), float(diagram.sweep.high)
-    values = [x for x in (low, high, *map(_float, diagram.values)) if numpy.isfinite(x)]
-    least, most = min(values, default=0.0), max(values, default=0.0)
-    room = (most - least) / 2 or abs(most) or 1.0
-    return low if numpy.isfinite(low) else least - room, high if numpy.isfinite(high) else most + room
-
-
 def _branches(diagram: Diagram, window: Sequence[float]) -> Iterator[tuple[Array, Array]]:
     """Each with whether its points are stable. Only in a stretch that is not proved is that taken from floats."""
     following = _Following(diagram)
     for stretch in diagram.stretches:
         sample = float(stretch.sample)
-        low, high = (_float(end) if numpy.isfinite(_float(end)) else edge for end, edge in zip(stretch[:2], window))
+        low, high = (near(end) if numpy.isfinite(near(end)) else edge for end, edge in zip(stretch[:2], window))
         ends = min(low, sample), max(high, sample)
         for point, is_stable in zip(stretch.points, stretch.stable):
             left, right = (
@@ -124,7 +117,7 @@ def _evenly(lines: Sequence[Array], window: Sequence[float], is_logarithmic: boo
 def _marked(points: Sequence[Critical], place: int) -> list[tuple[str, float, float]]:
     """A curve of equilibria has no one place."""
     own = (one for one in points if not getattr(one.point[place], "variables", tuple)())
-    return [(one.type.kind, _float(one.value), _float(one.point[place])) for one in own]
+    return [(one.type.kind, near(one.value), near(one.point[place])) for one in own]
 
 
 class _Frame:
@@ -149,15 +142,16 @@ class _Frame:
         return tuple(float(numpy.exp(x) if is_log else x) for x, is_log in zip(best, self.is_logarithmic))
 
 
-def picture_of(diagram: Diagram, state: str, options: dict[str, Any]) -> Graphics:
-    sweep, place, window = diagram.sweep, diagram.sweep.states.index(state), _window(diagram)
+def picture_of(diagram: Diagram, state: str, cycles: Sequence[Cycle], options: dict[str, Any]) -> Graphics:
+    sweep, place, window = diagram.sweep, diagram.sweep.states.index(state), window_of(diagram)
     branches = [(line[:, [-1, place]], stable) for line, stable in _branches(diagram, window)]
     marked = _marked(diagram.points, place)
     if not branches and not marked:
         raise ValueError("no equilibrium was found in the interval, so there is nothing to draw")
+    extremes = numpy.array([[x, y] for x, orbit in cycles for y in orbit.ranges[state]], float).reshape(-1, 2)
     spans_decades = window[0] > 0 and window[1] >= _DECADES * window[0]
     heights = numpy.concatenate(
-        [_evenly([line for line, _ in branches], window, spans_decades), [y for *_, y in marked]]
+        [_evenly([line for line, _ in branches], window, spans_decades), [y for *_, y in marked], extremes[:, 1]]
     )
     everywhere = numpy.concatenate([heights, *[line[:, 1] for line, _ in branches]])
     is_log = spans_decades, _is_logarithmic(heights) and everywhere.min() > 0
@@ -166,9 +160,9 @@ def picture_of(diagram: Diagram, state: str, options: dict[str, Any]) -> Graphic
     # What goes to infinity, or on a logarithmic axis to 0, leaves the picture.
     shown = numpy.concatenate([heights, everywhere[:1]])
     reach = (shown.min() / 30, shown.max() * 30) if is_log[1] else (-3 * abs(shown).max(), 3 * abs(shown).max())
-    near = everywhere[(reach[0] <= everywhere) & (everywhere <= reach[1])]
-    near = near if len(near) == len(everywhere) else shown
-    bottom, top = _limits(near[near > 0] if is_log[1] and near.max() > 0 else near, is_log[1])
+    inside = everywhere[(reach[0] <= everywhere) & (everywhere <= reach[1])]
+    inside = inside if len(inside) == len(everywhere) else shown
+    bottom, top = _limits(inside[inside > 0] if is_log[1] and inside.max() > 0 else inside, is_log[1])
     marks = [
         Mark(
             numpy.array([[x, y] for x, y in ((a, bottom), (b, bottom), (b, top), (a, top))]),
@@ -185,6 +179,9 @@ def picture_of(diagram: Diagram, state: str, options: dict[str, Any]) -> Graphic
             numpy.where((stable == wanted)[:, None], line, numpy.nan) for line, stable in branches if wanted in stable
         ]
         marks.append(Mark(joined(lines), COLOURS[0], width, dashes, label=label))
+    for stability, (fill, legend) in _CYCLES.items():
+        own = extremes[[one.orbit.is_stable is stability for one in cycles for _ in range(2)]]
+        marks.append(Mark(own, COLOURS[2], 4.5, "o", label=legend, fill=fill))
     for kind, (marker, _, legend) in _STYLES.items():
         own = numpy.array([point[1:] for point in marked if point[0] == kind])
         marks.append(Mark(own, "black", 7, marker, label=legend, fill=COLOURS[1]))
@@ -193,7 +190,7 @@ def picture_of(diagram: Diagram, state: str, options: dict[str, Any]) -> Graphic
     )
     labels = [state_label(x, sweep.setting.field.names) for x in (sweep.parameter, state)]
     picture = as_graphics(marks, labels, limits | options)
-    frame, lines = _Frame(window, (bottom, top), is_log), [line for line, _ in branches]
+    frame, lines = _Frame(window, (bottom, top), is_log), [*[line for line, _ in branches], extremes]
     for kind, *point in dict.fromkeys(marked):
         # Unless it is clipped, Sage cuts the legend off.
         label = text(_STYLES[kind][1], frame.beside(point, lines), fontsize=11, color="black", clip=True)

@@ -32,6 +32,7 @@ from ...model.points import Point
 from ...model.values import Value, read_values
 from ...parsing.expansion import Quotient
 from ...parsing.names import matches, require_known
+from ...parsing.numbers import as_count
 from ...results.certificate import Certificate
 from ...results.formula import Formula
 from ...results.result import Lemma, Printout, Result
@@ -39,8 +40,10 @@ from ...runtime.budget import Budget
 from ...runtime.calls import public
 from ...runtime.limits import CHECKING_TIMEOUT, DEFAULT_TIMEOUT
 from ...symbolic.expression import exact
+from ..common.settings import Families
 from ..equilibria.listing import Enclosed
 from ..equilibria.result import Equilibria
+from ..orbits.result import PeriodicOrbit
 from .diagram import Critical, Diagram, Quantity
 from .sweep import Sweep
 
@@ -221,6 +224,7 @@ class Bifurcations(Result, list):
 
     def __init__(self, diagram: Diagram) -> None:
         self._diagram = diagram
+        self._known_cycles: dict[int, list[Any]] = {}
         list.__init__(self, (Bifurcation(one, diagram.sweep) for one in diagram.points))
 
     def _printout(self, is_whole: bool) -> Printout:
@@ -369,10 +373,37 @@ class Bifurcations(Result, list):
             raise ValueError("no bifurcation is a single point, and what rests on algebra alone has no certificate")
         return Certificate(self._diagram.certificate)
 
-    def plot(self, state: Any = None, **options: Any) -> Graphics:
+    def _cycles(self, samples: Any, timeout: float) -> list[Any]:
+        from .families import cycles_of
+
+        self._require_numbers("a cycle")
+        if (count := as_count(samples, "the number of cycles", 1, Families.STEPS)) not in self._known_cycles:
+            with Budget(timeout) as budget:
+                self._known_cycles[count] = cycles_of(self._diagram, count, budget)
+        return self._known_cycles[count]
+
+    def cycles(
+        self, samples: int = Families.SAMPLES, timeout: float = DEFAULT_TIMEOUT
+    ) -> list[tuple[Any, PeriodicOrbit]]:
+        r"""
+        Return values of the parameter, each with a proved :class:`PeriodicOrbit`; up to ``samples`` for a Hopf point.
+
+        The cycles are followed from there in floating point. Nothing is claimed between the values, or of other cycles.
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: D = PolynomialSystem("x' = p x - y - x (x^2 + y^2); y' = x + p y - y (x^2 + y^2)").bifurcations("p")
+            sage: [(abs(O.range("x")[1]^2 - p).n() < 1e-8, O.is_stable()) for p, O in D.cycles(2)]
+            [(True, True), (True, True)]
+        """
+        return [(SR(value), PeriodicOrbit(orbit)) for value, orbit in self._cycles(samples, timeout)]
+
+    def plot(self, state: Any = None, cycles: bool | int = False, **options: Any) -> Graphics:
         r"""
         Draw a state, by default the first, over the parameter: solid where it is stable, and dashed where it is not.
 
+        With ``cycles=True``, or a number of samples, dots show the extremes of the proved :meth:`cycles`.
         An axis whose values span decades is logarithmic, unless ``scale="linear"`` is given. Other parameters take
         values, as in ``plot("x", a=2)``. Further options go to the figure.
 
@@ -386,11 +417,11 @@ class Bifurcations(Result, list):
 
         sweep = self._diagram.sweep
         if values := {meant: options.pop(name) for name, meant in matches(list(options), sweep.others).items()}:
-            return self.subs(values).plot(state, **options)
+            return self.subs(values).plot(state, cycles, **options)
         self._require_numbers("a picture")
-        return picture_of(
-            self._diagram, sweep.states[0] if state is None else require_known(state, sweep.states, "state"), options
-        )
+        name = sweep.states[0] if state is None else require_known(state, sweep.states, "state")
+        timeout, samples = options.pop("timeout", DEFAULT_TIMEOUT), Families.SAMPLES if cycles is True else cycles
+        return picture_of(self._diagram, name, self._cycles(samples, timeout) if cycles else [], options)
 
 
 register("Bifurcation", Bifurcation, lambda one: [one._critical, one._sweep], lambda data: Bifurcation(*data))

@@ -394,7 +394,7 @@ class Shooting:
     TOLERANCE = 1e-8  # of the integrator; Newton's method does the rest
     FIRST_STRETCH, STRETCHES = 20.0, 40  # in the shortest time scale; each is twice as long as the one before
     EVALUATIONS, EVALUATIONS_BACKWARD = 400_000, 40_000  # of the right sides, in all stretches
-    EARLY_EVALUATIONS = 5_000  # in which a return to the start counts; a chaotic orbit returns sooner or later
+    EARLY_POINTS = 1500  # in which a return to the start counts; a chaotic orbit returns sooner or later
     LIES_ON, SETTLED, NEAR = 5e-3, 1e-3, 0.2  # gaps: at the start, at the end, and at the start as a last resort
     AT_REST = 1e-6  # a swing, in the greatest size that its state has had
     ABOUT = 0.25  # how far the period may be from the one that was given, in that
@@ -402,11 +402,26 @@ class Shooting:
     ROUGH_ORDER = 10  # of the variational equation, while Newton's method is far from its end
     PROBES, PROBES_APART = 3000, 4  # the most points at which a step is measured; and in steps of the integrator
     LAST_TERM = 3e-16  # of a Taylor series, in its first two; so it is lost in rounding
-    STIFFEST, MOST_GROWTH = 2.5, 1.0  # a step times the spectral radius of |Df|, and times the growth that Df allows
+    STIFFEST = 2.5  # a step times the spectral radius of |Df|; beyond it, the variational equation loses digits
     VARIATION = 0.3  # of a divisor or an exponential in one step, in its value
     FEWEST_SEGMENTS, MOST_WORK = 16, 1.2e7  # the second is the segments times the series that each of them has
-    REFINEMENTS = 4
+    REFINEMENTS = 6
     DIGITS = 8.5  # of the period, below which shorter steps are tried
+
+
+class Families:
+    """For the cycles of a bifurcation diagram. Lengths are in the swing of each state, or in its least scale."""
+
+    LEAST_SCALE, OF_WINDOW = 0.2, 0.15  # of a state, in its size at the Hopf point; of the parameter, in its interval
+    FIRST_RADIUS, ENDED = 0.05, 0.3  # the second is the distance from a Hopf point at which a family has reached it
+    LONGEST_STEP, SHORTEST_STEP, STEPS, TOLERANCE = 0.25, 1e-3, 250, 1e-4
+    GROWTH = 0.3  # the longest step in the size of the cycle, so that it does not pass through a Hopf point
+    STRETCH = 0.5  # the most by which the logarithm of a Taylor step changes
+    LEAST_SHARE = 0.01  # of that scale, for a state that hardly takes part in the oscillation
+    SLOWEST = 10  # a period, in the first; it grows without limit towards a homoclinic orbit
+    EFFORT = 0.05  # as there are many orbits, each may be less stiff
+    DIGITS = (3, 7, 12)  # of a value, beyond the first of the interval's length
+    SAMPLES = 16
 
 
 class Guarding:

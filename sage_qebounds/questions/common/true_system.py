@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ...errors import UndecidedError
+from ...model.inputs import Input
 from ...model.vector_field import VectorField
 from ...provers.boxes.claims import TrueDynamics
 from ...provers.relaxing import true_dynamics
 from ...results.sets.sublevel import ProvedSet
 from .driver import Question, Search, answer
 from .settings import Samples
+
+
+def require_no_input(inputs: Sequence[Input], reason: str, advice: str = "") -> None:
+    for one in inputs:
+        cause = f"{one.name} is one" if one.is_declared else f"it has the term {one.true_term}"
+        raise ValueError(f"{reason} needs a system without inputs, but {cause}{advice}")
 
 
 class TrueSystem:
@@ -29,11 +38,6 @@ class TrueSystem:
                 f"these equations need subdivision, which takes at most {Samples.MOST_DIMENSIONS} states and inputs",
                 "try find_bound(), which relaxes the terms that are not polynomial",
             )
-
-    def require_no_input(self, reason: str, advice: str = "") -> None:
-        for one in self.inputs:
-            cause = f"{one.name} is one" if one.is_declared else f"it has the term {one.true_term}"
-            raise ValueError(f"{reason} needs a system without inputs, but {cause}{advice}")
 
     def best(self, question: Question) -> ProvedSet:
         return answer(question, self.field, self.search).proved_set()

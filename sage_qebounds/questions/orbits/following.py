@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, reduce
+from itertools import chain
 from typing import NamedTuple
 
 import numpy
@@ -15,7 +16,7 @@ from ...numerics.orbits import integrated
 from ...runtime.budget import Budget
 from ..common.settings import Shooting
 
-_FAR, _TINY = 1e12, 1e-280
+_FAR, _TINY, _CLOSER = 1e12, 1e-280, 10
 _BETWEEN_CHECKS, _AT_A_CROSSING = 200, 17
 
 
@@ -123,25 +124,31 @@ class Following:
             if self.evaluations > self.most or not (track := self._track(point, duration)):
                 return
             yield track
-            point, duration = track.points[-1], 2 * duration
-        self.fate = "comes to rest" if (numpy.ptp(track.points, axis=0) <= self._floor).all() else "drifts on"
+            point, duration, swings = track.points[-1], 2 * duration, numpy.ptp(track.points, axis=0)
+        self.fate = "comes to rest" if (swings <= self._floor).all() else "drifts on"
+
+    def _through_start(self, track: Track) -> Iterator[Turn]:
+        """An early return counts unless a later one is much closer, since a long orbit may pass by its start."""
+        returns = [*track.returns(self._floor)]
+        least = min([gap for _, gap in returns], default=numpy.inf)
+        for time, gap in [(time, gap) for time, gap in returns if gap <= max(_CLOSER * least, 1e-5)][:1]:
+            if gap < Shooting.LIES_ON:
+                yield self._turn(track, time, self.direction < 0)
+        for time in [time for time, gap in returns if gap < Shooting.NEAR][:1]:
+            self.last_resort = self._turn(track, time, self.direction < 0)
 
     def turns(self) -> Iterator[Turn]:
-        """One on which the start lies, and those on which the solution settles."""
-        early, best = None, Shooting.NEAR
-        for track in self._stretches():
-            if best > Shooting.LIES_ON and (early is None or len(early.times) < Shooting.EARLY_EVALUATIONS):
-                early = track if early is None else _joined(early, track)
-                for time, gap in early.returns(self._floor):
-                    # A later return must be much closer, or a long orbit would be taken for a short one.
-                    if gap < best and best > Shooting.LIES_ON:
-                        self.last_resort, best = self._turn(early, time, self.direction < 0), gap / 2
-                        if gap < Shooting.LIES_ON:
-                            yield self.last_resort
-                            self.last_resort, best = None, 0.0
-                        best = best and max(best, 1.01 * Shooting.LIES_ON)
-            back = track.turned()
+        """One on which the start lies, and then those on which the solution settles."""
+        stretches, early = self._stretches(), []
+        for track in stretches:
+            early.append(track)
+            if sum(len(one.times) for one in early) > Shooting.EARLY_POINTS:
+                break
+        if early:
+            yield from self._through_start(reduce(_joined, early))
+        for track in chain(early[-1:], stretches):
             if (numpy.ptp(track.points, axis=0) > self._floor).any():
+                back = track.turned()
                 for time in [time for time, gap in back.returns(self._floor) if gap < Shooting.SETTLED][:1]:
                     yield self._turn(back, time, self.direction > 0, self.direction)
 

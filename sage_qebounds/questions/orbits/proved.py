@@ -109,7 +109,9 @@ class ProvedOrbit:
         names = polynomial.parent().variable_names()
         terms = zip(polynomial.coefficients(), polynomial.exponents())
         line = RIF("-inf", "+inf")
-        return sum(c * math.prod(values.get(names[i], line) ** k for i, k in e.sparse_iter()) for c, e in terms) + RIF(0)
+        return sum(c * math.prod(values.get(names[i], line) ** k for i, k in e.sparse_iter()) for c, e in terms) + RIF(
+            0
+        )
 
     def is_outside_the_region(self) -> bool:
         region = self.field.constraints

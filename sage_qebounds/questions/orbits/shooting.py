@@ -35,11 +35,8 @@ def _longest_steps(expansion: Expansion, _: slice) -> tuple[Array]:
             inner = sizes[parts[0]]
             room = inner[0] if operation in ("reciprocal", "heav", "log") else 2.0 + (operation == "atan") * inner[0]
             shares += [Shooting.VARIATION * (room / inner[k : k + 1]) ** (1 / k) for k in (1, 2, 3)]
-    slopes = numpy.nan_to_num(expansion.jacobians(0)[:, :, 0], posinf=0, neginf=0)
-    comparison = numpy.where(numpy.eye(recurrences.size, dtype=bool), slopes, abs(slopes))
-    stiffness, growth = (numpy.linalg.eigvals(x).real.max(axis=1) for x in (abs(slopes), comparison))
-    rates = numpy.maximum(stiffness / Shooting.STIFFEST, growth / Shooting.MOST_GROWTH)
-    return (numpy.fmin(expansion.steps * numpy.fmin.reduce(numpy.concatenate(shares)), 1 / rates),)
+    rates = abs(numpy.linalg.eigvals(numpy.nan_to_num(abs(expansion.jacobians(0)[:, :, 0]), posinf=0))).max(axis=1)
+    return (numpy.fmin(expansion.steps * numpy.fmin.reduce(numpy.concatenate(shares)), Shooting.STIFFEST / rates),)
 
 
 def chain_along(
@@ -76,7 +73,7 @@ class Linear:
 
     def __init__(self, chain: Chain, scale: Array, order: int = ORDER) -> None:
         (ends, speeds, derivatives), size = chain.linearised(order), len(scale)
-        self.chain, self.scale, self.heading = chain, scale, speeds[-1] / scale
+        self.chain, self.scale, self.headings = chain, scale, numpy.roll(speeds, 1, axis=0) / scale
         maps = numpy.tile(numpy.eye(size + 2), (len(ends), 1, 1))
         maps[:, :size, :size] = derivatives * scale / scale[:, None]
         maps[:, :size, -2] = speeds * chain.steps[:, None] / scale
@@ -86,25 +83,36 @@ class Linear:
     def multipliers(self) -> Array:
         return numpy.linalg.eigvals(numpy.nan_to_num(levels_of(self.levels[-1], 1, numpy.matmul)[-1][0, :-2, :-2]))
 
-    def move(self, course: Array = None, advance: float = 0.0) -> Array:
-        """For each node, its move and then the stretch. They close the gaps, and the first is across the flow.
+    def _moves(self, share: float, course: Array, advance: float) -> Array:
+        """For each node, its move across the flow and then the stretch of its step. They close this share of the gaps.
 
-        With a ``course``, the last state is a parameter, which needs no closing. The first move goes this far along it.
+        With a ``course`` for each node, the last state is a parameter, which needs no closing. The legs then go this far
+        along their courses.
         """
-        legs, size = self.levels[-1], len(self.scale)
+        legs, size, headings = self.levels[-1], len(self.scale), self.headings
         matrix = numpy.column_stack([cyclic(legs[:, :size, :size]), legs[:, :size, -2].ravel()])
         matrix = numpy.vstack([matrix, numpy.zeros(len(matrix) + 1)])
-        matrix[-1, :size], gaps = self.heading / abs(self.heading).max(), numpy.append(-legs[:, :size, -1], 0)
+        matrix[-1, :size], gaps = headings[0] / abs(headings[0]).max(), numpy.append(-legs[:, :size, -1] * share, 0)
         if course is not None:
-            matrix[-2], gaps[-2] = 0, advance
-            matrix[-2, [*range(size), -1]] = course
+            matrix[-2], gaps[-2] = numpy.append(course[:: 2 ** (len(self.levels) - 1), :size], 0), advance
         solution = numpy.linalg.solve(matrix, gaps)
-        starts = numpy.column_stack([solution[:-1].reshape(-1, size), numpy.tile([solution[-1], 1], (len(legs), 1))])
-        return starts_of(self.levels, starts)[:, :-1]
+        last = numpy.tile([solution[-1], share], (len(legs), 1))
+        moves = starts_of(self.levels, numpy.column_stack([solution[:-1].reshape(-1, size), last]))[:, :size]
+        # A move along the flow is made by the steps instead. So a sharp turn may come later without being bent.
+        delays = (moves * headings).sum(axis=1) / (headings * headings).sum(axis=1)
+        stretches = solution[-1] + (delays - numpy.roll(delays, -1)) / self.chain.steps
+        return numpy.column_stack([moves - delays[:, None] * headings, stretches])
+
+    def correction(self, course: Array = None) -> Array:
+        return self._moves(1, course, 0)
+
+    def tangent(self, course: Array) -> Array:
+        """Of the family of closed chains."""
+        return self._moves(0, course, 1)
 
 
 def moved(chain: Chain, scale: Array, move: Array) -> Chain:
-    return replace(chain, nodes=chain.nodes + move[:, :-1] * scale, steps=chain.steps * (1 + move[0, -1]))
+    return replace(chain, nodes=chain.nodes + move[:, :-1] * scale, steps=chain.steps * numpy.exp(move[:, -1]))
 
 
 class Shot(NamedTuple):
@@ -121,7 +129,7 @@ def shot(chain: Chain, scale: Array, course: Array = None, tolerance: float = Sh
     for _ in range(Shooting.NEWTON_STEPS):
         linear = Linear(chain, scale, Shooting.ROUGH_ORDER if longest > 1e-5 else ORDER)
         try:
-            longest = abs(move := linear.move(course)).max()
+            longest = abs(move := linear.correction(course)).max()
         except numpy.linalg.LinAlgError:
             break
         chain = moved(chain, scale, move * min(1, Shooting.LONGEST_MOVE / longest))

@@ -230,7 +230,13 @@ class _Rings:
                 return
 
 
-def periodic_orbit(field: VectorField, search: Search, x0: Sequence[Number], degree: int | None) -> ProvedSet:
+def may_have_a_ring(field: VectorField) -> bool:
+    """The theorem of Poincaré and Bendixson needs continuous right sides, in the plane."""
+    jumps = any(node.operation in ("sign", "heav") for node in nodes_of(field.plain_rights))
+    return len(field.states) == 2 and not jumps and not field.constraints.equations
+
+
+def ring_around(field: VectorField, search: Search, x0: Sequence[Number], degree: int | None) -> ProvedSet:
     def attempts(_: Search) -> Iterator[Attempt]:
         orbit, allowance = TrueOrbit(true.dynamics, x0, search.budget, "ring"), search.allowance(Rings.WORK)
         if orbit.rests:
@@ -253,11 +259,4 @@ def periodic_orbit(field: VectorField, search: Search, x0: Sequence[Number], deg
                 return
 
     true = TrueSystem(field, search)
-    true.require_no_input("periodic_orbit()")
-    for jump in (node.operation for node in nodes_of(true.dynamics.rights) if node.operation in ("sign", "heav")):
-        raise ValueError(f"the theorem of Poincaré and Bendixson needs continuous right sides, and {jump} jumps")
-    if field.constraints.equations:
-        raise ValueError(
-            "periodic_orbit() needs a region without equations; for the angle on a circle, use it as the state"
-        )
     return true.best(Question("ring", attempts, lambda _: "try a greater effort=, or trapping_region(x0)"))
