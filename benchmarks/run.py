@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy
+import oscillations
 import published_models
 import steady_states
 from peers import drake_region, float_level, float_optimum, redlog_unsimplified, solver_times, with_redlog
@@ -50,6 +51,7 @@ from published import (  # noqa: E402
     CONVERGENT,
     CYCLES,
     MAY_LEONARD,
+    OSCILLATING,
     SETTLING,
     TEN_COMPARTMENTS,
     TRAPPED,
@@ -434,6 +436,14 @@ def limits() -> None:
         row(name, partial(system.periodic_orbit, origin), orbit, checked)
 
 
+def orbits() -> None:
+    for name, (equations, point, period, _) in OSCILLATING.items():
+        oscillations.typed(name, PolynomialSystem(equations), point, period)
+    if (MODELS / "cycles.json").exists():
+        oscillations.lorenz(MODELS, CLASSIC)
+        oscillations.biomodels(MODELS)
+
+
 def start() -> None:
     def python(code: str) -> float:
         return float(subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout)
@@ -466,6 +476,7 @@ GROUPS = {
         bifurcations,
         global_theorems,
         limits,
+        orbits,
         start,
     )
 }

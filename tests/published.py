@@ -392,3 +392,18 @@ def settling(name):
     equations, assume, limit = SETTLING[name]
     system = PolynomialSystem(equations, assume=assume or ())
     return system.converges_to(limit) if limit else system.converges()
+
+
+_VAN_DER_POL, _ROSSLER = "x' = y; y' = {}(1 - x^2) y - x", BEYOND_SQUARES["Rössler"][0]
+# The equations, a point near the orbit, its period, and its largest multiplier other than 1 unless that is tiny.
+OSCILLATING = {
+    "Van der Pol": (_VAN_DER_POL.format(1), (2, 0), 6.6632868593, 0.00086),
+    "Van der Pol, m = 5": (_VAN_DER_POL.format(5), (2, 0), 11.6122306677, 0),
+    "Van der Pol, m = 20": (_VAN_DER_POL.format(20), (2, 0), 34.6823233117, 0),
+    "Lorenz": (BIFURCATING["Lorenz"][0].replace("r x", "28x"), (-13.7636, -19.5788, 27), 1.5586522107, 4.712947),
+    "Rössler, 2.2": (_ROSSLER.replace("5.7", "2.2"), (3.8643, 0.4916, 1.7967), 5.7269491065, -0.54426),
+    "Rössler": (_ROSSLER, (0, -8.3809, 0.0296), 5.8810884556, -2.403954),
+    "Goodwin": (BEYOND_SQUARES["Goodwin"][0], (0.0453, 0.2981, 1.9335), 39.6779141590, 0.620913),
+    "Food chain": (_FOOD.replace("3x", "2.2x"), (0.8192, 0.1025, 12.6527), 57.7923028195, -0.066971),
+    "Hodgkin-Huxley": (HODGKIN_HUXLEY, (-67.128, 0.039, 0.4177, 0.4292), 14.6383247887, 0.074048),
+}

@@ -12,7 +12,7 @@ import sage_qebounds
 
 PACKAGE = ROOT / "sage_qebounds"
 QUESTIONS = (
-    "bounds levels cycles reaching quantities attraction trapping persistence convergence limit_sets bifurcations "
+    "cycles bounds levels reaching quantities attraction trapping persistence convergence limit_sets bifurcations "
     "orbits equilibria ranges absorbing common"
 )
 LAYERS = [

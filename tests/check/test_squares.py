@@ -10,7 +10,7 @@ from support import DATA, changed, places, stored, verified
 from sage_qebounds import checker
 
 
-@pytest.mark.parametrize("path", sorted(DATA.glob("certificate_v[123]*.json")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(DATA.glob("certificate_v[123][._]*json")), ids=lambda path: path.name)
 @pytest.mark.quick_cases(5)
 def test_changing_any_number_is_rejected(path):
     """Only identities are that sensitive; the strict inequalities of boxes have mutations of their own."""

@@ -30,6 +30,7 @@ QUESTIONS = {
     ),
     "trapping": (lambda: HOPF.trapping_region((1, 0), degree=4, effort=0.05), "The set where V <= ", "Gronwall"),
     "a ring": (lambda: HOPF.periodic_orbit((1, 0), effort=0.05), "The set where -1 <= V <= 1", "Bendixson"),
+    "an orbit": (lambda: CLASSIC.periodic_orbit((-13.76, -19.58, 27), 1.56), "There is an unstable", "Krawczyk"),
     "a basin": (lambda: BACKWARDS.region_of_attraction((0, 0), V="3/2 x^2 - x y + y^2"), "The set V <= 2.3", "LaSalle"),
     "a ceiling": (lambda: CLASSIC.upper_bound("x3", 2), "Upper bound: limsup", "Gronwall"),
     "a mean": (lambda: CLASSIC.mean_bound("x3", 2), "Upper bound", "time average"),

@@ -141,6 +141,13 @@ def test_results_about_limit_sets():
     assert stored["invasion"].subs(K=2).floor("y") > 0 and stored["domain"].subs(K=1).certificate().verify()
 
 
+def test_periodic_orbits():
+    stored = load(str(DATA / "objects_orbits.sobj"))
+    for name, printed in stored.pop("printed").items():
+        assert says_as_before(stored[name], printed), name
+    assert stored["total"].certificate().verify() and stored["ring"].period().overlaps(stored["total"].period())
+
+
 def test_every_kind_of_bifurcation_diagram():
     stored = load(str(DATA / "objects_bifurcations.sobj"))
     for name, printed in stored.pop("printed").items():

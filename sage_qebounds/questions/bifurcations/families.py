@@ -21,7 +21,6 @@ from ..orbits.shooting import Linear, chain_along, moved, shot
 from .diagram import Critical, Diagram, near, window_of
 from .sweep import Sweep
 
-
 _POINTS = 2000
 
 
@@ -82,12 +81,12 @@ class _Family:
         course = Linear(chain, scale, Shooting.ROUGH_ORDER).tangent(course)
         course /= abs(course[:, :-1]).max()
         length = min(length, Families.GROWTH * self._size(chain), Families.STRETCH / abs(course[:, -1]).max())
-        units, here = numpy.concatenate([scale, scale, [1]]), _outline(chain)
+        units, here = numpy.concatenate([scale, scale, [Families.OF_PERIOD]]), _outline(chain)
         while length > Families.SHORTEST_STEP:
             found = shot(guess := moved(chain, scale, course * length), scale, course, Families.TOLERANCE)
             if found.is_closed and abs((found.chain.nodes - guess.nodes) / scale).max() < length:
                 ahead, behind = (_outline(found.chain) - here) / units, (before - here) / units
-                if ahead @ behind <= 0.5 * numpy.linalg.norm(ahead) * numpy.linalg.norm(behind):
+                if ahead @ behind <= Families.BACK * numpy.linalg.norm(ahead) * numpy.linalg.norm(behind):
                     return found.chain, course, length
                 course = -course
             length /= 2
@@ -97,7 +96,8 @@ class _Family:
         """Until the family leaves the interval, shrinks to another Hopf point, or its period grows large."""
         guess, course = self._first()
         chain, is_closed = (found := shot(guess, self.floor, course)).chain, found.is_closed
-        smallest, length, before = 0.8 * self._size(chain), Families.LONGEST_STEP, _outline(chain)
+        smallest, length = 0.8 * self._size(chain), Families.LONGEST_STEP
+        before = numpy.array([*self.centre, *self.centre, math.log(self.period)])
         for _ in range(Families.STEPS if is_closed else 0):
             is_inside = self.window[0] < chain.nodes[0, -1] < self.window[1]
             if not is_inside or self._size(chain) < smallest or chain.period > Families.SLOWEST * self.period:

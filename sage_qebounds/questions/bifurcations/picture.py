@@ -27,7 +27,7 @@ _STYLES = {  # of each kind: its marker, its label and its legend
 _CYCLES = {  # by whether they are stable: the inside of a dot, and its legend
     True: (COLOURS[2], "extremes of a proved stable cycle"),
     False: ("white", "extremes of a proved unstable cycle"),
-    None: ("lightgrey", "extremes of a proved cycle"),
+    None: ("darkgrey", "extremes of a proved cycle, stability open"),
 }
 
 

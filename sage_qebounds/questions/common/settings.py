@@ -399,6 +399,7 @@ class Shooting:
     AT_REST = 1e-6  # a swing, in the greatest size that its state has had
     ABOUT = 0.25  # how far the period may be from the one that was given, in that
     MOST_TRIES, NEWTON_STEPS, LONGEST_MOVE, CONVERGED = 8, 14, 0.25, 1e-8
+    SLOW = 0.3  # a speed, in the mean one
     ROUGH_ORDER = 10  # of the variational equation, while Newton's method is far from its end
     PROBES, PROBES_APART = 3000, 4  # the most points at which a step is measured; and in steps of the integrator
     LAST_TERM = 3e-16  # of a Taylor series, in its first two; so it is lost in rounding
@@ -417,6 +418,8 @@ class Families:
     LONGEST_STEP, SHORTEST_STEP, STEPS, TOLERANCE = 0.25, 1e-3, 250, 1e-4
     GROWTH = 0.3  # the longest step in the size of the cycle, so that it does not pass through a Hopf point
     STRETCH = 0.5  # the most by which the logarithm of a Taylor step changes
+    OF_PERIOD = 0.2  # the scale of its logarithm, which mostly keeps its direction at a fold
+    BACK = 0.5  # the cosine with the last step, reversed, above which a step only retraces it
     LEAST_SHARE = 0.01  # of that scale, for a state that hardly takes part in the oscillation
     SLOWEST = 10  # a period, in the first; it grows without limit towards a homoclinic orbit
     EFFORT = 0.05  # as there are many orbits, each may be less stiff

@@ -30,7 +30,7 @@ from ..orbits.result import OfAnOrbit, PeriodicOrbit
 
 @stored("CycleRing", ["set", "values", "remark", "proof", "evidence"])
 @public
-class CycleRing(OfAnOrbit, Bound):
+class CycleRing(Bound, OfAnOrbit):
     r"""
     A :class:`Bound` that holds a periodic orbit. Its ``period()`` and the like are those of :meth:`orbit`.
 

@@ -61,7 +61,7 @@ def _rough(x: Any, digits: int, notation: Notation) -> str:
     last = max(exponent_of(max(-low, high)) + 1 - digits, exponent_of(high - low) + 1 if low < high else -400)
     value = Decimal(f"{((low + high) / 2 / QQ(10) ** last).round()}e{last}")
     shown, mark, exponent = format(value, "f" if value.adjusted() >= -5 and last < 0 else "e").partition("e")
-    return _typeset(f"{shown}?{mark}{exponent.lstrip('+')}", notation)
+    return _typeset(f"{shown}{'.' * ('.' not in shown)}?{mark}{exponent.lstrip('+')}", notation)
 
 
 def _multipliers(orbit: ProvedOrbit, notation: Notation, most: int | None) -> str:

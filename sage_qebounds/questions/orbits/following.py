@@ -92,12 +92,15 @@ class Following:
             return change if self.direction > 0 else -change
 
         sizes = numpy.where(self.sizes > 0, self.sizes, self.sizes[self.sizes > 0].min(initial=1.0))
-        limits = {"atol": Shooting.TOLERANCE * Shooting.AT_REST * sizes, "mxstep": int(self.most) // 4 + 1}
+        steps = int(self.most) // 4 + 1
+        limits = {"atol": Shooting.TOLERANCE * Shooting.AT_REST * sizes, "mxstep": steps}
         far = _FAR * (1 + abs(self.start).max())
         run = integrated(slope, start, numpy.array([0, duration]), far, Shooting.TOLERANCE, **limits)
         self.evaluations += len(records)
-        if run.fate != "ends":
-            self.fate = "escapes" if max(abs(point).max() for _, point, _ in records) > far**0.5 else "is lost"
+        if run.fate != "ends" and max(abs(point).max() for _, point, _ in records) > far**0.5:
+            self.fate = "escapes"
+        elif run.fate != "ends" and len(records) < steps:
+            self.fate = "is lost"
         times, points, slopes = map(numpy.array, zip(*records))
         is_finite = numpy.isfinite(points + slopes).all(axis=1)
         track = Track(times[is_finite], points[is_finite], self.direction * slopes[is_finite]).distinct()

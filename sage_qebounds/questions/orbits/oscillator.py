@@ -113,7 +113,9 @@ class Oscillator:
 
 
 def why_not(found: Shot, otherwise: str) -> UndecidedError:
-    if (abs(found.linear.multipliers() - 1) < NEUTRAL).sum() > 1:
+    """Rounding splits a double multiplier 1 far more than it moves the mean of the two."""
+    nearest = sorted(found.linear.multipliers() - 1, key=abs)[:2]
+    if abs(sum(nearest)) < NEUTRAL:
         return UndecidedError(
             "in floating point, the orbit closes but does not attract or repel its neighbours, so it seems not to be "
             "isolated. That proves nothing",

@@ -111,7 +111,7 @@ class OfAnOrbit:
 
 @stored("PeriodicOrbit", ["orbit"])
 @public
-class PeriodicOrbit(OfAnOrbit, Result):
+class PeriodicOrbit(Result, OfAnOrbit):
     r"""
     What ``periodic_orbit()`` has proved. In a print, the digit before a question mark may be wrong by 1.
 

@@ -86,8 +86,8 @@ class Linear:
     def _moves(self, share: float, course: Array, advance: float) -> Array:
         """For each node, its move across the flow and then the stretch of its step. They close this share of the gaps.
 
-        With a ``course`` for each node, the last state is a parameter, which needs no closing. The legs then go this far
-        along their courses.
+        With a ``course`` for each node, the last state is a parameter, which needs no closing. The legs then go
+        this far along their courses.
         """
         legs, size, headings = self.levels[-1], len(self.scale), self.headings
         matrix = numpy.column_stack([cyclic(legs[:, :size, :size]), legs[:, :size, -2].ravel()])
@@ -99,7 +99,10 @@ class Linear:
         last = numpy.tile([solution[-1], share], (len(legs), 1))
         moves = starts_of(self.levels, numpy.column_stack([solution[:-1].reshape(-1, size), last]))[:, :size]
         # A move along the flow is made by the steps instead. So a sharp turn may come later without being bent.
-        delays = (moves * headings).sum(axis=1) / (headings * headings).sum(axis=1)
+        squares = (headings * headings).sum(axis=1)
+        if course is not None:  # a new cycle may be a thin ellipse, at whose tips the delays would be huge
+            squares += (Shooting.SLOW * numpy.average(squares**0.5, weights=self.chain.steps)) ** 2
+        delays = (moves * headings).sum(axis=1) / squares
         stretches = solution[-1] + (delays - numpy.roll(delays, -1)) / self.chain.steps
         return numpy.column_stack([moves - delays[:, None] * headings, stretches])
 

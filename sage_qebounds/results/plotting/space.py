@@ -76,6 +76,7 @@ class Body(NamedTuple):
     colour: Any
     opacity: float | None
     label: str
+    width: float = 0.35
 
 
 class Scene(Graphics3dGroup):
@@ -164,7 +165,7 @@ class Scene(Graphics3dGroup):
         axes = figure.add_subplot(projection="3d", computed_zorder=False, elev=float(elevation), azim=float(azimuth))
         for body in self._bodies:
             if body.opacity is None:
-                axes.plot(*body.pieces[0].T, color=body.colour, linewidth=0.35, zorder=2)
+                axes.plot(*body.pieces[0].T, color=body.colour, linewidth=body.width, zorder=2)
             elif body.pieces:
                 shades = _shaded(body)
                 axes.add_collection3d(

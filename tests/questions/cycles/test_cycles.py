@@ -3,7 +3,7 @@
 import numpy
 import pytest
 from published import CYCLES
-from sage.all import QQ, dumps, latex, loads
+from sage.all import QQ, RIF, dumps, latex, loads
 
 from sage_qebounds import PolynomialSystem, UndecidedError
 
@@ -41,13 +41,23 @@ def test_a_ring_is_a_set_like_any_other(ring):
     assert 0.97 < numpy.nanmin(radii) < 1 < numpy.nanmax(radii) < 1.03
 
 
+def test_a_ring_knows_its_orbit(ring):
+    assert ring.period().overlaps(2 * RIF.pi()) and ring.is_stable() and ring.multipliers()[0] == 1
+    assert 1 < ring.range("x")[1] < ring.extent("x")[1] and 1 in sum(x * x for x in ring.point())
+    assert loads(dumps(ring)).orbit() == ring.orbit() and ring.orbit().certificate().verify()
+
+
+def test_a_second_argument_is_still_a_degree():
+    assert HOPF.periodic_orbit((2, 0), 4, 60, 0.1) == HOPF.periodic_orbit((2, 0), degree=4, effort=0.1)
+    assert HOPF.periodic_orbit((1, 0), 6.3) == HOPF.periodic_orbit((1, 0), period=6.3)
+
+
 @pytest.mark.parametrize(
     ("system", "error", "words"),
     [
         (S("x' = y; y' = -x - y"), UndecidedError, "comes to rest"),
         (S("x' = y; y' = -x"), UndecidedError, "does not attract"),
         (S("x' = x^2; y' = y"), UndecidedError, "escapes"),
-        (S("x' = y; y' = z; z' = -x"), ValueError, "two states"),
         (S("x' = y; y' = m (1 - x^2) y - x"), ValueError, "value for m"),
         (S("x' = y; y' = (1 - x^2) y - x + cos(t)"), ValueError, r"cos\(t\)"),
         (S("x' = y; y' = sign(y) - y - x"), ValueError, "continuous"),
