@@ -106,6 +106,18 @@ def neuron_cycle() -> Entry:
     return B, B.plot(orbit=(-20, 0.3))
 
 
+def clock() -> Entry:
+    """The periodic orbit of Goodwin's oscillator"""
+    C = PolynomialSystem("x' = 1/(1 + z^10) - x/10; y' = x - y/10; z' = y - z/10").periodic_orbit((0.1, 0.2, 2))
+    return C, C.plot()
+
+
+def cycles() -> Entry:
+    """The cycles of the FitzHugh-Nagumo neuron"""
+    D = PolynomialSystem("v' = v - v^3/3 - w + I; w' = 0.08 (v + 0.7 - 0.8 w)").bifurcations("I", (0, 2))
+    return D, D.plot("v", cycles=True)
+
+
 def threshold() -> Entry:
     """The threshold of an epidemic with a latent period"""
     equations = "S' = m - b S I - m S; E' = b S I - (s + m) E; I' = s E - (g + m) I"
@@ -153,6 +165,7 @@ def dormant() -> Entry:
 
 ENTRIES = [lorenz_theorem, lorenz, laser, chua, chen, rucklidge, rossler, van_der_pol, reversed_van_der_pol]
 ENTRIES += [duffing, neuron, holling, epidemic, threshold, toggle, isola, backward, reactor, dormant, neuron_cycle]
+ENTRIES += [clock, cycles]
 OPENING = """Gallery
 =======
 

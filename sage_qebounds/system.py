@@ -57,7 +57,7 @@ from .results.display import equations
 from .results.formula import Formula
 from .results.sets import old_pickles
 from .runtime import limits
-from .runtime.budget import Budget, OutOfTime, unless_undecided
+from .runtime.budget import Budget, OutOfTime
 from .runtime.calls import public
 from .runtime.limits import DEFAULT_TIMEOUT
 from .symbolic.elementary import from_expression
@@ -966,9 +966,12 @@ class PolynomialSystem(SageObject):
         with Budget(timeout) as budget:
             search = _search(None, budget, effort)
             if ring and period is None and may_have_a_ring(stated):
-                with unless_undecided():
+                try:
                     field, _ = self._for_local_proofs("periodic_orbit()")
                     return CycleRing(*ring_around(field, search, start, degree))
+                except UndecidedError as error:
+                    if isinstance(error, OutOfTime) or not budget.remaining():
+                        raise OutOfTime(error.reason, "try ring=False, or a larger timeout=") from None
             return PeriodicOrbit(periodic_orbit(stated, start, period, search.effort, budget))
 
     def find_enclosure(self, degree: int = 4, timeout: float = DEFAULT_TIMEOUT, effort: float = 1) -> Enclosure:

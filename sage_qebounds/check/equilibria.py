@@ -267,7 +267,9 @@ def place_in_words(own: Claim, field: dict[str, Expression], totals: Sequence[Cl
 
 def there_is(parts: Sequence[str], totals: Sequence[Claim]) -> str:
     levels = [f"{written({(x,): w for x, w in one['weights'].items()})} = {one['level']}" for one in totals]
-    opening = f"Where {' and '.join(levels)}, which {'are' if levels[1:] else 'is'} conserved, there" if totals else "There"
+    opening = (
+        f"Where {' and '.join(levels)}, which {'are' if levels[1:] else 'is'} conserved, there" if totals else "There"
+    )
     return f"{opening} is {'; '.join(parts) or 'nothing that is claimed'}."
 
 

@@ -13,7 +13,7 @@ from ...check.balls import LOOSE
 from ...check.orbits import MOST_DIVISORS
 from .balls import above, ball, exponential, product, sizes, solution_bound
 from .extremes import highest
-from .legs import cyclic, levels_of, most_legs, starts_of
+from .legs import cyclic, levels_of, starts_of
 from .multipliers import Discs, discs_of
 from .segments import Chain, Enclosed
 from .series import ORDER, values_at
@@ -38,10 +38,10 @@ class _Closed(NamedTuple):
     legs: Array
 
 
-def _closed(enclosed: Enclosed, phase: int) -> _Closed:
+def _closed(enclosed: Enclosed, phase: int, most: int) -> _Closed:
     count, size = enclosed.drift.shape
     unit = numpy.broadcast_to(ball(numpy.eye(size + 1)[-1:]), (count, 2, 1, size + 1))
-    levels = levels_of(numpy.concatenate([enclosed.maps, unit], axis=2), most_legs(size), product)
+    levels = levels_of(numpy.concatenate([enclosed.maps, unit], axis=2), most, product)
     legs = levels[-1]
     matrix = ball(cyclic(legs[:, 0, :-1, :-1]), cyclic(legs[:, 1, :-1, :-1], 0))
     matrix[:, :, phase], matrix[:, -size:, phase] = 0, [enclosed.speeds[0], enclosed.speed_errors[0]]
@@ -114,17 +114,17 @@ def _two_digits(x: Array) -> Array:
     return numpy.array([float(f"{one:.1e}") for one in x.ravel().tolist()]).reshape(x.shape)
 
 
-def proved(chain: Chain, kept: list[int], scale: Array) -> dict[str, Any] | Failure:
+def proved(chain: Chain, kept: list[int], scale: Array, legs: int) -> dict[str, Any] | Failure:
     """The keys of its claim. ``kept`` numbers the states that the nodes have, and ``scale`` has their swings.
 
     The tubes must hold every solution that Krawczyk's test tries, so a first pass without them finds how wide they are.
     """
-    tubes, size = numpy.zeros(chain.nodes.shape), len(kept)
+    tubes = numpy.zeros(chain.nodes.shape)
     for _ in range(3):
         enclosed = chain.enclosed(tubes)
         if (is_lost := ~numpy.isfinite(enclosed.maps).all(axis=(1, 2, 3))).any():
             return Failure("a segment could not be enclosed", None if tubes.any() else is_lost)
-        closed = _closed(enclosed, phase := int((abs(enclosed.speeds[0]) / scale).argmax()))
+        closed = _closed(enclosed, phase := int((abs(enclosed.speeds[0]) / scale).argmax()), legs)
         if not numpy.isfinite(closed.distances).all():
             return Failure("Krawczyk's test failed")
         if (_SPARE * closed.distances < tubes).all():
@@ -149,7 +149,7 @@ def proved(chain: Chain, kept: list[int], scale: Array) -> dict[str, Any] | Fail
         "roots": _texts(discs.roots[None])[0],
         "bases": [*map(_texts, discs.bases)],
         "order": ORDER,
-        "legs": most_legs(size),
+        "legs": legs,
         "phase": phase,
         "segments": _texts(numpy.column_stack([chain.steps, chain.nodes, tubes])),
     }

@@ -406,8 +406,8 @@ class Shooting:
     STIFFEST = 2.5  # a step times the spectral radius of |Df|; beyond it, the variational equation loses digits
     VARIATION = 0.3  # of a divisor or an exponential in one step, in its value
     FEWEST_SEGMENTS, MOST_WORK = 16, 1.2e7  # the second is the segments times the series that each of them has
-    REFINEMENTS = 6
-    DIGITS = 8.5  # of the period, below which shorter steps are tried
+    REFINEMENTS = 7
+    DIGITS, LOOSE = 8.5, 1e-3  # of the period, and the radius of a multiplier, beyond which a proof is tried again
 
 
 class Families:

@@ -114,11 +114,12 @@ class Following:
         return Turn(own.turned() if is_reversed else own, numpy.ptp(own.points, axis=0) + self._floor, settled)
 
     def about(self, period: float) -> Iterator[Turn]:
-        """From the start, for about this time."""
+        """From the start, for about this time. Backward it must pass the start, since most solutions just blow up."""
         if track := self._track(self.start, (1 + Shooting.ABOUT / 2) * period):
-            near = [(gap + abs(time / period - 1), time) for time, gap in track.returns(self._floor)]
-            time = min([(Shooting.ABOUT + 1, period), *[x for x in near if x[1] > (1 - Shooting.ABOUT) * period]])[1]
-            yield self._turn(track, time, self.direction < 0)
+            returns = [(gap + abs(time / period - 1), time) for time, gap in track.returns(self._floor)]
+            near = [one for one in returns if one[1] > (1 - Shooting.ABOUT) * period]
+            if near or self.direction > 0:
+                yield self._turn(track, min([(Shooting.ABOUT + 1, period), *near])[1], self.direction < 0)
 
     def _stretches(self) -> Iterator[Track]:
         rate = abs(numpy.linalg.eigvals(numpy.nan_to_num(self.floats.jacobians(self.start), posinf=0, neginf=0))).max()

@@ -12,11 +12,13 @@ import numpy
 
 from ...algebra.aliases import Array
 from ...algebra.expressions import nodes_of
+from ...check.orbits import MAX_UNKNOWNS
 from ...check.recurrences import KINKS, Recurrences
 from ...errors import UndecidedError
 from ...logic.printing import expression_text
 from ...numerics.expressions import FloatExpressions
 from ...provers.certificates import certificate_data, system_data
+from ...provers.flow.legs import most_legs
 from ...provers.flow.orbits import Failure, proved
 from ...runtime.budget import Budget
 from ..common.settings import Shooting
@@ -89,27 +91,32 @@ class Oscillator:
         return None
 
     def proved(self, found: Shot, kept: list[int]) -> ProvedOrbit:
-        """Segments that cannot be enclosed are halved. If the proof fails otherwise or is rough, all are, once."""
+        """Segments that cannot be enclosed are halved. If the proof fails otherwise or is rough, it is tried with more
+        legs, which wrap less; and then with all segments halved, once.
+        """
         orbits, is_finer = [], False
+        legs, finest = most_legs(len(kept)), MAX_UNKNOWNS // len(kept)
         for _ in range(Shooting.REFINEMENTS):
-            claim = proved(found.chain, kept, found.linear.scale)
-            _log.info("%d segments: %s", len(found.chain.steps), getattr(claim, "reason", "proved"))
+            claim = proved(found.chain, kept, found.linear.scale, legs)
+            _log.info("%d segments, %d legs: %s", len(found.chain.steps), legs, getattr(claim, "reason", "proved"))
             if not isinstance(claim, Failure):
                 keys = {"kind": "periodic orbit", "totals": self.totals, "pivots": self._pivots(kept)}
                 data = certificate_data("intervals", self.system, [keys | claim])
-                orbits.append(ProvedOrbit(self.setting.field, data))
-                if orbits[-1].digits >= Shooting.DIGITS:
+                orbits.append(orbit := ProvedOrbit(self.setting.field, data))
+                if orbit.digits >= Shooting.DIGITS and (orbit.looseness < Shooting.LOOSE or legs == finest):
                     break
             is_local = isinstance(claim, Failure) and claim.segments is not None
-            if is_finer and not is_local:
-                break
-            if not (shorter := self._shorter(found, cast(Failure, claim).segments if is_local else slice(None))):
+            if not is_local and legs < finest:
+                legs = finest
+                continue
+            chosen = cast(Failure, claim).segments if is_local else slice(None)
+            if (is_finer and not is_local) or not (shorter := self._shorter(found, chosen)):
                 break
             found, is_finer = shorter, is_finer or not is_local
         if not orbits:
             closes = f"an orbit of period {found.chain.period:.6g} closes in floating point"
             raise why_not(found, f"{closes}, but {cast(Failure, claim).reason}. That proves nothing")
-        return max(orbits, key=lambda one: one.digits)
+        return max(orbits, key=lambda one: (min(one.digits, Shooting.DIGITS), -one.looseness))
 
 
 def why_not(found: Shot, otherwise: str) -> UndecidedError:

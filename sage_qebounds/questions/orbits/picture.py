@@ -81,5 +81,8 @@ def scene_of(orbit: ProvedOrbit, states: Any, options: dict[str, Any], budget: B
     widths = numpy.ptp(points, axis=0)
     aspect = (widths.max() / numpy.where(widths > 1e-9 * widths.max(), widths, widths.max())).tolist()
     line = Line([*map(tuple, points.tolist())], thickness=2, color=COLOURS[0])
-    body, labels = Body([points], COLOURS[0], None, _NAMES[orbit.is_stable], 1.5), [state_label(x, known) for x in names]
+    body, labels = (
+        Body([points], COLOURS[0], None, _NAMES[orbit.is_stable], 1.5),
+        [state_label(x, known) for x in names],
+    )
     return Scene([line], [body], labels, {"axes_labels": names, "aspect_ratio": aspect} | options)

@@ -85,6 +85,11 @@ class ProvedOrbit:
         return [Disc(*map(Fraction, one)) for one in self.claim["multipliers"]]
 
     @property
+    def looseness(self) -> Fraction:
+        """The greatest radius of a multiplier, in its size if that is above 1."""
+        return max(one.radius / max(abs(one.real) + abs(one.imaginary), Fraction(1)) for one in self._discs)
+
+    @property
     def is_stable(self) -> bool | None:
         return is_stable(self._discs)
 

@@ -102,7 +102,7 @@ class OfAnOrbit:
         EXAMPLES::
 
             sage: from sage_qebounds import *
-            sage: [end.n(digits=7) for end in systems.van_der_pol().periodic_orbit((2, 0), period=6.7).range("x1")]
+            sage: [end.n(digits=7) for end in systems.van_der_pol().periodic_orbit((2, 0), period=6.7).range("x")]
             [-2.008620, 2.008620]
         """
         low, high = self._orbit.ranges[require_known(state, self._orbit.field.states, "state")]
@@ -122,8 +122,8 @@ class PeriodicOrbit(Result, OfAnOrbit):
         There is an attracting periodic orbit with the least period 6.6632868593...?.
         Its Floquet multiplier other than 1 is 0.00085969...?.
         Its ranges, and a point on it:
-          -2.00862 <= x1 <= 2.00862  x1(0) = ...
-          -2.67845 <= x2 <= 2.67845  x2(0) = ...
+          -2.00862 <= x <= 2.00862  x(0) = ...
+          -2.67845 <= y <= 2.67845  y(0) = ...
         sage: loads(dumps(O)) == O
         True
     """

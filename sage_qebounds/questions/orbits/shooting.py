@@ -104,7 +104,11 @@ class Linear:
             squares += (Shooting.SLOW * numpy.average(squares**0.5, weights=self.chain.steps)) ** 2
         delays = (moves * headings).sum(axis=1) / squares
         stretches = solution[-1] + (delays - numpy.roll(delays, -1)) / self.chain.steps
-        return numpy.column_stack([moves - delays[:, None] * headings, stretches])
+        timed = numpy.column_stack([moves - delays[:, None] * headings, stretches])
+        if course is not None or abs(timed).max() < 1:
+            return timed
+        # A chain that overshoots its start would have to shrink its last step to nothing.
+        return min(timed, numpy.insert(moves, size, solution[-1], axis=1), key=lambda move: abs(move).max())
 
     def correction(self, course: Array = None) -> Array:
         return self._moves(1, course, 0)
