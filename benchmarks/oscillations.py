@@ -53,21 +53,19 @@ def typed(name: str, system: PolynomialSystem, point: Any, period: float) -> Non
 
 
 def lorenz(folder: Path, system: PolynomialSystem) -> None:
-    ours, checks, theirs, found = [], [], [], []
+    ours, checks, found = [], [], []
     for known in json.loads((folder / "cycles.json").read_text())["lorenz"]:
         begun, orbit = time.perf_counter(), system.periodic_orbit(known["point"], period=known["period"])
         ours.append((proved := time.perf_counter()) - begun)
         is_checked = orbit.certificate().verify()
-        checks.append((checked := time.perf_counter()) - proved)
-        by_shooting(system, known["point"], known["period"])
-        theirs.append(time.perf_counter() - checked)
+        checks.append(time.perf_counter() - proved)
         misses = (
             orbit.period().center() / known["period"] - 1,
             orbit.multipliers()[0].center() / known["multiplier"] - 1,
         )
         found += [digits(orbit)] * bool(is_checked and abs(misses[0]) < 1e-7 and abs(misses[1]) < 1e-4)
     print(f"Lorenz: {len(found)} of {len(ours)} agree, with at least {min(found):.1f} digits; {spread(ours)}")
-    print(f"    the checker: {spread(checks)}\n    SciPy, unproved: {spread(theirs)}")
+    print(f"    the checker: {spread(checks)}")
     if program := os.environ.get(CAPD):
         seconds, _ = timed(partial(subprocess.run, [program], capture_output=True, check=True))
         print(f"    CAPD: {duration(seconds / CAPD_ORBITS)} on average, where we take {duration(numpy.mean(ours))}")

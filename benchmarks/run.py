@@ -17,6 +17,7 @@ import numpy
 import oscillations
 import published_models
 import steady_states
+from attractors import dysts
 from peers import drake_region, float_level, float_optimum, redlog_unsimplified, solver_times, with_redlog
 from sage.all import QQ
 from timing import duration, row, spread
@@ -478,6 +479,7 @@ GROUPS = {
         limits,
         orbits,
         start,
+        dysts,
     )
 }
 
