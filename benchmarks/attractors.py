@@ -22,7 +22,9 @@ def polynomial_systems() -> Iterator[tuple[str, dict[Any, Any], list[float]]]:
         model = getattr(flows, name)()
         states = sympy.symbols(f"x1:{len(model.ic) + 1}")
         with contextlib.suppress(TypeError, ValueError, AttributeError, IndexError, sympy.PolynomialError):
-            rights = [sympy.Poly(f, *states).as_expr() for f in model._rhs(*states, sympy.Symbol("t"), *model.param_list)]
+            rights = [
+                sympy.Poly(f, *states).as_expr() for f in model._rhs(*states, sympy.Symbol("t"), *model.param_list)
+            ]
             if all(f.free_symbols <= {*states} for f in rights):
                 yield name, dict(zip(states, rights)), model.ic.tolist()
 

@@ -36,6 +36,7 @@ _MODULES = {
     "Bifurcation": "questions.bifurcations.result",
     "PeriodicOrbit": "questions.orbits.result",
     "CycleRing": "questions.cycles.result",
+    "Report": "questions.report.result",
     "Estimate": "numerics.estimate",
     "Certificate": "results.certificate",
     "Formula": "results.formula",

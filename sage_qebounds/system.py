@@ -28,9 +28,10 @@ from .algebra.storage import stored
 from .errors import UndecidedError
 from .logic.printing import latex_for
 from .logic.tree import TRUE
+from .model.about import About
 from .model.dynamics import Dynamics, dynamics_of
 from .model.pieces import read_set, read_start_set
-from .model.points import approximated, read_start
+from .model.points import approximated, listed_coordinates, read_start
 from .model.quotients import quotient_value
 from .model.values import read_values
 from .model.vector_field import VectorField
@@ -53,6 +54,7 @@ from .questions.orbits.result import PeriodicOrbit
 from .questions.persistence.result import Persistence
 from .questions.quantities.result import Course, UpperBound, upper_bound_of
 from .questions.ranges.result import Ranges
+from .questions.report.result import Report
 from .results.display import equations
 from .results.formula import Formula
 from .results.sets import old_pickles
@@ -70,7 +72,7 @@ if TYPE_CHECKING:
 _MAX_POINTS = 10**7
 
 
-@stored("PolynomialSystem", ["vector_field", "initial"])
+@stored("PolynomialSystem", ["vector_field", "initial", "about"])
 @public
 class PolynomialSystem(SageObject):
     r"""
@@ -107,6 +109,7 @@ class PolynomialSystem(SageObject):
 
     _vector_field: VectorField
     _initial: dict[str, Rational] = {}
+    _about = About()
 
     def __init__(
         self,
@@ -118,8 +121,8 @@ class PolynomialSystem(SageObject):
         free: Any = None,
     ) -> None:
         is_read = isinstance(field, VectorField)
-        self._vector_field, self._initial = (
-            (field, {}) if is_read else read_vector_field(field, states, assume, inputs, complex, free)
+        self._vector_field, self._initial, self._about = (
+            (field, {}, About()) if is_read else read_vector_field(field, states, assume, inputs, complex, free)
         )
 
     def __setstate__(self, old: dict[str, Any]) -> None:
@@ -128,7 +131,7 @@ class PolynomialSystem(SageObject):
 
     def _with(self, field: VectorField) -> PolynomialSystem:
         system = PolynomialSystem(settled(field))
-        system._initial = self._initial
+        system._initial, system._about = self._initial, self._about
         return system
 
     @cached_property
@@ -973,6 +976,34 @@ class PolynomialSystem(SageObject):
                     if isinstance(error, OutOfTime) or not budget.remaining():
                         raise OutOfTime(error.reason, "try ring=False, or a larger timeout=") from None
             return PeriodicOrbit(periodic_orbit(stated, start, period, search.effort, budget))
+
+    def report(self, start: Any = None, timeout: float = DEFAULT_TIMEOUT) -> Report:
+        r"""
+        Prove what can be proved of the model, in a paper's order, and list what stays undecided; see :doc:`report`.
+
+        INPUT:
+
+        - ``start`` -- a point, by default the :meth:`initial_state`. It fixes the conserved totals, and its solution is
+          followed to a periodic orbit or a trapping region.
+        - ``timeout`` -- seconds, for all parts together
+
+        EXAMPLES::
+
+            sage: from sage_qebounds import *
+            sage: report = systems.goodwin().report(start=(1, 1, 1))
+            sage: report["orbit"].is_stable(), report["equilibria"][0].kind()
+            (True, 'saddle focus')
+        """
+        from .questions.report.analysis import Analysis
+
+        field, budget, shown = self._vector_field, Budget(timeout), ""
+        if start is not None:
+            read_start(approximated(start), field, False)
+        if (start := self.initial_state() if start is None else start) is not None:
+            values = map(str, listed_coordinates(start, field.states))
+            shown = f"The start is {', '.join(f'{x} = {value}' for x, value in zip(field.states, values))}."
+        (analysis := Analysis(self, field, start, budget)).run()
+        return Report(self._about, field, shown, analysis.found, analysis.open)
 
     def find_enclosure(self, degree: int = 4, timeout: float = DEFAULT_TIMEOUT, effort: float = 1) -> Enclosure:
         r"""

@@ -12,11 +12,11 @@ import sage_qebounds
 
 PACKAGE = ROOT / "sage_qebounds"
 QUESTIONS = (
-    "cycles bounds levels reaching quantities attraction trapping persistence convergence limit_sets bifurcations "
-    "orbits equilibria ranges absorbing common"
+    "report cycles bounds levels reaching quantities attraction trapping persistence convergence limit_sets "
+    "bifurcations orbits equilibria ranges absorbing common"
 )
 LAYERS = [
-    *"systems problem system".split(),
+    *"__main__ systems problem system".split(),
     *[f"questions.{name}" for name in QUESTIONS.split()],
     *"results provers model qe symbolic logic parsing numerics algebra runtime errors checker check".split(),
 ]

@@ -10,6 +10,7 @@ from . import (
     attraction,
     bifurcations,
     boxes,
+    conserved,
     convergence,
     cycles,
     energy,
@@ -53,12 +54,27 @@ _METHODS = {
     "steps": _Method(range_format.read_system, expression_text),
     "intervals": _Method(equilibria.read_system, expression_text),
 }
+COLLECTION = "collection"
 _MODULES = [absorbing, quantities, trapping, attraction, reaching, cycles, convergence, ranges, equilibria]
-_MODULES += [bifurcations, persistence, theorems, energy, energy_level, orbits]
+_MODULES += [bifurcations, persistence, theorems, energy, energy_level, orbits, conserved]
 KINDS: dict[tuple[str, str], Kind] = {key: kind for module in _MODULES for key, kind in module.KINDS.items()}
 
 
+def _collection(data: dict[str, Any]) -> Content:
+    """Whole certificates, each with its own system. It claims what they claim, and nothing of them together."""
+    require_keys(data, "the file", "format version method certificates", "note")
+    need(data["version"] > 9 and isinstance(data.get("note", ""), str), "its version or its note is wrong")
+    need(isinstance(parts := data["certificates"], list) and parts, "it has no list of certificates")
+    for part in parts:
+        need(isinstance(part, dict) and part.get("method") != COLLECTION, "a part is no single certificate")
+        is_known = part.get("format") == data["format"] and type(part.get("version")) is int
+        need(is_known and 9 < part["version"] <= data["version"], "a part has another format or version")
+    return Content(COLLECTION, {}, {}, [{"kind": COLLECTION, "content": parse(part)} for part in parts])
+
+
 def parse(data: dict[str, Any]) -> Content:
+    if data.get("method") == COLLECTION:
+        return _collection(data)
     if data.get("version") == 1:
         data = data | {"claims": version_1.claims_of(data)}
     else:
@@ -87,6 +103,8 @@ def holds(claim: Claim, content: Content, tick: Tick) -> bool:
 
 def verify(content: Content, tick: Tick = lambda: None) -> bool:
     """Whether every claim follows."""
+    if content.method == COLLECTION:
+        return all(verify(part["content"], tick) for part in content.claims)
     if any(one["low"] > one["high"] for one in content.system.get("inputs", ())):
         return False  # with no input at all, every claim would be empty
     is_well_posed = _METHODS[content.method].is_well_posed(content, tick)
@@ -99,6 +117,8 @@ def in_words(claim: Claim, content: Content) -> str:
 
 def describe(content: Content) -> str:
     """The system and the claims. This does not say that they are true."""
+    if content.method == COLLECTION:
+        return "\n\n".join(describe(part["content"]) for part in content.claims)
     system = content.system
     bottoms = [*([system["divisor"]["D"]] if "divisor" in system else []), *system.get("poles", ())]
     form = "/".join(["({})", *[f"({written(p)})" for p in bottoms]]) if bottoms else "{}"

@@ -174,6 +174,11 @@ class VectorField:
         return self.equations_key, assumptions_key(all_of(self.assumptions, self.strict), self.spelling)
 
     @property
+    def problem_key(self) -> tuple[Any, ...]:
+        """Unlike the ``key``, it tells spellings and relaxations apart, so that a result for one serves the other."""
+        return self.key, self.names, len(self.inputs), bool(self.components), written(self.stated_region)
+
+    @property
     def rights(self) -> list[Quotient]:
         return [Quotient(f, self.divisor) for f in self.components]
 

@@ -199,11 +199,19 @@ class _FromStart(LevelHeadline):
         return text_rows(self.claim(self.notation))
 
 
+class _Collection(Headline):
+    def claim(self) -> str:
+        return "each of these holds:" + "".join(
+            f"\n  {headline_of(one['content'], '').text()}" for one in self.content.claims
+        )
+
+
 _HEADLINES: dict[str, type[Headline]] = {
     **dict.fromkeys(("absorbing", "existence", "ceiling", "mean"), LevelHeadline),
     **dict.fromkeys(("trapping", "attraction", "ring"), _CompactSet),
     **dict.fromkeys(("invariant", "peak"), _FromStart),
     "convergence": _Convergence,
+    "collection": _Collection,
 }
 
 

@@ -14,6 +14,7 @@ from ...runtime import limits
 from ..names import require_known, with_first_letter
 from .documents import Document
 from .mathml import Formulas
+from .prose import notes_of, plain
 
 _AT_FIRST = "(0)"
 _HAS_RATE = "the model has its rate of change, which has no bound"
@@ -33,6 +34,7 @@ class Model(NamedTuple):
     positive: list[str]
     steady: dict[str, str]  # with the reason
     fixed: list[str]
+    prose: tuple[str, str, tuple[tuple[str, str], ...]]  # its title, its notes, and what it calls its species
 
     def in_order(self, states: Sequence[str]) -> dict[str, Expression]:
         order = [require_known(state, self.rights, "state") for state in states]
@@ -338,4 +340,7 @@ def read_sbml(text: str, free: Sequence[str], inputs: Sequence[str] = ()) -> Mod
         [names[key] for key in sorted(reader.opened)],
         {x: why for x, why in reader.steady.items() if x not in rights},
     )
-    return Model(rights, species, initial, time, opened, positive, steady, [x for x in names.values() if x not in left])
+    fixed, own = [x for x in names.values() if x not in left], document.model
+    called = [(names[key], plain(reader.species[key].getName())) for key in reader.states if key in reader.species]
+    prose = plain(own.getName() or own.getId()), notes_of(own), tuple((x, y) for x, y in called if y and x != y)
+    return Model(rights, species, initial, time, opened, positive, steady, fixed, prose)

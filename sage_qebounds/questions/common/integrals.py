@@ -28,6 +28,7 @@ from ...provers.termwise.forms import Form, Forms, Value, as_fraction, as_ration
 from ...provers.termwise.posing import Termwise
 from ...provers.termwise.replay import Replay
 from ...runtime.budget import Budget
+from ...runtime.sharing import shared
 from .settings import Ranging, Trapping
 
 Vector = dict[int, Value]
@@ -125,6 +126,7 @@ def _most_laws(field: VectorField) -> int:
     return size - matrix(QQ, len(rows), size, rows).rank()
 
 
+@shared(lambda field, _: field.problem_key)
 def linear_laws(field: VectorField, budget: Budget) -> list[Any]:
     """As ``conserved_quantities``; but a common denominator is costly, so it is only made if a law may hide."""
     rights = field.plain_rights

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -14,6 +15,7 @@ from ...algebra.expressions import Expression, nodes_of
 from ...algebra.rings import names_in, ring_of
 from ...logic import tree
 from ...logic.tree import GT, Node, all_of, atom
+from ...model.about import About
 from ...model.inputs import Input, Range, as_inputs, input_for, read_ranges
 from ...model.quotients import (
     checking_time,
@@ -34,6 +36,7 @@ from ...parsing.names import by_known_name, loose, matches, names_of, require_kn
 from ...parsing.objects import term_of
 from ...parsing.right_sides import BoundedTerm, RightSides, read_right_sides
 from ...parsing.sbml.documents import sbml_text
+from ...parsing.sbml.prose import plain
 from ...parsing.syntax import words_in
 from ...parsing.terms import NotRational
 from ...parsing.tokens import tokenize
@@ -82,7 +85,7 @@ def _initial_value(node: Expression) -> Rational | Symbolic | None:
 
 def _from_sbml(
     text: str, states: Any, assume: Any, inputs: Any, free: Sequence[str]
-) -> tuple[VectorField, dict[str, Any]]:
+) -> tuple[VectorField, dict[str, Any], About]:
     from ...parsing.sbml.model import read_sbml
 
     given = {} if inputs is None else read_ranges(inputs, ())
@@ -108,13 +111,13 @@ def _from_sbml(
         node for node in nodes_of(stated.expressions) if node.is_reciprocal and not node.names.isdisjoint(rights)
     }
     is_small = len(rights) <= _MOST_STATES and len(reciprocals) <= _MOST_DENOMINATORS
-    return settled(stated) if is_small else stated, initial
+    return settled(stated) if is_small else stated, initial, About(*model.prose)
 
 
 def read_vector_field(
     field: Any, states: Any, assume: Any, inputs: Any, complex_names: Any, free: Any = None
-) -> tuple[VectorField, dict[str, Any]]:
-    """With the initial values that are given."""
+) -> tuple[VectorField, dict[str, Any], About]:
+    """With the initial values that are given, and the words of a file."""
     free = () if free is None else names_of(free)
     if (text := sbml_text(field)) is not None:
         return _from_sbml(text, states, assume, inputs, free)
@@ -150,7 +153,8 @@ def read_vector_field(
         if (kept := _with_true_functions(sides, conditions, inputs, signs)) is None:
             raise
         result = kept
-    return replace(result, signs=signs, controls=result.parameters if listing.is_fitted else ()), sides.initial
+    about = About(plain(os.path.basename(field)) if isinstance(field, os.PathLike) else "")
+    return replace(result, signs=signs, controls=result.parameters if listing.is_fitted else ()), sides.initial, about
 
 
 def _with_true_functions(

@@ -427,6 +427,16 @@ class Families:
     SAMPLES = 16
 
 
+class Reporting:
+    """For a report."""
+
+    SHARE = 0.4  # of the time that is left, for one question; so one that hangs leaves the others theirs
+    RESERVE, LEAST_SECONDS = 0.5, 0.05  # seconds that are kept for an overrun; and below which nothing is begun
+    FEW_STATES, TRAPPED_STATES = 5, 4  # for a closed form by find_bound(), and for a trapping region
+    LONGEST_PICTURE = 15.0  # seconds
+    LIMITS = 3  # equilibria, each of which may attract all solutions for some parameters
+
+
 class Guarding:
     """For checking a result with free parameters at some of their values."""
 

@@ -30,7 +30,7 @@ _INERTIA = (
     "$P$ has negative ones."
 )
 _AXIS = "That an eigenvalue lies on the imaginary axis is decided from the exact characteristic polynomial."
-_THRESHOLD = (
+THRESHOLD = (
     "The disease-free state is stable without infection, the new infections $F$ are not negative, and the transitions "
     "$V$ form a non-singular M-matrix. So the spectral radius of $F V^{-1}$ is the threshold of van den Driessche and "
     "Watmough (2002)."
@@ -54,7 +54,7 @@ def _stability(listing: Listing) -> Iterator[str]:
     yield from [_INERTIA] * any(rest.claim for rest in rests)
     yield from [_AXIS] * any("not hyperbolic" in rest.kind for rest in rests)
     if threshold:
-        yield _THRESHOLD if threshold.backward is None else f"{_THRESHOLD} {_DIRECTION}"
+        yield THRESHOLD if threshold.backward is None else f"{THRESHOLD} {_DIRECTION}"
 
 
 def lemma_of(listing: Listing) -> Lemma:

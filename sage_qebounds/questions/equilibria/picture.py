@@ -83,7 +83,8 @@ def of_states(listing: Listing, states: Any, ranges: Ranges, options: dict[str, 
         [[float(x.low if isinstance(x := rest.coordinates[k], Enclosed) else x) for k in places] for rest in rests]
     ).reshape(-1, len(names))
     windows = [ranges.get(x) or _window(own, box.get(x, LINE)) for x, own in zip(names, points.T)]
-    axes, rights = [numpy.linspace(*window, _RESOLUTION) for window in windows], FloatExpressions(setting.rights, names)
+    axes = [numpy.linspace(*window, _RESOLUTION) for window in windows]
+    rights = FloatExpressions(setting.rights, names if len(setting.states) <= 2 else setting.states)
     labels, marks = [state_label(x, setting.field.names) for x in names], []
     if len(names) == 1:
         points, labels = numpy.column_stack([points, 0 * points]), [*labels, f"{labels[0]}'"]

@@ -20,6 +20,7 @@ from ...provers.certificates import rejected
 from ...provers.relaxing import settled
 from ...runtime.budget import Budget, unless_undecided
 from ...runtime.isolation import cap_memory, isolated
+from ...runtime.sharing import shared
 from ..common.integrals import linear_laws
 from ..common.settings import Guarding, Solving
 from . import local
@@ -39,7 +40,7 @@ def preload() -> None:
     """Sage loads much on first use, which each fork would do again."""
     from ..common.reading import read_vector_field
 
-    field, _ = read_vector_field("x' = 2 - x^2 + y; y' = x - y - 1", None, (), None, None)
+    field, *_ = read_vector_field("x' = 2 - x^2 + y; y' = x - y - 1", None, (), None, None)
     setting = Setting(field, ())
     list(Reading(setting).of([first_branch(setting)]))
 
@@ -84,8 +85,14 @@ def _guard(listing: Listing, budget: Budget) -> None:
 
 
 def known_threshold(setting: Setting, budget: Budget, with_direction: bool = False) -> Threshold | None:
+    """For stating conditions on free parameters."""
+    return epidemic_threshold(setting, budget, with_direction) if setting.parameters else None
+
+
+@shared(lambda setting, *_: setting.key)  # the equilibria, which need the direction, come first
+def epidemic_threshold(setting: Setting, budget: Budget, with_direction: bool = False) -> Threshold | None:
     """If some states that are not negative can be taken as infected, and there is no choice."""
-    if not setting.is_rational or not setting.parameters:
+    if not setting.is_rational:
         return None
     signed = {str(g) for g in setting.field.constraints.inequalities}
     with unless_undecided(ValueError):
@@ -136,6 +143,7 @@ def _with_numbers(setting: Setting, budget: Budget) -> Listing:
     return listing._replace(certificate=local.certificate_of(setting, claims, note=note) if claims else None)
 
 
+@shared(lambda setting, _: setting.key)
 def listing_of(setting: Setting, budget: Budget) -> Listing:
     if not setting.parameters:
         from .covering import covered_listing

@@ -15,6 +15,7 @@ from ...algebra.rings import convert, distinct_factors, fresh_name, generator, n
 from ...algebra.roots import is_rational
 from ...algebra.storage import stored
 from ...logic import tree
+from ...logic.printing import written
 from ...logic.reading import read_formula
 from ...logic.tree import Node, all_of
 from ...model.pieces import pieces_of, read_set
@@ -42,6 +43,10 @@ class Setting:
     @property
     def states(self) -> tuple[str, ...]:
         return self.field.states
+
+    @property
+    def key(self) -> tuple[Any, ...]:
+        return self.field.problem_key, str(self.levels), written(self.within)
 
     @cached_property
     def is_rational(self) -> bool:

@@ -36,7 +36,7 @@ from .proved import Persistent
 _CALL = "persists()"
 
 
-def _in_the_orthant(field: VectorField, budget: Budget) -> VectorField:
+def in_the_orthant(field: VectorField, budget: Budget) -> VectorField:
     """With all states positive at the start."""
     states = ring_of(field.states).gens()
     positive, closed = (all_of(*[atom(x, signs) for x in states]) for signs in (GT, GE))
@@ -109,7 +109,7 @@ def persistence(field: VectorField, given: Any, start: Any, initial: Any, budget
     wanted = field.states if given is None else {require_known(x, field.states, "state") for x in names_of(given)}
     if not (states := [x for x in field.states if x in wanted]):
         raise ValueError(f"{_CALL} needs at least one state")
-    setting = settings_of(_in_the_orthant(field, budget), start, initial, _CALL, budget)[-1]
+    setting = settings_of(in_the_orthant(field, budget), start, initial, _CALL, budget)[-1]
     if setting.laws and not setting.totals:
         raise ValueError(f"{setting.laws[0]} is conserved, and a floor depends on its value; give start=")
     place = all_of(setting.field.stated_region, on_the_levels(setting))

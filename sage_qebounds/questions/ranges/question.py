@@ -9,6 +9,7 @@ from ...algebra.roots import is_infinite as is_unbounded
 from ...algebra.roots import is_rational, rational_near
 from ...logic import tree
 from ...logic.evaluation import solution_intervals
+from ...logic.printing import written
 from ...logic.tree import Node, all_of
 from ...model.pieces import StateSet
 from ...model.vector_field import VectorField
@@ -20,6 +21,7 @@ from ...provers.termwise.posing import Termwise, invariant_faces, is_face
 from ...provers.termwise.replay import Condition, Replay, Step
 from ...qe.routes import eliminate
 from ...runtime.budget import Budget
+from ...runtime.sharing import shared
 from ..common.integrals import conserved_totals
 from ..common.settings import Ranging
 from .comparisons import Comparison, steps_for_loops
@@ -271,6 +273,7 @@ def _region(termwise: Termwise, budget: Budget) -> tuple[list[Condition], list[C
     return stated, faces, others
 
 
+@shared(lambda field, start, is_eventual, _: (field.problem_key, start and written(start.formula), is_eventual))
 def derived(field: VectorField, start: StateSet | None, is_eventual: bool, budget: Budget) -> Derivation:
     termwise = Termwise(field, budget)
     stated, faces, region = _region(termwise, budget)

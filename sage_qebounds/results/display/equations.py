@@ -20,6 +20,7 @@ from ...parsing.syntax import is_reserved
 from .layout import Paragraph, joined
 from .summary import about_controls
 
+CONSIDER = "Consider the system"
 _MOST_EQUATIONS = 12
 
 
@@ -174,21 +175,24 @@ def _dotted(state: str, notation: Notation) -> str:
     return rf"\dot{{{letter}}}{mark}{index}"
 
 
+def hypotheses(field: VectorField, assumptions: Node, notation: Notation) -> list[str]:
+    """As rows of LaTeX."""
+    nodes = {"in the region": field.stated_region, "assuming": assumptions}
+    rows = [rf"\text{{{words} }} {listed(node, notation)}" for words, node in nodes.items() if node != tree.TRUE]
+    return [*[_input_row(one, field, notation) for one in field.inputs], *rows]
+
+
 def typeset(field: VectorField, assumptions: Node, notation: Notation) -> str:
     time, name = _time(field), notation.name
     lefts = [rf"\frac{{d {name(x)}}}{{d {name(time)}}}" if time else _dotted(x, notation) for x in field.states]
     rows = [f"{left} &= {right}" for left, right in zip(lefts, rights_of(field, notation))]
     if names := [one for one in _misread(field, assumptions) if is_piece(one)]:
         rows.append(rf"& \text{{with the parameters }} {', '.join(map(name, names))}")
-    rows += [f"& {_input_row(one, field, notation)}" for one in field.inputs]
-    hypotheses = {"in the region": field.stated_region, "assuming": assumptions}
-    rows += [
-        rf"& \text{{{words} }} {listed(node, notation)}" for words, node in hypotheses.items() if node != tree.TRUE
-    ]
+    rows += [f"& {row}" for row in hypotheses(field, assumptions, notation)]
     return r"\begin{aligned} " + r" \\ ".join(rows) + r" \end{aligned}"
 
 
 def considered(field: VectorField, notation: Notation) -> list[Paragraph]:
     """The opening of a lemma, unless the equations would fill a page."""
     rows = [f"{{{notation.name(x)}}}' = {f}" for x, f in zip(field.states, rights_of(field, notation))]
-    return [Paragraph("Consider the system", rows)] if len(rows) <= _MOST_EQUATIONS else []
+    return [Paragraph(CONSIDER, rows)] if len(rows) <= _MOST_EQUATIONS else []

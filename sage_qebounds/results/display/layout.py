@@ -85,6 +85,12 @@ class Paragraph(NamedTuple):
     def rows(self) -> list[str]:
         return [row for formula in self.formulas for row in broken(formula)]
 
+    @property
+    def lines(self) -> list[str]:
+        """Of LaTeX."""
+        shown = [r"\begin{align*}", " \\\\\n".join(f"& {row}" for row in self.rows), r"\end{align*}"]
+        return [self.text, *[r"\allowdisplaybreaks"] * (len(self.rows) > _UNBROKEN_ROWS), *shown * bool(self.formulas)]
+
 
 def as_formula(statement: Sequence[Paragraph], proof: Sequence[Paragraph]) -> str:
     """A lemma for math mode and for text alike."""
@@ -102,14 +108,7 @@ def as_paragraphs(statement: Sequence[Paragraph], proof: Sequence[Paragraph]) ->
     for kind, paragraphs in (("lemma", statement), ("proof", proof)):
         lines.append(rf"\begin{{{kind}}}")
         for k, one in enumerate(paragraphs):
-            lines += [""] * bool(k and not paragraphs[k - 1].formulas) + [one.text]
-            if one.formulas:
-                lines += [
-                    *[r"\allowdisplaybreaks"] * (len(one.rows) > _UNBROKEN_ROWS),
-                    r"\begin{align*}",
-                    " \\\\\n".join(f"& {row}" for row in one.rows),
-                    r"\end{align*}",
-                ]
+            lines += [""] * bool(k and not paragraphs[k - 1].formulas) + one.lines
         lines.append(rf"\end{{{kind}}}")
     return "\n".join(lines) + "\n"
 

@@ -208,6 +208,11 @@ def test_the_cusp_of_the_toggle_switch():
     assert colours((1, 1)) == colours((4, 2.5)) != colours((4, 4)) == colours((2.5, 2.5)) != []
 
 
+def test_more_states_are_projected():
+    (marks,) = PolynomialSystem("x' = 1 - x; y' = 2 - y; z' = x + y - z").equilibria().plot(["z", "y"])
+    assert (marks.xdata, marks.ydata) == ([3], [2])
+
+
 def test_a_picture_with_numbers_marks_each_point():
     picture = listed("Tumour").plot()
     marks = {part.options().get("legend_label"): part for part in picture}
