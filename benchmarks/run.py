@@ -44,6 +44,7 @@ ROOT = Path(__file__).parent.parent
 MODELS = ROOT.parent / "shared" / "models"
 sys.path.append(str(ROOT / "tests"))
 import continuation  # noqa: E402
+import reports  # noqa: E402
 from generators import chain, competing_species, rotated_lorenz  # noqa: E402
 from published import (  # noqa: E402
     AT_REST,
@@ -445,6 +446,14 @@ def orbits() -> None:
         oscillations.biomodels(MODELS)
 
 
+def report() -> None:
+    for name in ("SEIR", "Virus", "Ross and Macdonald", "Rosenzweig and MacArthur", "Lorenz"):
+        peers = {"its equilibria alone": at_rest(name).equilibria}
+        row(name, at_rest(name).report, peers, lambda own: f"{len(own.results())} parts, {len(own.undecided())} open")
+    if (MODELS / "biomodels.json").exists():
+        reports.biomodels(published_models.biomodel_texts(MODELS))
+
+
 def start() -> None:
     def python(code: str) -> float:
         return float(subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout)
@@ -478,6 +487,7 @@ GROUPS = {
         global_theorems,
         limits,
         orbits,
+        report,
         start,
         dysts,
     )

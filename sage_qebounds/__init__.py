@@ -37,6 +37,7 @@ _MODULES = {
     "PeriodicOrbit": "questions.orbits.result",
     "CycleRing": "questions.cycles.result",
     "Report": "questions.report.result",
+    "Fact": "questions.report.facts",
     "Estimate": "numerics.estimate",
     "Certificate": "results.certificate",
     "Formula": "results.formula",

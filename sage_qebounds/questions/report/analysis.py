@@ -112,7 +112,7 @@ class Analysis:
             self.found["region"].append(facts.invariant_region(self.field))
         self.ask("conserved", "system.conserved_quantities(timeout=None)", work)
 
-    def _by_a_function(self, **options: int) -> Any:
+    def _by_a_function(self, **options: Any) -> Any:
         """Its failure is no open question, since the ranges answer the same one."""
         count, found = len(self.open), self.call("bounds", "find_bound", **options)
         del self.open[count:]

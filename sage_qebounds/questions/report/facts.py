@@ -9,7 +9,7 @@ from sage.all import latex
 
 from ...algebra.aliases import Graphics, Polynomial
 from ...algebra.storage import stored
-from ...logic.printing import TEXT, Notation, latex_for, written
+from ...logic.printing import TEXT, Notation, latex_for
 from ...logic.tree import TRUE
 from ...model.vector_field import VectorField
 from ...provers.certificates import accepted, certificate_data, system_data
@@ -85,7 +85,7 @@ class Fact(Result):
 
 
 def _assuming(field: VectorField, notation: Notation) -> str:
-    return "" if field.assumptions == TRUE else f", assuming {inline(written(field.assumptions, notation), notation)}"
+    return "" if field.assumptions == TRUE else f", assuming {inline(listed(field.assumptions, notation), notation)}"
 
 
 def invariant_region(field: VectorField) -> Fact:

@@ -33,7 +33,8 @@ _STYLE = """.qebounds {max-width: 52em; margin: auto; padding: 0 1em; line-heigh
 .qebounds pre {white-space: pre-wrap; padding: 0.6em; background: rgba(128, 128, 128, 0.1)}
 .qebounds .row {margin: 0.3em 0 0.3em 2em; padding: 0.2em 0; overflow-x: auto; overflow-y: hidden}
 .qebounds img {max-width: 100%} .qebounds figure {margin: 1em 0; text-align: center}
-.qebounds summary {cursor: pointer; font-weight: bold} .qebounds td {padding-right: 2em; text-align: left}"""
+.qebounds summary {cursor: pointer; font-style: italic} .qebounds details {margin: 0.6em 0}
+.qebounds td {padding-right: 2em; text-align: left}"""
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=25mm]{geometry}
 \usepackage{amsmath,amsthm,graphicx}
@@ -113,7 +114,8 @@ def _part_as_html(part: Part) -> str:
     blocks = [f"<pre>{escape(part.printed)}</pre>"]
     if part.lemma:
         statement, proof = map(as_html, part.lemma)
-        blocks.append(f"<details><summary>Lemma and proof</summary>{statement}<p><i>Proof.</i></p>{proof}</details>")
+        folded = {"Proof": proof, "As Sage prints it": blocks[0]}
+        blocks = [statement, *[f"<details><summary>{x}</summary>{text}</details>" for x, text in folded.items()]]
     if part.picture:
         source, caption = base64.b64encode(part.picture.png).decode(), escape(part.picture.caption)
         image = f'<img alt="{TITLES[part.topic]}" src="data:image/png;base64,{source}">'
@@ -139,7 +141,7 @@ def fragment(page: Page) -> str:
 
 def html_page(page: Page) -> str:
     head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{escape(page.about.title)}'
-    body = fragment(page).replace("<details><summary>Lemma", "<details open><summary>Lemma")
+    body = fragment(page).replace("<details><summary>Proof", "<details open><summary>Proof")
     return f'<!DOCTYPE html>\n<html lang="en"><head>{head}</title></head><body>\n{body}\n</body></html>\n'
 
 
