@@ -15,7 +15,7 @@ from typing import Any
 
 from .runtime import old_paths
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 old_paths.install()
 
 # Names load on first use, so that a worker thread can import the package without starting Sage.

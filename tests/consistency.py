@@ -18,7 +18,7 @@ def _inside(pairs, ranges):
 
 def contradictions(system, report, timeout=10):
     found, states = [one for _, one in report.results()], [*map(str, system.states())]
-    listed = report["equilibria"] if "equilibria" in report else []
+    listed = dict(report.results()).get("equilibria", [])
     points = [(numpy.array([*map(float, one)]), one.kind()) for one in listed if not one.dimension()]
     cycles = [[[*map(float, report["orbit"].range(x))] for x in states]] if "orbit" in report else []
     limits = [one for one in found if isinstance(one, Convergence)]

@@ -46,7 +46,7 @@ def test_imports_point_down():
             if is_ours and layer_of(parts) not in LAYERS[LAYERS.index(layer) :]:
                 upward.add((layer, layer_of(parts)))
     # A system makes its candidates, and pickles name the one function that restores them.
-    assert upward == {("system", "problem"), ("algebra", "_restore")}
+    assert upward == {("system", "problem"), ("algebra", "_restore"), ("__main__", "__version__")}
 
 
 def test_the_checker_imports_the_standard_library_alone():
@@ -65,6 +65,7 @@ def test_its_tests_need_no_sage():
 def test_the_top_level_and_what_each_folder_says():
     assert {path.stem for path in PACKAGE.glob("*.py")} == {
         "__init__",
+        "__main__",
         "systems",
         "problem",
         "system",

@@ -20,6 +20,7 @@ def test_stored_files_verify(path):
 
 def test_the_stored_files_have_every_kind_of_claim():
     contents = [content_of(json.loads(path.read_text())) for path in FILES]
+    contents = [claim.get("content", whole) for whole in contents for claim in whole.claims]  # those of a collection
     assert {(content.method, claim["kind"]) for content in contents for claim in content.claims} == set(KINDS)
 
 

@@ -118,6 +118,7 @@ SLOW = {
     "peak_bound": 0.4,
     "invariant_set": 0.4,
     "periodic_orbit": 0.4,
+    "report": 0.3,
 }
 FOLLOWED = {
     LyapunovBoundProblem: (Bound, Formula, PolynomialSystem),

@@ -9,7 +9,6 @@ from dataclasses import replace
 
 import numpy
 from sage.all import QQ, diagonal_matrix, matrix
-from scipy import linalg
 
 from ...algebra.aliases import Array, Number, Polynomial, Rational
 from ...algebra.coordinates import AffineCoordinates
@@ -20,6 +19,7 @@ from ...algebra.roots import is_rational
 from ...errors import UndecidedError
 from ...numerics import attractors
 from ...numerics.equilibria import equilibrium_near, jacobian, signs_of
+from ...numerics.lyapunov import lyapunov_form
 from ...numerics.polynomials import FloatPolynomials
 from ...provers.boxes.claims import Chart, Subdivided, TrueDynamics, holds
 from ...provers.boxes.proof import core_contracts
@@ -72,7 +72,7 @@ class SubdividedAttraction:
             )
             self.chart = Chart(dynamics, AffineCoordinates(plain.ring, centre, scales), logarithms)
             slopes = jacobian(Flow(self.chart), numpy.zeros(self.size))
-        form = linalg.solve_continuous_lyapunov(slopes.T, -numpy.eye(self.size))
+        form = lyapunov_form(slopes)
         axes = numpy.linalg.cholesky(numpy.linalg.inv(form + form.T))
         self.chart = self.fitted(axes / abs(axes).max())
         self.rays = on_sphere(Zubov.RAYS, self.size, numpy.random.default_rng(0))

@@ -396,7 +396,8 @@ class Shooting:
     EVALUATIONS, EVALUATIONS_BACKWARD = 400_000, 40_000  # of the right sides, in all stretches
     EARLY_POINTS = 1500  # in which a return to the start counts; a chaotic orbit returns sooner or later
     LIES_ON, SETTLED, NEAR = 5e-3, 1e-3, 0.2  # gaps: at the start, at the end, and at the start as a last resort
-    AT_REST = 1e-6  # a swing, in the greatest size that its state has had
+    AT_REST, QUIET_STRETCHES = 1e-6, 4  # a swing, in the greatest size that its state has had; and how many in a row
+    FAINT = 1e-3  # likewise; such a swing may be the error of the integrator
     ABOUT = 0.25  # how far the period may be from the one that was given, in that
     MOST_TRIES, NEWTON_STEPS, LONGEST_MOVE, CONVERGED = 8, 14, 0.25, 1e-8
     SLOW = 0.3  # a speed, in the mean one
@@ -430,8 +431,9 @@ class Families:
 class Reporting:
     """For a report."""
 
-    SHARE = 0.4  # of the time that is left, for one question; so one that hangs leaves the others theirs
-    RESERVE, LEAST_SECONDS = 0.5, 0.05  # seconds that are kept for an overrun; and below which nothing is begun
+    SHARE = 0.5  # of the time that is left, for one question; so one that hangs leaves the others theirs
+    RESERVE, RESERVED_SHARE = 1.2, 0.2  # for an overrun: seconds, but at most this share of the limit
+    LEAST_SECONDS = 0.05  # below which nothing is begun
     FEW_STATES, TRAPPED_STATES = 5, 4  # for a closed form by find_bound(), and for a trapping region
     LONGEST_PICTURE = 15.0  # seconds
     LIMITS = 3  # equilibria, each of which may attract all solutions for some parameters

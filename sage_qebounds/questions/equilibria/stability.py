@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy
 from sage.all import QQ, RealIntervalField, diagonal_matrix, matrix, vector
-from scipy import linalg
 
 from ...algebra.aliases import Array, Matrix, Number, Polynomial, Rational, Ring
 from ...algebra.coordinates import AffineCoordinates, balanced
@@ -34,6 +33,7 @@ from ...model.dynamics import Dynamics, dynamics_of, plain
 from ...model.values import Value
 from ...model.vector_field import VectorField
 from ...numerics.equilibria import signs_of
+from ...numerics.lyapunov import lyapunov_form
 from ...parsing.expansion import Quotient
 from ...provers.sos.rounding import is_semidefinite
 from ...provers.sos.scaling import ScaledField
@@ -201,7 +201,7 @@ class Linearisation:
         if not len(growing := self.rates.real[self.signs > 0]):
             return False
         size, shift = len(self.matrix), 0.37 * growing.min()
-        floats = linalg.solve_continuous_lyapunov((self.matrix - shift * numpy.eye(size)).T, numpy.eye(size))
+        floats = -lyapunov_form(self.matrix - shift * numpy.eye(size))
         if not numpy.isfinite(floats).all():
             return False
         form, direction = _short(floats + floats.T, 15), _short(numpy.linalg.eigh(floats)[1][:, -1:], 15).column(0)
@@ -215,7 +215,7 @@ class Linearisation:
 
     def lyapunov_coordinates(self) -> AffineCoordinates:
         """For a stable linearisation: |y|^2 decreases along it."""
-        form = linalg.solve_continuous_lyapunov(self.matrix.T, -numpy.eye(len(self.matrix)))
+        form = lyapunov_form(self.matrix)
         lower = numpy.linalg.cholesky(numpy.linalg.inv(form + form.T))
         digits = 3 + int(numpy.log10(numpy.linalg.cond(form) * numpy.abs(self.rates).max() / -self.rates.real.max()))
         axes = self.scaled.coordinates.axes * _short(lower / numpy.abs(lower).max(), digits)

@@ -17,6 +17,7 @@ from ...runtime.budget import Budget
 from ..common.settings import Shooting
 
 _FAR, _TINY, _CLOSER = 1e12, 1e-280, 10
+_NOISE = 1e-6  # a swing, in its floor
 _BETWEEN_CHECKS, _AT_A_CROSSING = 200, 17
 
 
@@ -124,12 +125,22 @@ class Following:
     def _stretches(self) -> Iterator[Track]:
         rate = abs(numpy.linalg.eigvals(numpy.nan_to_num(self.floats.jacobians(self.start), posinf=0, neginf=0))).max()
         point, duration = self.start, Shooting.FIRST_STRETCH / (rate if rate > _TINY else 1.0)
+        swings, quiet = numpy.inf, 0
         for _ in range(Shooting.STRETCHES):
             if self.evaluations > self.most or not (track := self._track(point, duration)):
+                self.fate = "comes to rest" if quiet and self.fate != "escapes" else self.fate
                 return
             yield track
-            point, duration, swings = track.points[-1], 2 * duration, numpy.ptp(track.points, axis=0)
-        self.fate = "comes to rest" if (swings <= self._floor).all() else "drifts on"
+            # Next to an unstable equilibrium, or in a slow drift, a swing is small too; but it grows.
+            before, swings = swings, (numpy.ptp(track.points, axis=0) / self._floor).max()
+            point, duration, quiet = (
+                track.points[-1],
+                2 * duration,
+                (quiet + 1) * (swings <= min(max(before, _NOISE), 1)),
+            )
+            if quiet == Shooting.QUIET_STRETCHES:
+                break
+        self.fate = "comes to rest" if quiet else "drifts on"
 
     def _through_start(self, track: Track) -> Iterator[Turn]:
         """An early return counts unless a later one is much closer, since a long orbit may pass by its start."""
@@ -141,6 +152,13 @@ class Following:
         for time in [time for time, gap in returns if gap < Shooting.NEAR][:1]:
             self.last_resort = self._turn(track, time, self.direction < 0)
 
+    def _moves(self, track: Track) -> bool:
+        """At rest, the integrator's errors go round too; but faintly, and in few long steps."""
+        swings = numpy.ptp(track.points, axis=0)
+        if (swings > Shooting.FAINT * self.sizes).any():
+            return True
+        return bool((swings > self._floor).any() and len(track.times) > Shooting.EARLY_POINTS)
+
     def turns(self) -> Iterator[Turn]:
         """One on which the start lies, and then those on which the solution settles."""
         stretches, early = self._stretches(), []
@@ -151,7 +169,7 @@ class Following:
         if early:
             yield from self._through_start(reduce(_joined, early))
         for track in chain(early[-1:], stretches):
-            if (numpy.ptp(track.points, axis=0) > self._floor).any():
+            if self._moves(track):
                 back = track.turned()
                 for time in [time for time, gap in back.returns(self._floor) if gap < Shooting.SETTLED][:1]:
                     yield self._turn(back, time, self.direction > 0, self.direction)

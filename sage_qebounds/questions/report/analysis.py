@@ -47,6 +47,10 @@ class Open(NamedTuple):
     call: str
 
 
+def spare_time(budget: Budget) -> float:
+    return budget.remaining() - min(Reporting.RESERVE, Reporting.RESERVED_SHARE * budget.seconds)
+
+
 def free_parameters(field: VectorField) -> list[str]:
     """Those that the solutions depend on."""
     return [x for x in Setting(field, ()).parameters if x in field.parameters and x != field.time]
@@ -68,7 +72,7 @@ class Analysis:
 
     def ask(self, topic: str, call: str, work: Callable[[Budget], Any], keeps_disproof: bool = False) -> Any:
         """The answer, or ``None``. Whatever goes wrong here, the other parts are kept."""
-        seconds = self.share * (self.budget.remaining() - Reporting.RESERVE)
+        seconds = self.share * spare_time(self.budget)
         try:
             if seconds < Reporting.LEAST_SECONDS:
                 raise OutOfTime()
@@ -207,8 +211,10 @@ class Analysis:
         if not answers or any(one is None for one in answers):
             answers.append(self.call("convergence", "converges", start=self.totals, keeps_disproof=True))
         self.settles = not self.parameters and any(hasattr(one, "domain") for one in answers)
-        if self.settles:
-            self.open = [one for one in self.open if one.topic != "orbit"]
+        closed = ("orbit", "convergence") if self.settles else ()
+        if not self.parameters and answers[1:]:  # the more general question stands for both
+            self.open = [one for one in self.open if "converges_to" not in one.call]
+        self.open = [one for one in self.open if one.topic not in closed]
 
     def persistence(self) -> None:
         """It is a question only where a species can be absent, and is settled by a single limit."""
@@ -258,6 +264,8 @@ def _says_something(bounds: Any) -> bool:
 def _reason(error: Exception) -> str:
     if isinstance(error, OutOfTime):
         return "its share of the time ran out"
-    if isinstance(error, UndecidedError):
-        return error.reason
-    return str(error) if isinstance(error, ValueError) else f"a bug ended it ({type(error).__name__}: {error})"
+    return (
+        str(error)
+        if isinstance(error, UndecidedError | ValueError)
+        else f"a bug ended it ({type(error).__name__}: {error})"
+    )

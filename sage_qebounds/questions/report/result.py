@@ -36,7 +36,7 @@ from ...runtime.calls import public
 from ...runtime.limits import CHECKING_TIMEOUT, DEFAULT_TIMEOUT
 from ..common.settings import Reporting
 from . import pages
-from .analysis import TITLES, Open
+from .analysis import TITLES, Open, spare_time
 
 
 def checked_path(given: Any) -> Path:
@@ -114,7 +114,7 @@ class Report(Result):
         for topic, one in self.results():
             sections.setdefault(TITLES[topic], []).append(one.details() if is_whole else str(one))
         for topic, reason, call in self._open:
-            sections.setdefault("Undecided", []).append(f"{TITLES[topic]}: {reason}.\n  Try {call}")
+            sections.setdefault("Undecided", []).append(f"{TITLES[topic]}: {reason}.\n  This tries harder: {call}")
         texts = [f"\n{title}\n" + textwrap.indent("\n\n".join(own), "  ") for title, own in sections.items()]
         return Printout(self._about.title, texts)
 
@@ -134,7 +134,7 @@ class Report(Result):
         works: list[Any] = [partial(pages.lemma_of, one) for _, one in results]
         works += [partial(pages.picture_of, one, self._field) for _, one in results if with_pictures]
         for k, work in enumerate(works):
-            seconds = min(Reporting.SHARE * (budget.remaining() - Reporting.RESERVE), Reporting.LONGEST_PICTURE)
+            seconds = min(Reporting.SHARE * spare_time(budget), Reporting.LONGEST_PICTURE)
             if k not in made and seconds > Reporting.LEAST_SECONDS:
                 made[k] = pages.within(seconds, work)
         parts = [pages.Part(x, str(one), made.get(k), made.get(k + len(results))) for k, (x, one) in enumerate(results)]

@@ -63,7 +63,7 @@ def _words(text: str) -> str:
     """The few commands that lemmas have outside their formulas."""
     marks = {command: mark for mark, command in _ACCENTS.items() if not command.isalpha()}
     text = re.sub(r"""\\([`'^~"])\{?([a-zA-Z])\}?""", lambda found: found[2] + marks[found[1]], text)
-    text = re.sub(r"\\(?:emph|text\w+)\{([^{}]*)\}", r"\1", re.sub(r"\\allowbreak\{\}", "", text))
+    text = re.sub(r"\\(?:emph|text\w+)\{([^{}]*)\}", r"\1", text.replace(r"\allowbreak{}", "").replace("\\L ", "Ł"))
     return html.escape(unicodedata.normalize("NFC", re.sub(r"\\([_#%&])", r"\1", text)).replace("~", " "))
 
 

@@ -118,7 +118,7 @@ def test_a_file_gives_the_start():
         (f"{HOPF}; z' = abs(x + 1) - z", {}, UndecidedError, "proves nothing"),  # it touches the kink
         (f"{HOPF}; z' = -z^3", {}, UndecidedError, "not to be isolated"),
         ("x' = x (2 - y); y' = y (x - 9); z' = -z", {"x0": (1, 1, 0)}, UndecidedError, "not to be isolated"),
-        ("x' = y; y' = -x - y/100; z' = -z", {"period": 6.3}, UndecidedError, "proves nothing"),
+        ("x' = y; y' = -x - y/100; z' = -z", {"period": 6.3, "effort": 0.05}, UndecidedError, "proves nothing"),
         (f"{HOPF}; z' = -z", {"x0": (0, 0, 0)}, UndecidedError, "comes to rest"),
         ("x' = y; y' = z; z' = -x", {}, UndecidedError, "escapes"),
         ("x' = y; y' = 1000(1 - x^2) y - x; z' = -z", {}, UndecidedError, "too stiff"),

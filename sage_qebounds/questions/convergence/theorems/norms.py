@@ -21,6 +21,7 @@ from ....check.measures import Sparse, second_compound, spans_of
 from ....check.points import settled_by
 from ....check.signs import Boxes
 from ....check.theorems import Blocks
+from ....numerics.lyapunov import lyapunov_form
 from ....provers.termwise.forms import as_fraction
 from ...common.settings import Settling
 from ...limit_sets.averages import short
@@ -103,7 +104,7 @@ def _forms(matrices: Array, spans: Array, count: int) -> Iterator[Array]:
         return
     scales = linalg.matrix_balance(middle, permute=False, separate=True)[1][0]
     inward, outward = numpy.outer(1 / scales, scales) / abs(middle).max(), numpy.outer(1 / scales, 1 / scales)
-    yield linalg.solve_continuous_lyapunov((middle * inward).T, -numpy.eye(len(middle))) * outward
+    yield lyapunov_form(middle * inward) * outward
     if count and len(middle) <= Settling.MOST_QUADRATIC:
         values = ([*ends, *spans[count:].mean(axis=1)] for ends in product(*spans[:count]))
         if (form := _common_form([numpy.tensordot(own, matrices, 1) * inward for own in values])) is not None:
