@@ -492,6 +492,12 @@ class Replay:
             return False
         return all(self.slow_growth(one, step) for one in group)
 
+    def _is_known(self, power: tuple[int, int]) -> bool:
+        """Whether it is bounded on every bounded interval of time. A state that is only positive may tend to 0."""
+        names = self.terms.atoms[power[0]].names
+        (closure := self.on_the_closure(names)).monomial((power,))
+        return closure.is_defined and all(self.is_finite(x, side) for x in names for side in (1, -1))
+
     def slow_growth(self, condition: Condition, step: Step) -> SlowGrowth | None:
         weights, squares, atoms = condition.weights, step.squares, self.terms.atoms
         sides = [(x, 1 if signs(w) == GT else -1) for x, w in weights.items() if x not in squares]
@@ -518,11 +524,7 @@ class Replay:
             if not is_infinite(on.term(monomial, c).high):
                 found.rest.update({} if len(monomial) == 1 and monomial[0] in losses else {monomial: c})
                 continue
-            wild = tuple(
-                (atom, k)
-                for atom, k in monomial
-                if not all(self.is_finite(x, side) for x in atoms[atom].names for side in (1, -1))
-            )
+            wild = tuple(power for power in monomial if not self._is_known(power))
             own = [(atom, k) for atom, k in wild if k > 0 and atoms[atom].value in degrees]
             choices = [(), *[((atom, min(k, degrees[atoms[atom].value])),) for atom, k in own]]
             choices += [tuple((atom, 1) for atom, _ in own[:2])] * all(atoms[atom].value in squares for atom, _ in own)

@@ -360,3 +360,9 @@ def test_a_positive_state_may_keep_away_from_where_the_field_is_undefined(equati
     except ValueError:
         text = ""
     assert ("These solutions exist for all time" in text) == bool(lasts)
+
+
+def test_a_divisor_that_may_tend_to_zero_is_no_bounded_factor():
+    """Here p' = 1 + p^2/2, so p blows up, and c reaches 0, in a finite time."""
+    found = PolynomialSystem("p' = 1/c; c' = -p c", assume="c > 0").ranges(start=(0, 1))
+    assert "while it exists" in str(found) and found["c"] == (0, 1) and found.certificate().verify()
