@@ -26,7 +26,7 @@ test: $(READY)
 
 slow: $(READY)
 	$(PYTEST) -m slow
-	$(DOCTEST) --long $(LONG_DOCTESTS) doc/*.rst
+	$(DOCTEST) --long $(LONG_DOCTESTS) doc/*.rst sage_qebounds/check/FORMAT.rst
 
 lint: $(READY)
 	$(VENV)/bin/ruff check .

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from sage_qebounds import Bound, PolynomialSystem, Result, systems
+from sage_qebounds import PolynomialSystem, Result, systems
 
 Entry = tuple[Result, Any]
 
@@ -170,7 +170,7 @@ OPENING = """Gallery
 =======
 
 ``examples/gallery.py`` writes this page, and ``make figures`` runs it. Each call follows
-``from sage_qebounds import *``. Where `V` is long, only its degree is shown here.
+``from sage_qebounds import *``. Long prints are shortened here.
 """
 
 
@@ -178,16 +178,10 @@ def call_of(entry: Callable[[], Entry]) -> str:
     return re.sub("return [B-E], ", "", textwrap.dedent(inspect.getsource(entry).split('"""\n')[1])).strip()
 
 
-def claim_of(bound: Result) -> str:
-    lines = repr(bound).splitlines()
-    if not isinstance(bound, Bound) or not any(line.startswith("    ") for line in lines):
-        return "\n".join(lines)
-    claims = [line for line in lines if not re.match("Bound |within |in the coordinates |    ", line)]
-    degree = max(sum(int(k or 1) for k in re.findall(r"xi[0-9]+\^?([0-9]*)", term)) for term in lines[0].split())
-    size = (
-        f"A set of degree {degree or bound.candidate().degree()} and volume {float(f'{float(bound.volume()):.3g}'):,g}"
-    )
-    return "\n".join([size, *claims])
+def claim_of(result: Result) -> str:
+    """The print, less what its picture shows."""
+    claim = repr(result).split("\nThe numbers of equilibria")[0]
+    return re.sub(r"\n  It spans about .*|; print\(result.details\(\)\) shows \w+", "", claim)
 
 
 def section(entry: Callable[[], Entry], folder: Path) -> str:

@@ -68,16 +68,26 @@ def test_the_gallery_is_what_its_script_writes(tmp_path):
     ] * 2
 
 
-@pytest.mark.parametrize("name", ["lorenz_tour", "your_own_system", "sbml_to_lemma"])
+@pytest.mark.parametrize(
+    "name, expected",
+    [
+        ("lorenz_tour", "THREE"),
+        ("your_own_system", "THREE"),
+        ("sbml_to_lemma", "<table>"),
+        ("epidemic_to_report", "<h2>Persistence</h2>"),
+        ("clock_to_period", "23.6628"),
+    ],
+)
 @pytest.mark.slow
-def test_notebooks_run_on_the_sage_kernel(name, tmp_path):
+def test_notebooks_run_on_the_sage_kernel(name, expected, tmp_path):
     nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
     notebook = nbformat.read(EXAMPLES / f"{name}.ipynb", as_version=4)
-    shutil.copy(EXAMPLES / "BIOMD0000000010.xml", tmp_path)
+    for model in EXAMPLES.glob("*.xml"):
+        shutil.copy(model, tmp_path)
     nbclient.NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     shown = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])]
     assert any("image/png" in data for data in shown)
-    assert any(("<table>" if name == "sbml_to_lemma" else "THREE") in data.get("text/html", "") for data in shown)
+    assert any(expected in data.get("text/html", data.get("text/plain", "")) for data in shown)
 
 
 @pytest.mark.slow

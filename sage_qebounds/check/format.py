@@ -1,4 +1,4 @@
-"""Reads the JSON of a certificate. This checks its form, and not its truth. The manual describes the format."""
+"""Reads the JSON of a certificate. This checks its form, and not its truth. FORMAT.rst describes the format."""
 
 from __future__ import annotations
 
