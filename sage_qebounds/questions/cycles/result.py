@@ -13,19 +13,21 @@ A ring around an attracting cycle in the plane.
 from __future__ import annotations
 
 from functools import cached_property
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from ...algebra.storage import stored
 from ...errors import UndecidedError
 from ...provers.boxes.claims import ring_holds
 from ...results.sets.guarantees import HoldsCycle
-from ...results.sets.subdivided import SubdividedSet
 from ...runtime.budget import Budget
 from ...runtime.calls import public
 from ...runtime.limits import DEFAULT_TIMEOUT
 from ..bounds.bound import Bound
 from ..orbits.proved import ProvedOrbit
 from ..orbits.result import OfAnOrbit, PeriodicOrbit
+
+if TYPE_CHECKING:  # it loads SciPy
+    from ...results.sets.subdivided import SubdividedSet
 
 
 @stored("CycleRing", ["set", "values", "remark", "proof", "evidence"])
@@ -47,7 +49,7 @@ class CycleRing(Bound, OfAnOrbit):
         """No solution leaves the ring, so an orbit lies in it if one of its points does."""
         from ..orbits.question import periodic_orbit
 
-        ring = cast(SubdividedSet, self._set)
+        ring = cast("SubdividedSet", self._set)
         field, point = ring.task.vector_field, cast(HoldsCycle, ring.guarantee).point
         with Budget(DEFAULT_TIMEOUT, adjustable=False) as budget:
             orbit = periodic_orbit(field, point, None, 1, budget)

@@ -11,7 +11,7 @@ from ...algebra.decimals import as_exact, rounded
 from ...algebra.rings import ring_of
 from ...logic.tree import GE, all_of, atom
 from ...model.pieces import StateSet, interior, read_start_set
-from ...model.sample_orbits import drawn_orbits
+from ...model.sample_orbits import SampleOrbit, drawn_orbits
 from ...model.vector_field import VectorField
 from ...results.plotting import courses
 from ...results.plotting.pictures import chosen_names, state_label
@@ -37,6 +37,15 @@ def _sizes(field: VectorField, reasons: Sequence[Reason]) -> list[float]:
     return [3.0] * len(field.states)
 
 
+def _until_extinct(orbit: SampleOrbit, present: Sequence[int]) -> SampleOrbit:
+    """States that vanish together, as the infected do, stay 0 in floating point once they fall below its tolerance."""
+    sizes = orbit.points[:, present].min(axis=1, initial=math.inf)
+    if not sizes[0] > 0 == sizes[-1]:
+        return orbit
+    count = int(sizes.nonzero()[0][-1]) + 2
+    return orbit._replace(times=orbit.times[:count], points=orbit.points[:count], lasts=False)
+
+
 def of_orbits(
     field: VectorField,
     states: Any,
@@ -52,13 +61,21 @@ def of_orbits(
         _around(field, point or _sizes(field, reasons), bool(point)) if orbit is None else read_start_set(orbit, field)
     )
     own: dict[str, Any] = {name: options.pop(name) for name in ("t_end", "inputs", "timeout") if name in options}
+    lows = point or [(floors or {}).get(x, 0) for x in field.states]
+    present = [k for k, low in enumerate(lows) if low > 0]
     for _ in range(_LENGTHENINGS):
-        orbits, bands = drawn_orbits(field, start, dict(own), _ORBITS), []
+        orbits = [_until_extinct(one, present) for one in drawn_orbits(field, start, dict(own), _ORBITS)]
+        orbits, bands = (lasting := [one for one in orbits if one.lasts]) or orbits, []
         for k in map(field.states.index, shown):
             curves = [(one.times, one.points[:, k]) for one in orbits]
             ends = (point[k],) * 2 if point else ((floors or {}).get(field.states[k], math.nan),) * 2
             bands.append(courses.Band(state_label(field.states[k], field.names), curves, *ends))
-        if (arrives := bool(point) and max(map(courses.arrival, bands)) < math.inf) or is_whole or not point:
+        if (
+            (arrives := bool(point) and max(map(courses.arrival, bands)) < math.inf)
+            or is_whole
+            or not point
+            or not lasting
+        ):
             break
         own["t_end"] = rounded(4 * float(orbits[0].times[-1]), 2)
     return courses.within_bands(

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...algebra.aliases import Polynomial
-from ...algebra.storage import stored
 from ...errors import NoBoundError, UndecidedError
 from ...logic.tree import TRUE
 from ...model.vector_field import VectorField
@@ -22,38 +21,7 @@ from ..equilibria.question import epidemic_threshold
 from ..equilibria.setting import Setting, require_autonomous, setting_of
 from ..persistence.question import in_the_orthant
 from . import facts
-
-# In a paper's order.
-TITLES = {
-    "region": "The model",
-    "conserved": "Conserved quantities",
-    "bounds": "Bounds",
-    "equilibria": "Equilibria and their stability",
-    "R0": "The basic reproduction number",
-    "bifurcations": "Bifurcations",
-    "convergence": "Convergence",
-    "persistence": "Persistence",
-    "orbit": "Periodic orbit",
-    "trapping": "Trapping region",
-}
-
-
-@stored("open question")
-class Open(NamedTuple):
-    """What stayed undecided, and the call that tries harder."""
-
-    topic: str
-    reason: str
-    call: str
-
-
-def spare_time(budget: Budget) -> float:
-    return budget.remaining() - min(Reporting.RESERVE, Reporting.RESERVED_SHARE * budget.seconds)
-
-
-def free_parameters(field: VectorField) -> list[str]:
-    """Those that the solutions depend on."""
-    return [x for x in Setting(field, ()).parameters if x in field.parameters and x != field.time]
+from .outline import TITLES, Open, free_parameters, spare_time
 
 
 class Analysis:

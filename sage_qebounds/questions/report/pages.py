@@ -24,7 +24,7 @@ from ...runtime.budget import Budget
 from ..bifurcations.result import Bifurcations
 from ..convergence.result import Convergence
 from ..equilibria.result import Equilibria
-from .analysis import TITLES, Open, free_parameters
+from .outline import TITLES, Open, free_parameters
 
 _DPI = 90
 _OPEN = "Nothing is claimed of these. Each call tries harder."

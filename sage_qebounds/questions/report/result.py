@@ -36,7 +36,7 @@ from ...runtime.calls import public
 from ...runtime.limits import CHECKING_TIMEOUT, DEFAULT_TIMEOUT
 from ..common.settings import Reporting
 from . import pages
-from .analysis import TITLES, Open, spare_time
+from .outline import TITLES, Open, spare_time
 
 
 def checked_path(given: Any) -> Path:

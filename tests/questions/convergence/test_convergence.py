@@ -208,6 +208,14 @@ def test_the_picture_has_orbits_that_reach_the_limit():
 
 
 @pytest.mark.slow
+def test_the_picture_leaves_out_an_infection_that_only_floating_point_has_lost():
+    equations = "S' = (1 - S)/70 - 78 S I; E' = 78 S I - 52E; I' = 52E - 26I"
+    system = PolynomialSystem(equations, assume="S, E, I > 0")
+    susceptible = system.converges_to(("1/3", "1/5460", "1/2730")).plot().axes[0].lines[-1].get_ydata()
+    assert numpy.nanmax(susceptible) < 0.9 and abs(susceptible[-1] - 1 / 3) < 0.01
+
+
+@pytest.mark.slow
 def test_the_statements_compile(tmp_path):
     every = [system.converges_to(point) for system, point, _ in map(convergent, list(CONVERGENT)[:4])]
     every.append(AT_THRESHOLD.converges_to((1, 0, 0, 0)))
