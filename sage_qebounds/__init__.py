@@ -70,6 +70,7 @@ def _restore(version: int, data: Any) -> Any:
     """Every pickle names this function, so it stays here."""
     for module in (
         ".problem",
+        ".questions.report.facts",
         ".results.sets.basins",
         ".results.sets.subdivided",
     ):  # and with them all that can be stored

@@ -75,7 +75,7 @@ def test_the_gallery_is_what_its_script_writes(tmp_path):
         ("your_own_system", "THREE"),
         ("sbml_to_lemma", "<table>"),
         ("epidemic_to_report", "<h2>Persistence</h2>"),
-        ("clock_to_period", "23.6628"),
+        ("clock_to_period", "23.662784"),
     ],
 )
 @pytest.mark.slow
