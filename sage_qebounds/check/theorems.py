@@ -151,7 +151,7 @@ class Judge(Blocks):
 
         So D may have a pole on an invariant face; a solution on that is monotone. But not so if the system is only a
         limit. Then the limit set is an equilibrium, unless it has a cycle of orbits, which a smooth D excludes
-        (Thieme, 1994). That needs finitely many equilibria, so it must be the last step.
+        (Thieme, 1992). That needs finitely many equilibria, so it must be the last step.
         """
         states, place, box = step["states"], self.place, self.place.box
         require(len(states) == 2 and len(step.get("signs", ())) == 1, "it is a system in the plane")

@@ -81,7 +81,7 @@ _WORDS = {
         "The states {states} form an asymptotically autonomous system in the plane. The factor {0} is smooth and "
         "positive on the closed box, which has no hole. For the limit system, the divergence of the field times this "
         "factor is the factor times {1}, which is negative almost everywhere. So the box has no periodic orbit and no "
-        "cycle of equilibria, and the limit set is an equilibrium (Thieme, 1994).",
+        "cycle of equilibria, and the limit set is an equilibrium (Thieme, 1992).",
     ),
     "power": ("Here {states} is any number with {condition}.", "Here {states} is any number with {condition}."),
     "index": (
