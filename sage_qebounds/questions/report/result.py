@@ -208,7 +208,7 @@ class Report(Result):
             except (ValueError, UndecidedError):
                 missing.append(topic)
         if not parts:
-            raise ValueError("no part has a certificate; give the parameters values, by system.subs(...).report()")
+            raise ValueError("no part has a certificate; that needs values for the parameters, by system.subs()")
         note = f"These parts of the report rest on exact algebra alone: {', '.join(dict.fromkeys(missing))}."
         head = {"format": FORMAT, "version": VERSION, "method": "collection", "note": note * bool(missing)}
         return Certificate(head | {"certificates": parts})
