@@ -281,7 +281,9 @@ class MappedRegion(Region):
         self.members, first = members, members[0][0]
         self.outer = outer or AffineCoordinates(first.chart.ring)
         self._outward, self.dimension = unit_ball_of(self.outer), first.dimension
-        points = self._sample(512, 4, 0)[0]
+        if not len(points := self._sample(512, 4, 0)[0]):  # the set is too thin to be hit, but its chart is near it
+            axes = numpy.eye(self.dimension)
+            points = self._in_states(first.ball(numpy.vstack([axes, -axes])))
         box = AffineCoordinates(first.chart.ring).fitted(
             points.mean(axis=0), numpy.diag(numpy.ptp(points, axis=0) + 1e-300), True
         )
@@ -305,8 +307,12 @@ class MappedRegion(Region):
         region, logarithms = self.members[0][0], list(self.members[0][1])
         points, weights = region.sample(rays, per_ray, seed)
         weights = weights * numpy.exp(points[:, logarithms].sum(axis=1)) * float(region.patches[0].unit)
+        return self._in_states(points), weights
+
+    def _in_states(self, points: Array) -> Array:
+        points, logarithms = points.copy(), list(self.members[0][1])
         points[:, logarithms] = numpy.exp(points[:, logarithms])
-        return (points - self._outward.centre) @ numpy.linalg.inv(self._outward.axes).T, weights
+        return (points - self._outward.centre) @ numpy.linalg.inv(self._outward.axes).T
 
     def sample(self, rays: int, per_ray: int, seed: int) -> tuple[Array, Array]:
         points, weights = self._sample(rays, per_ray, seed)
