@@ -48,6 +48,14 @@ def checked_path(given: Any) -> Path:
     return path
 
 
+def _printed(result: Result, is_whole: bool = False) -> str:
+    """A print may sample its set in floating point. If that fails, the other parts are kept."""
+    try:
+        return result.details() if is_whole else str(result)
+    except Exception as error:
+        return f"This part could not be printed, which is a bug: {type(error).__name__}: {error}"
+
+
 @stored("Report", ["about", "field", "start", "found", "open"])
 @public
 class Report(Result):
@@ -112,7 +120,7 @@ class Report(Result):
         opening = Printout("", model, self._start)
         sections = {TITLES["region"]: [opening.whole() if is_whole else opening.fitted()]}
         for topic, one in self.results():
-            sections.setdefault(TITLES[topic], []).append(one.details() if is_whole else str(one))
+            sections.setdefault(TITLES[topic], []).append(_printed(one, is_whole))
         for topic, reason, call in self._open:
             sections.setdefault("Undecided", []).append(f"{TITLES[topic]}: {reason}.\n  This tries harder: {call}")
         texts = [f"\n{title}\n" + textwrap.indent("\n\n".join(own), "  ") for title, own in sections.items()]
@@ -137,7 +145,9 @@ class Report(Result):
             seconds = min(Reporting.SHARE * spare_time(budget), Reporting.LONGEST_PICTURE)
             if k not in made and seconds > Reporting.LEAST_SECONDS:
                 made[k] = pages.within(seconds, work)
-        parts = [pages.Part(x, str(one), made.get(k), made.get(k + len(results))) for k, (x, one) in enumerate(results)]
+        parts = [
+            pages.Part(x, _printed(one), made.get(k), made.get(k + len(results))) for k, (x, one) in enumerate(results)
+        ]
         return pages.Page(self._about, self._field, self._start, parts, self._open)
 
     def _latex_(self) -> str:

@@ -99,6 +99,12 @@ def test_one_failure_loses_no_other_part(failure, monkeypatch):
     assert {"equilibria", "R0", "convergence"} <= {*topics(report)}
 
 
+def test_a_part_that_cannot_be_printed_loses_no_other(monkeypatch):
+    report = S("x' = 1 - x").report()
+    monkeypatch.setattr(type(report["bounds"]), "_printout", lambda *_: 1 / 0)
+    assert re.search("Bounds.*bug: ZeroDivisionError.*converges to", str(report), re.S)
+
+
 @pytest.mark.slow
 def test_a_part_that_hangs_is_ended(monkeypatch):
     monkeypatch.setattr(S, "ranges", lambda *_, **__: time.sleep(600))
