@@ -61,21 +61,17 @@ def of_orbits(
         _around(field, point or _sizes(field, reasons), bool(point)) if orbit is None else read_start_set(orbit, field)
     )
     own: dict[str, Any] = {name: options.pop(name) for name in ("t_end", "inputs", "timeout") if name in options}
-    lows = point or [(floors or {}).get(x, 0) for x in field.states]
-    present = [k for k, low in enumerate(lows) if low > 0]
+    levels = point or [(floors or {}).get(x, math.nan) for x in field.states]
+    present = [k for k, level in enumerate(levels) if level > 0]
     for _ in range(_LENGTHENINGS):
-        orbits = [_until_extinct(one, present) for one in drawn_orbits(field, start, dict(own), _ORBITS)]
-        orbits, bands = (lasting := [one for one in orbits if one.lasts]) or orbits, []
+        followed = [_until_extinct(one, present) for one in drawn_orbits(field, start, dict(own), _ORBITS)]
+        lasting = [one for one in followed if one.lasts]
+        orbits, bands = lasting or followed, []
         for k in map(field.states.index, shown):
             curves = [(one.times, one.points[:, k]) for one in orbits]
-            ends = (point[k],) * 2 if point else ((floors or {}).get(field.states[k], math.nan),) * 2
-            bands.append(courses.Band(state_label(field.states[k], field.names), curves, *ends))
-        if (
-            (arrives := bool(point) and max(map(courses.arrival, bands)) < math.inf)
-            or is_whole
-            or not point
-            or not lasting
-        ):
+            bands.append(courses.Band(state_label(field.states[k], field.names), curves, levels[k], levels[k]))
+        arrives = bool(point) and max(map(courses.arrival, bands)) < math.inf
+        if arrives or is_whole or not point or not lasting:
             break
         own["t_end"] = rounded(4 * float(orbits[0].times[-1]), 2)
     return courses.within_bands(
